@@ -1,0 +1,42 @@
+# Needs only python3 and make. `make PYTHON=python3.11 VENV=.venv-3.11 ...` picks another stack.
+PYTHON ?= $(shell python3 scripts/newest_python.py)
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.installed
+PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+.PHONY: demo test quick tour lint lock clean
+
+demo: $(READY)  ## the main jobs on shipped data, with tables and pictures left in demo/
+	@mkdir -p demo
+	$(BIN)/bayesburr fit bearings --family burrx --seed 1 --plot demo/bearings.png > demo/bearings.txt
+	@echo >> demo/bearings.txt
+	$(BIN)/bayesburr fit bearings --family burrx --method mle --plot demo/bearings-mle.png >> demo/bearings.txt
+	@cat demo/*.txt
+	@echo; echo "Tables and pictures are in demo/"
+
+test: $(READY)  ## every test
+	$(PYTEST)
+
+quick: $(READY)  ## the tests that neither compile nor sample
+	$(PYTEST) -m "not slow"
+
+tour: $(READY)  ## a short run through every public call
+	$(PYTEST) -m tour
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lock:  ## refresh the pinned versions; needs uv
+	uv pip compile --quiet --upgrade --universal --python-version 3.11 --all-extras \
+		--no-header --no-annotate --output-file constraints.txt pyproject.toml
+
+clean:
+	rm -rf .venv* demo dist site
+
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) scripts/make_venv.py $(VENV)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@

@@ -1,0 +1,16 @@
+from . import datasets as datasets
+from .distributions import distribution as distribution
+from .errors import BayesBurrError as BayesBurrError
+from .errors import BayesBurrWarning as BayesBurrWarning
+from .errors import InputError as InputError
+from .errors import NoMaximumError as NoMaximumError
+from .fitting import fit as fit
+from .observations import Sample as Sample
+from .observations.files import read as read
+from .ppl import BMW as BMW
+from .ppl import OBBX as OBBX
+from .ppl import BurrX as BurrX
+from .ppl import BurrXII as BurrXII
+from .ppl import observe as observe
+
+__version__: str

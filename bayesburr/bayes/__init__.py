@@ -1,0 +1,1 @@
+"""Full Bayes. PyMC is imported only when a model is built or sampled."""

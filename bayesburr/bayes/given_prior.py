@@ -1,0 +1,138 @@
+"""A prior that the user gave as a PyMC or PreliZ distribution."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+from pymc.distributions.distribution import SymbolicRandomVariable
+from pymc.distributions.shape_utils import change_dist_size
+from pymc.distributions.transforms import _default_transform
+from pymc.logprob.utils import ParameterValueError
+from pymc.printing import str_for_dist
+from pytensor.compile.mode import Mode
+from pytensor.graph.basic import Constant
+from pytensor.graph.traversal import ancestors
+from pytensor.tensor.random.basic import ExponentialRV, GammaRV
+from pytensor.tensor.random.op import RandomVariable
+from pytensor.tensor.random.type import RandomType
+
+from bayesburr.errors import InputError
+from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
+from bayesburr.families.parameter import Landmarks, Parameter
+
+# A prior is a handful of operations: interpreting them beats seconds of compiling.
+_INTERPRET = Mode(linker="py", optimizer="minimum_compile")
+_STRAY_MASS = 1e-3  # the most that a prior may put outside its parameter's domain
+
+
+class GivenPrior:
+    """A checked scalar distribution for one parameter."""
+
+    def __init__(self, parameter: Parameter, given: Any) -> None:
+        self._name = parameter.name
+        self._dist = _scalar_distribution(parameter.name, given)
+        try:
+            self._density(np.ones(1))
+        except (ParameterValueError, NotImplementedError) as error:
+            raise InputError(f"The prior for {self._name} has no density: {error}.") from None
+        self.bounds = self._bounds_within(parameter)
+
+    def _bounds_within(self, parameter: Parameter) -> tuple[float, float] | None:
+        low, high = _support(self._dist)
+        least = -np.inf if parameter.domain == "real" else 0.0
+        if low < least:
+            stray = np.exp(_interpret(pm.logcdf(self._dist, 0.0)))
+            if stray > _STRAY_MASS:
+                raise InputError(
+                    f"The prior for {self._name} puts {stray:.1%} of its mass below zero, but "
+                    f"{self._name} is positive. Use a positive distribution such as LogNormal or "
+                    "Gamma, or pm.Truncated.dist(prior, lower=0)."
+                )
+        return (max(low, least), high) if low > least or high < np.inf else None
+
+    @cached_property
+    def _density(self) -> Callable[[Array], Array]:
+        values = pt.dvector()
+        return pytensor.function([values], pm.logp(self._dist, values), mode=_INTERPRET)
+
+    @property
+    def key(self) -> Hashable:
+        return tuple(map(_fingerprint, ancestors([self._dist])))
+
+    def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        value = params[self._name]
+        if xp is NUMPY:
+            return self._density(np.ravel(value)).reshape(np.shape(value))
+        return pm.logp(self._dist, value)
+
+    def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
+        return change_dist_size(self._dist, ())
+
+    def describe(self, marks: Landmarks) -> str:
+        if self.gamma:
+            return f"Gamma({self.gamma[0]:g}, rate={self.gamma[1]:g})"
+        op = self._dist.owner.op
+        if isinstance(op, RandomVariable) or "[size]" in (op.extended_signature or ""):
+            values = ", ".join(f"{value:g}" for value in _arguments(self._dist))
+            return f"{op._print_name[0]}({values})"
+        return str_for_dist(self._dist)
+
+    @cached_property
+    def gamma(self) -> tuple[float, float] | None:
+        """The shape and rate, if this is a gamma distribution."""
+        if not isinstance(self._dist.owner.op, GammaRV | ExponentialRV):
+            return None
+        *shape, scale = _arguments(self._dist)
+        return (shape[0] if shape else 1.0), 1 / scale
+
+
+def _arguments(dist: Array) -> list[float]:
+    return [value.item() for value in _interpret(list(dist.owner.op.dist_params(dist.owner)))]
+
+
+def _interpret(graph: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return pytensor.function([], graph, mode=_INTERPRET)()
+
+
+def _fingerprint(variable: Array) -> Hashable:
+    if variable.owner:
+        return type(variable.owner.op).__name__, str(variable.owner.op), len(variable.owner.inputs)
+    if isinstance(variable.type, RandomType):
+        return None
+    value = variable.data if isinstance(variable, Constant) else variable.get_value()
+    return repr(np.asarray(value).tolist())
+
+
+def _scalar_distribution(name: str, given: Any) -> Array:
+    dist = given.to_pymc() if hasattr(given, "to_pymc") else given
+    op = getattr(getattr(dist, "owner", None), "op", None)
+    if not isinstance(op, RandomVariable | SymbolicRandomVariable):
+        raise InputError(
+            f"The prior for {name} must be an unnamed PyMC distribution, such as "
+            f"pm.Gamma.dist(2, 1), or a PreliZ one; got {given!r}. To hold it, use fixed=."
+        )
+    if dist.ndim or not dist.dtype.startswith("float"):
+        raise InputError(f"The prior for {name} must be a continuous distribution of one number.")
+    random = RandomVariable | SymbolicRandomVariable
+    density = pm.logp(dist, pt.dscalar(), warn_rvs=False)
+    if any(v.owner and isinstance(v.owner.op, random) for v in ancestors([density])):
+        raise InputError(
+            f"The prior for {name} depends on another random variable. For a hierarchy, write a "
+            "PyMC model and add the data with bb.observe."
+        )
+    return dist
+
+
+def _support(dist: Array) -> tuple[float, float]:
+    """The ends of the support, which PyMC states only through a default transform."""
+    transform = _default_transform(dist.owner.op, dist)
+    if transform is None:
+        return -np.inf, np.inf
+    ends = transform.backward(pt.constant(np.array([-1e4, 1e4])), *dist.owner.inputs)
+    low, high = sorted(map(float, _interpret(ends)))
+    return low, high

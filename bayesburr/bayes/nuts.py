@@ -1,0 +1,110 @@
+"""NUTS by nutpie, in well-scaled coordinates, on a model compiled once for each structure.
+
+The sampled density is that of `bayesburr.bayes.model`, carried into `Coordinates`. Data, fixed
+values and the default priors' centres enter as ``pm.Data``, so a second fit of the same kind
+swaps them in and skips the compile.
+"""
+
+import warnings
+from collections import OrderedDict
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+import nutpie
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayesburr.bayes.posterior import LogPosterior
+from bayesburr.bayes.priors import log_prior
+from bayesburr.errors import InputError
+from bayesburr.families.namespace import Array
+from bayesburr.families.parameter import Landmarks
+from bayesburr.likelihood import law_of
+from bayesburr.optimise.coordinates import Coordinates
+from bayesburr.ppl.namespace import PYTENSOR
+
+_STATISTICS = ("diverging", "energy", "logp", "depth", "n_steps", "step_size", "mean_tree_accept")
+_KEPT_MODELS = 32
+_compiled: OrderedDict[Hashable, Any] = OrderedDict()
+
+
+class Frame(NamedTuple):
+    """The sampler moves in z, and the coordinates are ``centre + axes @ z``."""
+
+    centre: Array
+    axes: Array
+
+
+class Chains(NamedTuple):
+    """Coordinates of shape (chain, draw, d), and the sampler's statistics."""
+
+    points: Array
+    stats: dict[str, Array]
+
+
+def _data(posterior: LogPosterior, frame: Frame) -> dict[str, Array]:
+    fixed = [posterior.task.fixed[name] for name in sorted(posterior.task.fixed)]
+    scalars = np.concatenate([frame.centre, frame.axes.ravel(), posterior.marks, fixed])
+    terms = {t.kind: np.concatenate([t.weight, *t.times]) for t in posterior.likelihood.terms}
+    return {"scalars": scalars, **terms}
+
+
+def sampled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Frame) -> pm.Model:
+    task, d = posterior.task, len(coordinates.names)
+    with pm.Model(model=None, check_bounds=False) as model:
+        data = {name: pm.Data(name, value) for name, value in _data(posterior, frame).items()}
+        scalars = iter(data["scalars"][i] for i in range(len(data["scalars"].get_value())))
+        centre = [next(scalars) for _ in range(d)]
+        axes = [[next(scalars) for _ in range(d)] for _ in range(d)]
+        marks = Landmarks(*(next(scalars) for _ in Landmarks._fields))
+        fixed = {name: next(scalars) for name in sorted(task.fixed)}
+
+        z = pm.Flat("z", shape=d)
+        point = [centre[i] + sum(axes[i][j] * z[j] for j in range(d)) for i in range(d)]
+        params, log_jacobian = coordinates.parameters(PYTENSOR, point, fixed, marks)
+        total = log_jacobian + log_prior(PYTENSOR, posterior.priors, params, marks)
+        law = law_of(PYTENSOR, task.family, params)
+        for term in posterior.likelihood.terms:
+            weight, *times = (data[term.kind][i] for i in range(1 + len(term.times)))
+            total += pt.sum(weight * term._replace(times=tuple(times)).values(PYTENSOR, law))
+        pm.Potential("log_posterior", total)
+    return model
+
+
+def _compiled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Frame) -> Any:
+    key = (
+        posterior.task.family,
+        tuple(coordinates.names),
+        coordinates.pivot,
+        tuple(prior.key for prior in posterior.priors.values()),
+        frozenset(term.kind for term in posterior.likelihood.terms),
+    )
+    if key not in _compiled:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Cannot cache compiled function")
+            model = sampled_model(posterior, coordinates, frame)
+            _compiled[key] = nutpie.compile_pymc_model(model)
+    _compiled.move_to_end(key)
+    while len(_compiled) > _KEPT_MODELS:
+        _compiled.popitem(last=False)
+    return _compiled[key].with_data(**_data(posterior, frame))
+
+
+def run_nuts(
+    posterior: LogPosterior, coordinates: Coordinates, frame: Frame, seed: int, **settings: Any
+) -> Chains:
+    """Sample, passing `settings` to ``nutpie.sample``."""
+    model = _compiled_model(posterior, coordinates, frame)
+    try:
+        sampler = nutpie.sample(model, seed=seed, save_warmup=False, blocking=False, **settings)
+    except (AttributeError, TypeError, ValueError) as error:
+        raise InputError(f"The sampler refused an option: {error}") from None
+    try:
+        trace = sampler.wait()
+    except KeyboardInterrupt:
+        # Left to itself nutpie would hand back the unfinished chains as a result.
+        sampler.cancel()
+        raise
+    stats = {name: trace.sample_stats[name].values for name in _STATISTICS}
+    return Chains(frame.centre + trace.posterior["z"].values @ frame.axes.T, stats)

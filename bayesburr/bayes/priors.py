@@ -1,0 +1,100 @@
+"""A prior for each free parameter: the user's, or a default that ignores the unit."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any, Protocol
+
+import numpy as np
+
+from bayesburr.errors import InputError
+from bayesburr.families import Family
+from bayesburr.families.lognormal import LOG_ROOT_TWO_PI
+from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
+from bayesburr.families.parameter import Landmarks
+from bayesburr.results import Task
+
+
+class Prior(Protocol):
+    """The prior of one parameter, perhaps given those before it."""
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for priors that compile to the same code."""
+
+    @property
+    def bounds(self) -> tuple[float, float] | None:
+        """The support, where it is narrower than the parameter's domain."""
+
+    def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array: ...
+
+    def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
+        """The prior as a PyMC distribution."""
+
+    def describe(self, marks: Landmarks) -> str: ...
+
+
+class DefaultPrior:
+    """Normal on the log scale, around the parameter's typical size for these data."""
+
+    key = "default"
+    bounds = None
+
+    def __init__(self, family: Family, name: str) -> None:
+        self._family, self._parameter = family, family.parameters[name]
+
+    def _centre(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        return self._family.log_size(xp, self._parameter.name, marks, params)
+
+    def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        parameter = self._parameter
+        log_value = parameter.to_log(xp, params[parameter.name])
+        z = (log_value - self._centre(xp, params, marks)) / parameter.spread
+        log_density = -z * z / 2 - np.log(parameter.spread) - LOG_ROOT_TWO_PI
+        return log_density if parameter.domain == "real" else log_density - log_value
+
+    def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
+        import pymc as pm
+
+        from bayesburr.ppl.namespace import PYTENSOR, as_float
+
+        law = pm.Normal if self._parameter.domain == "real" else pm.LogNormal
+        anchored = self._parameter.name in self._family.anchors
+        centre = self._centre(PYTENSOR if anchored else NUMPY, params, marks)
+        dist = law.dist(as_float(centre), as_float(self._parameter.spread))
+        if self._parameter.name == self._family.threshold:
+            # The posterior is the same, and no chain starts where the likelihood is zero.
+            return pm.Truncated.dist(dist, 0.0, marks.first_failure)
+        return dist
+
+    def describe(self, marks: Landmarks) -> str:
+        parameter = self._parameter
+        law = "Normal" if parameter.domain == "real" else "LogNormal"
+        anchor = self._family.anchors.get(parameter.name)
+        centre = np.log(parameter.typical) if anchor else self._centre(NUMPY, {}, marks)
+        subject = f" on {anchor.meaning}" if anchor else ""
+        return f"{law}({centre:.4g}, {parameter.spread:g}){subject} (default)"
+
+
+def choose_priors(task: Task) -> dict[str, Prior]:
+    """Return a prior for each free parameter, each after those on which it depends."""
+    family = task.family
+    priors: dict[str, Prior] = {
+        name: DefaultPrior(family, name) for name in family.in_dependency_order(task.free)
+    }
+    for name, given in task.priors.items():
+        from bayesburr.bayes.given_prior import GivenPrior
+
+        parameter = family.parameter(name)
+        if name in task.fixed:
+            raise InputError(f"{name} is held at {task.fixed[name]:g}, so it cannot have a prior.")
+        priors[name] = GivenPrior(parameter, given)
+    return priors
+
+
+def log_prior(
+    xp: Namespace, priors: Mapping[str, Prior], params: Parameters, marks: Landmarks
+) -> Any:
+    return sum(prior.logpdf(xp, params, marks) for prior in priors.values())
+
+
+def bounds_of(priors: Mapping[str, Prior]) -> dict[str, tuple[float, float]]:
+    return {name: prior.bounds for name, prior in priors.items() if prior.bounds}

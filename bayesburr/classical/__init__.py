@@ -1,0 +1,1 @@
+"""Classical estimators: the baselines beside the Bayesian ones."""

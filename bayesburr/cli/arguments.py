@@ -1,0 +1,73 @@
+"""What the commands take. This imports nothing heavy, so that ``--help`` answers at once."""
+
+import argparse
+
+from bayesburr import __version__
+
+
+def _assignment(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip(), float(value)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected NAME=NUMBER, as in c=3; got {text!r}") from None
+
+
+def _assignments(text: str) -> list[tuple[str, float]]:
+    return [_assignment(part) for part in text.split(",")]
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="bayesburr", description="Bayesian modelling of lifetimes with the Burr family."
+    )
+    top.add_argument("--version", action="version", version=f"bayesburr {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, *examples: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name,
+            help=purpose,
+            description=purpose[0].upper() + purpose[1:] + ".",
+            epilog="examples:\n" + "\n".join(f"  bayesburr {name} {line}" for line in examples),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+
+    fit = command(
+        "fit",
+        "fit one family and print its summary",
+        "bearings --family burrx --plot bearings.png",
+        "lives.csv --time hours --event failed --family burr12 --method mle",
+    )
+    _add_data(fit)
+    _add_model(fit)
+    _add_common(fit)
+    return top
+
+
+def _add_data(command: argparse.ArgumentParser) -> None:
+    command.add_argument("data", help="a file, or the name of a shipped data set")
+    columns = command.add_argument_group("columns of a file")
+    columns.add_argument("--time", metavar="COLUMN", help="the times")
+    columns.add_argument("--event", metavar="COLUMN", help="1 for failed, 0 for still running")
+
+
+def _add_model(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--family", default="burr12", help="burrx, burr12 (default), obbx, bmw, ..."
+    )
+    command.add_argument("--method", default="bayes", help="bayes (default), mle, ...")
+
+
+def _add_common(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--fixed",
+        type=_assignments,
+        action="extend",
+        default=[],
+        metavar="NAME=VALUE",
+        help="hold a parameter; repeat it, or separate several with commas",
+    )
+    command.add_argument("--seed", type=int, help="makes the result repeatable")
+    command.add_argument("--plot", metavar="FILE", help="write a picture (.png, .pdf or .svg)")

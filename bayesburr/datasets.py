@@ -1,0 +1,92 @@
+"""The data sets that ship with the package.
+
+Examples
+--------
+>>> bb.datasets.load("automotive")
+Sample of 31: 10 failed, 21 right-censored
+"""
+
+from pathlib import Path
+
+import pandas as pd
+
+from bayesburr.errors import unknown
+from bayesburr.observations import Data, Sample
+
+__all__ = ["credit", "load", "names", "table"]
+
+# A wheel carries the folder inside the package; a checkout keeps it at the top level.
+_PACKAGE = Path(__file__).parent
+_FOLDER = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+
+
+def _index() -> pd.DataFrame:
+    return pd.read_csv(_FOLDER / "index.csv", index_col="name", keep_default_na=False)
+
+
+def _entry(name: str) -> pd.Series:
+    index = _index()
+    if str(name).lower() not in index.index:
+        raise unknown("data set", name, index.index)
+    return index.loc[name.lower()]
+
+
+def names() -> list[str]:
+    """Return the names of the shipped data sets.
+
+    Examples
+    --------
+    >>> bb.datasets.names()[:3]
+    ['aarset', 'appliances', 'automotive']
+    """
+    return list(_index().index)
+
+
+def table(name: str) -> pd.DataFrame:
+    """Return a shipped data set with all its columns.
+
+    Parameters
+    ----------
+    name : str
+        One of `names`.
+
+    Examples
+    --------
+    >>> list(bb.datasets.table("nile").columns)
+    ['year', 'volume']
+    """
+    return pd.read_csv(_FOLDER / f"{_entry(name).name}.csv")
+
+
+def load(name: str) -> Data:
+    """Return a shipped data set, ready to fit.
+
+    Parameters
+    ----------
+    name : str
+        One of `names`.
+
+    Examples
+    --------
+    >>> bb.datasets.load("bearings")
+    Sample of 23: 23 failed, 0 censored
+    """
+    entry, frame = _entry(name), table(name)
+    return Sample(frame[entry["time"]], event=frame[entry["event"]] if entry["event"] else None)
+
+
+def credit(name: str) -> str:
+    """Return what a shipped data set holds and whom to cite for it.
+
+    Parameters
+    ----------
+    name : str
+        One of `names`.
+
+    Examples
+    --------
+    >>> bb.datasets.credit("aarset")
+    'Times to failure of 50 devices. Aarset (1987).'
+    """
+    entry = _entry(name)
+    return f"{entry['description']}. {entry['source']}."

@@ -1,0 +1,66 @@
+"""The mathematics, one module a law, and the names that find them."""
+
+import re
+
+from bayesburr.errors import InputError, unknown
+from bayesburr.families import (
+    bmw,
+    burr12,
+    burrx,
+    gamma,
+    lognormal,
+    modified_weibull,
+    obbx,
+    pareto,
+    weibull,
+)
+from bayesburr.families.family import Family
+
+FAMILIES = {
+    family.name: family
+    for family in (
+        burrx.BURRX,
+        burr12.BURR12,
+        obbx.OBBX,
+        bmw.BMW,
+        bmw.SCALED_BMW,
+        weibull.EXPONENTIAL,
+        weibull.RAYLEIGH,
+        weibull.WEIBULL,
+        gamma.GAMMA,
+        lognormal.LOGNORMAL,
+        burr12.LOGLOGISTIC,
+        burr12.LOMAX,
+        pareto.PARETO,
+        burrx.GEN_EXPONENTIAL,
+        burrx.EXP_WEIBULL,
+        modified_weibull.MODIFIED_WEIBULL,
+    )
+}
+
+
+def _spelling(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name.lower())
+
+
+_BY_SPELLING = {_spelling(name): family for name, family in FAMILIES.items()} | {
+    "burrxii": burr12.BURR12,
+    "burr10": burrx.BURRX,
+}
+
+
+def resolve(family: object) -> Family:
+    """Return the family meant by a name or by one of the PyMC classes."""
+    found = getattr(family, "_family", family)
+    if isinstance(found, Family):
+        return found
+    if not isinstance(family, str):
+        raise InputError(f"A family is a name such as 'burrx', or its PyMC class; got {family!r}.")
+    if _spelling(family) == "burr":
+        raise InputError(
+            "'burr' is ambiguous: SciPy means type III by it and most other software type XII. "
+            "Say 'burr12' or 'burrx'."
+        )
+    if _spelling(family) not in _BY_SPELLING:
+        raise unknown("family", family, FAMILIES)
+    return _BY_SPELLING[_spelling(family)]

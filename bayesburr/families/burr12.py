@@ -1,0 +1,46 @@
+"""Burr XII: S = (1 + (x / scale)^c)^-k, with the Lomax and log-logistic laws."""
+
+from math import inf
+
+from bayesburr.families.family import Family, Limit
+from bayesburr.families.logspace import inverse_log_softplus, log_softplus
+from bayesburr.families.namespace import Array, Namespace
+from bayesburr.families.parameter import Multiplier, Parameter, power, time_scale
+from bayesburr.families.pareto import PARETO
+from bayesburr.families.weibull import EXPONENTIAL, WEIBULL
+
+
+def level(xp: Namespace, x: Array, c: Array, k: Array, scale: Array) -> Array:
+    return xp.log(k) + log_softplus(xp, c * xp.log_ratio(x, scale))
+
+
+def log_hazard(xp: Namespace, x: Array, c: Array, k: Array, scale: Array) -> Array:
+    return xp.log(c * k) - xp.log(x) - xp.softplus(-c * xp.log_ratio(x, scale))
+
+
+def log_quantile(xp: Namespace, level: Array, c: Array, k: Array, scale: Array) -> Array:
+    return xp.log(scale) + inverse_log_softplus(xp, level - xp.log(k)) / c
+
+
+def near_zero(xp: Namespace, c: Array, k: Array, scale: Array) -> tuple[Array, Array]:
+    return c, xp.log(k) - c * xp.log(scale)
+
+
+BURR12 = Family(
+    "burr12",
+    "Burr XII",
+    [power("c"), Parameter("k"), time_scale("scale", default=1.0)],
+    level=level,
+    log_hazard=log_hazard,
+    log_quantile=log_quantile,
+    near_zero=near_zero,
+    multiplier=Multiplier("k", "logsf"),
+    limits=[
+        Limit(WEIBULL, {"c": "shape", "k": inf, "scale": inf}),
+        Limit(PARETO, {"c": inf, "k": 0.0, "scale": "scale"}),
+    ],
+)
+LOMAX = BURR12.submodel(
+    "lomax", "Lomax", {"c": 1.0}, limits=[Limit(EXPONENTIAL, {"k": inf, "scale": inf})]
+)
+LOGLOGISTIC = BURR12.submodel("loglogistic", "Log-logistic", {"k": 1.0})

@@ -1,0 +1,184 @@
+"""The record that holds one law's mathematics."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesburr.errors import InputError, unknown
+from bayesburr.families.logspace import logcdf_from_level
+from bayesburr.families.namespace import Array, Formula, Namespace, Parameters
+from bayesburr.families.parameter import Anchor, Landmarks, Multiplier, Parameter
+
+
+class Limit(NamedTuple):
+    """A law on the edge of a family.
+
+    `values` gives each of the family's parameters there: the name of one of the law's
+    parameters, or the number that it runs to.
+    """
+
+    law: "Family"
+    values: Mapping[str, str | float]
+
+
+class Family:
+    """A law on the positive numbers, stated once for NumPy and PyTensor.
+
+    Every formula is called as ``formula(xp, x, **params)`` with positive finite `x`;
+    `bayesburr.families.support` extends them to the whole line.
+
+    Parameters
+    ----------
+    name, title : str
+        What programs and people call it.
+    parameters : sequence of Parameter
+    level : callable
+        The log of the cumulative hazard.
+    log_hazard, logpdf : callable
+        At least one of them; the other follows.
+    logcdf : callable, optional
+        Given only where it is much cheaper than its route through `level`.
+    log_quantile : callable, optional
+        log x from the level. Without it, a root search inverts `level`.
+    near_zero : callable, optional
+        ``(p, log a)`` such that F(x) behaves as a x^p at zero. Without it the density there is 0.
+    threshold : str, optional
+        The parameter at which the support starts, if it does not start at zero.
+    multiplier : Multiplier, optional
+    anchors : mapping, optional
+        An `Anchor` for each parameter that needs one; each may use those before it.
+    limits : sequence of Limit, optional
+        Laws on the family's edge, which an optimiser fits in their own right.
+    name_edge : callable, optional
+        Names any other edge, from the parameters that run to 0 or inf.
+    held : mapping, optional
+        Values that a fit holds unless told others.
+    parent : tuple, optional
+        The family of which this is a sub-model, and the values that make it so.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        parameters: Sequence[Parameter],
+        *,
+        level: Formula,
+        log_hazard: Formula | None = None,
+        logpdf: Formula | None = None,
+        logcdf: Formula | None = None,
+        log_quantile: Formula | None = None,
+        near_zero: Formula | None = None,
+        threshold: str | None = None,
+        multiplier: Multiplier | None = None,
+        anchors: Mapping[str, Anchor] | None = None,
+        limits: Sequence[Limit] = (),
+        name_edge: Callable[[Mapping[str, float]], str | None] | None = None,
+        held: Mapping[str, float] | None = None,
+        parent: "tuple[Family, Mapping[str, float]] | None" = None,
+    ) -> None:
+        self.name, self.title = name, title
+        self.parameters = {parameter.name: parameter for parameter in parameters}
+        self.level = level
+        self.log_hazard = log_hazard or self._log_hazard_from_density
+        self.logpdf = logpdf or self._logpdf_from_hazard
+        self.logcdf = logcdf or self._logcdf_from_level
+        self.log_quantile = log_quantile or self._log_quantile_by_search
+        self.has_closed_quantile = log_quantile is not None
+        self.near_zero, self.threshold, self.multiplier = near_zero, threshold, multiplier
+        self.anchors, self.limits = dict(anchors or {}), tuple(limits)
+        self.name_edge = name_edge
+        self.held, self.parent = dict(held or {}), parent
+        self.scale = next((parameter for parameter in parameters if parameter.unit), None)
+
+    def __repr__(self) -> str:
+        return f"<family {self.name}({', '.join(self.parameters)})>"
+
+    def logsf(self, xp: Namespace, x: Array, **params: Array) -> Array:
+        return -xp.exp(self.level(xp, x, **params))
+
+    def _log_hazard_from_density(self, xp: Namespace, x: Array, **params: Array) -> Array:
+        return self.logpdf(xp, x, **params) - self.logsf(xp, x, **params)
+
+    def _logpdf_from_hazard(self, xp: Namespace, x: Array, **params: Array) -> Array:
+        return self.log_hazard(xp, x, **params) + self.logsf(xp, x, **params)
+
+    def _logcdf_from_level(self, xp: Namespace, x: Array, **params: Array) -> Array:
+        return logcdf_from_level(xp, self.level(xp, x, **params))
+
+    def _log_quantile_by_search(self, xp: Namespace, level: Array, **params: Array) -> Array:
+        return xp.solve_increasing(self.level, level, params)
+
+    def parameter(self, name: str) -> Parameter:
+        if name not in self.parameters:
+            raise unknown(f"{self.name} parameter", name, self.parameters)
+        return self.parameters[name]
+
+    def free(self, fixed: Parameters) -> list[str]:
+        """The names of the parameters that `fixed` leaves to be estimated."""
+        return [name for name in self.parameters if name not in fixed]
+
+    def in_dependency_order(self, names: Sequence[str]) -> list[str]:
+        """`names`, with each anchored parameter after those that its anchor uses."""
+        anchored = [name for name in self.anchors if name in names]
+        return [name for name in names if name not in anchored] + anchored
+
+    def log_size(self, xp: Namespace, name: str, marks: Landmarks, params: Parameters) -> Array:
+        """The log of a parameter's typical value, for data that lie at `marks`."""
+        parameter = self.parameters[name]
+        if name in self.anchors:
+            return np.log(parameter.typical) + self.anchors[name].log_unit(xp, marks, **params)
+        return np.log(parameter.typical) + parameter.unit * xp.log(marks.typical)
+
+    def edge_name(self, runs: Mapping[str, float]) -> str:
+        """The name of the law that is left when parameters run to 0 or inf."""
+        named = self.name_edge(runs) if self.name_edge else None
+        return named or f"{self.name} with {', '.join(f'{n} = {to:g}' for n, to in runs.items())}"
+
+    def checked(self, given: Mapping[str, Any]) -> dict[str, NDArray[np.float64]]:
+        """Return a full, valid set of parameters in the family's order."""
+        defaults = {n: p.default for n, p in self.parameters.items() if p.default is not None}
+        values = {n: self.parameter(n).checked(v) for n, v in {**defaults, **given}.items()}
+        if missing := self.free(values):
+            raise InputError(f"{self.name} needs a value for {', '.join(missing)}.")
+        return {name: values[name] for name in self.parameters}
+
+    def submodel(
+        self,
+        name: str,
+        title: str,
+        without: Mapping[str, float],
+        *,
+        held: Mapping[str, float] | None = None,
+        limits: Sequence[Limit] = (),
+    ) -> "Family":
+        """Return the family that is left when the parameters in `without` take those values."""
+
+        def bound(formula: Formula) -> Formula:
+            return partial(formula, **without)
+
+        multiplier = self.multiplier
+        return Family(
+            name,
+            title,
+            [self.parameters[kept] for kept in self.free(without)],
+            level=bound(self.level),
+            log_hazard=bound(self.log_hazard),
+            logpdf=bound(self.logpdf),
+            logcdf=bound(self.logcdf),
+            log_quantile=bound(self.log_quantile) if self.has_closed_quantile else None,
+            near_zero=bound(self.near_zero) if self.near_zero else None,
+            threshold=self.threshold,
+            multiplier=multiplier if multiplier and multiplier.name not in without else None,
+            anchors={
+                anchored: anchor._replace(log_unit=bound(anchor.log_unit))
+                for anchored, anchor in self.anchors.items()
+                if anchored not in without
+            },
+            limits=limits,
+            held=self.held if held is None else held,
+            parent=(self, without),
+        )

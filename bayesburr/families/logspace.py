@@ -1,0 +1,82 @@
+"""Conversions between log probabilities that keep their digits in both tails.
+
+The common scale is the *level*, log H, where H = -log S is the cumulative hazard. It equals
+log F far in the lower tail and log(-log S) in the upper, so it never rounds to a constant.
+
+Every branch is fed a harmless argument where it is not the one taken: guarding only the output
+of a ``where`` leaves NaN in its gradient.
+"""
+
+from bayesburr.families.namespace import LOG_HUGE, Array, Namespace
+
+NEGLIGIBLE = 37.0  # 1 + exp(-37) rounds to 1
+LOG_HALF = -0.6931471805599453
+
+
+def capped_exp(xp: Namespace, z: Array) -> Array:
+    """exp(z), stopping at the largest float so that later steps stay differentiable."""
+    return xp.exp(xp.where(z > LOG_HUGE, LOG_HUGE, z))
+
+
+def logaddexp(xp: Namespace, a: Array, b: Array) -> Array:
+    """log(exp(a) + exp(b))."""
+    first_is_larger = a > b
+    larger, smaller = xp.where(first_is_larger, a, b), xp.where(first_is_larger, b, a)
+    infinite = (larger > 1e308) | (larger < -1e308)
+    return larger + xp.softplus(xp.where(infinite, 0.0, smaller - larger))
+
+
+def log_softplus(xp: Namespace, z: Array) -> Array:
+    """log(log(1 + exp(z)))."""
+    small = z < -NEGLIGIBLE
+    return xp.where(small, z, xp.log(xp.softplus(xp.where(small, 0.0, z))))
+
+
+def inverse_log_softplus(xp: Namespace, level: Array) -> Array:
+    """log(exp(exp(level)) - 1)."""
+    return xp.exp(level) + logcdf_from_level(xp, level)
+
+
+def logcdf_from_level(xp: Namespace, level: Array) -> Array:
+    """log(1 - exp(-exp(level)))."""
+    small = level < -NEGLIGIBLE
+    return xp.where(small, level, xp.log1mexp(-capped_exp(xp, xp.where(small, 0.0, level))))
+
+
+def level_from_logcdf(xp: Namespace, logcdf: Array) -> Array:
+    """log(-log(1 - exp(logcdf)))."""
+    small = logcdf < -NEGLIGIBLE
+    return xp.where(small, logcdf, xp.log(-xp.log1mexp(xp.where(small, -1.0, logcdf))))
+
+
+def level_from_tails(xp: Namespace, logcdf: Array, logsf: Array) -> Array:
+    """The level, from whichever of the two tails is the smaller."""
+    lower = logcdf < LOG_HALF
+    from_below = level_from_logcdf(xp, xp.where(lower, logcdf, -1.0))
+    return xp.where(lower, from_below, xp.log(-xp.where(lower, -1.0, logsf)))
+
+
+def mirror(xp: Namespace, level: Array) -> Array:
+    """Turn log(-log S) into log(-log F), or back: the map is its own inverse."""
+    cumhazard = capped_exp(xp, level)
+    large = cumhazard > NEGLIGIBLE
+    logcdf = logcdf_from_level(xp, xp.where(large, 0.0, level))
+    return xp.where(large, -cumhazard, xp.log(-logcdf))
+
+
+def level_between(xp: Namespace, start: Array, end: Array) -> Array:
+    """log(H(end) - H(start)), from the two levels."""
+    open_ended = (start < -1e300) | (end > 1e300)
+    gap = xp.where(open_ended, -1.0, start) - xp.where(open_ended, 0.0, end)
+    return xp.where(open_ended, end, end + xp.log1mexp(gap))
+
+
+def log_mass_between(xp: Namespace, start: Array, end: Array) -> Array:
+    """log(F(end) - F(start)), from the two levels."""
+    return logcdf_from_level(xp, level_between(xp, start, end)) - xp.exp(start)
+
+
+def level_within(xp: Namespace, log_share: Array, start: Array, end: Array) -> Array:
+    """The level below which lies ``exp(log_share)`` of the mass between two levels."""
+    logcdf = log_share + logcdf_from_level(xp, level_between(xp, start, end))
+    return logaddexp(xp, start, level_from_logcdf(xp, logcdf))

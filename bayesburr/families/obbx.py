@@ -1,0 +1,53 @@
+"""The odd Burr-Burr X law: S = (1 + (G / (1 - G))^nu)^-theta, where G is the Burr X cdf."""
+
+from bayesburr.families import burrx
+from bayesburr.families.burrx import BURRX
+from bayesburr.families.family import Family
+from bayesburr.families.logspace import inverse_log_softplus, log_softplus
+from bayesburr.families.namespace import Array, Namespace
+from bayesburr.families.parameter import Multiplier, Parameter, time_scale
+
+
+def _log_odds(xp: Namespace, x: Array, alpha: Array, lam: Array) -> Array:
+    return BURRX.logcdf(xp, x, alpha=alpha, lam=lam) - BURRX.logsf(xp, x, alpha=alpha, lam=lam)
+
+
+def level(xp: Namespace, x: Array, nu: Array, theta: Array, alpha: Array, lam: Array) -> Array:
+    return xp.log(theta) + log_softplus(xp, nu * _log_odds(xp, x, alpha, lam))
+
+
+def log_hazard(xp: Namespace, x: Array, nu: Array, theta: Array, alpha: Array, lam: Array) -> Array:
+    log_slope = burrx.log_odds_slope(xp, x, alpha, 2.0, lam)
+    return xp.log(nu * theta) + log_slope - xp.softplus(-nu * _log_odds(xp, x, alpha, lam))
+
+
+def log_quantile(
+    xp: Namespace, level: Array, nu: Array, theta: Array, alpha: Array, lam: Array
+) -> Array:
+    log_odds = inverse_log_softplus(xp, level - xp.log(theta)) / nu
+    return BURRX.log_quantile(xp, log_softplus(xp, log_odds), alpha=alpha, lam=lam)
+
+
+def near_zero(
+    xp: Namespace, nu: Array, theta: Array, alpha: Array, lam: Array
+) -> tuple[Array, Array]:
+    power, log_coefficient = burrx.near_zero(xp, alpha, 2.0, lam)
+    return nu * power, xp.log(theta) + nu * log_coefficient
+
+
+OBBX = Family(
+    "obbx",
+    "OBBX",
+    # The three shapes overlap in what they do, so each is given less room than usual.
+    [
+        Parameter("nu", spread=1.0, sharpness=1),
+        Parameter("theta", spread=1.0),
+        Parameter("alpha", spread=1.0),
+        time_scale("lam", unit=-1),
+    ],
+    level=level,
+    log_hazard=log_hazard,
+    log_quantile=log_quantile,
+    near_zero=near_zero,
+    multiplier=Multiplier("theta", "logsf"),
+)

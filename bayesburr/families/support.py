@@ -1,0 +1,48 @@
+"""A family's functions on the whole line: below the support, at zero and at infinity."""
+
+import numpy as np
+
+from bayesburr.families.family import Family
+from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
+
+# Each function's value below the support and at infinity.
+_ENDS = {
+    "logpdf": (-np.inf, -np.inf),
+    "log_hazard": (-np.inf, np.nan),
+    "logcdf": (-np.inf, 0.0),
+    "logsf": (0.0, -np.inf),
+    "level": (-np.inf, np.inf),
+}
+
+
+def evaluate(xp: Namespace, family: Family, function: str, x: Array, params: Parameters) -> Array:
+    """Return the family's `function` at any `x`, with a finite gradient wherever it is finite."""
+    formula = getattr(family, function)
+    inside = (x > 0) & (x < np.inf)
+    if xp is NUMPY and inside.all():
+        return formula(xp, x, **params)
+
+    below, at_infinity = _ENDS[function]
+    outside = xp.where(x > 0, at_infinity, xp.where(x <= 0, below, np.nan))
+    if function in ("logpdf", "log_hazard") and family.near_zero:
+        power, log_coefficient = family.near_zero(xp, **params)
+        at_zero = xp.where(power < 1, np.inf, xp.where(power > 1, -np.inf, log_coefficient))
+        outside = xp.where((x >= 0) & (x <= 0), at_zero, outside)
+    harmless = xp.where(inside, x, _ordinary_time(xp, family, params))
+    return xp.where(inside, formula(xp, harmless, **params), outside)
+
+
+def quantile(xp: Namespace, family: Family, level: Array, params: Parameters) -> Array:
+    """Return the time at which the log cumulative hazard reaches `level`."""
+    start = params[family.threshold] if family.threshold else 0.0
+    inside = (level > -np.inf) & (level < np.inf)
+    time = xp.exp(family.log_quantile(xp, xp.where(inside, level, 0.0), **params))
+    if family.threshold:
+        time = xp.maximum(time, start)
+    return xp.where(inside, time, xp.where(level > 0, np.inf, xp.where(level < 0, start, np.nan)))
+
+
+def _ordinary_time(xp: Namespace, family: Family, params: Parameters) -> Array:
+    """A time at which no formula overflows, whatever the unit."""
+    scale = family.scale
+    return 2 * xp.exp(scale.unit * scale.to_log(xp, params[scale.name])) if scale else 1.0

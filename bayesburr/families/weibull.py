@@ -1,0 +1,34 @@
+"""Weibull: H = (x / scale)^shape, with the exponential and Rayleigh laws."""
+
+from bayesburr.families.family import Family
+from bayesburr.families.namespace import Array, Namespace
+from bayesburr.families.parameter import power, time_scale
+
+
+def level(xp: Namespace, x: Array, shape: Array, scale: Array) -> Array:
+    return shape * xp.log_ratio(x, scale)
+
+
+def log_hazard(xp: Namespace, x: Array, shape: Array, scale: Array) -> Array:
+    return xp.log(shape) - xp.log(scale) + (shape - 1) * xp.log_ratio(x, scale)
+
+
+def log_quantile(xp: Namespace, level: Array, shape: Array, scale: Array) -> Array:
+    return xp.log(scale) + level / shape
+
+
+def near_zero(xp: Namespace, shape: Array, scale: Array) -> tuple[Array, Array]:
+    return shape, -shape * xp.log(scale)
+
+
+WEIBULL = Family(
+    "weibull",
+    "Weibull",
+    [power("shape"), time_scale("scale")],
+    level=level,
+    log_hazard=log_hazard,
+    log_quantile=log_quantile,
+    near_zero=near_zero,
+)
+EXPONENTIAL = WEIBULL.submodel("exponential", "Exponential", {"shape": 1.0})
+RAYLEIGH = WEIBULL.submodel("rayleigh", "Rayleigh", {"shape": 2.0})

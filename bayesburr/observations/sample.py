@@ -1,0 +1,218 @@
+"""Independent observations: complete, censored or truncated, in any mix."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from bayesburr.errors import InputError
+from bayesburr.families.namespace import Array
+from bayesburr.observations.columns import column, refuse, times, whole_numbers
+from bayesburr.observations.rows import Column, Rows
+
+_IF_ZERO = (
+    "A failure before the first look, or below a detection limit, is left-censored: give it to "
+    "bb.Sample.intervals with lower=0 and that limit as upper."
+)
+
+
+class Sample:
+    """Independent lifetimes or strengths.
+
+    Parameters
+    ----------
+    time : array_like
+        Positive times of failure, or of last sight for units still running.
+    event : array_like of bool, optional
+        True or 1 where the unit failed; false or 0 where it is still running (right-censored).
+    entry : array_like, optional
+        The age at which each unit came under observation (left truncation); 0 for new.
+    cutoff : array_like, optional
+        The age beyond which a unit would not have been recorded at all (right truncation);
+        inf for none.
+    counts : array_like of int, optional
+        The number of units that each row stands for.
+
+    Examples
+    --------
+    >>> bb.Sample([12, 30, 41, 60], event=[1, 1, 1, 0], counts=[1, 2, 1, 6])
+    Sample of 10: 4 failed, 6 right-censored
+    """
+
+    def __init__(
+        self,
+        time: ArrayLike,
+        *,
+        event: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        cutoff: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+    ) -> None:
+        lower = times("time", time, if_zero=_IF_ZERO)
+        upper = lower if event is None else np.where(_failed(event, len(lower)), lower, np.inf)
+        self._rows = _rows(lower, upper, entry, cutoff, counts)
+
+    @classmethod
+    def intervals(
+        cls,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        *,
+        entry: ArrayLike | None = None,
+        cutoff: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+    ) -> Self:
+        """Return a sample of values known to lie in ``(lower, upper]``.
+
+        Parameters
+        ----------
+        lower, upper : array_like
+            A `lower` that is 0 or missing is left censoring, an `upper` that is inf or missing
+            is right censoring, and equal ends are an exact value.
+        entry, cutoff, counts : array_like, optional
+            As for `Sample`.
+
+        Examples
+        --------
+        >>> bb.Sample.intervals([0, 2, 3, 5], [1, 2, 4, None])
+        Sample of 4: 1 failed, 1 right-censored, 1 left-censored, 1 interval-censored
+        """
+        low = column("lower", lower)
+        high = column("upper", upper, len(low))
+        low, high = np.where(np.isnan(low), 0.0, low), np.where(np.isnan(high), np.inf, high)
+        refuse(
+            (low < 0) | np.isinf(low),
+            lambda i: f"lower is {low[i]:g}. Give a finite time, or 0 for left censoring.",
+        )
+        refuse(high == 0, lambda i: f"upper is zero, but must be positive. {_IF_ZERO}")
+        refuse(low > high, lambda i: f"lower ({low[i]:g}) exceeds upper ({high[i]:g}). Swap them.")
+        refuse(
+            (low == 0) & np.isinf(high),
+            lambda i: "both ends are open, so the row says nothing. Give an end or drop the row.",
+        )
+        return cls._of(_rows(low, high, entry, cutoff, counts))
+
+    @classmethod
+    def progressive(cls, failures: ArrayLike, removed: ArrayLike) -> Self:
+        """Return a progressively type II censored sample.
+
+        Parameters
+        ----------
+        failures : array_like
+            The failure times, in increasing order.
+        removed : array_like of int
+            The number of running units withdrawn at each failure.
+
+        Examples
+        --------
+        >>> bb.Sample.progressive([0.2, 0.8, 1.0], removed=[0, 2, 3])
+        Sample of 8: 3 failed, 5 right-censored
+        """
+        time = times("failures", failures, if_zero=_IF_ZERO)
+        withdrawn = whole_numbers("removed", removed, len(time))
+        refuse(
+            np.diff(time, prepend=0) < 0,
+            lambda i: (
+                f"failure {time[i]:g} comes after {time[i - 1]:g}. Sort the failures, "
+                "keeping each with its number removed."
+            ),
+        )
+        running = Rows.of(time, np.inf, count=withdrawn)[withdrawn > 0]
+        return cls._of(Rows.joined(Rows.of(time, time), running))
+
+    @classmethod
+    def _of(cls, rows: Rows) -> Self:
+        sample = cls.__new__(cls)
+        sample._rows = rows
+        return sample
+
+    @property
+    def time(self) -> Column:
+        """One time a row: the value, the time of censoring, or the middle of an interval."""
+        return self._rows.time
+
+    @property
+    def event(self) -> NDArray[np.bool_]:
+        """Whether each row is known to have failed, that is, is not right-censored."""
+        return ~self._rows.right_censored
+
+    @property
+    def counts(self) -> NDArray[np.int64]:
+        """The number of units that each row stands for."""
+        return self._rows.count.astype(np.int64)
+
+    @property
+    def n(self) -> int:
+        """The number of units; ``len`` gives the number of rows."""
+        return self._rows.total()
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the rows as a table, with the columns that `intervals` takes."""
+        rows = self._rows
+        ends = {name: getattr(rows, name) for name in ("lower", "upper", "entry", "cutoff")}
+        return pd.DataFrame({**ends, "counts": self.counts})
+
+    def __repr__(self) -> str:
+        rows = self._rows
+        censored = {
+            "right-censored": rows.right_censored,
+            "left-censored": rows.left_censored,
+            "interval-censored": rows.interval_censored,
+        }
+        truncated = {"entered late": rows.late, "with a cutoff": rows.cut_off}
+        parts = [f"{rows.total(rows.exact)} failed"]
+        parts += _tally(rows, censored) or ["0 censored"]
+        return f"Sample of {self.n}: {', '.join(parts + _tally(rows, truncated))}"
+
+
+def _tally(rows: Rows, kinds: dict[str, Array]) -> list[str]:
+    return [f"{rows.total(where)} {kind}" for kind, where in kinds.items() if rows.total(where)]
+
+
+def _failed(event: Any, length: int) -> NDArray[np.bool_]:
+    flags = column("event", event, length, flags=True)
+    refuse(
+        (flags != 0) & (flags != 1),
+        lambda i: (
+            f"event is {flags[i]:g}, but must be 1 or true (failed) or 0 or false (still "
+            "running). Recode other conventions first, as in `event=(status == 2)`."
+        ),
+    )
+    return flags == 1
+
+
+def _rows(lower: Column, upper: Column, entry: Any, cutoff: Any, counts: Any) -> Rows:
+    length = len(lower)
+    start = column("entry", 0.0 if entry is None else entry, length)
+    end = column("cutoff", np.inf if cutoff is None else cutoff, length)
+    count = whole_numbers("counts", 1 if counts is None else counts, length)
+    if not count.any():
+        raise InputError("Every count is zero. Give at least one unit.")
+    refuse(
+        ~(np.isfinite(start) & (start >= 0)),
+        lambda i: f"entry is {start[i]:g}. Give an age, or 0 for a unit watched from new.",
+    )
+    refuse(
+        ~(end > start),
+        lambda i: f"cutoff is {end[i]:g}, but must exceed entry ({start[i]:g}); inf means none.",
+    )
+    rows = Rows.of(lower, upper, start, end, count)
+    refuse(
+        (upper <= start) | ((lower > 0) & (lower < start)),
+        lambda i: (
+            f"the unit enters at {start[i]:g}, yet its time is {lower[i] or upper[i]:g}. "
+            "Both are ages from the same origin, and entry comes first."
+        ),
+    )
+    refuse(
+        np.where(rows.right_censored, lower >= end, upper > end),
+        lambda i: (
+            f"the value lies beyond the cutoff ({end[i]:g}), where it could not have been "
+            "recorded. A unit still running at the end of a study is censored and needs no cutoff."
+        ),
+    )
+    return rows

@@ -1,0 +1,1 @@
+"""Finding maxima: unit-free coordinates, a batched Newton search and a reading of its end."""

@@ -1,0 +1,106 @@
+"""Unconstrained, unit-free coordinates in which optimisers and samplers move."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from bayesburr.families import Family
+from bayesburr.families.logspace import mirror
+from bayesburr.families.namespace import Array, Namespace, Parameters
+from bayesburr.families.parameter import Landmarks
+
+Bounds = Mapping[str, tuple[float, float]]
+
+
+class Coordinates:
+    """A map from the real line, once for each free parameter, to a family's parameters.
+
+    A coordinate is the log of its parameter over that parameter's typical size. One parameter,
+    the *pivot*, is instead solved for so that its coordinate places the law against the data
+    whatever the shapes. That straightens the curved ridge of the likelihood, and lays limits
+    such as Burr XII's k -> inf along an axis.
+
+    Parameters
+    ----------
+    family : Family
+    free : sequence of str
+    bounds : mapping, optional
+        Ranges narrower than the domain, as a prior may impose.
+    pivot : bool
+    """
+
+    def __init__(
+        self, family: Family, free: Sequence[str], bounds: Bounds | None = None, pivot: bool = True
+    ) -> None:
+        self.family, self.bounds = family, dict(bounds or {})
+        candidates = [
+            family.scale.name if family.scale and family.has_closed_quantile else None,
+            family.multiplier.name if family.multiplier else None,
+        ]
+        able = pivot and not (family.anchors or family.threshold)
+        self.pivot = next(
+            (n for n in candidates if able and n in free and n not in self.bounds), ""
+        )
+        ordered = family.in_dependency_order(free)
+        self.names = sorted(ordered, key=lambda name: name == self.pivot)
+
+    def parameters(
+        self, xp: Namespace, point: Sequence[Array], fixed: Parameters, marks: Landmarks
+    ) -> tuple[dict[str, Array], Array]:
+        """Return all the parameters, and the log Jacobian of the map up to a constant."""
+        params, log_jacobian = dict(fixed), 0.0
+        for name, u in zip(self.names, point, strict=True):
+            parameter = self.family.parameters[name]
+            if name in self.bounds or name == self.family.threshold:
+                params[name], log_slope = self._within_bounds(xp, name, u, marks)
+            else:
+                log_value = self._log_value(xp, name, u, params, marks)
+                params[name] = parameter.from_log(xp, log_value)
+                log_slope = 0.0 if parameter.domain == "real" else log_value
+            log_jacobian = log_jacobian + log_slope
+        return params, log_jacobian
+
+    def _log_value(
+        self, xp: Namespace, name: str, u: Array, params: Parameters, marks: Landmarks
+    ) -> Array:
+        family = self.family
+        parameter = family.parameters[name]
+        if parameter.unit:
+            u = parameter.unit * u * xp.minimum(marks.spread, 1.0)
+        if name != self.pivot:
+            return u + family.log_size(xp, name, marks, params)
+
+        at_one = {**params, name: 0.0 if parameter.domain == "real" else 1.0}
+        if parameter.unit:
+            log_quantile = family.log_quantile(xp, marks.level, **at_one)
+            return u + parameter.unit * (xp.log(marks.typical) - log_quantile)
+        level = family.level(xp, marks.typical, **at_one)
+        if family.multiplier and family.multiplier.tail == "logcdf":
+            return u + mirror(xp, marks.level) - mirror(xp, level)
+        return u + marks.level - level
+
+    def _within_bounds(
+        self, xp: Namespace, name: str, u: Array, marks: Landmarks
+    ) -> tuple[Array, Array]:
+        low, high = self.bounds.get(name, (0.0, np.inf))
+        if name == self.family.threshold:
+            high = xp.minimum(high, marks.first_failure)
+            u = u + xp.minimum(xp.log_ratio(marks.typical, high), 0.0)
+        elif np.isinf(low) or np.isinf(high):
+            end, sign = (high, -1) if np.isinf(low) else (low, 1)
+            return end + sign * max(abs(end), 1e-3) * xp.exp(u), u
+        # Measured from the nearer end, so that the end itself can be reached.
+        value = xp.where(
+            u > 0, high - (high - low) * xp.sigmoid(-u), low + (high - low) * xp.sigmoid(u)
+        )
+        return value, -xp.softplus(u) - xp.softplus(-u)
+
+    def scatter(self, count: int, marks: Landmarks) -> Array:
+        """Plausible points, of shape (data sets, count, d); the same on every call."""
+        parameters = [self.family.parameters[name] for name in self.names]
+        spread = [0.5 if p.name == self.pivot else p.spread for p in parameters]
+        points = np.random.default_rng(0).standard_normal((count, len(parameters))) * spread
+        points[:2] = 0.0
+        # Every other point has shapes that suit the data's own narrowness.
+        sharpness = np.outer(np.arange(count) % 2, [p.sharpness for p in parameters])
+        return points - sharpness * np.log(marks.spread)[:, None, None]

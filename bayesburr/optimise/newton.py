@@ -1,0 +1,111 @@
+"""Newton's method on many small problems at once.
+
+`scipy.optimize` solves one problem a call and evaluates one point at a time, so nearly all of a
+fit's time goes to Python. Here each step of every start and replicate is two vectorised calls;
+docs/benchmarks.md has the measured gain.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from bayesburr.families.namespace import Array
+
+# objective(points, which): values of shape (p, m) at points of shape (p, m, d), for the p
+# problems numbered `which`. It is on the scale of a log-likelihood, and -inf where undefined.
+Objective: TypeAlias = Callable[[Array, Array], Array]
+
+STEP = 2e-4  # of the finite differences: balances their bias against rounding
+_GAIN = 1e-11  # a step that promises less is the last
+_LEAST_CURVATURE = 1e-7
+_LONGEST_STEP = 2.0
+
+
+class Ascent(NamedTuple):
+    """Where each problem ended, and the gain that one more step still promised."""
+
+    point: Array
+    value: Array
+    promise: Array
+
+
+@cache
+def _stencil(d: int) -> Array:
+    axes = np.eye(d)
+    rows, columns = np.triu_indices(d, 1)
+    forward = np.concatenate([axes, axes[rows] + axes[columns]])
+    return np.concatenate([forward, -forward])
+
+
+def derivatives(
+    objective: Objective, point: Array, value: Array, which: Array, step: float = STEP
+) -> tuple[Array, Array]:
+    """Central-difference gradients (p, d) and Hessians (p, d, d) at points of known value."""
+    p, d = point.shape
+    values = objective(point[:, None] + step * _stencil(d), which).reshape(p, 2, -1)
+    with np.errstate(invalid="ignore"):
+        gradient = (values[:, 0, :d] - values[:, 1, :d]) / (2 * step)
+        curvature = (values[:, 0] + values[:, 1] - 2 * value[:, None]) / step**2
+        hessian = curvature[:, :d, None] * np.eye(d)
+        rows, columns = _pairs(d)
+        mixed = (curvature[:, d:] - curvature[:, rows] - curvature[:, columns]) / 2
+    hessian[:, rows, columns] = hessian[:, columns, rows] = mixed
+    return gradient, hessian
+
+
+@cache
+def _pairs(d: int) -> tuple[Array, ...]:
+    return np.triu_indices(d, 1)
+
+
+def ascend(objective: Objective, start: Array, which: Array, iterations: int = 200) -> Ascent:
+    """Climb from each row of `start` until no step gains."""
+    point = np.array(start, dtype=float)
+    value = objective(point[:, None], which)[:, 0]
+    promise = np.full(len(point), np.inf if point.shape[1] else 0.0)
+    radius = np.full(len(point), 1.0)
+    active = np.flatnonzero(np.isfinite(value) & (promise > 0))
+    for _ in range(iterations):
+        if not active.size:
+            break
+        gradient, hessian = derivatives(objective, point[active], value[active], which[active])
+        smooth = np.isfinite(hessian).all(axis=(1, 2))
+        active, gradient, hessian = active[smooth], gradient[smooth], hessian[smooth]
+        if not active.size:
+            break
+
+        # Along each principal axis: Newton's step, turned uphill and cut to the trusted length.
+        curvature, axes = np.linalg.eigh(-hessian)
+        slope = np.einsum("pij,pi->pj", axes, gradient)
+        newton = slope / np.maximum(np.abs(curvature), _LEAST_CURVATURE)
+        promise[active] = (slope * np.clip(newton, -1, 1)).sum(axis=1) / 2
+        reach = radius[active, None]
+        steps = np.stack(
+            [
+                np.clip(newton, -reach, reach),
+                np.clip(newton, -reach / 4, reach / 4) / 2,
+                np.clip(2.5 * newton, -2 * reach, 2 * reach),
+            ],
+            axis=1,
+        )
+        trials = point[active, None] + np.einsum("pij,pmj->pmi", axes, steps)
+        values = objective(trials, which[active])
+
+        noise = 1e-14 * (1 + np.abs(value[active]))
+        last = promise[active] < _GAIN + noise
+        choice = np.where(last, 0, values.argmax(axis=1))
+        chosen = np.arange(len(active)), choice
+        better = values[chosen] > value[active] - np.where(last, _GAIN + noise, 0.0)
+        point[active[better]], value[active[better]] = (
+            trials[chosen][better],
+            values[chosen][better],
+        )
+
+        length = np.abs(steps[chosen]).max(axis=1)
+        grown = np.where(choice == 1, 2 * length, np.maximum(radius[active], 2 * length))
+        shrunk = np.abs(steps[:, 1]).max(axis=1) / 2
+        radius[active] = np.minimum(np.where(better, grown, shrunk), _LONGEST_STEP)
+        active = active[~last & (radius[active] > 1e-9)]
+    return Ascent(point, value, promise)

@@ -1,0 +1,117 @@
+"""A criterion to maximise over a family's free parameters, for a batch of data sets."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from bayesburr.families import Family
+from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.families.parameter import Landmarks
+from bayesburr.likelihood import BLOCK
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise.coordinates import Bounds, Coordinates
+from bayesburr.optimise.newton import Ascent, ascend
+
+# criterion(family, params, which): as `Likelihood.__call__`.
+Criterion: TypeAlias = Callable[[Family, Parameters, Array], Array]
+
+# Starts by number of free parameters: four or more often mean several maxima.
+_STARTS = (1, 1, 2, 3, 24, 40)
+_CANDIDATES_A_START = 8
+
+
+def landmarks_of(batch: Sequence[Rows]) -> Landmarks:
+    """Each field holds one value a data set."""
+    return Landmarks(*np.transpose([rows.landmarks() for rows in batch]))
+
+
+class Problem:
+    """A criterion as a function of `Coordinates`: an objective for `ascend`.
+
+    Parameters
+    ----------
+    family : Family
+    fixed : mapping
+    criterion : callable
+    marks : Landmarks
+        From `landmarks_of`.
+    size : int
+        Roughly how many density evaluations one value of the criterion takes.
+    bounds : mapping, optional
+    jacobian : bool
+        Whether the criterion is a log density, to be carried into the coordinates.
+    """
+
+    def __init__(
+        self,
+        family: Family,
+        fixed: Parameters,
+        criterion: Criterion,
+        marks: Landmarks,
+        size: int,
+        *,
+        bounds: Bounds | None = None,
+        jacobian: bool = False,
+    ) -> None:
+        self.family, self.fixed, self.criterion, self.marks = family, fixed, criterion, marks
+        self.size, self.jacobian = size, jacobian
+        self.coordinates = Coordinates(family, family.free(fixed), bounds)
+        self.names = self.coordinates.names
+
+    def under(self, family: Family, fixed: Parameters) -> "Problem":
+        """The same criterion and data, for another family."""
+        return Problem(family, fixed, self.criterion, self.marks, self.size)
+
+    def parameters(self, points: Array, which: Array = 0) -> dict[str, Array]:
+        """All the parameters at `points`, whose last axis holds the coordinates."""
+        with np.errstate(all="ignore"):
+            params, _ = self._map(np.asarray(points), which)
+        shape = np.shape(points)[:-1]
+        return {name: np.broadcast_to(params[name], shape) for name in self.family.parameters}
+
+    def _map(self, points: Array, which: Array) -> tuple[dict[str, Array], Array]:
+        marks = Landmarks(*(mark[which] for mark in self.marks))
+        point = [points[..., j] for j in range(points.shape[-1])]
+        return self.coordinates.parameters(NUMPY, point, self.fixed, marks)
+
+    def __call__(self, points: Array, which: Array) -> Array:
+        with np.errstate(all="ignore"):
+            params, log_jacobian = self._map(points, which[:, None])
+            values = self.evaluate(params, which, points.shape[1])
+            if self.jacobian:
+                values = values + log_jacobian
+            usable = np.isfinite(values)
+            for name in self.names:
+                if self.family.parameters[name].domain != "real":
+                    # Beyond this range a parameter has too few digits left to be trusted.
+                    usable &= (params[name] > 1e-300) & (params[name] < 1e300)
+        return np.where(usable, values, -np.inf)
+
+    def evaluate(self, params: Parameters, which: Array, count: int) -> Array:
+        """The criterion at parameters of shape (p, count), taken in cache-sized blocks."""
+        values = np.empty((len(which), count))
+        across = min(count, max(BLOCK // self.size, 16))
+        down = max(BLOCK // (self.size * across), 1)
+        for row in range(0, len(which), down):
+            for column in range(0, count, across):
+                block = np.s_[row : row + down, column : column + across]
+                part = {n: v[block][..., None] if np.ndim(v) else v for n, v in params.items()}
+                values[block] = self.criterion(self.family, part, which[block[0]])
+        return values
+
+    def starts(self, count: int | None = None) -> Array:
+        """Starts of shape (data sets, count, d): the best of a scatter, and some others."""
+        count = count or _STARTS[min(len(self.names), len(_STARTS) - 1)]
+        points = self.coordinates.scatter(count * _CANDIDATES_A_START, self.marks)
+        ranking = np.argsort(-self(points, np.arange(len(points))), axis=1, kind="stable")
+        ranks = np.arange(count)
+        ranks = np.where(ranks < 4, ranks, 4 + 5 * (ranks - 4))
+        return np.take_along_axis(points, ranking[:, ranks, None], axis=1)
+
+    def search(self, starts: Array | None = None) -> Ascent:
+        """Climb from every start; the results have the data sets along their first axis."""
+        starts = self.starts() if starts is None else starts
+        sets, count, d = starts.shape
+        ascent = ascend(self, starts.reshape(sets * count, d), np.repeat(np.arange(sets), count))
+        return Ascent(*(part.reshape(sets, count, *part.shape[1:]) for part in ascent))

@@ -1,0 +1,54 @@
+"""Every difference between PyMC 6 with ArviZ 1 and PyMC 5 with ArviZ 0."""
+
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+import arviz as az
+import numpy as np
+import pytensor
+import pytensor.tensor as pt
+
+from bayesburr.families.namespace import Array
+
+PYTENSOR_3 = int(version("pytensor").partition(".")[0]) >= 3
+ARVIZ_1 = int(version("arviz").partition(".")[0]) >= 1
+
+
+def new_rng() -> Array:
+    if PYTENSOR_3:
+        return pt.random.shared_rng(seed=None)
+    return pytensor.shared(np.random.default_rng())
+
+
+def uniform(rng: Array, size: Array) -> tuple[Array, Array]:
+    """Return the next generator and standard uniform draws."""
+    if PYTENSOR_3:
+        return pt.random.uniform(size=size, rng=rng, return_next_rng=True)
+    return tuple(pt.random.uniform(size=size, rng=rng).owner.outputs)
+
+
+def inference_data(groups: Mapping[str, Mapping[str, Array]], dims: Mapping[str, list[str]]) -> Any:
+    """Return ArviZ's container: a DataTree, or InferenceData before ArviZ 1."""
+    if ARVIZ_1:
+        return az.from_dict(groups, dims=dims)
+    return az.from_dict(**groups, dims=dims)
+
+
+def convergence(draws: Array) -> dict[str, float]:
+    """R-hat and effective sample sizes of one parameter's (chain, draw) array."""
+    if ARVIZ_1:
+        tail = az.ess(draws, method="tail", prob=(0.05, 0.95))
+    else:
+        tail = az.ess(draws, method="tail")
+    r_hat = az.rhat(draws) if len(draws) > 1 else np.nan
+    return {"ess_bulk": float(az.ess(draws)), "ess_tail": float(tail), "r_hat": float(r_hat)}
+
+
+def kernel_density(values: Array) -> tuple[Array, Array]:
+    """ArviZ's density estimate, as a grid and heights."""
+    if ARVIZ_1:
+        from arviz_stats.base import array_stats
+
+        return array_stats.kde(values)[:2]
+    return az.kde(values)

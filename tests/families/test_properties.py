@@ -1,0 +1,130 @@
+"""One suite that every family passes, over parameters drawn from its declared ranges."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+import bayesburr as bb
+from bayesburr.families import FAMILIES
+
+every_family = pytest.mark.parametrize("family", FAMILIES.values(), ids=lambda family: family.name)
+seeded = settings(derandomize=True, deadline=None, max_examples=20, database=None)
+SHARES = np.array([1e-9, 1e-3, 0.1, 0.5, 0.9, 0.999])
+
+
+def draw_parameters(data, family):
+    params = {}
+    for name, p in family.parameters.items():
+        log_value = np.log(p.typical) + data.draw(st.floats(-1.2, 1.2), label=name) * p.spread
+        params[name] = log_value if p.domain == "real" else np.exp(log_value)
+    return params
+
+
+def draw_law(data, family):
+    return bb.distribution(family, **draw_parameters(data, family))
+
+
+@every_family
+@seeded
+@given(st.data())
+def test_quantiles_round_trip(family, data):
+    law = draw_law(data, family)
+    assert_allclose(law.cdf(law.ppf(SHARES[1:])), SHARES[1:], rtol=1e-9)
+    assert_allclose(law.sf(law.isf(SHARES)), SHARES, rtol=1e-9)
+
+
+@every_family
+@seeded
+@given(st.data())
+def test_cdf_rises_and_complements_survival(family, data):
+    law, x = draw_law(data, family), np.geomspace(1e-200, 1e200, 801)
+    for rising in (law.cdf(x), law.logcdf(x), law.cumhazard(x), -law.sf(x)):
+        assert (rising[1:] >= rising[:-1]).all()
+    assert_allclose(law.cdf(x) + law.sf(x), 1, rtol=1e-13)
+    assert not np.isnan([law.pdf(x), law.hazard(x)]).any()
+
+
+@every_family
+@seeded
+@given(st.data())
+def test_density_and_hazard_are_derivatives(family, data):
+    law = draw_law(data, family)
+    x, h = law.ppf(SHARES[1:]), 1e-6
+    assert_allclose((law.cdf(x * (1 + h)) - law.cdf(x * (1 - h))) / (2 * h * x), law.pdf(x), 1e-6)
+    assert_allclose(law.hazard(x) * law.sf(x), law.pdf(x), rtol=1e-11)
+
+
+@every_family
+@seeded
+@given(st.data(), st.sampled_from([1e-6, 3.0, 1e6]))
+def test_a_change_of_unit_moves_only_the_scale(family, data, unit):
+    params = draw_parameters(data, family)
+    moved = dict(params)
+    if scale := family.scale:
+        real = scale.domain == "real"
+        value = params[scale.name]
+        moved[scale.name] = value + np.log(unit) if real else value * unit**scale.unit
+    else:
+        moved.update(alpha=params["alpha"] / unit ** params["beta"], lam=params["lam"] / unit)
+    before, after = bb.distribution(family, **params), bb.distribution(family, **moved)
+    x = before.ppf(SHARES[1:])
+    assert_allclose(after.ppf(SHARES[1:]), x * unit, rtol=1e-10)
+    assert_allclose(after.pdf(x * unit) * unit, before.pdf(x), rtol=1e-9)
+
+
+@every_family
+@seeded
+@given(st.data())
+def test_the_ends_of_the_line(family, data):
+    law = draw_law(data, family)
+    assert_array_equal(law.cdf([-np.inf, -1, 0, np.inf, np.nan]), [0, 0, 0, 1, np.nan])
+    assert_array_equal(law.sf([-1, 0, np.inf]), [1, 1, 0])
+    assert_array_equal(law.pdf([-1, np.inf, np.nan]), [0, 0, np.nan])
+    start = law.params.get(family.threshold, 0)
+    assert_array_equal(law.ppf([0, 1, np.nan]), [start, np.inf, np.nan])
+    assert_array_equal(law.isf([1, 0]), [start, np.inf])
+
+
+@every_family
+def test_draws_follow_the_cdf_and_broadcast(family):
+    params = {name: p.typical * np.array([1.0, 2.0]) for name, p in family.parameters.items()}
+    law = bb.distribution(family, **params)
+    draws = law.rvs((3000, 2), random_state=1)
+    assert_array_equal(draws, law.rvs((3000, 2), seed=1))
+    assert law.rvs().shape == (2,)
+    assert stats.kstest(law.cdf(draws).ravel(), "uniform").pvalue > 0.01
+
+
+@pytest.mark.parametrize(
+    ("small", "large", "embed"),
+    [
+        ("burrx", "obbx", lambda alpha, lam: dict(nu=1, theta=1, alpha=alpha, lam=lam)),
+        ("rayleigh", "burrx", lambda scale: dict(alpha=1, lam=1 / scale)),
+        ("exponential", "gamma", lambda scale: dict(shape=1, scale=scale)),
+        ("exponential", "gen_exponential", lambda scale: dict(alpha=1, lam=1 / scale)),
+        ("weibull", "exp_weibull", lambda shape, scale: dict(alpha=1, beta=shape, lam=1 / scale)),
+        (
+            "weibull",
+            "modified_weibull",
+            lambda shape, scale: dict(alpha=scale**-shape, beta=shape, lam=0),
+        ),
+        (
+            "weibull",
+            "burr12",
+            lambda shape, scale: dict(c=shape, k=1e14, scale=scale * 1e14 ** (1 / shape)),
+        ),
+        ("pareto", "burr12", lambda index, scale: dict(c=1e14, k=index / 1e14, scale=scale)),
+        ("burr12", "bmw", lambda **burr: dict(**burr, alpha=1e-300, beta=0.01, lam=0)),
+        ("modified_weibull", "bmw", lambda **wear: dict(**wear, c=1, k=1e-300)),
+    ],
+)
+@seeded
+@given(data=st.data())
+def test_sub_models_and_limits(small, large, embed, data):
+    law = draw_law(data, FAMILIES[small])
+    wider, x = bb.distribution(large, **embed(**law.params)), law.ppf(SHARES[1:])
+    assert_allclose(wider.cdf(x), law.cdf(x), rtol=1e-9)
+    assert_allclose(wider.pdf(x), law.pdf(x), rtol=1e-9)
