@@ -5,7 +5,10 @@ from bayesburr.cli import main
 
 def test_fit_prints_the_summary_and_writes_the_picture(tmp_path, capsys):
     picture = tmp_path / "fit.png"
-    assert main(["fit", "bearings", "--family", "burrx", "--method", "mle", "--plot", str(picture)]) == 0
+    assert (
+        main(["fit", "bearings", "--family", "burrx", "--method", "mle", "--plot", str(picture)])
+        == 0
+    )
     assert "log-likelihood -113.5442" in capsys.readouterr().out
     assert picture.read_bytes().startswith(b"\x89PNG")
 

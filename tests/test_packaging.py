@@ -11,7 +11,9 @@ ROOT = Path(__file__).parents[1]
 @pytest.mark.slow
 def test_a_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
     def python(*arguments, **options):
-        return subprocess.check_output([sys.executable, *arguments], text=True, cwd=tmp_path, **options)
+        return subprocess.check_output(
+            [sys.executable, *arguments], text=True, cwd=tmp_path, **options
+        )
 
     python("-m", "build", "--no-isolation", "--outdir", "dist", str(ROOT))
     python("-m", "zipfile", "--extract", str(*tmp_path.glob("dist/*.whl")), "site")

@@ -35,7 +35,9 @@ def test_a_heavy_tail_gets_a_log_axis():
     assert bb.fit(data, "lomax", "mle").plot("sf").get_xscale() == "log"
 
 
-@pytest.mark.parametrize(("kind", "message"), [("sff", "Did you mean 'sf'"), ("posterior", "no posterior")])
+@pytest.mark.parametrize(
+    ("kind", "message"), [("sff", "Did you mean 'sf'"), ("posterior", "no posterior")]
+)
 def test_an_impossible_plot_is_named(kind, message):
     with pytest.raises(bb.InputError, match=message):
         bb.fit(AUTOMOTIVE, "weibull", "mle").plot(kind)

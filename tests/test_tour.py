@@ -35,7 +35,9 @@ def test_a_model_of_ones_own():
         scale = pm.LogNormal("scale", 0, 1)
         bb.observe("life", bb.BurrXII.dist(2, 3, scale), mixed.SAMPLE)
         bb.observe("other", pm.Gamma.dist(2, 1), mixed.SAMPLE)
-        idata = pm.sample(300, tune=300, chains=2, nuts_sampler="nutpie", random_seed=1, progressbar=False)
+        idata = pm.sample(
+            300, tune=300, chains=2, nuts_sampler="nutpie", random_seed=1, progressbar=False
+        )
         predicted = pm.sample_posterior_predictive(idata, random_seed=1, progressbar=False)
     best = bb.fit(mixed.SAMPLE, "burr12", "mle", fixed={"c": 2, "k": 3}).params["scale"]
     assert float(idata.posterior["scale"].median()) == pytest.approx(best, rel=0.15)

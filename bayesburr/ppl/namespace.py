@@ -30,7 +30,6 @@ def _in_double(function: Callable[..., Array]) -> Callable[..., Array]:
 
 def bisect(too_low: Callable[[Array], Array], low: Array, high: Array) -> Array:
     """Return, for each element, the point in a bracket at which `too_low` stops holding."""
-
     # Only the test itself enters the loop; left alone, scan would pull in the random draws too.
     point = low.type()
     test = pt.specify_shape(too_low(point), point.type.shape)
@@ -69,7 +68,9 @@ def _solve_increasing(formula: Formula, target: Array, params: Parameters) -> Ar
     root = bisect(lambda log_x: gap(log_x) < 0, zeros + LOG_TINY, zeros + LOG_HUGE)
     # A Newton step of length zero carries the implicit function's gradient.
     step = 1e-5
-    slope = disconnected_grad(pt.maximum((gap(root + step) - gap(root - step)) / (2 * step), 1e-300))
+    slope = disconnected_grad(
+        pt.maximum((gap(root + step) - gap(root - step)) / (2 * step), 1e-300)
+    )
     residual = gap(root)
     root_with_gradient = root - (residual - disconnected_grad(residual)) / slope
     return pt.switch(

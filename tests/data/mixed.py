@@ -31,4 +31,6 @@ def by_hand(law):
         return law.cdf(high) - np.where(low > 0, law.cdf(low), 0)
 
     seen = mass(np.maximum(LOWER, ENTRY), np.minimum(UPPER, CUTOFF))
-    return COUNT * np.log(np.where(LOWER == UPPER, law.pdf(np.where(LOWER > 0, LOWER, 1)), seen) / mass(ENTRY, CUTOFF))
+    return COUNT * np.log(
+        np.where(LOWER == UPPER, law.pdf(np.where(LOWER > 0, LOWER, 1)), seen) / mass(ENTRY, CUTOFF)
+    )
