@@ -12,6 +12,7 @@ demo: $(READY)  ## the main jobs on shipped data, with tables and pictures left 
 	$(BIN)/bayesburr fit bearings --family burrx --seed 1 --plot demo/bearings.png > demo/bearings.txt
 	@echo >> demo/bearings.txt
 	$(BIN)/bayesburr fit bearings --family burrx --method mle --plot demo/bearings-mle.png >> demo/bearings.txt
+	$(BIN)/bayesburr records wang_shi_records --method eb --fixed c=3,scale=1 --prob 0.9 --plot demo/records.png > demo/records.txt
 	@cat demo/*.txt
 	@echo; echo "Tables and pictures are in demo/"
 

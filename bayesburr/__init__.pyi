@@ -5,6 +5,7 @@ from .errors import BayesBurrWarning as BayesBurrWarning
 from .errors import InputError as InputError
 from .errors import NoMaximumError as NoMaximumError
 from .fitting import fit as fit
+from .observations import Records as Records
 from .observations import Sample as Sample
 from .observations.files import read as read
 from .ppl import BMW as BMW
@@ -12,5 +13,9 @@ from .ppl import OBBX as OBBX
 from .ppl import BurrX as BurrX
 from .ppl import BurrXII as BurrXII
 from .ppl import observe as observe
+from .results.losses import Absolute as Absolute
+from .results.losses import GeneralEntropy as GeneralEntropy
+from .results.losses import Linex as Linex
+from .results.losses import Squared as Squared
 
 __version__: str

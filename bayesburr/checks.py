@@ -4,6 +4,7 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bayesburr.errors import InputError
 
@@ -40,3 +41,24 @@ def generator(seed: Seed) -> np.random.Generator:
         raise InputError(
             f"seed must be a non-negative integer, a NumPy Generator or None, got {seed!r}."
         ) from None
+
+
+def numbers(x: Any) -> NDArray[np.float64]:
+    try:
+        return np.asarray(x, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"Expected a number or an array of numbers, got {x!r}.") from None
+
+
+def shares(q: Any) -> NDArray[np.float64]:
+    """Return `q` as an array of probabilities."""
+    found = numbers(q)
+    if (bad := found[(found < 0) | (found > 1)]).size:
+        raise InputError(f"A probability lies between 0 and 1 (0.1 for 10%), got {bad[0]:g}.")
+    return found
+
+
+def seed_number(seed: Seed) -> int:
+    """One integer that can be saved, and from which every random stream of a result follows."""
+    rng = generator(seed)
+    return int(seed) if isinstance(seed, int | np.integer) else int(rng.integers(2**53))

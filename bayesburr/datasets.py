@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from bayesburr.errors import unknown
-from bayesburr.observations import Data, Sample
+from bayesburr.observations import Data, Records, Sample
 
 __all__ = ["credit", "load", "names", "table"]
 
@@ -72,6 +72,8 @@ def load(name: str) -> Data:
     Sample of 23: 23 failed, 0 censored
     """
     entry, frame = _entry(name), table(name)
+    if entry["records"]:
+        return Records(frame[entry["time"]], kind=entry["records"])
     return Sample(frame[entry["time"]], event=frame[entry["event"]] if entry["event"] else None)
 
 

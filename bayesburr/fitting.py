@@ -5,14 +5,16 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from bayesburr.bayes.full import fit_bayes
-from bayesburr.checks import Seed, generator
+from bayesburr.checks import Seed, seed_number
 from bayesburr.classical.mle import fit_mle
+from bayesburr.empirical.fit import fit_eb, fit_groups
+from bayesburr.empirical.pooled import PooledFit
 from bayesburr.errors import InputError, unknown
 from bayesburr.families import Family, resolve
 from bayesburr.observations import as_data
 from bayesburr.results import Task
 
-_FITTERS: dict[str, Callable[..., Any]] = {"bayes": fit_bayes, "mle": fit_mle}
+_FITTERS: dict[str, Callable[..., Any]] = {"bayes": fit_bayes, "eb": fit_eb, "mle": fit_mle}
 _TAKE_PRIORS = ("bayes",)
 
 
@@ -31,12 +33,13 @@ def fit(
 
     Parameters
     ----------
-    data : Sample or array_like
-        A list, array or Series is a complete sample.
+    data : Sample, Records or array_like
+        A list, array or Series is a complete sample. With ``"eb"``, a list or dict of data sets
+        is pooled.
     family : str or PyMC class
         Such as ``"burrx"``, ``"burr12"``, ``"obbx"``, ``"bmw"`` or ``"weibull"``.
     method : str
-        ``"bayes"`` or ``"mle"``.
+        ``"bayes"``, ``"eb"`` or ``"mle"``.
     fixed : dict, optional
         Values for parameters that are not to be estimated.
     priors : dict, optional
@@ -48,10 +51,12 @@ def fit(
         Whether to show the sampler's progress.
     **options
         For ``"bayes"``: ``draws``, ``tune``, ``chains`` and any setting of ``nutpie.sample``.
+        For ``"eb"``: ``hyper``, which is ``"wang-shi"`` (the default for one sequence of records)
+        or ``"marginal"``.
 
     Returns
     -------
-    Fit
+    Fit or PooledFit
 
     Examples
     --------
@@ -68,10 +73,30 @@ def fit(
             f"{', '.join(_TAKE_PRIORS)}."
         )
     _check_options(method, options)
-    generator(seed)
-    given = _mapping("priors", priors)
-    task = Task(as_data(data), law, method, _fixed(law, fixed), given, seed, progressbar)
-    return _FITTERS[method](task, **options)
+    held, given, number = held_values(law, fixed), _mapping("priors", priors), seed_number(seed)
+
+    def task(data: Any, offset: int = 0) -> Task:
+        return Task(as_data(data), law, method, held, given, number + offset, progressbar, options)
+
+    if method != "eb" or (groups := _groups(data)) is None:
+        return _FITTERS[method](task(data), **options)
+    tasks = {}
+    for offset, (label, group) in enumerate(groups.items()):
+        try:
+            tasks[label] = task(group, offset)
+        except InputError as error:
+            raise InputError(f"Group {label!r}: {error}") from None
+    return PooledFit(fit_groups(tasks, **options), as_list=not isinstance(data, Mapping))
+
+
+def _groups(data: Any) -> dict[Any, Any] | None:
+    """The data sets by label, if there are several."""
+    listed = isinstance(data, list | tuple) and data and hasattr(data[0], "__len__")
+    if not (listed or isinstance(data, Mapping)):
+        return None
+    if len(data) < 2:
+        raise InputError("Pooling needs at least two groups. Pass a lone data set by itself.")
+    return dict(enumerate(data) if listed else data)
 
 
 def _mapping(name: str, value: Any) -> dict[str, Any]:
@@ -80,7 +105,7 @@ def _mapping(name: str, value: Any) -> dict[str, Any]:
     return dict(value or {})
 
 
-def _fixed(family: Family, fixed: Any) -> dict[str, float]:
+def held_values(family: Family, fixed: Any) -> dict[str, float]:
     held = {}
     for name, value in {**family.held, **_mapping("fixed", fixed)}.items():
         number = family.parameter(name).checked(value)

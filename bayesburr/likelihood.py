@@ -5,7 +5,7 @@ could have been seen. Each of those is one of four kinds of term, so a data set 
 four vectorised calls whatever its mix of censoring and truncation.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -41,10 +41,12 @@ def law_of(xp: Namespace, family: Family, params: Parameters) -> Law:
 
 def seen_terms(rows: Rows) -> list[Term]:
     """The terms for what was seen."""
-    index = np.flatnonzero(rows.exact & (rows.count > 0))
-    exact = [Term("logpdf", (rows.lower[index],), rows.count[index], index)] if index.size else []
+    exact = rows.exact
+    terms = _term("logpdf", exact & (rows.count > 0), [rows.lower], rows.count)
+    if exact.all():
+        return terms
     lower, upper = np.maximum(rows.lower, rows.entry), np.minimum(rows.upper, rows.cutoff)
-    return exact + _mass_terms(lower, upper, np.where(rows.exact, 0.0, rows.count))
+    return terms + _mass_terms(lower, upper, np.where(exact, 0.0, rows.count))
 
 
 def window_terms(rows: Rows) -> list[Term]:
@@ -54,16 +56,26 @@ def window_terms(rows: Rows) -> list[Term]:
 
 def _mass_terms(lower: Array, upper: Array, weight: Array) -> list[Term]:
     above, below = (lower > 0) & (weight != 0), (upper < np.inf) & (weight != 0)
-    kinds = [
-        ("logsf", above & ~below, [lower]),
-        ("logcdf", below & ~above, [upper]),
-        ("between", above & below, [lower, upper]),
-    ]
     return [
-        Term(kind, tuple(end[where] for end in ends), weight[where], np.flatnonzero(where))
-        for kind, where, ends in kinds
-        if where.any()
+        *_term("logsf", above & ~below, [lower], weight),
+        *_term("logcdf", below & ~above, [upper], weight),
+        *_term("between", above & below, [lower, upper], weight),
     ]
+
+
+def _term(kind: str, where: Array, ends: list[Array], weight: Array) -> list[Term]:
+    """The term of the rows `where`, if there are any."""
+    if not where.any():
+        return []
+    if where.all():
+        return [Term(kind, tuple(ends), weight, np.arange(where.shape[-1]))]
+    # Each data set's own rows come first; the rest is padding, of weight zero.
+    index = np.argsort(~where, axis=-1, kind="stable")[..., : where.sum(axis=-1).max()]
+
+    def chosen(column: Array, padding: float) -> Array:
+        return np.take_along_axis(np.where(where, column, padding), index, axis=-1)
+
+    return [Term(kind, tuple(chosen(end, 1.0) for end in ends), chosen(weight, 0.0), index)]
 
 
 def pointwise(rows: Rows, family: Family, params: Parameters) -> Array:
@@ -79,28 +91,25 @@ def pointwise(rows: Rows, family: Family, params: Parameters) -> Array:
 
 
 class Likelihood:
-    """The log-likelihoods of a batch of data sets, for many parameter values at once.
+    """The log-likelihoods of a batch of data sets, for many parameter values at once."""
 
-    Terms of a kind are joined, and padded with zero weights to one length across the batch.
-    """
-
-    def __init__(self, batch: Sequence[Rows]) -> None:
-        self.offset = np.array([rows.offset.sum() for rows in batch])
-        terms = [seen_terms(rows) + window_terms(rows) for rows in batch]
-        kinds = dict.fromkeys(term.kind for own in terms for term in own)
-        self.terms = [
-            _stacked([[term for term in own if term.kind == kind] for own in terms], batch)
-            for kind in kinds
-        ]
-        self.size = sum(term.weight.shape[1] for term in self.terms)
+    def __init__(self, rows: Rows) -> None:
+        batch = rows.as_batch()
+        self.offset = batch.offset.sum(axis=1)
+        terms = seen_terms(batch) + window_terms(batch)
+        kinds = dict.fromkeys(term.kind for term in terms)
+        self.terms = [_joined([term for term in terms if term.kind == kind]) for kind in kinds]
+        self.size = max(sum(term.weight.shape[1] for term in self.terms), 1)
 
     def __call__(self, family: Family, params: Parameters, which: Array) -> Array:
         """Log-likelihoods of shape (p, m) for parameters of shape (p, m, 1) and p data sets."""
         points = max(np.size(value) for value in params.values())
-        return self.under(law_of(NUMPY, family, params), which, max(BLOCK // points, 1024))
+        total = self.total(law_of(NUMPY, family, params), which, max(BLOCK // points, 1024))
+        return total + self.offset[which, None]
 
-    def under(self, law: Law, which: Array, block: int = BLOCK) -> Array:
-        total = self.offset[which, None]
+    def total(self, law: Law, which: Array, block: int = BLOCK) -> Array:
+        """The weighted sum of the terms under any law, without the offset."""
+        total = np.zeros((len(which), 1))
         for term in self.terms:
             for start in range(0, term.weight.shape[1], block):
                 part = np.s_[which, None, start : start + block]
@@ -113,17 +122,7 @@ class Likelihood:
         return total
 
 
-def _stacked(terms: list[list[Term]], batch: Sequence[Rows]) -> Term:
-    """One term with a row for each data set, from each one's terms of a kind."""
-    model = next(own[0] for own in terms if own)
-    width = max(sum(len(term.weight) for term in own) for own in terms)
-    times = tuple(np.full((len(batch), width), time[0]) for time in model.times)
-    weight = np.zeros((len(batch), width))
-    for row, own in enumerate(terms):
-        start = 0
-        for term in own:
-            place = np.s_[row, start : start + len(term.weight)]
-            weight[place], start = term.weight, start + len(term.weight)
-            for target, time in zip(times, term.times, strict=True):
-                target[place] = time
-    return Term(model.kind, times, weight, None)
+def _joined(terms: list[Term]) -> Term:
+    columns = zip(*((term.weight, *term.times) for term in terms), strict=True)
+    weight, *times = (np.concatenate(column, axis=1) for column in columns)
+    return Term(terms[0].kind, tuple(times), weight, None)

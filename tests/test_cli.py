@@ -36,3 +36,39 @@ def test_a_failure_is_one_line_on_standard_error(arguments, message, capsys):
     error = capsys.readouterr().err
     assert message in error
     assert error.count("\n") == 1
+
+
+def test_records_from_a_list(capsys):
+    assert (
+        main(
+            [
+                "records",
+                "wang_shi_records",
+                "--method",
+                "eb",
+                "--fixed",
+                "c=3,scale=1",
+                "--prob",
+                "0.9",
+            ]
+        )
+        == 0
+    )
+    assert "90% interval 14.674 to 158.65" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("values", "options", "found"),
+    [
+        ("2 1 5 3 7", [], "3 upper records in 5 observations"),
+        ("2 1 5 0.5 7", ["--kind", "lower"], "3 lower records in 5 observations"),
+        ("7 5 2", [], "3 lower records, from"),
+        ("2 5 7", ["--series"], "3 upper records in 3 observations"),
+    ],
+)
+def test_records_from_a_file(values, options, found, tmp_path, capsys):
+    (tmp_path / "x.csv").write_text("\n".join(["x", *values.split()]))
+    model = ["--family", "weibull", "--method", "mle", "--plot", str(tmp_path / "fan.png")]
+    assert main(["records", str(tmp_path / "x.csv"), *model, *options]) == 0
+    assert found in capsys.readouterr().out
+    assert (tmp_path / "fan.png").exists()

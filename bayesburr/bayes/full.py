@@ -4,10 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from bayesburr.bayes.conjugate import ConjugateFit
 from bayesburr.bayes.posterior import LogPosterior
-from bayesburr.bayes.priors import choose_priors
+from bayesburr.bayes.priors import GammaPrior, choose_priors
 from bayesburr.bayes.result import PosteriorFit
-from bayesburr.checks import generator, whole_number
+from bayesburr.bayes.sampled import SampledFit
+from bayesburr.checks import whole_number
+from bayesburr.conjugacy import is_conjugate
 from bayesburr.errors import InputError, warn
 from bayesburr.optimise.newton import derivatives
 from bayesburr.results import Task
@@ -16,12 +19,24 @@ from bayesburr.results import Task
 def fit_bayes(
     task: Task, *, draws: int = 1000, tune: int = 500, chains: int = 4, **sampler: Any
 ) -> PosteriorFit:
-    from bayesburr.bayes.nuts import Frame, run_nuts
-
     if not task.free:
         raise InputError("Every parameter is fixed, so there is no posterior. Use bb.distribution.")
     priors = choose_priors(task)
     posterior = LogPosterior(task, priors)
+    prior, *more = priors.values()
+    multiplier = task.family.multiplier
+    if (
+        isinstance(prior, GammaPrior)
+        and not more
+        and multiplier
+        and multiplier.name == prior.name
+        and is_conjugate(task.family, posterior.likelihood)
+    ):
+        whole_number("draws", draws), whole_number("chains", chains)
+        return ConjugateFit(task, prior)
+
+    from bayesburr.bayes.nuts import Frame, run_nuts
+
     problem = posterior.problem(jacobian=True)
     ends = problem.search()
     best = ends.value[0].argmax()
@@ -37,15 +52,15 @@ def fit_bayes(
         posterior,
         problem.coordinates,
         frame,
-        int(generator(task.seed).integers(2**63)),
+        task.seed,
         draws=whole_number("draws", draws, 10),
         tune=whole_number("tune", tune, 10),
         chains=whole_number("chains", chains),
         progress_bar=task.progressbar,
-        **{"target_accept": 0.9, **sampler},
+        **{"target_accept": 0.95, **sampler},
     )
     params = problem.parameters(found.points)
-    fit = PosteriorFit(task, priors, {name: params[name] for name in task.free}, found.stats)
+    fit = SampledFit(task, priors, {name: params[name] for name in task.free}, found.stats)
     table, divergences = fit.summary(), int(found.stats["diverging"].sum())
     if (
         divergences

@@ -73,8 +73,6 @@ class GivenPrior:
         return change_dist_size(self._dist, ())
 
     def describe(self, marks: Landmarks) -> str:
-        if self.gamma:
-            return f"Gamma({self.gamma[0]:g}, rate={self.gamma[1]:g})"
         op = self._dist.owner.op
         if isinstance(op, RandomVariable) or "[size]" in (op.extended_signature or ""):
             values = ", ".join(f"{value:g}" for value in _arguments(self._dist))

@@ -15,7 +15,7 @@ ROW = "row"
 
 
 def build_model(task: Task, priors: Mapping[str, Prior]) -> pm.Model:
-    marks = task.rows.landmarks()
+    marks = task.rows.landmarks
     params: dict[str, Array] = dict(task.fixed)
     with pm.Model(coords={ROW: range(len(task.rows))}, model=None) as model:
         for name, prior in priors.items():

@@ -8,7 +8,7 @@ from bayesburr.bayes.priors import Prior, bounds_of, log_prior
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.likelihood import Likelihood
-from bayesburr.optimise.problem import Problem, landmarks_of
+from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 
 
@@ -17,7 +17,7 @@ class LogPosterior:
 
     def __init__(self, task: Task, priors: Mapping[str, Prior]) -> None:
         self.task, self.priors = task, priors
-        self.likelihood, self.marks = Likelihood([task.rows]), task.rows.landmarks()
+        self.likelihood, self.marks = Likelihood(task.rows), task.rows.landmarks
 
     def __call__(self, family: Family, params: Parameters, which: Array) -> Array:
         prior = np.squeeze(log_prior(NUMPY, self.priors, params, self.marks), axis=-1)
@@ -30,7 +30,7 @@ class LogPosterior:
             task.family,
             task.fixed,
             self,
-            landmarks_of([task.rows]),
+            self.marks,
             self.likelihood.size,
             bounds=bounds_of(self.priors),
             jacobian=jacobian,

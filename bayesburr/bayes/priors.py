@@ -1,12 +1,13 @@
 """A prior for each free parameter: the user's, or a default that ignores the unit."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
 from bayesburr.errors import InputError
-from bayesburr.families import Family
+from bayesburr.families import Family, gamma
 from bayesburr.families.lognormal import LOG_ROOT_TWO_PI
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks
@@ -74,6 +75,33 @@ class DefaultPrior:
         return f"{law}({centre:.4g}, {parameter.spread:g}){subject} (default)"
 
 
+@dataclass(frozen=True)
+class GammaPrior:
+    """A gamma prior on a multiplier, which needs no PyMC; `source` says how it was estimated."""
+
+    name: str
+    shape: float
+    rate: float
+    source: str = ""
+    bounds = None
+
+    @property
+    def key(self) -> Hashable:
+        return self
+
+    def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        return gamma.logpdf(xp, params[self.name], self.shape, 1 / self.rate)
+
+    def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
+        import pymc as pm
+
+        return pm.Gamma.dist(np.float64(self.shape), np.float64(self.rate))
+
+    def describe(self, marks: Landmarks) -> str:
+        source = f" (estimated: {self.source})" if self.source else ""
+        return f"Gamma({self.shape:g}, rate={self.rate:g}){source}"
+
+
 def choose_priors(task: Task) -> dict[str, Prior]:
     """Return a prior for each free parameter, each after those on which it depends."""
     family = task.family
@@ -86,7 +114,8 @@ def choose_priors(task: Task) -> dict[str, Prior]:
         parameter = family.parameter(name)
         if name in task.fixed:
             raise InputError(f"{name} is held at {task.fixed[name]:g}, so it cannot have a prior.")
-        priors[name] = GivenPrior(parameter, given)
+        prior = GivenPrior(parameter, given)
+        priors[name] = GammaPrior(name, *prior.gamma) if prior.gamma else prior
     return priors
 
 

@@ -1,18 +1,19 @@
 """A result with a posterior."""
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
+from scipy.special import softmax
 
 from bayesburr.bayes.priors import Prior
-from bayesburr.checks import tails
+from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
 from bayesburr.likelihood import pointwise
 from bayesburr.results import Fit, Task
-from bayesburr.results.quantity import Quantity
+from bayesburr.results.prediction import Target
 
 _MOST_POINTWISE = 50_000_000  # draws times rows kept in idata: 400 MB
 
@@ -28,32 +29,28 @@ class PosteriorFit(Fit):
 
     _INTERVAL_KINDS = ("eti", "hdi")
 
-    def __init__(
-        self,
-        task: Task,
-        priors: Mapping[str, Prior],
-        chains: dict[str, Array],
-        stats: Mapping[str, Array],
-        notes: tuple[str, ...] = (),
-    ) -> None:
+    _chains: dict[str, Array]  # each sampled parameter, of shape (chain, draw)
+
+    def __init__(self, task: Task, priors: Mapping[str, Prior], notes: tuple[str, ...]) -> None:
         super().__init__(task, notes)
-        self._priors, self._chains, self._stats = priors, chains, stats
-        marks = task.rows.landmarks()
-        self.priors = {name: priors[name].describe(marks) for name in chains}
+        self._priors, marks = priors, task.rows.landmarks
+        self.priors = {name: priors[name].describe(marks) for name in task.free if name in priors}
 
     @property
     def params(self) -> dict[str, float]:
-        return {
-            name: float(self._chains[name].mean()) if name in self._chains else self.fixed[name]
-            for name in self._family.parameters
-        }
+        return {name: self.estimate(name) for name in self._family.parameters}
+
+    @property
+    def _given(self) -> Task:
+        """The task, with every parameter that has no prior among the fixed."""
+        return self._task
 
     @cached_property
     def model(self) -> Any:
         """The PyMC model, with the data as the observed variable ``x``."""
         from bayesburr.bayes.model import build_model
 
-        return build_model(self._task, self._priors)
+        return build_model(self._given, self._priors)
 
     @cached_property
     def idata(self) -> Any:
@@ -64,77 +61,34 @@ class PosteriorFit(Fit):
         rows = self._task.rows
         groups = {
             "posterior": {name: np.array(chain) for name, chain in self._chains.items()},
-            "sample_stats": self._stats,
+            "sample_stats": self._statistics(),
             "observed_data": {OBSERVED: np.array(rows.time)},
             # ArviZ's survival plots look for the event flag under the observed name.
             "constant_data": {OBSERVED: (~rows.right_censored).astype(int)},
         }
         if len(rows) * next(iter(self._chains.values())).size <= _MOST_POINTWISE:
-            params = {**self.fixed, **self._chains}
+            params = {**self._given.fixed, **self._chains}
             groups["log_likelihood"] = {OBSERVED: pointwise(rows, self._family, params)}
         return inference_data({k: v for k, v in groups.items() if v}, {OBSERVED: [ROW]})
-
-    @cached_property
-    def _convergence(self) -> dict[str, dict[str, float]]:
-        from bayesburr.ppl.compat import convergence
-
-        return {name: convergence(chain) for name, chain in self._chains.items()}
-
-    def summary(self, prob: float = 0.95) -> pd.DataFrame:
-        rows = {
-            name: {
-                "estimate": chain.mean(),
-                "sd": chain.std(ddof=1),
-                **self.interval(name, prob=prob)._asdict(),
-                **self._convergence[name],
-            }
-            for name, chain in self._chains.items()
-        }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
 
     @property
     def _draws(self) -> dict[str, Array]:
         """Every parameter, with the chains end to end."""
-        return {**self.fixed, **{name: chain.ravel() for name, chain in self._chains.items()}}
+        return {**self._given.fixed, **{name: c.ravel() for name, c in self._chains.items()}}
 
-    def _values(self, quantity: Quantity) -> Array:
-        return quantity.over(self._family, self._draws)
-
-    def _estimate(self, quantity: Quantity) -> Array:
-        return self._values(quantity).mean(axis=0)
-
-    def _interval(self, quantity: Quantity, prob: float, kind: str | None) -> tuple[Array, Array]:
-        values = self._values(quantity)
-        return shortest(values, prob) if kind == "hdi" else tuple(quantiles(values, tails(prob)))
-
-    def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
-        values = self._values(quantity)
-        return values.mean(axis=0), tuple(quantiles(values, tails(prob)))
+    @staticmethod
+    def _weights(laws: Distribution, target: Target, survivor: bool, log_weights: Array) -> Array:
+        """The laws' weights, tilted by a survivor's having reached its age."""
+        return softmax(log_weights + (laws.logsf(target.start) if survivor else 0.0))
 
     def _facts(self) -> list[tuple[str, str]]:
         priors = [("prior", f"{name} ~ {text}") for name, text in self.priors.items()]
         return [*super()._facts(), *priors, *self._sampling()]
 
+    @abstractmethod
     def _sampling(self) -> list[tuple[str, str]]:
-        chains, draws = self._stats["diverging"].shape
-        divergences = self._stats["diverging"].sum()
-        return [("draws", f"{chains} chains of {draws}, {divergences} divergences")]
+        """Facts about how the posterior was found."""
 
-
-def quantiles(values: Array, shares: Array) -> Array:
-    """Quantiles along the first axis; unlike NumPy's, they tolerate infinite values."""
-    with np.errstate(invalid="ignore"):
-        smooth = np.quantile(values, shares, axis=0)
-    if np.isfinite(smooth).all():
-        return smooth
-    return np.where(np.isfinite(smooth), smooth, np.quantile(values, shares, 0, method="nearest"))
-
-
-def shortest(values: Array, prob: float) -> tuple[Array, Array]:
-    """The shortest interval that holds a share `prob` of the values along the first axis."""
-    ordered = np.sort(values, axis=0)
-    span = min(int(prob * len(ordered)), len(ordered) - 1)
-    lower, upper = ordered[: len(ordered) - span], ordered[span:]
-    with np.errstate(invalid="ignore"):
-        best = np.nan_to_num(upper - lower, nan=np.inf).argmin(axis=0)[None]
-    return np.take_along_axis(lower, best, 0)[0], np.take_along_axis(upper, best, 0)[0]
+    @abstractmethod
+    def _statistics(self) -> Mapping[str, Array]:
+        """The sampler's statistics for each draw."""

@@ -14,6 +14,8 @@ from bayesburr.likelihood import pointwise
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Fit, Task
+from bayesburr.results.losses import Absolute, Loss, Squared
+from bayesburr.results.prediction import GammaDistance, Prediction, Target, ThroughOneLaw
 from bayesburr.results.quantity import Quantity
 
 
@@ -104,9 +106,18 @@ class PointFit(Fit):
             "parameter"
         )
 
-    def _estimate(self, quantity: Quantity) -> Array:
+    def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
+        if not isinstance(loss, Squared | Absolute):
+            warn(
+                f"{loss} has no effect on an estimate by {self._method_name}, which has no "
+                "posterior to weigh it against. Use method='bayes' or 'eb'."
+            )
         optimum = self._optimum
         return quantity(Distribution(optimum.law, optimum.values, optimum.shown))
+
+    def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
+        basis = "plug-in: ignores the error of the estimates" if self._task.free else "known law"
+        return ThroughOneLaw(target, prob, basis, self.distribution, GammaDistance(target.steps))
 
     def _interval(self, quantity: Quantity, prob: float, kind: str | None) -> tuple[Array, Array]:
         if not self._has_wald(quantity):
@@ -122,7 +133,7 @@ class PointFit(Fit):
 
     def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
         band = self._interval(quantity, prob, "wald") if self._has_wald(quantity) else None
-        return self._estimate(quantity), band
+        return self._estimate(quantity, Squared()), band
 
     def _facts(self) -> list[tuple[str, str]]:
         status = f"{self.status} ({self.limit})" if self.limit else self.status

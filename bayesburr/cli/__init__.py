@@ -1,5 +1,6 @@
 """The ``bayesburr`` command."""
 
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from bayesburr.errors import BayesBurrError, BayesBurrWarning
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     arguments = parser().parse_args(argv)
+    os.environ.setdefault("MPLBACKEND", "agg")
     from bayesburr.cli import commands
 
     with warnings.catch_warnings():

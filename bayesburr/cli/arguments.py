@@ -43,7 +43,32 @@ def parser() -> argparse.ArgumentParser:
     _add_data(fit)
     _add_model(fit)
     _add_common(fit)
+
+    records = command(
+        "records",
+        "predict future records from a list of records or a raw series",
+        "wang_shi_records --method eb --fixed c=3,scale=1 --prob 0.9",
+        "nile --kind lower --family burrx --plot nile.png",
+        "floods.csv --values discharge --method mle --calibrate",
+    )
+    _add_records(records)
+    _add_model(records)
+    _add_common(records)
     return top
+
+
+def _add_records(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("data", help="a file, or the name of a shipped data set")
+    add("--values", "--time", dest="time", metavar="COLUMN", help="the column of values")
+    add("--times", metavar="COLUMN", help="in a list of records, the observation that set each")
+    add("--kind", choices=["upper", "lower"], help="upper, unless every value is a lower record")
+    add("--k", type=int, default=1, help="follow the k-th best value")
+    add("--series", action="store_true", help="the values are a series even if each is a record")
+    add("--steps", type=int, default=3, help="how many records ahead (default 3)")
+    add("--prob", type=float, default=0.95, help="the intervals' probability (default 0.95)")
+    add("--calibrate", action="store_true", help="give intervals their frequentist coverage")
+    command.set_defaults(event=None)
 
 
 def _add_data(command: argparse.ArgumentParser) -> None:

@@ -6,23 +6,56 @@ from pathlib import Path
 from typing import Any
 
 from bayesburr import datasets, fitting
+from bayesburr.checks import whole_number
 from bayesburr.errors import InputError, unknown
-from bayesburr.observations import Data
+from bayesburr.observations import Data, Records
 from bayesburr.observations.files import read
+from bayesburr.observations.records import representable
 
 
 def fit(arguments: Namespace) -> None:
-    result = fitting.fit(
-        _data(arguments),
+    result = _fit(_data(arguments), arguments)
+    print(result)
+    if arguments.plot:
+        _save_picture(result.plot(), arguments.plot)
+
+
+def records(arguments: Namespace) -> None:
+    result = _fit(_records(arguments), arguments)
+    options = {"prob": arguments.prob, "calibrate": arguments.calibrate}
+    steps = range(1, whole_number("--steps", arguments.steps) + 1)
+    predictions = [result.predict_record(step, **options) for step in steps]
+    chances = ", ".join(f"{m}: {result.break_probability(m):.3g}" for m in (1, 10, 100))
+    print(result, "", *predictions, sep="\n")
+    print(f"Chance of a new record within so many observations: {chances}")
+    if arguments.plot:
+        _save_picture(result.plot("records", steps=arguments.steps, **options), arguments.plot)
+
+
+def _fit(data: Data, arguments: Namespace) -> Any:
+    return fitting.fit(
+        data,
         arguments.family,
         arguments.method,
         fixed=dict(arguments.fixed),
         seed=arguments.seed,
         progressbar=sys.stderr.isatty(),
     )
-    print(result)
-    if arguments.plot:
-        _save_picture(result, None, arguments.plot)
+
+
+def _records(arguments: Namespace) -> Records:
+    data = _data(arguments)
+    values = data.values if isinstance(data, Records) else data.time
+    falling = len(values) > 1 and representable(values, "lower").all()
+    options = {"kind": arguments.kind or ("lower" if falling else "upper"), "k": arguments.k}
+    if arguments.times:
+        times = read(arguments.data, time=arguments.times).time
+        return Records(values, times=times, **options)
+    if isinstance(data, Records):
+        return Records(values, **options)
+    if arguments.series or not representable(values, options["kind"]).all():
+        return Records.from_series(data, **options)
+    return Records(values, **options)
 
 
 def _data(arguments: Namespace) -> Data:
@@ -34,11 +67,8 @@ def _data(arguments: Namespace) -> Data:
     return datasets.load(source)
 
 
-def _save_picture(result: Any, kind: str | None, path: str) -> None:
-    import matplotlib
-
-    matplotlib.use("agg")
-    figure = result.plot(kind).figure
+def _save_picture(drawn: Any, path: str) -> None:
+    figure = drawn.figure
     try:
         figure.savefig(path, dpi=130)
     except ValueError as error:

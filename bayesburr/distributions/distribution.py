@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayesburr.checks import Seed, generator
+from bayesburr.checks import Seed, generator, numbers, shares
 from bayesburr.errors import InputError
 from bayesburr.families import Family, resolve, support
 from bayesburr.families.logspace import level_from_logcdf
@@ -147,19 +147,18 @@ class Distribution:
     def _shape(self) -> tuple[int, ...]:
         return np.broadcast_shapes(*map(np.shape, self._values.values()))
 
+    def _take(self, index: Any) -> "Distribution":
+        """The laws at `index` along the parameters' axes."""
+        values = {name: np.broadcast_to(v, self._shape)[index] for name, v in self._values.items()}
+        return Distribution(self._family, values)
+
     def _argument(self, x: Any) -> Array:
-        try:
-            values = np.asarray(x, dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(f"Expected a number or an array of numbers, got {x!r}.") from None
+        values = numbers(x)
         _common_shape({"the argument": values.shape, "the parameters": self._shape})
         return values
 
     def _shares(self, q: ArrayLike) -> Array:
-        shares = self._argument(q)
-        if (bad := shares[(shares < 0) | (shares > 1)]).size:
-            raise InputError(f"A probability lies between 0 and 1 (0.1 for 10%), got {bad[0]:g}.")
-        return shares
+        return shares(self._argument(q))
 
     def _evaluate(self, function: str, x: ArrayLike) -> Array:
         with np.errstate(all="ignore"):

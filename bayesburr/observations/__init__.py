@@ -1,14 +1,26 @@
 """Data: samples, records, files and the shipped data sets."""
 
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
+from bayesburr.errors import InputError
+from bayesburr.observations.records import Records
 from bayesburr.observations.sample import Sample
 
-__all__ = ["Data", "Sample", "as_data"]
+__all__ = ["Data", "Records", "Sample", "as_data"]
 
-Data: TypeAlias = Sample
+Data: TypeAlias = Sample | Records
 
 
 def as_data(data: Any) -> Data:
     """A list, array or Series stands for a complete sample."""
-    return data if isinstance(data, Sample) else Sample(data)
+    if isinstance(data, Data):
+        return data
+    if isinstance(data, Mapping) or (
+        isinstance(data, list | tuple) and data and isinstance(data[0], Data)
+    ):
+        raise InputError(
+            "These are several data sets. Take them one at a time, or pool them with "
+            "bb.fit(..., method='eb')."
+        )
+    return Sample(data)

@@ -1,6 +1,7 @@
 """The one form that every kind of data takes."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +21,8 @@ class Rows:
     A row's value lies in ``(lower, upper]``, or is exact where the two are equal. It could only
     have been seen within ``(entry, cutoff]``, and it occurs `count` times. 0 and inf are open
     ends. `offset` is a constant that belongs to the row's log-likelihood.
+
+    Columns with two axes hold a batch of data sets, padded to one length with counts of zero.
     """
 
     lower: Column
@@ -47,7 +50,22 @@ class Rows:
     @classmethod
     def joined(cls, *parts: "Rows") -> "Rows":
         columns = zip(*(part.columns().values() for part in parts), strict=True)
-        return cls.of(*map(np.concatenate, columns))
+        return cls.of(*(np.concatenate(column, axis=-1) for column in columns))
+
+    @classmethod
+    def stacked(cls, sets: Sequence["Rows"]) -> "Rows":
+        """A batch of data sets of any lengths."""
+        place = np.arange(max(map(len, sets)))
+        padded = [rows[np.minimum(place, len(rows) - 1)].only(place < len(rows)) for rows in sets]
+        return cls.of(*map(np.stack, zip(*(p.columns().values() for p in padded), strict=True)))
+
+    def only(self, kept: Array) -> "Rows":
+        """The same rows, of which those not `kept` count for nothing."""
+        count, offset = (np.where(kept, column, 0.0) for column in (self.count, self.offset))
+        return replace(self, count=count, offset=offset)
+
+    def as_batch(self) -> "Rows":
+        return self if self.lower.ndim == 2 else self[None]
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -82,6 +100,20 @@ class Rows:
     def cut_off(self) -> NDArray[np.bool_]:
         return self.cutoff < np.inf
 
+    @property
+    def complete(self) -> bool:
+        """Whether every value is exact and none is truncated."""
+        return bool(((self.exact & ~self.late & ~self.cut_off) | (self.count == 0)).all())
+
+    @property
+    def right_censored_at_most(self) -> bool:
+        return bool((self.exact | self.right_censored | (self.count == 0)).all())
+
+    def units(self) -> "Rows":
+        """One row a unit."""
+        each = self[np.repeat(np.arange(len(self)), self.count.astype(np.int64))]
+        return Rows.of(each.lower, each.upper, each.entry, each.cutoff)
+
     def total(self, where: Array = slice(None)) -> int:
         """The number of units in the chosen rows."""
         return int(self.count[where].sum())
@@ -94,45 +126,68 @@ class Rows:
         time.flags.writeable = False
         return time
 
+    def _units(self, where: Array = True) -> Array:
+        return self.count.sum(axis=-1, where=where)
+
+    def _least(self, column: Column) -> Array:
+        return column.min(axis=-1, where=self.count > 0, initial=np.inf)
+
+    def _greatest(self, column: Column) -> Array:
+        return column.max(axis=-1, where=self.count > 0, initial=0.0)
+
+    def _obstacles(self, free: int) -> dict[str, Array]:
+        """Reasons why a likelihood has no maximum, each with the data sets to which it applies."""
+        units, exact = self._units(), self._units(self.exact)
+        running = self._units(self.right_censored)
+        point = (free > 1) & (self._greatest(self.lower) <= self._least(self.upper))
+        return {
+            "no unit has failed, so a longer life always fits better": (free > 0)
+            & (running == units),
+            "every value is left-censored, so a shorter life always fits better": (free > 0)
+            & (self._units(self.left_censored) == units),
+            "there is only one value": point & (units == 1),
+            "all the values are equal": point & (exact == units),
+            "the only failures are at the longest time": point & (exact + running == units),
+            "one single time agrees with every row, so the law can shrink to a point": point,
+        }
+
     def why_no_maximum(self, free: int) -> str | None:
         """Why no likelihood with `free` parameters has a maximum on these rows, if that is so."""
-        seen = self if self.count.all() else self[self.count > 0]
-        if free and seen.right_censored.all():
-            return "no unit has failed, so a longer life always fits better"
-        if free and seen.left_censored.all():
-            return "every value is left-censored, so a shorter life always fits better"
-        if free < 2 or seen.lower.max() > seen.upper.min():
-            return None
-        if seen.total() == 1:
-            return "there is only one value"
-        if seen.exact.all():
-            return "all the values are equal"
-        if seen.exact.any() and (seen.exact | seen.right_censored).all():
-            return "the only failures are at the longest time"
-        return "one single time agrees with every row, so the law can shrink to a point"
+        return next((reason for reason, holds in self._obstacles(free).items() if holds), None)
 
+    def lack_a_maximum(self, free: int) -> Array:
+        """For each data set of a batch, whether `why_no_maximum` has a reason."""
+        return np.any(list(self._obstacles(free).values()), axis=0)
+
+    @cached_property
     def landmarks(self) -> Landmarks:
         """Where the data lie. They steer a search and centre a default prior, no more."""
-        seen = self if self.count.all() else self[self.count > 0]
-        share, log_time = seen.count / seen.count.sum(), np.log(seen.time)
-        centre = share @ log_time
-        spread = np.sqrt(share @ (log_time - centre) ** 2)
-        spread = spread if spread > 1e-13 else 1.0
+        units, log_time = self._units(), np.log(self.time)
+        centre = (self.count * log_time).sum(axis=-1) / units
+        deviation = log_time - centre[..., None]
+        spread = np.sqrt((self.count * deviation**2).sum(axis=-1) / units)
+        spread = np.where(spread > 1e-13, spread, 1.0)[()]
 
         # The level of a Weibull with the data's spread, fitted in closed form. Data that are
         # censored or truncated mostly from the other side get its mirror image.
-        forward = seen.total(seen.right_censored | seen.late) >= seen.total(
-            seen.left_censored | seen.cut_off
+        forward = self._units(self.right_censored | self.late) >= self._units(
+            self.left_censored | self.cut_off
         )
-        sign, start = (1, seen.entry) if forward else (-1, seen.cutoff)
-        events = max(seen.total(~(seen.right_censored if forward else seen.left_censored)), 0.5)
+        open_ended = np.where(
+            forward, self._units(self.right_censored), self._units(self.left_censored)
+        )
+        slope = (np.where(forward, 1.0, -1.0) / spread)[..., None]
         with np.errstate(all="ignore"):
-            end, begin = (
-                np.exp(np.minimum(sign * (log_t - centre) / spread, 30.0))
-                for log_t in (log_time, np.log(start))
-            )
-            level = np.clip(np.log(events / (seen.count @ (end - begin))), -30.0, 3.0)
-            level = level if forward else mirror(NUMPY, level)
-        largest = seen.time.max()
-        first_failure = min(seen.upper.min(), seen.cutoff.min(), min(largest, 1e290) * 1e12)
+            exposure = np.exp(np.minimum(slope * deviation, 30.0))
+            if self.late.any() or self.cut_off.any():
+                start = np.log(np.where(slope > 0, self.entry, self.cutoff)) - centre[..., None]
+                exposure -= np.exp(np.minimum(slope * start, 30.0))
+            rate = np.maximum(units - open_ended, 0.5) / (self.count * exposure).sum(axis=-1)
+            level = np.clip(np.log(rate), -30.0, 3.0)
+            level = level if forward.all() else np.where(forward, level, mirror(NUMPY, level))[()]
+        largest = self._greatest(self.time)
+        first_failure = np.minimum(
+            np.minimum(self._least(self.upper), self._least(self.cutoff)),
+            np.minimum(largest, 1e290) * 1e12,
+        )
         return Landmarks(np.exp(centre), largest, first_failure, spread, level)

@@ -10,13 +10,13 @@ from bayesburr.errors import NoMaximumError
 from bayesburr.families import Family
 from bayesburr.families.family import Limit
 from bayesburr.families.namespace import Array, Parameters
+from bayesburr.observations.rows import Rows
 from bayesburr.optimise.newton import Ascent, ascend, derivatives
-from bayesburr.optimise.problem import Problem
+from bayesburr.optimise.problem import SETTLED, Problem
 
 Status: TypeAlias = Literal["interior", "limit", "flat"]
 
 TIE = 1e-7  # criteria this close are equal, and the simpler law wins
-_SETTLED = 1e-6  # the most that a further step may promise at a maximum
 _SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
 _FAR = 5.0  # a coordinate beyond this may be running away
 _ONLY = np.zeros(1, dtype=int)
@@ -54,6 +54,14 @@ class Optimum:
     root_covariance: Array = None
     remarks: tuple[str, ...] = ()
     others: "tuple[Optimum, ...]" = field(default=(), repr=False)
+
+
+def require_a_maximum(rows: Rows, free: int) -> None:
+    if reason := rows.why_no_maximum(free):
+        raise NoMaximumError(
+            f"The likelihood has no maximum: {reason}. Use method='bayes', where the prior "
+            "supplies what the data lack, or hold parameters with fixed=."
+        )
 
 
 def find_optimum(problem: Problem, *, use_limits: bool = True) -> Optimum:
@@ -129,7 +137,7 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
     optimum = Optimum(float(end.value), end.point, family, values, values)
 
     moving = [j for j in range(len(names)) if j not in edges + idle]
-    root = _root_covariance(problem, end, moving) if end.promise < _SETTLED else None
+    root = _root_covariance(problem, end, moving) if end.promise < SETTLED else None
     drifting = [names[j] for j in moving if abs(end.point[j]) > _FAR] if root is None else []
     if runs or drifting:
         remarks = []

@@ -1,6 +1,6 @@
 """A criterion to maximise over a family's free parameters, for a batch of data sets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.families.parameter import Landmarks
-from bayesburr.likelihood import BLOCK
+from bayesburr.likelihood import BLOCK, Likelihood
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.coordinates import Bounds, Coordinates
 from bayesburr.optimise.newton import Ascent, ascend
@@ -19,11 +19,7 @@ Criterion: TypeAlias = Callable[[Family, Parameters, Array], Array]
 # Starts by number of free parameters: four or more often mean several maxima.
 _STARTS = (1, 1, 2, 3, 24, 40)
 _CANDIDATES_A_START = 8
-
-
-def landmarks_of(batch: Sequence[Rows]) -> Landmarks:
-    """Each field holds one value a data set."""
-    return Landmarks(*np.transpose([rows.landmarks() for rows in batch]))
+SETTLED = 1e-6  # the most that a further step may promise at a maximum
 
 
 class Problem:
@@ -35,7 +31,7 @@ class Problem:
     fixed : mapping
     criterion : callable
     marks : Landmarks
-        From `landmarks_of`.
+        Those of the data set, or of each one in a batch.
     size : int
         Roughly how many density evaluations one value of the criterion takes.
     bounds : mapping, optional
@@ -54,7 +50,8 @@ class Problem:
         bounds: Bounds | None = None,
         jacobian: bool = False,
     ) -> None:
-        self.family, self.fixed, self.criterion, self.marks = family, fixed, criterion, marks
+        self.family, self.fixed, self.criterion = family, fixed, criterion
+        self.marks = Landmarks(*map(np.atleast_1d, marks))
         self.size, self.jacobian = size, jacobian
         self.coordinates = Coordinates(family, family.free(fixed), bounds)
         self.names = self.coordinates.names
@@ -115,3 +112,16 @@ class Problem:
         sets, count, d = starts.shape
         ascent = ascend(self, starts.reshape(sets * count, d), np.repeat(np.arange(sets), count))
         return Ascent(*(part.reshape(sets, count, *part.shape[1:]) for part in ascent))
+
+    def best(self, starts: Array | None = None) -> tuple[Array, Array, Array]:
+        """Each data set's best point and value, and whether that is a point of rest."""
+        ends = self.search(starts)
+        point, value, promise = (
+            part[np.arange(len(part)), ends.value.argmax(axis=1)] for part in ends
+        )
+        return point, value, (promise < SETTLED) & (np.abs(point) < 12).all(axis=1)
+
+
+def likelihood_problem(family: Family, fixed: Parameters, rows: Rows) -> Problem:
+    likelihood = Likelihood(rows)
+    return Problem(family, fixed, likelihood, rows.landmarks, likelihood.size)

@@ -6,24 +6,29 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayesburr.errors import InputError, unknown
+from bayesburr.observations import Records
 from bayesburr.plots import style
 from bayesburr.plots.curves import LABELS, plot_curves
 from bayesburr.plots.posterior import plot_marginal
+from bayesburr.plots.records import plot_records
 
 if TYPE_CHECKING:
     from bayesburr.results import Fit
 
 
-def plot_fit(fit: "Fit", kind: str | None, ax: Axes | None, prob: float) -> Any:
+def plot_fit(fit: "Fit", kind: str | None, ax: Axes | None, prob: float, **options: Any) -> Any:
+    if kind == "records":
+        return plot_records(fit, ax, prob, **options)
     if kind in LABELS:
         return plot_curves({fit._family.title: fit}, kind, ax, prob)
     if kind not in (None, "posterior"):
-        raise unknown("kind of plot", kind, [*LABELS, "posterior"])
+        raise unknown("kind of plot", kind, [*LABELS, "posterior", "records"])
     if ax is not None:
         raise InputError("This plot has several panels, so takes no ax. Name a kind, such as 'sf'.")
     if kind == "posterior" and not hasattr(fit, "_draws"):
         raise InputError(f"method={fit.method!r} has no posterior to plot. Use method='bayes'.")
-    return _overview(fit, prob, curves=("pdf", "sf", "hazard") if kind is None else ())
+    first = "records" if isinstance(fit.data, Records) else "pdf"
+    return _overview(fit, prob, curves=(first, "sf", "hazard") if kind is None else ())
 
 
 def _overview(fit: Any, prob: float, curves: tuple[str, ...]) -> Figure:

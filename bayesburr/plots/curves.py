@@ -67,7 +67,7 @@ def plot_curves(fits: Mapping[str, "Fit"], kind: str, ax: Axes | None, prob: flo
             lower, upper = (end * stretch for end in band)
             look = {"color": look["color"], "alpha": style.BAND_ALPHA, "linewidth": 0}
             ax.fill_between(time.grid, lower, upper, label=f"{100 * prob:g}% band", **look)
-            heights.append(min(_height(upper), 1.6 * heights[-1]))
+            heights.append(min(_height(upper), 2.5 * heights[-1]))
 
     time.apply(ax)
     top = min(1.1 * max(heights), 1.02) if kind == "cdf" else 1.1 * max(heights)
@@ -78,7 +78,7 @@ def plot_curves(fits: Mapping[str, "Fit"], kind: str, ax: Axes | None, prob: flo
         )
         bottom = max(1 - 1.5 * (1 - lowest), 0.0)
         top = 1 + 0.02 * (1 - bottom)
-    label = "density a decade" if kind == "pdf" and time.log else LABELS[kind]
+    label = "density per decade" if kind == "pdf" and time.log else LABELS[kind]
     ax.set(ylim=(bottom, top), ylabel=label)
     style.legend(ax)
     return ax

@@ -45,6 +45,15 @@ def convergence(draws: Array) -> dict[str, float]:
     return {"ess_bulk": float(az.ess(draws)), "ess_tail": float(tail), "r_hat": float(r_hat)}
 
 
+def pareto_shape(log_terms: Array) -> float:
+    """The generalised Pareto shape of the upper tail of ``exp(log_terms)``."""
+    if ARVIZ_1:
+        from arviz_stats.base import array_stats
+
+        return float(array_stats.psislw(-log_terms)[1])
+    return float(az.psislw(log_terms)[1])
+
+
 def kernel_density(values: Array) -> tuple[Array, Array]:
     """ArviZ's density estimate, as a grid and heights."""
     if ARVIZ_1:

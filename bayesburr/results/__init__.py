@@ -1,5 +1,6 @@
 """What every method returns, and the questions that it answers."""
 
-from bayesburr.results.fit import Fit, Interval, Task
+from bayesburr.results.fit import Fit, Interval
+from bayesburr.results.task import Task
 
 __all__ = ["Fit", "Interval", "Task"]

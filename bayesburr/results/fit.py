@@ -1,51 +1,25 @@
 """The calls that every result answers, whatever its method."""
 
-import textwrap
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from html import escape
+from abc import abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bayesburr.checks import Seed, probability
-from bayesburr.errors import unknown
-from bayesburr.families import Family
+from bayesburr.checks import is_number, numbers, probability, whole_number
+from bayesburr.distributions import Distribution
+from bayesburr.errors import InputError, unknown
 from bayesburr.families.namespace import Array
-from bayesburr.observations import Data
-from bayesburr.observations.rows import Rows
+from bayesburr.observations import Records
+from bayesburr.results.calibration import calibrated
+from bayesburr.results.display import Displayed
+from bayesburr.results.losses import Loss, Squared, checked_loss
+from bayesburr.results.prediction import Prediction, Target
 from bayesburr.results.quantity import Quantity
+from bayesburr.results.task import METHODS, Task
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-METHODS = {
-    "bayes": "full Bayes",
-    "mle": "maximum likelihood",
-}
-
-
-@dataclass(frozen=True)
-class Task:
-    """The checked arguments of one call to `fit`."""
-
-    data: Data
-    family: Family
-    method: str
-    fixed: dict[str, float]
-    priors: Mapping[str, Any] = field(default_factory=dict)
-    seed: Seed = None
-    progressbar: bool = False
-
-    @property
-    def rows(self) -> Rows:
-        return self.data._rows
-
-    @property
-    def free(self) -> list[str]:
-        return self.family.free(self.fixed)
 
 
 class Interval(NamedTuple):
@@ -55,7 +29,7 @@ class Interval(NamedTuple):
     upper: Array
 
 
-class Fit(ABC):
+class Fit(Displayed):
     """A fitted model, as `fit` returns it.
 
     Attributes
@@ -80,7 +54,8 @@ class Fit(ABC):
         self._task, self._family = task, task.family
         self.data, self.family, self.method = task.data, task.family.name, task.method
         self.fixed = dict(task.fixed)
-        self.notes = notes
+        doubt = task.data._doubt if isinstance(task.data, Records) else None
+        self.notes = (doubt, *notes) if doubt else notes
         if held := [name for name in task.family.held if task.family.parameters[name].unit]:
             self.notes += (
                 f"{task.family.title} holds {held[0]} at {task.fixed[held[0]]:g}, so these "
@@ -102,7 +77,7 @@ class Fit(ABC):
             The coverage of the interval from ``lower`` to ``upper``.
         """
 
-    def estimate(self, quantity: Any, *args: Any) -> Array:
+    def estimate(self, quantity: Any, *args: Any, loss: Loss | None = None) -> Array:
         """Estimate a parameter or anything that follows from the parameters.
 
         Parameters
@@ -112,6 +87,9 @@ class Fit(ABC):
             distribution.
         *args
             The method's arguments, such as times; arrays give an array of estimates.
+        loss : Squared, Absolute, Linex or GeneralEntropy, optional
+            With a posterior, the loss whose expectation the estimate minimises. The default
+            gives the posterior mean.
 
         Returns
         -------
@@ -123,7 +101,7 @@ class Fit(ABC):
         >>> round(fit.estimate(lambda life: life.ppf(0.9) / life.ppf(0.1)), 2)
         3.95
         """
-        return plain(self._estimate(Quantity(self._family, quantity, args)))
+        return plain(self._estimate(Quantity(self._family, quantity, args), checked_loss(loss)))
 
     def interval(
         self, quantity: Any, *args: Any, prob: float = 0.95, kind: str | None = None, **options: Any
@@ -156,18 +134,123 @@ class Fit(ABC):
         target = Quantity(self._family, quantity, args)
         return Interval(*map(plain, self._interval(target, probability(prob), kind, **options)))
 
-    def plot(self, kind: str | None = None, ax: "Axes | None" = None, prob: float = 0.95) -> Any:
+    def predict(self, prob: float = 0.95, age: float = 0) -> Prediction:
+        """Predict the life of a further unit.
+
+        Parameters
+        ----------
+        prob : float
+            The probability of the interval.
+        age : float
+            An age that the unit is known to have reached. The prediction is of its whole life,
+            and a posterior learns from that survival too.
+
+        Returns
+        -------
+        Prediction
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "mle")
+        >>> round(fit.predict(age=100).median)
+        119
+        """
+        if not (is_number(age) and 0 <= age < np.inf):
+            raise InputError(f"age must be one finite number, zero or more; got {age!r}.")
+        name = f"Life of a unit aged {age:g}" if age else "Life of a new unit"
+        return self._predict(Target(name, float(age)), probability(prob), survivor=True)
+
+    def predict_record(
+        self, steps: int = 1, prob: float = 0.95, calibrate: bool = False, *, refits: int = 999
+    ) -> Prediction:
+        """Predict a future record; for a complete sample, a future largest value.
+
+        Parameters
+        ----------
+        steps : int
+            How many records ahead.
+        prob : float
+            The probability of the interval.
+        calibrate : bool
+            Whether to give the interval its stated coverage in repeated sampling, by an exact
+            pivot or else a parametric bootstrap. That uses no prior, so it is the same for every
+            method.
+        refits : int
+            The size of that bootstrap.
+
+        Returns
+        -------
+        Prediction
+
+        Examples
+        --------
+        >>> records = bb.datasets.load("wang_shi_records")
+        >>> fit = bb.fit(records, "burr12", "mle", fixed={"c": 3, "scale": 1})
+        >>> fit.predict_record(prob=0.9, calibrate=True)
+        Next upper record: median 23.532, 90% interval 14.732 to 274.92 (exact pivot)
+        """
+        target, prob = self._record_ahead(whole_number("steps", steps)), probability(prob)
+        if calibrate:
+            return calibrated(self._task, target, prob, whole_number("refits", refits, 20))
+        return self._predict(target, prob)
+
+    def break_probability(self, m: Any = 1) -> Array:
+        """Return the chance that the next `m` observations break the current record.
+
+        Parameters
+        ----------
+        m : int or array_like of int
+
+        Examples
+        --------
+        >>> records = bb.datasets.load("wang_shi_records")
+        >>> eb = bb.fit(records, "burr12", "eb", fixed={"c": 3, "scale": 1})
+        >>> eb.break_probability([1, 10]).round(3)
+        array([0.04 , 0.247])
+        """
+        target, counts = self._record_ahead(1), numbers(m)
+        for count in counts.flat:
+            whole_number("m", float(count))
+
+        def chance(law: Distribution) -> Array:
+            holds = law.logcdf if target.kind == "upper" else law.logsf
+            return -np.expm1(counts * holds(target.start))
+
+        quantity = Quantity(self._family, chance, is_probability=True)
+        return plain(self._estimate(quantity, Squared()))
+
+    def _record_ahead(self, steps: int) -> Target:
+        data = self.data
+        if isinstance(data, Records):
+            target = Target("", float(data.values[-1]), data.kind, data.k, steps)
+        elif data._rows.complete:
+            target = Target("", float(data._rows.landmarks.largest), steps=steps)
+        else:
+            raise InputError(
+                "A censored or truncated sample has no known record. Use predict(age=...) for a "
+                "life beyond a given age."
+            )
+        record = f"{target.kind} record"
+        name = f"Next {record}" if steps == 1 else f"{record.capitalize()} {steps} steps ahead"
+        return target._replace(name=name)
+
+    def plot(
+        self, kind: str | None = None, ax: "Axes | None" = None, prob: float = 0.95, **options: Any
+    ) -> Any:
         """Draw the fit.
 
         Parameters
         ----------
         kind : str, optional
             ``"pdf"``, ``"cdf"``, ``"sf"``, ``"hazard"`` or ``"cumhazard"`` for one curve over
-            the data, or ``"posterior"`` for the marginals. By default, an overview of both.
+            the data, ``"posterior"`` for the marginals, or ``"records"`` for a fan of
+            predictions. By default, an overview.
         ax : matplotlib.axes.Axes, optional
             Where to draw a plot of one panel.
         prob : float
             The coverage of the bands.
+        **options
+            For ``"records"``: ``steps`` and ``calibrate``.
 
         Returns
         -------
@@ -181,10 +264,14 @@ class Fit(ABC):
         """
         from bayesburr.plots import plot_fit
 
-        return plot_fit(self, kind, ax, probability(prob))
+        return plot_fit(self, kind, ax, probability(prob), **options)
 
     @abstractmethod
-    def _estimate(self, quantity: Quantity) -> Array: ...
+    def _estimate(self, quantity: Quantity, loss: Loss) -> Array: ...
+
+    @abstractmethod
+    def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
+        """`survivor` says that reaching the target's start is news, not part of the data."""
 
     @abstractmethod
     def _interval(
@@ -196,35 +283,16 @@ class Fit(ABC):
         """A line to draw, and its band if one is to be had quickly."""
 
     @property
+    def _method_name(self) -> str:
+        return METHODS[self.method]
+
+    @property
     def _title(self) -> str:
-        return f"{self._family.title} by {METHODS[self.method]}"
+        return f"{self._family.title} by {self._method_name}"
 
     def _facts(self) -> list[tuple[str, str]]:
-        """Labelled lines for the head of the repr."""
         held = ", ".join(f"{name} = {value:g}" for name, value in self.fixed.items())
         return [("data", repr(self.data)), *([("fixed", held)] if held else [])]
-
-    def _table(self) -> pd.DataFrame:
-        table = self.summary().rename(columns={"lower": "2.5%", "upper": "97.5%"})
-        formats = {"ess_bulk": ".0f", "ess_tail": ".0f", "r_hat": ".3f"}
-        for column in table:
-            style = formats.get(column, ".5g")
-            table[column] = ["n/a" if np.isnan(x) else format(x, style) for x in table[column]]
-        return table.rename_axis(None)
-
-    def __repr__(self) -> str:
-        facts = self._facts()
-        width = max(len(label) for label, _ in facts)
-        lines = [self._title, *(f"  {label:{width}}  {text}" for label, text in facts)]
-        table = [self._table().to_string()] if self._task.free else []
-        notes = [textwrap.fill(f"Note: {note}", 88, subsequent_indent="  ") for note in self.notes]
-        return "\n\n".join(["\n".join(lines), *table, *notes])
-
-    def _repr_html_(self) -> str:
-        facts = "".join(f"<br><b>{escape(k)}:</b> {escape(text)}" for k, text in self._facts())
-        notes = "".join(f"<p><b>Note:</b> {escape(note)}</p>" for note in self.notes)
-        table = self._table().to_html(border=0) if self._task.free else ""
-        return f"<div><p><strong>{escape(self._title)}</strong>{facts}</p>{table}{notes}</div>"
 
 
 def plain(value: Array) -> Array:

@@ -26,9 +26,16 @@ class Quantity:
     ----------
     parameter, method : str or None
         The name, if the quantity is a parameter or one of the distribution's methods.
+    is_probability : bool
     """
 
-    def __init__(self, family: Family, quantity: Any, args: tuple[Any, ...] = ()) -> None:
+    def __init__(
+        self,
+        family: Family,
+        quantity: Any,
+        args: tuple[Any, ...] = (),
+        is_probability: bool = False,
+    ) -> None:
         self.args = args
         self.parameter: str | None = None
         self.method: str | None = None
@@ -44,6 +51,7 @@ class Quantity:
             self._function = getattr(Distribution, self.name)
         else:
             raise unknown("quantity", quantity, [*family.parameters, *_methods()])
+        self.is_probability = is_probability or self.method in ("sf", "cdf")
         if not callable(quantity):
             self._check_arguments()
 

@@ -1,0 +1,65 @@
+"""Estimates and intervals from draws of a quantity, which lie along the first axis."""
+
+import numpy as np
+
+from bayesburr.errors import InputError, warn
+from bayesburr.families.namespace import Array
+from bayesburr.results.losses import Averaging, GeneralEntropy, Linex, Squared
+from bayesburr.results.quantity import Quantity
+
+# Pareto shapes of an integrand's tail: its mean is unreliable, and then infinite.
+_UNRELIABLE, _INFINITE = 0.7, 1.0
+_MEANS = (Squared(), Linex(0), GeneralEntropy(-1))
+
+
+def quantiles(values: Array, shares: Array) -> Array:
+    """Quantiles along the first axis; unlike NumPy's, they tolerate infinite values."""
+    with np.errstate(invalid="ignore"):
+        smooth = np.quantile(values, shares, axis=0)
+    if np.isfinite(smooth).all():
+        return smooth
+    return np.where(np.isfinite(smooth), smooth, np.quantile(values, shares, 0, method="nearest"))
+
+
+def shortest(values: Array, prob: float) -> tuple[Array, Array]:
+    """The shortest interval that holds a share `prob` of the values."""
+    ordered = np.sort(values, axis=0)
+    span = min(int(prob * len(ordered)), len(ordered) - 1)
+    lower, upper = ordered[: len(ordered) - span], ordered[span:]
+    with np.errstate(invalid="ignore"):
+        best = np.nan_to_num(upper - lower, nan=np.inf).argmin(axis=0)[None]
+    return np.take_along_axis(lower, best, 0)[0], np.take_along_axis(upper, best, 0)[0]
+
+
+def estimate(values: Array, loss: Averaging, quantity: Quantity) -> Array:
+    """The Bayes estimate, with a warning if the draws cannot support it."""
+    log_weights = np.full((len(values), *[1] * (values.ndim - 1)), -np.log(len(values)))
+    is_mean = loss in _MEANS
+    with np.errstate(all="ignore"):
+        found, log_terms = loss._estimate(values, log_weights), loss._log_integrand(values)
+    advice = "The posterior median is safe: use loss=bb.Absolute()."
+    if (share := np.max(np.mean(~np.isfinite(values), axis=0))) and not np.isfinite(found).all():
+        fault = f"{quantity} is infinite or undefined in {100 * share:.3g}% of the posterior"
+        if not is_mean:
+            raise InputError(f"The estimate under {loss} does not exist: {fault}. {advice}")
+        warn(f"The posterior mean is not finite: {fault}. {advice}")
+    elif not (is_mean and (quantity.parameter or quantity.is_probability)):
+        shape = _heaviest_tail(log_terms)
+        if shape > (_INFINITE if is_mean else _UNRELIABLE):
+            what = "posterior mean" if is_mean else f"estimate under {loss}"
+            warn(
+                f"The {what} of {quantity} rests on a few extreme draws and may not exist: the "
+                f"tail of its integrand is too heavy (Pareto k = {shape:.2f}). {advice}"
+            )
+    return found
+
+
+def _heaviest_tail(log_terms: Array) -> float:
+    from bayesburr.ppl.compat import pareto_shape
+
+    columns = log_terms.reshape(len(log_terms), -1).T
+    with np.errstate(all="ignore"):
+        top, middle = columns.max(axis=1), np.median(columns, axis=1)
+        # No tail can matter when the largest term is within a few times the typical one.
+        suspects = columns[np.isfinite(top) & (top - middle > 3)]
+        return max((pareto_shape(np.maximum(c, c.max() - 700)) for c in suspects), default=0.0)

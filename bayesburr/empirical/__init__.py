@@ -1,0 +1,1 @@
+"""Empirical Bayes: a gamma prior on the multiplier, estimated from the data."""

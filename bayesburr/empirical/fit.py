@@ -1,0 +1,152 @@
+"""Estimating the prior from one data set or from several."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bayesburr import conjugacy
+from bayesburr.bayes.conjugate import ConjugateFit
+from bayesburr.bayes.priors import GammaPrior
+from bayesburr.checks import whole_number
+from bayesburr.empirical.marginal import MarginalLikelihood, PseudoLikelihood
+from bayesburr.errors import InputError, unknown, warn
+from bayesburr.families import FAMILIES
+from bayesburr.families.parameter import Landmarks
+from bayesburr.likelihood import Likelihood
+from bayesburr.observations import Records
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise.optimum import Optimum, find_optimum, require_a_maximum
+from bayesburr.optimise.problem import Problem
+from bayesburr.results import Task
+
+_HYPERS = ("wang-shi", "marginal")
+_LEAST_SHAPE = 0.02
+
+
+def fit_eb(
+    task: Task, *, hyper: str | None = None, draws: int = 1000, chains: int = 4
+) -> ConjugateFit:
+    """One data set cannot show how the multiplier varies, so its prior is exponential."""
+    _check(hyper, draws, chains)
+    task, notes = _conjugate(task)
+    require_a_maximum(task.rows, len(task.free))
+    hyper = hyper or ("wang-shi" if isinstance(task.data, Records) else "marginal")
+    likelihood = Likelihood(task.rows)
+    criterion: Any = (
+        PseudoLikelihood(likelihood) if hyper == "wang-shi" else MarginalLikelihood(likelihood, 1.0)
+    )
+    problem = Problem(task.family, task.fixed, criterion, task.rows.landmarks, likelihood.size)
+    optimum = find_optimum(problem, use_limits=False)
+    _warn_if_irregular(optimum)
+    return _result(task, optimum, 1.0, hyper, notes)
+
+
+def fit_groups(
+    tasks: Mapping[Hashable, Task], *, hyper: str | None = None, draws: int = 1000, chains: int = 4
+) -> dict[Hashable, ConjugateFit]:
+    _check(hyper, draws, chains)
+    if hyper == "wang-shi":
+        raise InputError("hyper='wang-shi' is defined for one data set. Use hyper='marginal'.")
+    ready = {}
+    for label, task in tasks.items():
+        try:
+            ready[label] = _conjugate(task)
+        except InputError as error:
+            raise InputError(f"Group {label!r}: {error}") from None
+    optimum, shape, remarks = _shared_prior([task for task, _ in ready.values()])
+    _warn_if_irregular(optimum)
+    source = f"marginal likelihood of {len(tasks)} groups"
+    return {
+        label: _result(task, optimum, shape, source, notes + remarks)
+        for label, (task, notes) in ready.items()
+    }
+
+
+def _check(hyper: Any, draws: Any, chains: Any) -> None:
+    if hyper is not None and hyper not in _HYPERS:
+        raise unknown("hyper", hyper, _HYPERS)
+    whole_number("draws", draws), whole_number("chains", chains)
+
+
+def _conjugate(task: Task) -> tuple[Task, tuple[str, ...]]:
+    """The task on data for which the prior is conjugate, and a note of what that left out."""
+    family, notes = task.family, ()
+    if not family.multiplier:
+        able = ", ".join(name for name in FAMILIES if FAMILIES[name].multiplier)
+        raise InputError(
+            f"Empirical Bayes needs a parameter that multiplies the log of a tail, and "
+            f"{family.title} has none. Use method='bayes', or one of: {able}."
+        )
+    name, tail = family.multiplier
+    if name in task.fixed:
+        raise InputError(f"Empirical Bayes puts its prior on {name}, so {name} cannot be fixed.")
+    if isinstance(task.data, Records) and task.data.times is not None:
+        task = replace(task, data=task.data.without_times())
+        notes = ("Empirical Bayes uses the records' values, not their times.",)  # type: ignore[assignment]
+    if not conjugacy.is_conjugate(family, Likelihood(task.rows)):
+        side, kind = ("right", "upper") if tail == "logsf" else ("left", "lower")
+        raise InputError(
+            f"A gamma prior on {family.title}'s {name} is conjugate for {kind} records and for "
+            f"complete or {side}-censored samples, not for these data ({task.data!r}). Use "
+            f"method='bayes', or {'burrx' if tail == 'logsf' else 'burr12'!r}, whose multiplier "
+            "acts on the other tail."
+        )
+    return task, notes
+
+
+def _shared_prior(tasks: Sequence[Task]) -> tuple[Optimum, float, tuple[str, ...]]:
+    """The best mean and other parameters, the prior's shape, and remarks on it."""
+    from scipy.optimize import minimize_scalar
+
+    family, fixed = tasks[0].family, tasks[0].fixed
+    together = Rows.joined(*(task.rows for task in tasks))
+    require_a_maximum(together, len(tasks[0].free))
+    groups = Likelihood(Rows.stacked([task.rows for task in tasks]))
+
+    def problem(log_shapes: Any) -> Problem:
+        marks = Landmarks(*(np.full(np.size(log_shapes), mark) for mark in together.landmarks))
+        criterion = MarginalLikelihood(groups, np.exp(log_shapes))
+        return Problem(family, fixed, criterion, marks, groups.size * len(tasks))
+
+    # A shape counts events, and a prior cannot know more than all the data from which it came.
+    most = max(conjugacy.events(groups).sum(), 1.0)
+    grid = np.linspace(np.log(_LEAST_SHAPE), np.log(most), 16)
+    points, values, _ = problem(grid).best()
+    best = values.argmax()
+    refined = minimize_scalar(
+        lambda log_shape: -problem(log_shape).best(points[best, None, None])[1][0],
+        bounds=(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]),
+        options={"xatol": 1e-7},
+    )
+    shape, remarks = float(np.exp(refined.x)), []
+    if values[-1] >= -refined.fun:
+        shape = float(most)
+        remarks.append(
+            "The groups differ little more than chance would make them, so they are pooled "
+            f"almost completely. The prior's shape is held at {most:g}, the number of events in "
+            "all groups, which keeps the intervals from collapsing."
+        )
+    return find_optimum(problem(np.log(shape)), use_limits=False), shape, tuple(remarks)
+
+
+def _warn_if_irregular(optimum: Optimum) -> None:
+    if optimum.status != "interior":
+        warn(" ".join(optimum.remarks))
+
+
+def _result(
+    task: Task, optimum: Optimum, shape: float, source: str, notes: tuple[str, ...]
+) -> ConjugateFit:
+    assert task.family.multiplier
+    name = task.family.multiplier.name
+    estimated = {other: optimum.values[other] for other in task.free if other != name}
+    caveat = (
+        f"Intervals ignore that the prior{''.join(f' and {other}' for other in estimated)} "
+        f"{'were' if estimated else 'was'} estimated from the data, so they are too narrow."
+    )
+    if isinstance(task.data, Records):
+        caveat += " predict_record(calibrate=True) allows for it."
+    prior = GammaPrior(name, shape, shape / optimum.values[name], source)
+    return ConjugateFit(task, prior, estimated, (*notes, *optimum.remarks, caveat))

@@ -1,0 +1,74 @@
+"""The best point of each data set in a batch, for bootstraps and simulation studies."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesburr.distributions import Distribution
+from bayesburr.families import Family
+from bayesburr.families.namespace import Array, Parameters
+from bayesburr.optimise.optimum import TIE, limit_problems, shown_at
+from bayesburr.optimise.problem import Problem
+
+
+class Part(NamedTuple):
+    """The data sets of a batch whose best law is of one family."""
+
+    index: Array
+    law: Family
+    values: Parameters
+    shown: Parameters
+
+
+class Optima(NamedTuple):
+    """Each data set's best law: a member of the family, one of its limits, or none."""
+
+    parts: list[Part]
+    value: Array
+    point: Array  # the best finite coordinates
+    at_limit: Array
+    failed: Array
+
+    def collect(self, function: Callable[[Part], Array]) -> Array:
+        """Join what `function` gives for each part along the batch, with nan for a failure."""
+        results = [(part.index, function(part)) for part in self.parts]
+        joined = np.full((len(self.value), *(results[0][1].shape[1:] if results else ())), np.nan)
+        for index, result in results:
+            joined[index] = result
+        return joined
+
+    def each(self, function: Callable[[Distribution, Array], Array], x: Array) -> Array:
+        """``function(law, x)`` for each data set's law and its own row of `x`."""
+
+        def of_part(part: Part) -> Array:
+            columns = {name: value[:, None] for name, value in part.values.items()}
+            return function(Distribution(part.law, columns), x[part.index])
+
+        return self.collect(of_part) if self.parts else np.full(x.shape, np.nan)
+
+
+def best_of_each(problem: Problem, hopeless: Array, starts: Array | None = None) -> Optima:
+    """Search every data set, of which those marked `hopeless` count as failures."""
+    every = np.arange(len(hopeless))
+    point, value, settled = problem.best(starts)
+    own = problem.parameters(point, every)
+    candidates = [(problem.family, own, own)]
+    winner = np.zeros(len(every), dtype=int)
+    for limit, edge in limit_problems(problem):
+        edge_point, edge_value, _ = edge.best()
+        wins = np.isfinite(edge_value) & (edge_value >= value - TIE * (winner == 0))
+        winner[wins], value = len(candidates), np.where(wins, edge_value, value)
+        values = edge.parameters(edge_point, every)
+        candidates.append((limit.law, values, shown_at(limit, values)))
+
+    failed = hopeless | ~np.isfinite(value)
+    parts = []
+    for number, (law, *versions) in enumerate(candidates):
+        if (index := np.flatnonzero((winner == number) & ~failed)).size:
+            chosen = (
+                {name: np.broadcast_to(v, len(every))[index] for name, v in version.items()}
+                for version in versions
+            )
+            parts.append(Part(index, law, *chosen))
+    return Optima(parts, value, point, ((winner > 0) | ~settled) & ~failed, failed)

@@ -1,0 +1,90 @@
+"""Predictions of records that cover as often as they say, in repeated sampling.
+
+They rest on the likelihood alone, so every method's result gives the same one.
+"""
+
+import numpy as np
+
+from bayesburr.distributions import Distribution
+from bayesburr.families.namespace import Array
+from bayesburr.observations import Data, Records
+from bayesburr.observations.replicates import replicates
+from bayesburr.optimise.batch import best_of_each
+from bayesburr.optimise.optimum import find_optimum, require_a_maximum
+from bayesburr.optimise.problem import likelihood_problem
+from bayesburr.results.prediction import (
+    BetaPrimeDistance,
+    GammaDistance,
+    Prediction,
+    Target,
+    ThroughOneLaw,
+    in_blocks,
+    invert,
+)
+from bayesburr.results.task import Task
+
+
+def calibrated(task: Task, target: Target, prob: float, refits: int) -> Prediction:
+    # Given their values, the times of records say nothing about the next, and they spoil the pivot.
+    data = task.data.without_times() if isinstance(task.data, Records) else task.data
+    require_a_maximum(data._rows, len(task.free))
+    optimum = find_optimum(likelihood_problem(task.family, task.fixed, data._rows))
+    law = Distribution(optimum.law, optimum.values)
+    if not task.free:
+        return ThroughOneLaw(target, prob, "known parameters", law, GammaDistance(target.steps))
+    if _only_a_multiplier_is_free(task, target, law):
+        pivot = BetaPrimeDistance(target.steps, data.n, data.n)
+        return ThroughOneLaw(target, prob, "exact pivot", law, pivot)
+    distances = _BootstrapDistance(task, data, law, target, refits)
+    return ThroughOneLaw(target, prob, distances.basis, law, distances)
+
+
+def _only_a_multiplier_is_free(task: Task, target: Target, law: Distribution) -> bool:
+    """Whether the free parameter only stretches the distance, as a Weibull's scale does too."""
+    if len(task.free) > 1 or task.free == [task.family.threshold]:
+        return False
+    (name,), multiplier = task.free, task.family.multiplier
+    if multiplier and name == multiplier.name:
+        return (multiplier.tail == "logsf") == (target.kind == "upper")
+    if law._family is not task.family:
+        return False
+    moved = Distribution(task.family, {**law._values, name: 1.5 * law._values[name] + 0.1})
+    origin = target._replace(start=0.0 if target.kind == "upper" else np.inf)
+    probes = np.geomspace(1e-3, 30, 12)
+    with np.errstate(all="ignore"):
+        ratios = origin.distance(moved, origin.value(law, probes)) / probes
+    return bool(np.ptp(ratios) < 1e-9 * ratios[0])
+
+
+class _BootstrapDistance:
+    """The law of the distance to the future record, as measured by a law fitted to the past.
+
+    Each replicate's future is integrated out rather than drawn, which gives smooth tails.
+    """
+
+    def __init__(
+        self, task: Task, data: Data, truth: Distribution, target: Target, refits: int
+    ) -> None:
+        batch = replicates(data, truth, refits, task.generator("calibration"))
+        problem = likelihood_problem(task.family, task.fixed, batch)
+        self._optima = best_of_each(problem, batch.lack_a_maximum(len(task.free)))
+        self._truth, self._target = truth, target
+        extreme = np.max if target.kind == "upper" else np.min
+        self._starts = extreme(batch.time, axis=1, keepdims=True)
+        self.basis = f"calibrated by {refits} refits"
+        for count, what in ((self._optima.at_limit, "at a limit"), (self._optima.failed, "failed")):
+            self.basis += f", {count.sum()} {what}" if count.any() else ""
+
+    def chance(self, distance: Array, beyond: bool) -> Array:
+        target, optima = self._target, self._optima
+
+        def average(distances: Array) -> Array:
+            values = optima.each(lambda law, at: target.value(law, distances, at), self._starts)
+            true = target.distance(self._truth, values, self._starts)
+            return GammaDistance(target.steps).chance(true[~optima.failed], beyond).mean(axis=0)
+
+        return in_blocks(average, distance, len(self._starts))
+
+    def distance(self, chance: Array, beyond: bool) -> Array:
+        found = invert(lambda distance: self.chance(distance, beyond), chance, rising=not beyond)
+        return np.where(chance == int(beyond), 0.0, np.where(chance == 1 - beyond, np.inf, found))

@@ -1,0 +1,61 @@
+"""Text and HTML reprs: a title, labelled facts, a table and notes."""
+
+import textwrap
+from abc import ABC, abstractmethod
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+_FORMATS = {"ess_bulk": ".0f", "ess_tail": ".0f", "r_hat": ".3f"}
+
+
+def formatted(table: pd.DataFrame) -> pd.DataFrame:
+    """The table as text, with five digits to a number."""
+
+    def cell(value: Any, column: Any) -> str:
+        if isinstance(value, float):
+            return "n/a" if pd.isna(value) else format(value, _FORMATS.get(column, ".5g"))
+        return "" if value is None else str(value)
+
+    cells = {column: [cell(value, column) for value in table[column]] for column in table}
+    return pd.DataFrame(cells, index=table.index)
+
+
+class Displayed(ABC):
+    """A result that prints well in a terminal and in a notebook."""
+
+    notes: tuple[str, ...] = ()
+
+    @property
+    @abstractmethod
+    def _title(self) -> str: ...
+
+    @abstractmethod
+    def _facts(self) -> list[tuple[str, str]]:
+        """Labelled lines for the head of the repr."""
+
+    @abstractmethod
+    def summary(self) -> pd.DataFrame: ...
+
+    def _table(self) -> pd.DataFrame:
+        table = self.summary().rename(columns={"lower": "2.5%", "upper": "97.5%"})
+        return formatted(table).rename_axis([None] * table.index.nlevels)
+
+    def __repr__(self) -> str:
+        facts, table = self._facts(), self._table()
+        width = max((len(label) for label, _ in facts), default=0)
+        lines = [self._title, *(f"  {label:{width}}  {text}" for label, text in facts)]
+        notes = [textwrap.fill(f"Note: {note}", 88, subsequent_indent="  ") for note in self.notes]
+        return "\n\n".join(["\n".join(lines), *([table.to_string()] if len(table) else []), *notes])
+
+    def _repr_html_(self) -> str:
+        facts = "".join(f"<br><b>{escape(k)}:</b> {escape(text)}" for k, text in self._facts())
+        notes = "".join(f"<p><b>Note:</b> {escape(note)}</p>" for note in self.notes)
+        table = self._table()
+        body = table.to_html(border=0) if len(table) else ""
+        # The classes keep MathJax from reading users' dollar signs as mathematics.
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<p><strong>{escape(self._title)}</strong>{facts}</p>{body}{notes}</div>"
+        )

@@ -1,0 +1,231 @@
+"""The law of a future value: a record, or the life of a unit.
+
+Given the parameters, the *distance* to the record `steps` ahead (the growth in minus the log of
+the tail beyond it, times k) is Gamma(steps). A unit's life beyond an age is the case of one
+step. Predictions differ only in how they allow for the unknown parameters.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from bayesburr.checks import Seed, generator, numbers, shares, tails
+from bayesburr.distributions import Distribution
+from bayesburr.families.namespace import NUMPY, Array
+from bayesburr.observations.records import Kind, distance_of, record_at
+
+_MOST_AT_ONCE = 2_000_000  # values times draws
+
+
+class Target(NamedTuple):
+    """What is predicted: the record `steps` beyond `start`."""
+
+    name: str
+    start: float
+    kind: Kind = "upper"
+    k: int = 1
+    steps: int = 1
+
+    def distance(self, law: Distribution, value: Array, start: Array = None) -> Array:
+        origin = distance_of(law, self.start if start is None else start, self.kind)
+        with np.errstate(invalid="ignore"):
+            return self.k * np.maximum(distance_of(law, value, self.kind) - origin, 0.0)
+
+    def value(self, law: Distribution, distance: Array, start: Array = None) -> Array:
+        start = self.start if start is None else start
+        value = record_at(law, distance_of(law, start, self.kind) + distance / self.k, self.kind)
+        return np.maximum(value, start) if self.kind == "upper" else np.minimum(value, start)
+
+
+class DistanceLaw(Protocol):
+    """The law of the distance under one fitted distribution."""
+
+    def chance(self, distance: Array, beyond: bool) -> Array:
+        """The chance of falling short of `distance`, or of going `beyond` it."""
+
+    def distance(self, chance: Array, beyond: bool) -> Array:
+        """The inverse of `chance`."""
+
+
+class GammaDistance(NamedTuple):
+    """Known parameters."""
+
+    steps: int
+
+    def chance(self, distance: Array, beyond: bool) -> Array:
+        return (special.gammaincc if beyond else special.gammainc)(self.steps, distance)
+
+    def distance(self, chance: Array, beyond: bool) -> Array:
+        return (special.gammainccinv if beyond else special.gammaincinv)(self.steps, chance)
+
+
+class BetaPrimeDistance(NamedTuple):
+    """Known but for a multiplier that is Gamma(shape, rate): a posterior, or a pivot."""
+
+    steps: int
+    shape: float
+    rate: float
+
+    def chance(self, distance: Array, beyond: bool) -> Array:
+        with np.errstate(divide="ignore"):
+            ratio = np.divide(distance, self.rate)
+            if beyond:
+                return special.betainc(self.shape, self.steps, 1 / (1 + ratio))
+            return special.betainc(self.steps, self.shape, 1 / (1 + 1 / ratio))
+
+    def distance(self, chance: Array, beyond: bool) -> Array:
+        direct, complement = special.betaincinv, special.betainccinv
+        near = (complement if beyond else direct)(self.steps, self.shape, chance)
+        far = (direct if beyond else complement)(self.shape, self.steps, chance)
+        with np.errstate(divide="ignore"):
+            return self.rate * near / far
+
+
+def invert(function: Callable[[Array], Array], chance: Array, rising: bool) -> Array:
+    """The positive argument at which a monotone `function` equals `chance`."""
+    sign = 1.0 if rising else -1.0
+    return np.exp(NUMPY.solve_increasing(lambda _, x: sign * function(x), sign * chance, {}))
+
+
+def in_blocks(function: Callable[[Array], Array], x: Array, width: int) -> Array:
+    """Apply to `x` a function of a flat array that takes `width` floats for each element."""
+    blocks = np.array_split(np.ravel(x), 1 + np.size(x) * width // _MOST_AT_ONCE)
+    return np.concatenate([function(block) for block in blocks]).reshape(np.shape(x))
+
+
+class Prediction(ABC):
+    """The predictive distribution of one future value.
+
+    It unpacks as ``lower, upper``. For a one-sided bound, use `ppf`.
+
+    Attributes
+    ----------
+    lower, median, upper : float
+        An equal-tailed interval, and the median.
+    prob : float
+        The interval's probability.
+    basis : str
+        How the prediction allows for the unknown parameters.
+
+    Examples
+    --------
+    >>> records = bb.datasets.load("wang_shi_records")
+    >>> eb = bb.fit(records, "burr12", "eb", fixed={"c": 3, "scale": 1})
+    >>> eb.predict_record(prob=0.9)
+    Next upper record: median 22.037, 90% interval 14.674 to 158.65 (empirical Bayes)
+    >>> round(float(eb.predict_record().ppf(0.9)), 1)  # a one-sided 90% bound
+    79.4
+    """
+
+    def __init__(self, target: Target, prob: float, basis: str) -> None:
+        self._target, self.prob, self.basis = target, prob, basis
+        self._upward = target.kind == "upper"
+
+    @abstractmethod
+    def _chance(self, value: Array, beyond: bool) -> Array:
+        """The chance of falling short of `value`, or of going `beyond` it."""
+
+    @abstractmethod
+    def _value(self, chance: Array, beyond: bool) -> Array:
+        """The inverse of `_chance`."""
+
+    def cdf(self, x: ArrayLike) -> Array:
+        """The chance of a value up to `x`."""
+        return self._chance(numbers(x), not self._upward)[()]
+
+    def sf(self, x: ArrayLike) -> Array:
+        """The chance of a value above `x`."""
+        return self._chance(numbers(x), self._upward)[()]
+
+    def ppf(self, q: ArrayLike) -> Array:
+        """The value that is not exceeded with probability `q`."""
+        return self._value(shares(q), not self._upward)[()]
+
+    def isf(self, q: ArrayLike) -> Array:
+        """The value that is exceeded with probability `q`."""
+        return self._value(shares(q), self._upward)[()]
+
+    def rvs(self, size: Any = None, random_state: Seed = None, *, seed: Seed = None) -> Array:
+        """Random draws; the arguments are those of `Distribution.rvs`."""
+        return self._draw(size, generator(seed if random_state is None else random_state))[()]
+
+    def _draw(self, size: Any, rng: np.random.Generator) -> Array:
+        return self._value(np.asarray(rng.random(size)), True)
+
+    @cached_property
+    def _marks(self) -> list[float]:
+        below, above = tails(self.prob)
+        return self.ppf([below, 0.5, above]).tolist()
+
+    @property
+    def lower(self) -> float:
+        return self._marks[0]
+
+    @property
+    def median(self) -> float:
+        return self._marks[1]
+
+    @property
+    def upper(self) -> float:
+        return self._marks[2]
+
+    def __iter__(self) -> Any:
+        return iter((self.lower, self.upper))
+
+    def __repr__(self) -> str:
+        return (
+            f"{self._target.name}: median {self.median:.5g}, {100 * self.prob:g}% interval "
+            f"{self.lower:.5g} to {self.upper:.5g} ({self.basis})"
+        )
+
+
+class ThroughOneLaw(Prediction):
+    """A prediction by one distribution and a law for the distance under it."""
+
+    def __init__(
+        self, target: Target, prob: float, basis: str, law: Distribution, distances: DistanceLaw
+    ) -> None:
+        super().__init__(target, prob, basis)
+        self._law, self._distances = law, distances
+
+    def _chance(self, value: Array, beyond: bool) -> Array:
+        return np.asarray(self._distances.chance(self._target.distance(self._law, value), beyond))
+
+    def _value(self, chance: Array, beyond: bool) -> Array:
+        return np.asarray(self._target.value(self._law, self._distances.distance(chance, beyond)))
+
+
+class OverDraws(Prediction):
+    """The average of the conditional laws over a posterior's draws, perhaps weighted."""
+
+    def __init__(
+        self, target: Target, prob: float, basis: str, laws: Distribution, weights: Array = None
+    ) -> None:
+        super().__init__(target, prob, basis)
+        self._laws, (count,) = laws, laws._shape
+        self._weights = np.full(count, 1 / count) if weights is None else weights
+
+    def _chance(self, value: Array, beyond: bool) -> Array:
+        def average(values: Array) -> Array:
+            distances = self._target.distance(self._laws, values[:, None])
+            chances = GammaDistance(self._target.steps).chance(distances, beyond)
+            return np.average(chances, axis=1, weights=self._weights)
+
+        return in_blocks(average, value, len(self._weights))
+
+    def _value(self, chance: Array, beyond: bool) -> Array:
+        value = invert(lambda x: self._chance(x, beyond), chance, rising=beyond != self._upward)
+        near, far = self._target.start, np.inf if self._upward else 0.0
+        value = np.where(
+            chance == int(not beyond), far, np.clip(value, min(near, far), max(near, far))
+        )
+        return np.where(chance == int(beyond), near, value)
+
+    def _draw(self, size: Any, rng: np.random.Generator) -> Array:
+        laws = self._laws._take(rng.choice(len(self._weights), size, p=self._weights))
+        return np.asarray(self._target.value(laws, rng.standard_gamma(self._target.steps, size)))

@@ -1,0 +1,52 @@
+"""What was asked of `fit`."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from bayesburr.families import Family
+from bayesburr.observations import Data
+from bayesburr.observations.rows import Rows
+
+METHODS = {
+    "bayes": "full Bayes",
+    "eb": "empirical Bayes",
+    "map": "maximum a posteriori",
+    "mle": "maximum likelihood",
+    "umvue": "minimum-variance unbiased estimation",
+    "ls": "least squares",
+    "wls": "weighted least squares",
+    "percentile": "percentiles",
+    "mps": "maximum product of spacings",
+    "cvm": "minimum Cramér-von Mises distance",
+    "ad": "minimum Anderson-Darling distance",
+}
+
+
+@dataclass(frozen=True)
+class Task:
+    """The checked arguments of one call to `fit`."""
+
+    data: Data
+    family: Family
+    method: str
+    fixed: dict[str, float]
+    priors: Mapping[str, Any] = field(default_factory=dict)
+    seed: int = 0
+    progressbar: bool = False
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def rows(self) -> Rows:
+        return self.data._rows
+
+    @property
+    def free(self) -> list[str]:
+        return self.family.free(self.fixed)
+
+    def generator(self, purpose: str) -> np.random.Generator:
+        """A stream for one purpose, so that answers do not depend on the order of questions."""
+        return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
