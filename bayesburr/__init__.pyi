@@ -1,4 +1,7 @@
 from . import datasets as datasets
+from .assess.comparison import compare as compare
+from .assess.lr_test import lr_test as lr_test
+from .classical.umvue import exact_risk as exact_risk
 from .distributions import distribution as distribution
 from .errors import BayesBurrError as BayesBurrError
 from .errors import BayesBurrWarning as BayesBurrWarning

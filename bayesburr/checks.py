@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesburr import limits
 from bayesburr.errors import InputError
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
@@ -62,3 +63,7 @@ def seed_number(seed: Seed) -> int:
     """One integer that can be saved, and from which every random stream of a result follows."""
     rng = generator(seed)
     return int(seed) if isinstance(seed, int | np.integer) else int(rng.integers(2**53))
+
+
+def replicate_count(name: str, value: Any, least: int = 1) -> int:
+    return limits.within(name, whole_number(name, value, least), limits.REPLICATES)

@@ -7,6 +7,7 @@ then conjugate, and theta times the exposure may be a pivot.
 
 import numpy as np
 
+from bayesburr.errors import InputError
 from bayesburr.families import Family
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array, Parameters
@@ -17,6 +18,13 @@ from bayesburr.observations import Data, Records
 def is_conjugate(family: Family, likelihood: Likelihood) -> bool:
     kinds = {term.kind for term in likelihood.terms}
     return family.multiplier is not None and kinds <= {"logpdf", family.multiplier.tail}
+
+
+def is_proportional(family: Family, method: str | None) -> bool:
+    """Whether a distribution's method is proportional to the multiplier."""
+    assert family.multiplier
+    upper = family.multiplier.tail == "logsf"
+    return method in (("hazard", "cumhazard", "logsf") if upper else ("logcdf",))
 
 
 def events(likelihood: Likelihood) -> Array:
@@ -46,16 +54,25 @@ def statistics(family: Family, data: Data, others: Parameters) -> tuple[float, f
     return events(likelihood).item(), total.item()
 
 
-def has_pivot(family: Family, data: Data, free: list[str]) -> bool:
-    """Whether the multiplier alone is free, and its product with the exposure is exactly gamma.
+def require_pivot(family: Family, data: Data, free: list[str], purpose: str) -> None:
+    """Require that the multiplier alone is free, and that its product with the exposure is gamma.
 
     That needs a number of events fixed in advance: records, or a sample in which units are
-    withdrawn only at failures (complete, type II or progressive).
+    withdrawn only at failures.
     """
+    if not family.multiplier or free != [family.multiplier.name]:
+        raise InputError(
+            f"{purpose} needs a complete sufficient statistic, so a multiplier must be the only "
+            "free parameter: 'burrx' with lam fixed, or 'burr12' with c and scale fixed."
+        )
     rows = data._rows
-    if not (is_conjugate(family, Likelihood(rows)) and family.multiplier):
-        return False
-    if free != [family.multiplier.name]:
-        return False
     withdrawn = rows.time[~rows.exact & (rows.count > 0)]
-    return isinstance(data, Records) or bool(np.isin(withdrawn, rows.time[rows.exact]).all())
+    at_failures = np.isin(withdrawn, rows.time[rows.exact]).all()
+    truncated = (
+        withdrawn.size and not isinstance(data, Records) and (rows.late | rows.cut_off).any()
+    )
+    if truncated or not (is_conjugate(family, Likelihood(rows)) and at_failures):
+        designs = "upper records without times, or a type II or progressive sample"
+        if family.multiplier.tail == "logcdf":
+            designs = "or lower records without times"
+        raise InputError(f"{purpose} for {family.title} needs a complete sample, {designs}.")

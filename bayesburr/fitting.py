@@ -6,16 +6,27 @@ from typing import Any
 
 from bayesburr.bayes.full import fit_bayes
 from bayesburr.checks import Seed, seed_number
-from bayesburr.classical.mle import fit_mle
+from bayesburr.classical.estimators import fit_optimum, fit_percentile
+from bayesburr.classical.map import fit_map
+from bayesburr.classical.rival import Rival, scipy_law
+from bayesburr.classical.umvue import fit_umvue
 from bayesburr.empirical.fit import fit_eb, fit_groups
 from bayesburr.empirical.pooled import PooledFit
 from bayesburr.errors import InputError, unknown
 from bayesburr.families import Family, resolve
 from bayesburr.observations import as_data
 from bayesburr.results import Task
+from bayesburr.results.task import METHODS
 
-_FITTERS: dict[str, Callable[..., Any]] = {"bayes": fit_bayes, "eb": fit_eb, "mle": fit_mle}
-_TAKE_PRIORS = ("bayes",)
+_FITTERS: dict[str, Callable[..., Any]] = {
+    **dict.fromkeys(METHODS, fit_optimum),
+    "bayes": fit_bayes,
+    "eb": fit_eb,
+    "map": fit_map,
+    "umvue": fit_umvue,
+    "percentile": fit_percentile,
+}
+TAKE_PRIORS = ("bayes", "map")
 
 
 def fit(
@@ -36,10 +47,13 @@ def fit(
     data : Sample, Records or array_like
         A list, array or Series is a complete sample. With ``"eb"``, a list or dict of data sets
         is pooled.
-    family : str or PyMC class
-        Such as ``"burrx"``, ``"burr12"``, ``"obbx"``, ``"bmw"`` or ``"weibull"``.
+    family : str, PyMC class or Family
+        Such as ``"burrx"``, ``"burr12"``, ``"obbx"``, ``"bmw"`` or ``"weibull"``. The classical
+        methods also take a continuous ``scipy.stats`` distribution, or its name as
+        ``"scipy.fisk"``.
     method : str
-        ``"bayes"``, ``"eb"`` or ``"mle"``.
+        ``"bayes"``, ``"eb"`` (empirical Bayes), ``"map"``, ``"mle"``, ``"umvue"``, ``"ls"``,
+        ``"wls"``, ``"percentile"``, ``"mps"`` (product of spacings), ``"cvm"`` or ``"ad"``.
     fixed : dict, optional
         Values for parameters that are not to be estimated.
     priors : dict, optional
@@ -52,7 +66,7 @@ def fit(
     **options
         For ``"bayes"``: ``draws``, ``tune``, ``chains`` and any setting of ``nutpie.sample``.
         For ``"eb"``: ``hyper``, which is ``"wang-shi"`` (the default for one sequence of records)
-        or ``"marginal"``.
+        or ``"marginal"``. For ``"percentile"``: ``form``, ``"log"`` or ``"quantile"``.
 
     Returns
     -------
@@ -64,13 +78,13 @@ def fit(
     >>> {name: round(value, 4) for name, value in fit.params.items()}
     {'alpha': 1.199, 'lam': 0.0131}
     """
-    law, method = resolve(family), str(method).lower()
-    if method not in _FITTERS:
-        raise unknown("method", method, _FITTERS)
-    if priors and method not in _TAKE_PRIORS:
+    law, method = family_of(family), checked_method(method)
+    if isinstance(law, Rival) and method in (*TAKE_PRIORS, "eb", "umvue"):
+        raise InputError(f"{law.title} is a classical rival only. Use method='mle', or bb.Family.")
+    if priors and method not in TAKE_PRIORS:
         raise InputError(
             f"method={method!r} does not use priors. Drop them, or choose from: "
-            f"{', '.join(_TAKE_PRIORS)}."
+            f"{', '.join(TAKE_PRIORS)}."
         )
     _check_options(method, options)
     held, given, number = held_values(law, fixed), _mapping("priors", priors), seed_number(seed)
@@ -78,6 +92,8 @@ def fit(
     def task(data: Any, offset: int = 0) -> Task:
         return Task(as_data(data), law, method, held, given, number + offset, progressbar, options)
 
+    if isinstance(law, Rival):
+        law.start_from_scipy(as_data(data)._rows, held)
     if method != "eb" or (groups := _groups(data)) is None:
         return _FITTERS[method](task(data), **options)
     tasks = {}
@@ -87,6 +103,17 @@ def fit(
         except InputError as error:
             raise InputError(f"Group {label!r}: {error}") from None
     return PooledFit(fit_groups(tasks, **options), as_list=not isinstance(data, Mapping))
+
+
+def family_of(family: Any) -> Family:
+    law = scipy_law(family)
+    return resolve(family) if law is None else Rival(law)
+
+
+def checked_method(method: Any) -> str:
+    if str(method).lower() not in METHODS:
+        raise unknown("method", method, METHODS)
+    return str(method).lower()
 
 
 def _groups(data: Any) -> dict[Any, Any] | None:

@@ -1,4 +1,4 @@
-"""Estimates and intervals from draws of a quantity, which lie along the first axis."""
+"""Bayes estimates from draws of a quantity, which lie along the first axis."""
 
 import numpy as np
 
@@ -10,25 +10,6 @@ from bayesburr.results.quantity import Quantity
 # Pareto shapes of an integrand's tail: its mean is unreliable, and then infinite.
 _UNRELIABLE, _INFINITE = 0.7, 1.0
 _MEANS = (Squared(), Linex(0), GeneralEntropy(-1))
-
-
-def quantiles(values: Array, shares: Array) -> Array:
-    """Quantiles along the first axis; unlike NumPy's, they tolerate infinite values."""
-    with np.errstate(invalid="ignore"):
-        smooth = np.quantile(values, shares, axis=0)
-    if np.isfinite(smooth).all():
-        return smooth
-    return np.where(np.isfinite(smooth), smooth, np.quantile(values, shares, 0, method="nearest"))
-
-
-def shortest(values: Array, prob: float) -> tuple[Array, Array]:
-    """The shortest interval that holds a share `prob` of the values."""
-    ordered = np.sort(values, axis=0)
-    span = min(int(prob * len(ordered)), len(ordered) - 1)
-    lower, upper = ordered[: len(ordered) - span], ordered[span:]
-    with np.errstate(invalid="ignore"):
-        best = np.nan_to_num(upper - lower, nan=np.inf).argmin(axis=0)[None]
-    return np.take_along_axis(lower, best, 0)[0], np.take_along_axis(upper, best, 0)[0]
 
 
 def estimate(values: Array, loss: Averaging, quantity: Quantity) -> Array:
@@ -55,11 +36,12 @@ def estimate(values: Array, loss: Averaging, quantity: Quantity) -> Array:
 
 
 def _heaviest_tail(log_terms: Array) -> float:
-    from bayesburr.ppl.compat import pareto_shape
+    from bayesburr.ppl.compat import smoothed_weights
 
     columns = log_terms.reshape(len(log_terms), -1).T
     with np.errstate(all="ignore"):
         top, middle = columns.max(axis=1), np.median(columns, axis=1)
         # No tail can matter when the largest term is within a few times the typical one.
         suspects = columns[np.isfinite(top) & (top - middle > 3)]
-        return max((pareto_shape(np.maximum(c, c.max() - 700)) for c in suspects), default=0.0)
+        floored = np.maximum(suspects, suspects.max(axis=1, keepdims=True) - 700)
+        return float(smoothed_weights(floored)[1].max(initial=0.0))

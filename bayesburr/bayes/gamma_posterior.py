@@ -5,16 +5,17 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from bayesburr.bayes.draws import quantiles, shortest
+from bayesburr.checks import tails
+from bayesburr.conjugacy import is_proportional
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.results.losses import Averaging, GeneralEntropy, Linex, Squared
+from bayesburr.results.quantiles import quantiles, shortest
 from bayesburr.results.quantity import Quantity
 
-# For each tail: the methods proportional to the multiplier, and the one whose log is.
-_PROPORTIONAL = {"logsf": {"hazard", "cumhazard", "logsf"}, "logcdf": {"logcdf"}}
+# For each tail, the method whose log is proportional to the multiplier.
 _LOG_PROPORTIONAL = {"logsf": "sf", "logcdf": "cdf"}
 
 _NODES = 2001
@@ -59,12 +60,18 @@ class GammaPosterior:
         spread = self._values(quantity, self.at_shares(_EVEN_SHARES))
         return np.where(rising | falling, found, quantiles(spread, shares))
 
+    def image(self, quantity: Quantity, prob: float) -> tuple[Array, Array]:
+        """The range of a quantity over the multiplier's equal-tailed interval."""
+        low, high = self.at_shares(np.array(tails(prob)))
+        values = self._values(quantity, np.geomspace(low, high, 401))
+        return values.min(axis=0), values.max(axis=0)
+
     def shortest(self, quantity: Quantity, prob: float) -> tuple[Array, Array]:
         return shortest(self._values(quantity, self.at_shares(_EVEN_SHARES)), prob)
 
     def estimate(self, quantity: Quantity, loss: Averaging) -> Array:
         with np.errstate(all="ignore"):
-            if quantity.parameter == self.name or quantity.method in _PROPORTIONAL[self.tail]:
+            if quantity.parameter == self.name or is_proportional(self.family, quantity.method):
                 return loss._of_gamma(self.shape, quantity(self.unit_law) / self.rate)
             if quantity.method == _LOG_PROPORTIONAL[self.tail] and not isinstance(loss, Linex):
                 log_tail = getattr(self.unit_law, self.tail)(*quantity.args)

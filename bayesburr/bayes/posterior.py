@@ -8,19 +8,21 @@ from bayesburr.bayes.priors import Prior, bounds_of, log_prior
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.likelihood import Likelihood
+from bayesburr.observations.rows import Rows
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 
 
 class LogPosterior:
-    """A criterion: the log-likelihood of one data set plus the log prior."""
+    """A criterion: the log-likelihood of the task's data, or of `rows`, plus the log prior."""
 
-    def __init__(self, task: Task, priors: Mapping[str, Prior]) -> None:
+    def __init__(self, task: Task, priors: Mapping[str, Prior], rows: Rows | None = None) -> None:
         self.task, self.priors = task, priors
-        self.likelihood, self.marks = Likelihood(task.rows), task.rows.landmarks
+        self._rows = task.rows if rows is None else rows
+        self.likelihood, self.marks = Likelihood(self._rows), task.rows.landmarks
 
     def __call__(self, family: Family, params: Parameters, which: Array) -> Array:
-        prior = np.squeeze(log_prior(NUMPY, self.priors, params, self.marks), axis=-1)
+        prior = np.atleast_1d(log_prior(NUMPY, self.priors, params, self.marks))[..., 0]
         return self.likelihood(family, params, which) + prior
 
     def problem(self, *, jacobian: bool) -> Problem:
@@ -30,8 +32,9 @@ class LogPosterior:
             task.family,
             task.fixed,
             self,
-            self.marks,
+            self._rows.landmarks,
             self.likelihood.size,
             bounds=bounds_of(self.priors),
             jacobian=jacobian,
+            use_limits=False,
         )

@@ -127,3 +127,9 @@ def log_prior(
 
 def bounds_of(priors: Mapping[str, Prior]) -> dict[str, tuple[float, float]]:
     return {name: prior.bounds for name, prior in priors.items() if prior.bounds}
+
+
+def describe(task: Task, priors: Mapping[str, Prior]) -> dict[str, str]:
+    return {
+        name: priors[name].describe(task.rows.landmarks) for name in task.free if name in priors
+    }

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.special import softmax
 
-from bayesburr.bayes.priors import Prior
+from bayesburr.bayes.loo import Loo, leave_one_out
+from bayesburr.bayes.priors import Prior, describe
 from bayesburr.distributions import Distribution
+from bayesburr.errors import InputError, warn
 from bayesburr.families.namespace import Array
 from bayesburr.likelihood import pointwise
+from bayesburr.observations import Records
 from bayesburr.results import Fit, Task
 from bayesburr.results.prediction import Target
 
@@ -33,8 +36,7 @@ class PosteriorFit(Fit):
 
     def __init__(self, task: Task, priors: Mapping[str, Prior], notes: tuple[str, ...]) -> None:
         super().__init__(task, notes)
-        self._priors, marks = priors, task.rows.landmarks
-        self.priors = {name: priors[name].describe(marks) for name in task.free if name in priors}
+        self._priors, self.priors = priors, describe(task, priors)
 
     @property
     def params(self) -> dict[str, float]:
@@ -70,6 +72,34 @@ class PosteriorFit(Fit):
             params = {**self._given.fixed, **self._chains}
             groups["log_likelihood"] = {OBSERVED: pointwise(rows, self._family, params)}
         return inference_data({k: v for k, v in groups.items() if v}, {OBSERVED: [ROW]})
+
+    def loo(self) -> Loo:
+        """Return the leave-one-out estimate of predictive accuracy; higher is better.
+
+        One unit is left out at a time, censored or not, however many share its row.
+
+        Returns
+        -------
+        elpd, se, p_loo, pareto_k
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "eb", fixed={"lam": 0.013}, seed=1)
+        >>> round(fit.loo().elpd)
+        -114
+        """
+        if isinstance(self.data, Records):
+            raise InputError(
+                "Records cannot be left out one at a time, since each depends on the one before. "
+                "Check the model with gof(), which tests their spacings."
+            )
+        if self._loo.doubt:
+            warn(self._loo.doubt)
+        return self._loo
+
+    @cached_property
+    def _loo(self) -> Loo:
+        return leave_one_out(self._task.rows, self._family, self._draws)
 
     @property
     def _draws(self) -> dict[str, Array]:

@@ -16,6 +16,7 @@ from bayesburr.families.namespace import Array
 from bayesburr.results import Task
 from bayesburr.results.losses import Averaging, Loss
 from bayesburr.results.prediction import OverDraws, Prediction, Target
+from bayesburr.results.quantiles import quantiles, shortest
 from bayesburr.results.quantity import Quantity
 
 
@@ -62,16 +63,16 @@ class SampledFit(PosteriorFit):
             return self.fixed[quantity.name]
         if isinstance(loss, Averaging):
             return draws.estimate(self._values(quantity), loss, quantity)
-        return draws.quantiles(self._values(quantity), 0.5)
+        return quantiles(self._values(quantity), 0.5)
 
     def _interval(self, quantity: Quantity, prob: float, kind: str | None) -> tuple[Array, Array]:
         if kind == "hdi":
-            return draws.shortest(self._values(quantity), prob)
-        return tuple(draws.quantiles(self._values(quantity), tails(prob)))
+            return shortest(self._values(quantity), prob)
+        return tuple(quantiles(self._values(quantity), tails(prob)))
 
     def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
         values = self._values(quantity)
-        return values.mean(axis=0), tuple(draws.quantiles(values, tails(prob)))
+        return values.mean(axis=0), tuple(quantiles(values, tails(prob)))
 
     def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
         laws = Distribution(self._family, self._draws)

@@ -1,14 +1,21 @@
 """The result of an optimiser."""
 
 from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
-from bayesburr.checks import probability
-from bayesburr.classical.wald import covariance_factors, wald_interval
+from bayesburr import conjugacy
+from bayesburr.bayes.gamma_posterior import GammaPosterior
+from bayesburr.checks import probability, replicate_count, tails
+from bayesburr.classical import wald
+from bayesburr.classical.bootstrap import Bootstrap
+from bayesburr.classical.criteria import DISTANCES, problem_of
+from bayesburr.classical.profile import profile_interval
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError, warn
+from bayesburr.errors import InputError, unknown, warn
 from bayesburr.families.namespace import Array
 from bayesburr.likelihood import pointwise
 from bayesburr.optimise.optimum import Optimum
@@ -16,7 +23,17 @@ from bayesburr.optimise.problem import Problem
 from bayesburr.results import Fit, Task
 from bayesburr.results.losses import Absolute, Loss, Squared
 from bayesburr.results.prediction import GammaDistance, Prediction, Target, ThroughOneLaw
+from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
+
+
+class TestResult(NamedTuple):
+    """A test's statistic, degrees of freedom and p-value, and the law that gave the p-value."""
+
+    statistic: float
+    df: int
+    pvalue: float
+    basis: str
 
 
 class PointFit(Fit):
@@ -38,19 +55,24 @@ class PointFit(Fit):
     ('limit', 'weibull', inf)
     """
 
-    _INTERVAL_KINDS = ("wald",)
+    _INTERVAL_KINDS: ClassVar[tuple[str, ...]] = ("wald", "profile", "bootstrap", "exact")
 
-    def __init__(self, task: Task, problem: Problem, optimum: Optimum) -> None:
+    def __init__(self, task: Task, optimum: Optimum, problem: Problem | None = None) -> None:
         super().__init__(task, optimum.remarks)
-        self._problem, self._optimum = problem, optimum
+        self._optimum = optimum
+        self._bootstraps: dict[int, Bootstrap] = {}
         self.status, self.limit = optimum.status, optimum.limit
-        on_own_edge = optimum.law is task.family
-        self.distribution = Distribution(
-            optimum.law, optimum.values, optimum.shown if on_own_edge else None
-        )
-        # A named limit shows in the parameters; these two cases would pass unnoticed.
-        if self.status != "interior" and self.limit is None:
-            warn(" ".join(optimum.remarks))
+        shown = optimum.shown if optimum.law is task.family else None
+        self.distribution = Distribution(optimum.law, optimum.values, shown)
+        if problem is not None:
+            self._problem = problem
+            # A named limit shows in the parameters; the other two cases would pass unnoticed.
+            if self.status != "interior" and self.limit is None:
+                warn(optimum.remarks[0])
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return problem_of(self._task)
 
     @property
     def params(self) -> dict[str, float]:
@@ -85,26 +107,140 @@ class PointFit(Fit):
     def _penalised(self, per_parameter: float) -> float:
         return float(-2 * self.loglik + per_parameter * len(self._task.free))
 
+    @property
+    def maxima(self) -> pd.DataFrame:
+        """The optima that the search found, best first, with the log-likelihood of each."""
+        table = pd.DataFrame([{**self.params, "loglik": self.loglik}])
+        if len(self._optimum.others):
+            others = self._problem.parameters(self._optimum.others)
+            others["loglik"] = pointwise(self._task.rows, self._family, others).sum(axis=-1)
+            table = pd.concat([table, pd.DataFrame(others)], ignore_index=True)
+        return table[[*self._task.free, "loglik"]]
+
+    @cached_property
+    def _normal(self) -> wald.Normal | None:
+        """The estimator's normal approximation; at a limit, that within the limiting law."""
+        return wald.approximation(self._task, self._problem, self._optimum)
+
     @cached_property
     def _factors(self) -> Array:
-        return covariance_factors(self._problem, self._optimum, self._task.free)
+        if self._normal is None or self.status != "interior":
+            return np.full((len(self._task.free), 1), np.nan)
+        return self._normal.factors(self._task.free)
 
     @property
     def cov(self) -> pd.DataFrame:
-        """The covariance of the estimates, from the observed information; nan if it has none."""
+        """The covariance of the estimates; nan if they have none.
+
+        It inverts the observed information, or for a distance method is a sandwich estimate.
+        """
         names = self._task.free
         return pd.DataFrame(self._factors @ self._factors.T, index=names, columns=names)
 
+    def information(self, kind: str = "observed") -> pd.DataFrame:
+        """Return the Fisher information about the estimated parameters, at the estimate.
+
+        Parameters
+        ----------
+        kind : {"observed", "expected"}
+            The expected information is for complete samples, and records without times.
+
+        Examples
+        --------
+        >>> fit = bb.fit([1, 2, 6], "exponential", "mle")
+        >>> fit.information("expected").round(4)
+                scale
+        scale  0.3333
+        """
+        if kind not in ("observed", "expected"):
+            raise unknown("kind of information", kind, ["observed", "expected"])
+        if self.status == "limit":
+            raise InputError(f"There is no information matrix at a limit. {self.notes[0]}")
+        matrix = wald.information(self._task, self._optimum.values, kind)
+        return pd.DataFrame(matrix, index=self._task.free, columns=self._task.free)
+
+    def bootstrap(self, refits: int = 999, *, n_jobs: int | None = None) -> Bootstrap:
+        """Refit replicates of the data, drawn from the fitted law with the same censoring.
+
+        Left- or interval-censored samples are resampled instead. The fit's seed fixes the result,
+        which bootstrap intervals of the same size then reuse.
+
+        Parameters
+        ----------
+        refits : int
+        n_jobs : int, optional
+            The number of joblib workers.
+
+        Returns
+        -------
+        Bootstrap
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "mle", seed=1)
+        >>> fit.bootstrap(200).table["alpha"].median().round(2).item()
+        1.28
+        """
+        if "bootstrap" not in self._INTERVAL_KINDS:
+            raise InputError(f"{self._method_name} has exact intervals, and needs no bootstrap.")
+        count = replicate_count("refits", refits, 20)
+        if count not in self._bootstraps:
+            self._bootstraps[count] = Bootstrap(self._task, self._optimum, count, n_jobs)
+        return self._bootstraps[count]
+
+    @cached_property
+    def _pivot(self) -> GammaPosterior:
+        """The confidence distribution of the multiplier."""
+        task = self._task
+        conjugacy.require_pivot(task.family, task.data, task.free, "An exact interval or test")
+        events, exposure = conjugacy.statistics(task.family, task.data, task.fixed)
+        return GammaPosterior(task.family, task.fixed, events, exposure)
+
+    def exact_test(self, value: float, alternative: str = "two-sided") -> TestResult:
+        """Test a value of the multiplier, such as Burr X's alpha, when all else is fixed.
+
+        Parameters
+        ----------
+        value : float
+        alternative : {"two-sided", "greater", "less"}
+            Where the multiplier lies if not at `value`.
+
+        Returns
+        -------
+        statistic, df, pvalue, basis
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "mle", fixed={"lam": 0.0131})
+        >>> round(fit.exact_test(1, "greater").pvalue, 3)
+        0.217
+        """
+        pivot = self._pivot
+        product = float(self._family.parameter(pivot.name).checked(value)) * pivot.rate
+        # A larger multiplier makes the exposure smaller.
+        chances = {
+            "greater": special.gammainc(pivot.shape, product),
+            "less": special.gammaincc(pivot.shape, product),
+        }
+        chances["two-sided"] = min(2 * min(chances.values()), 1.0)
+        if alternative not in chances:
+            raise unknown("alternative", alternative, chances)
+        pvalue = float(chances[alternative])
+        return TestResult(2 * product, int(2 * pivot.shape), pvalue, "exact chi-square")
+
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
-        prob, rows = probability(prob), {}
-        for name, factors in zip(self._task.free, self._factors, strict=True):
-            error = np.hypot.reduce(factors, initial=0.0)
-            ends = (np.nan, np.nan) if np.isnan(error) else self.interval(name, prob=prob)
-            rows[name] = (self.params[name], error, *ends)
+        prob = probability(prob)
+        rows = {
+            name: (self.params[name], *self._summary_row(name, prob)) for name in self._task.free
+        }
         columns = ["estimate", "se", "lower", "upper"]
-        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis(
-            "parameter"
-        )
+        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
+
+    def _summary_row(self, name: str, prob: float) -> tuple[float, float, float]:
+        error = float(np.hypot.reduce(self._factors[self._task.free.index(name)], initial=0.0))
+        if np.isnan(error):
+            return np.nan, np.nan, np.nan
+        return error, *self.interval(name, prob=prob, kind="wald")
 
     def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
         if not isinstance(loss, Squared | Absolute):
@@ -119,21 +255,56 @@ class PointFit(Fit):
         basis = "plug-in: ignores the error of the estimates" if self._task.free else "known law"
         return ThroughOneLaw(target, prob, basis, self.distribution, GammaDistance(target.steps))
 
-    def _interval(self, quantity: Quantity, prob: float, kind: str | None) -> tuple[Array, Array]:
-        if not self._has_wald(quantity):
-            raise InputError(
-                f"There is no Wald interval for {quantity}. {' '.join(self._optimum.remarks)}"
-            )
-        return wald_interval(self._problem, self._optimum, quantity, prob)
+    def _default_kind(self, quantity: Quantity) -> str:
+        if self._has_wald(quantity):
+            return "wald"
+        return "bootstrap" if self.method in DISTANCES else "profile"
 
     def _has_wald(self, quantity: Quantity) -> bool:
         if quantity.parameter in self._task.free:
             return not np.isnan(self._factors[self._task.free.index(quantity.parameter)]).any()
-        return self._optimum.root_covariance is not None
+        return self.status == "interior" and self._normal is not None
+
+    def _interval(
+        self, quantity: Quantity, prob: float, kind: str | None, **options: Any
+    ) -> tuple[Array, Array]:
+        kind = kind or self._default_kind(quantity)
+        if kind == "bootstrap":
+            return self._bootstrap_interval(quantity, prob, self.bootstrap(**options))
+        if kind == "exact":
+            return self._pivot.image(quantity, prob)
+        if kind == "profile":
+            if self.method in DISTANCES:
+                raise InputError(
+                    f"{self._method_name.capitalize()} has no likelihood to profile. Use "
+                    "kind='bootstrap', or method='mle'."
+                )
+            return profile_interval(self._problem, self._optimum, quantity, prob)
+        if self._normal is None or not self._has_wald(quantity):
+            raise InputError(
+                f"There is no Wald interval for {quantity}. {' '.join(self._optimum.remarks)} "
+                f"Use kind={self._default_kind(quantity)!r}."
+            )
+        return self._normal.interval(quantity, prob)
+
+    @staticmethod
+    def _bootstrap_interval(
+        quantity: Quantity, prob: float, refits: Bootstrap
+    ) -> tuple[Array, Array]:
+        if refits.failed_share > 0.5:
+            raise InputError(f"These data are too few for a bootstrap ({refits}).")
+        if refits.failed_share or (refits.limit_share and quantity.parameter):
+            warn(
+                f"{refits}. Those at a limit count with their limiting values, such as k = inf; "
+                "any without an optimum cannot count."
+            )
+        return tuple(quantiles(refits._values(quantity)[~refits._failed], tails(prob)))
 
     def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
-        band = self._interval(quantity, prob, "wald") if self._has_wald(quantity) else None
-        return self._estimate(quantity, Squared()), band
+        return self._estimate(quantity, Squared()), self._band(quantity, prob)
+
+    def _band(self, quantity: Quantity, prob: float) -> tuple[Array, Array] | None:
+        return self._normal.interval(quantity, prob) if self._normal else None
 
     def _facts(self) -> list[tuple[str, str]]:
         status = f"{self.status} ({self.limit})" if self.limit else self.status

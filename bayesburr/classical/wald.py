@@ -1,14 +1,27 @@
 """Standard errors and Wald intervals by the delta method."""
 
-import numpy as np
-from scipy.special import ndtri
+from typing import NamedTuple
 
+import numpy as np
+from scipy import special
+
+from bayesburr import parallel
+from bayesburr.classical.criteria import DISTANCES, problem_of
+from bayesburr.distributions import Distribution
+from bayesburr.distributions.information import expected_information
+from bayesburr.errors import InputError
 from bayesburr.families.logspace import logcdf_from_level
-from bayesburr.families.namespace import NUMPY, Array, Formula
-from bayesburr.optimise.optimum import Optimum
+from bayesburr.families.namespace import NUMPY, Array, Formula, Parameters
+from bayesburr.likelihood import pointwise
+from bayesburr.observations import Records
+from bayesburr.observations.replicates import replicates
+from bayesburr.optimise.newton import derivatives
+from bayesburr.optimise.optimum import Optimum, limit_problems
 from bayesburr.optimise.problem import Problem
+from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
 
+_SANDWICH_REPLICATES = 1000
 _POSITIVE = {"pdf", "hazard", "cumhazard", "ppf", "isf", "median"}
 # The functions that follow from the level, each with the way back to it.
 _FROM_LEVEL: dict[str | None, Formula] = {
@@ -30,7 +43,9 @@ class Unbounded:
         if quantity.method in _FROM_LEVEL:
             self._quantity = Quantity(problem.family, _level, quantity.args)
             self._back = _FROM_LEVEL[quantity.method]
-        elif quantity.method in _POSITIVE or (parameter and parameter.domain != "real"):
+        elif (quantity.method in _POSITIVE and not problem.family.whole_line) or (
+            parameter and parameter.domain != "real"
+        ):
             self._forward, self._back = np.log, np.exp
 
     def at(self, points: Array) -> Array:
@@ -49,36 +64,105 @@ def _level(distribution: Array, x: Array) -> Array:
     return distribution._evaluate("level", x)
 
 
-def sensitivity(scale: Unbounded, optimum: Optimum) -> tuple[Array, Array]:
-    """A quantity's value, and its change for one standard error along each principal axis."""
-    root = optimum.root_covariance
-    step = 1e-5 / np.linalg.norm(root, axis=0)
-    moves = (root * step).T
-    values = scale.at(optimum.point + np.concatenate([np.zeros((1, len(root))), moves, -moves]))
-    ahead, behind = np.split(values[1:], 2)
-    with np.errstate(invalid="ignore"):
-        change = np.where(ahead == behind, 0.0, ahead - behind)
-    return values[0], np.moveaxis(change, 0, -1) / (2 * step)
+class Normal(NamedTuple):
+    """An estimator's normal approximation in a problem's coordinates: covariance R R'."""
 
+    problem: Problem
+    point: Array
+    root: Array
 
-def wald_interval(
-    problem: Problem, optimum: Optimum, quantity: Quantity, prob: float
-) -> tuple[Array, Array]:
-    scale = Unbounded(problem, quantity)
-    centre, changes = sensitivity(scale, optimum)
-    reach = ndtri((1 + prob) / 2) * np.linalg.norm(changes, axis=-1)
-    return scale.back(centre - reach, centre + reach)
+    def _sensitivity(self, scale: Unbounded) -> tuple[Array, Array]:
+        """A quantity's value, and its change for one standard error along each axis."""
+        step = 1e-5 / np.linalg.norm(self.root, axis=0)
+        moves = (self.root * step).T
+        values = scale.at(
+            self.point + np.concatenate([np.zeros((1, len(self.root))), moves, -moves])
+        )
+        ahead, behind = np.split(values[1:], 2)
+        with np.errstate(invalid="ignore"):
+            change = np.where(ahead == behind, 0.0, ahead - behind)
+        return values[0], np.moveaxis(change, 0, -1) / (2 * step)
 
+    def interval(self, quantity: Quantity, prob: float) -> tuple[Array, Array]:
+        scale = Unbounded(self.problem, quantity)
+        centre, changes = self._sensitivity(scale)
+        reach = special.ndtri((1 + prob) / 2) * np.linalg.norm(changes, axis=-1)
+        return scale.back(centre - reach, centre + reach)
 
-def covariance_factors(problem: Problem, optimum: Optimum, names: list[str]) -> Array:
-    """F such that F F' is the parameters' covariance; nan in the row of one that has none."""
-    factors = np.full((len(names), 1), np.nan)
-    if optimum.root_covariance is not None:
-        factors = np.zeros((len(names), optimum.root_covariance.shape[1]))
+    def factors(self, names: list[str]) -> Array:
+        """F such that F F' is the parameters' covariance; nan in the row of one that has none."""
+        family, factors = self.problem.family, np.zeros((len(names), self.root.shape[1]))
         for row, name in enumerate(names):
-            _, changes = sensitivity(Unbounded(problem, Quantity(problem.family, name)), optimum)
-            logged = problem.family.parameters[name].domain != "real"
-            factors[row] = changes * (optimum.values[name] if logged else 1.0)
-            if not optimum.root_covariance[problem.names.index(name)].any():
+            centre, changes = self._sensitivity(Unbounded(self.problem, Quantity(family, name)))
+            logged = family.parameters[name].domain != "real"
+            factors[row] = changes * (np.exp(centre) if logged else 1.0)
+            if not self.root[self.problem.names.index(name)].any():
                 factors[row] = np.nan
-    return factors
+        return factors
+
+
+def approximation(task: Task, problem: Problem, optimum: Optimum) -> Normal | None:
+    root = optimum.root_covariance
+    if root is None:
+        return None
+    if optimum.law is not task.family:
+        problem = next(edge for _, edge in limit_problems(problem) if edge.family is optimum.law)
+    normal = Normal(problem, optimum.law_point, root)
+    return _sandwich(task, normal, optimum) if task.method in DISTANCES and root.size else normal
+
+
+def _sandwich(task: Task, normal: Normal, optimum: Optimum) -> Normal:
+    """Allow for a criterion whose slope does not have its curvature as its variance.
+
+    That variance is taken over replicates of the data, the same ones on every call.
+    """
+    step = 1e-4 * np.eye(normal.root.shape[1])
+    points = normal.point + np.concatenate([step, -step]) @ normal.root.T
+    law, slopes = Distribution(optimum.law, optimum.values), []
+    for block in parallel.blocks(_SANDWICH_REPLICATES, task.rows.total(), [0]):
+        batch = problem_of(task, replicates(task.data, law, block.size, block.generator()))
+        params = normal.problem.parameters(np.tile(points, (block.size, 1, 1)))
+        with np.errstate(all="ignore"):
+            values = batch.under(optimum.law, normal.problem.fixed).evaluate(
+                params, np.arange(block.size), len(points)
+            )
+            slopes.append(np.subtract(*np.split(values, 2, axis=1)) / 2e-4)
+    every = np.concatenate(slopes)
+    variance, axes = np.linalg.eigh(np.atleast_2d(np.cov(every[np.isfinite(every).all(axis=1)].T)))
+    return normal._replace(root=normal.root @ (axes * np.sqrt(np.maximum(variance, 1e-12))))
+
+
+def information(task: Task, values: Parameters, kind: str) -> Array:
+    """The observed or expected information, in the stated parameters."""
+    family, data, names = task.family, task.data, task.free
+    if kind == "observed":
+        real = np.array([family.parameters[name].domain == "real" for name in names])
+        centre = np.array([values[name] for name in names])
+        sizes = np.where(real, values.get("scale", 1.0), centre)
+
+        def loglik(points: Array, _: Array) -> Array:
+            moved = dict(zip(names, np.moveaxis(centre + sizes * points, -1, 0), strict=True))
+            return pointwise(task.rows, family, {**values, **moved}).sum(axis=-1)
+
+        origin = np.zeros((1, len(names)))
+        step = 2e-4 * min(task.rows.landmarks.spread, 1.0)
+        _, hessian = derivatives(loglik, origin, loglik(origin, None), None, step)
+        return -hessian[0] / np.outer(sizes, sizes)
+
+    n = data.n
+    if isinstance(data, Records) and data.times is None:
+        k, reach = data.k, (n + 10 * np.sqrt(n) + 40) / data.k
+        return expected_information(
+            family,
+            values,
+            names,
+            lambda h: k * special.gammaincc(n, k * h),
+            reach,
+            data.kind == "lower",
+        )
+    if not task.rows.complete:
+        raise InputError(
+            "The expected information depends on how censoring or waiting times arise, which the "
+            "data do not say. Use kind='observed'."
+        )
+    return expected_information(family, values, names, lambda h: n * np.exp(-h))

@@ -17,6 +17,10 @@ def _assignments(text: str) -> list[tuple[str, float]]:
     return [_assignment(part) for part in text.split(",")]
 
 
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="bayesburr", description="Bayesian modelling of lifetimes with the Burr family."
@@ -54,6 +58,27 @@ def parser() -> argparse.ArgumentParser:
     _add_records(records)
     _add_model(records)
     _add_common(records)
+
+    compare = command(
+        "compare",
+        "fit several families by several methods, and tabulate them",
+        "bearings --families burrx,burr12,weibull --methods bayes,mle,mps",
+        "lives.csv --families burr12,scipy.fisk --methods mle --at 500 --forest forest.png",
+    )
+    _add_data(compare)
+    add = compare.add_argument
+    add("--families", type=_names, default="burrx,burr12,weibull", help="default: %(default)s")
+    add("--methods", type=_names, default="bayes,mle", help="default: %(default)s")
+    add(
+        "--at",
+        type=float,
+        action="append",
+        default=[],
+        metavar="TIME",
+        help="add the reliability at a time",
+    )
+    add("--forest", metavar="FILE", help="write a picture of the intervals")
+    _add_common(compare)
     return top
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bayesburr import datasets, fitting
+from bayesburr.assess import comparison
 from bayesburr.checks import whole_number
 from bayesburr.errors import InputError, unknown
 from bayesburr.observations import Data, Records
@@ -30,6 +31,25 @@ def records(arguments: Namespace) -> None:
     print(f"Chance of a new record within so many observations: {chances}")
     if arguments.plot:
         _save_picture(result.plot("records", steps=arguments.steps, **options), arguments.plot)
+
+
+def compare(arguments: Namespace) -> None:
+    quantities = {"median": "median", "B10": ("ppf", 0.1)}
+    quantities |= {f"sf({time:g})": ("sf", time) for time in arguments.at}
+    result = comparison.compare(
+        _data(arguments),
+        arguments.families,
+        arguments.methods,
+        quantities=quantities,
+        fixed=dict(arguments.fixed),
+        seed=arguments.seed,
+    )
+    print(result)
+    if not result.fits:
+        raise InputError("Every fit failed; the notes say why.")
+    for kind, path in (("sf", arguments.plot), ("forest", arguments.forest)):
+        if path:
+            _save_picture(result.plot(kind), path)
 
 
 def _fit(data: Data, arguments: Namespace) -> Any:

@@ -37,8 +37,10 @@ def fit_eb(
     criterion: Any = (
         PseudoLikelihood(likelihood) if hyper == "wang-shi" else MarginalLikelihood(likelihood, 1.0)
     )
-    problem = Problem(task.family, task.fixed, criterion, task.rows.landmarks, likelihood.size)
-    optimum = find_optimum(problem, use_limits=False)
+    problem = Problem(
+        task.family, task.fixed, criterion, task.rows.landmarks, likelihood.size, use_limits=False
+    )
+    optimum = find_optimum(problem)
     _warn_if_irregular(optimum)
     return _result(task, optimum, 1.0, hyper, notes)
 
@@ -108,7 +110,7 @@ def _shared_prior(tasks: Sequence[Task]) -> tuple[Optimum, float, tuple[str, ...
     def problem(log_shapes: Any) -> Problem:
         marks = Landmarks(*(np.full(np.size(log_shapes), mark) for mark in together.landmarks))
         criterion = MarginalLikelihood(groups, np.exp(log_shapes))
-        return Problem(family, fixed, criterion, marks, groups.size * len(tasks))
+        return Problem(family, fixed, criterion, marks, groups.size * len(tasks), use_limits=False)
 
     # A shape counts events, and a prior cannot know more than all the data from which it came.
     most = max(conjugacy.events(groups).sum(), 1.0)
@@ -128,12 +130,12 @@ def _shared_prior(tasks: Sequence[Task]) -> tuple[Optimum, float, tuple[str, ...
             f"almost completely. The prior's shape is held at {most:g}, the number of events in "
             "all groups, which keeps the intervals from collapsing."
         )
-    return find_optimum(problem(np.log(shape)), use_limits=False), shape, tuple(remarks)
+    return find_optimum(problem(np.log(shape))), shape, tuple(remarks)
 
 
 def _warn_if_irregular(optimum: Optimum) -> None:
     if optimum.status != "interior":
-        warn(" ".join(optimum.remarks))
+        warn(optimum.remarks[0])
 
 
 def _result(
@@ -149,4 +151,6 @@ def _result(
     if isinstance(task.data, Records):
         caveat += " predict_record(calibrate=True) allows for it."
     prior = GammaPrior(name, shape, shape / optimum.values[name], source)
-    return ConjugateFit(task, prior, estimated, (*notes, *optimum.remarks, caveat))
+    return ConjugateFit(
+        task, prior, estimated, (*notes, *optimum.remarks[: optimum.status != "interior"], caveat)
+    )

@@ -35,6 +35,8 @@ FAMILIES = {
         burrx.GEN_EXPONENTIAL,
         burrx.EXP_WEIBULL,
         modified_weibull.MODIFIED_WEIBULL,
+        *obbx.SUBMODELS.values(),
+        *bmw.SUBMODELS.values(),
     )
 }
 
@@ -46,6 +48,9 @@ def _spelling(name: str) -> str:
 _BY_SPELLING = {_spelling(name): family for name, family in FAMILIES.items()} | {
     "burrxii": burr12.BURR12,
     "burr10": burrx.BURRX,
+    "mw": modified_weibull.MODIFIED_WEIBULL,
+    **obbx.SUBMODELS,
+    **bmw.SUBMODELS,
 }
 
 

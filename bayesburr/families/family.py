@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,13 @@ class Limit(NamedTuple):
 
     law: "Family"
     values: Mapping[str, str | float]
+
+
+class Spike(NamedTuple):
+    """Where a family can make the likelihood unbounded, once any one set in `needs` is free."""
+
+    on: Literal["largest", "smallest"]
+    needs: tuple[tuple[str, ...], ...]
 
 
 class Family:
@@ -54,11 +61,15 @@ class Family:
         Laws on the family's edge, which an optimiser fits in their own right.
     name_edge : callable, optional
         Names any other edge, from the parameters that run to 0 or inf.
+    spike : Spike, optional
     held : mapping, optional
         Values that a fit holds unless told others.
     parent : tuple, optional
         The family of which this is a sub-model, and the values that make it so.
     """
+
+    whole_line = False  # whether the formulas hold for every x, and values may be negative
+    chart: Any = None  # chart(name, u), for a family that brings its own search coordinates
 
     def __init__(
         self,
@@ -77,6 +88,7 @@ class Family:
         anchors: Mapping[str, Anchor] | None = None,
         limits: Sequence[Limit] = (),
         name_edge: Callable[[Mapping[str, float]], str | None] | None = None,
+        spike: Spike | None = None,
         held: Mapping[str, float] | None = None,
         parent: "tuple[Family, Mapping[str, float]] | None" = None,
     ) -> None:
@@ -90,15 +102,25 @@ class Family:
         self.has_closed_quantile = log_quantile is not None
         self.near_zero, self.threshold, self.multiplier = near_zero, threshold, multiplier
         self.anchors, self.limits = dict(anchors or {}), tuple(limits)
-        self.name_edge = name_edge
+        self.name_edge, self.spike = name_edge, spike
         self.held, self.parent = dict(held or {}), parent
         self.scale = next((parameter for parameter in parameters if parameter.unit), None)
 
     def __repr__(self) -> str:
         return f"<family {self.name}({', '.join(self.parameters)})>"
 
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A built-in family goes to a worker by name, and so stays the same object there."""
+        from bayesburr.families import FAMILIES, resolve
+
+        built_in = FAMILIES.get(self.name) is self
+        return (resolve, (self.name,)) if built_in else super().__reduce_ex__(protocol)
+
     def logsf(self, xp: Namespace, x: Array, **params: Array) -> Array:
         return -xp.exp(self.level(xp, x, **params))
+
+    def quantile(self, xp: Namespace, level: Array, **params: Array) -> Array:
+        return xp.exp(self.log_quantile(xp, level, **params))
 
     def _log_hazard_from_density(self, xp: Namespace, x: Array, **params: Array) -> Array:
         return self.logpdf(xp, x, **params) - self.logsf(xp, x, **params)
@@ -179,6 +201,8 @@ class Family:
                 if anchored not in without
             },
             limits=limits,
+            name_edge=self.name_edge if not without else None,
+            spike=self.spike,
             held=self.held if held is None else held,
             parent=(self, without),
         )

@@ -2,7 +2,7 @@
 
 from bayesburr.families import burrx
 from bayesburr.families.burrx import BURRX
-from bayesburr.families.family import Family
+from bayesburr.families.family import Family, Spike
 from bayesburr.families.logspace import inverse_log_softplus, log_softplus
 from bayesburr.families.namespace import Array, Namespace
 from bayesburr.families.parameter import Multiplier, Parameter, time_scale
@@ -50,4 +50,9 @@ OBBX = Family(
     log_quantile=log_quantile,
     near_zero=near_zero,
     multiplier=Multiplier("theta", "logsf"),
+    spike=Spike("smallest", needs=(("nu", "alpha", "lam"),)),
 )
+SUBMODELS = {
+    "obx": OBBX.submodel("odd_burrx", "Odd log-logistic Burr X", {"theta": 1.0}),
+    "prhrbx": OBBX.submodel("prhr_burrx", "PRHR Burr X", {"nu": 1.0}),
+}

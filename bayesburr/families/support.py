@@ -19,7 +19,7 @@ def evaluate(xp: Namespace, family: Family, function: str, x: Array, params: Par
     """Return the family's `function` at any `x`, with a finite gradient wherever it is finite."""
     formula = getattr(family, function)
     inside = (x > 0) & (x < np.inf)
-    if xp is NUMPY and inside.all():
+    if xp is NUMPY and (family.whole_line or inside.all()):
         return formula(xp, x, **params)
 
     below, at_infinity = _ENDS[function]
@@ -34,9 +34,11 @@ def evaluate(xp: Namespace, family: Family, function: str, x: Array, params: Par
 
 def quantile(xp: Namespace, family: Family, level: Array, params: Parameters) -> Array:
     """Return the time at which the log cumulative hazard reaches `level`."""
+    if family.whole_line:
+        return family.quantile(xp, level, **params)
     start = params[family.threshold] if family.threshold else 0.0
     inside = (level > -np.inf) & (level < np.inf)
-    time = xp.exp(family.log_quantile(xp, xp.where(inside, level, 0.0), **params))
+    time = family.quantile(xp, xp.where(inside, level, 0.0), **params)
     if family.threshold:
         time = xp.maximum(time, start)
     return xp.where(inside, time, xp.where(level > 0, np.inf, xp.where(level < 0, start, np.nan)))

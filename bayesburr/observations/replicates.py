@@ -22,6 +22,8 @@ def can_replicate(data: Data) -> bool:
 
 def replicates(data: Data, law: Distribution, count: int, rng: Generator) -> Rows:
     """A batch of `count` data sets. The law's parameters are scalars or of shape (count, 1)."""
+    if law._family.whole_line and np.max(law.cdf(0.0)) > 1e-6:
+        raise InputError(f"{law!r} has negative values, so cannot be simulated as lifetimes.")
     if isinstance(data, Records):
         return _records(data, law, count, rng)
     units = data._rows.units()

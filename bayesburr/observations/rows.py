@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesburr import limits
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.families.parameter import Landmarks
@@ -109,8 +110,17 @@ class Rows:
     def right_censored_at_most(self) -> bool:
         return bool((self.exact | self.right_censored | (self.count == 0)).all())
 
+    def same_as(self, other: "Rows") -> bool:
+        """Whether they hold the same rows, in any order."""
+        one, two = (np.array(list(rows.columns().values())) for rows in (self, other))
+        return np.array_equal(one[:, np.lexsort(one)], two[:, np.lexsort(two)])
+
     def units(self) -> "Rows":
         """One row a unit."""
+        if (self.count == 1).all():
+            return self
+        advice = "This step needs a row for each; fits by 'mle' and 'bayes' do not."
+        limits.within("The number of units", self.total(), limits.ROWS, advice)
         each = self[np.repeat(np.arange(len(self)), self.count.astype(np.int64))]
         return Rows.of(each.lower, each.upper, each.entry, each.cutoff)
 

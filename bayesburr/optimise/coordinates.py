@@ -51,7 +51,9 @@ class Coordinates:
         params, log_jacobian = dict(fixed), 0.0
         for name, u in zip(self.names, point, strict=True):
             parameter = self.family.parameters[name]
-            if name in self.bounds or name == self.family.threshold:
+            if self.family.chart:
+                params[name], log_slope = self.family.chart(name, u), np.nan
+            elif name in self.bounds or name == self.family.threshold:
                 params[name], log_slope = self._within_bounds(xp, name, u, marks)
             else:
                 log_value = self._log_value(xp, name, u, params, marks)

@@ -60,14 +60,22 @@ def _pairs(d: int) -> tuple[Array, ...]:
     return np.triu_indices(d, 1)
 
 
-def ascend(objective: Objective, start: Array, which: Array, iterations: int = 200) -> Ascent:
-    """Climb from each row of `start` until no step gains."""
+def ascend(
+    objective: Objective,
+    start: Array,
+    which: Array,
+    iterations: int = 200,
+    abandon: Callable[[Array, Array], Array] | None = None,
+) -> Ascent:
+    """Climb from each row of `start` until no step gains, or ``abandon(points, rows)`` holds."""
     point = np.array(start, dtype=float)
     value = objective(point[:, None], which)[:, 0]
     promise = np.full(len(point), np.inf if point.shape[1] else 0.0)
     radius = np.full(len(point), 1.0)
     active = np.flatnonzero(np.isfinite(value) & (promise > 0))
-    for _ in range(iterations):
+    for iteration in range(iterations):
+        if abandon and iteration % 10 == 9:
+            active = active[~abandon(point[active], active)]
         if not active.size:
             break
         gradient, hessian = derivatives(objective, point[active], value[active], which[active])

@@ -1,7 +1,7 @@
 """Reading the end of a search: a regular maximum, an edge of the family, or a flat ridge."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,13 +12,15 @@ from bayesburr.families.family import Limit
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.newton import Ascent, ascend, derivatives
-from bayesburr.optimise.problem import SETTLED, Problem
+from bayesburr.optimise.problem import CLIMBING, SETTLED, Problem
 
 Status: TypeAlias = Literal["interior", "limit", "flat"]
 
 TIE = 1e-7  # criteria this close are equal, and the simpler law wins
 _SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
 _FAR = 5.0  # a coordinate beyond this may be running away
+_DISTINCT = 2e-3
+_MOST_OTHERS = 5
 _ONLY = np.zeros(1, dtype=int)
 
 
@@ -38,10 +40,12 @@ class Optimum:
         The family's parameters, with 0 or inf for those that run away, nan for those left
         without effect.
     root_covariance : ndarray or None
-        R such that R R' inverts the curvature in the coordinates; None unless interior.
+        R such that R R' inverts the curvature at `law_point`; None where that is singular.
+    law_point : ndarray
+        The coordinates of `values` in `law`.
     remarks : tuple of str
-    others : tuple of Optimum
-        Lower maxima that the search also found.
+    others : ndarray
+        The coordinates of lower maxima that the search also found.
     """
 
     value: float
@@ -52,8 +56,9 @@ class Optimum:
     status: Status = "interior"
     limit: str | None = None
     root_covariance: Array = None
+    law_point: Array = None
     remarks: tuple[str, ...] = ()
-    others: "tuple[Optimum, ...]" = field(default=(), repr=False)
+    others: Array = ()
 
 
 def require_a_maximum(rows: Rows, free: int) -> None:
@@ -64,28 +69,55 @@ def require_a_maximum(rows: Rows, free: int) -> None:
         )
 
 
-def find_optimum(problem: Problem, *, use_limits: bool = True) -> Optimum:
+def find_optimum(problem: Problem) -> Optimum:
     """Search a problem of one data set, and say what kind of point is the best."""
     found = Ascent(*(part[0] for part in problem.search()))
-    ranking = [i for i in np.argsort(-found.value) if np.isfinite(found.value[i])]
-    if not ranking:
+    if problem.is_spike and not np.isfinite(found.value).any():
+        raise NoMaximumError(
+            f"{problem.is_spike.description} Here every search ended on that spike. Use method='bayes', whose "
+            "prior removes it, or a sub-model."
+        )
+    if not np.isfinite(found.value).any():
         raise NoMaximumError(
             f"No {problem.family.name} with the fixed values gives these data a probability "
             "above zero. Check the fixed values against the unit of the data."
         )
-    first = ranking[0]
-    for limit, edge in limit_problems(problem) if use_limits else ():
+    first = Ascent(*(part[found.value.argmax()] for part in found))
+    optimum, to_beat = None, first.value - TIE
+    for limit, edge in limit_problems(problem):
         ends = edge.search()
         best = ends.value[0].argmax()
-        if ends.value[0, best] >= found.value[first] - TIE:
-            optimum = _read(edge, Ascent(*(part[0, best] for part in ends)))
-            return _as_limit(problem.family, limit, optimum, found.point[first])
-    return _read(problem, Ascent(*(part[first] for part in found)))
+        if ends.value[0, best] >= to_beat:
+            on_edge = _read(edge, Ascent(*(part[0, best] for part in ends)))
+            optimum, to_beat = _as_limit(problem.family, limit, on_edge, first.point), on_edge.value
+    optimum = optimum or _read(problem, first)
+
+    others, remarks = _lower_maxima(found, optimum.value), optimum.remarks
+    if problem.is_spike:
+        remarks += (
+            f"{problem.is_spike.description} This is the best maximum that is not such a spike.",
+        )
+    if len(others):
+        gap = optimum.value - problem(others[None, :1], _ONLY).item()
+        remarks += (
+            f"The search found {len(others)} other optima, from {gap:.3g} lower; see .maxima.",
+        ) * (gap < 10)
+    return replace(optimum, others=others, remarks=remarks)
+
+
+def _lower_maxima(found: Ascent, best: float) -> Array:
+    """The distinct points of rest below the best, in order."""
+    kept: list[int] = []
+    for i in np.argsort(-found.value):
+        above = found.value[kept[-1]] if kept else best
+        if found.promise[i] < SETTLED and -np.inf < found.value[i] < above - _DISTINCT:
+            kept.append(i)
+    return found.point[kept[:_MOST_OTHERS]]
 
 
 def limit_problems(problem: Problem) -> Iterator[tuple[Limit, Problem]]:
     """The family's named limits that the fixed values leave within reach."""
-    for limit in problem.family.limits:
+    for limit in problem.family.limits if problem.use_limits else ():
         names = [limit.values[name] for name in problem.fixed]
         if all(isinstance(name, str) for name in names):
             fixed = dict(zip(map(str, names), problem.fixed.values(), strict=True))
@@ -112,7 +144,6 @@ def _as_limit(family: Family, limit: Limit, optimum: Optimum, point: Array) -> O
         shown=shown_at(limit, optimum.values),
         status="limit",
         limit=limit.law.name,
-        root_covariance=None,
         remarks=(remark,),
     )
 
@@ -123,7 +154,7 @@ def _arrows(runs: Parameters) -> str:
 
 def _read(problem: Problem, end: Ascent) -> Optimum:
     family, names = problem.family, problem.names
-    if end.promise > 1e-2 and np.abs(end.point).max() > 100:
+    if end.promise > CLIMBING and np.abs(end.point).max() > 100:
         runaway = names[np.abs(end.point).argmax()]
         raise NoMaximumError(
             f"The fit keeps improving until {runaway} leaves the range of floating point, so "
@@ -134,7 +165,7 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
     values = _numbers(problem.parameters(end.point))
     runs = _runaways(problem, end.point, edges)
     unused = {names[j]: np.nan for j in idle}
-    optimum = Optimum(float(end.value), end.point, family, values, values)
+    optimum = Optimum(float(end.value), end.point, family, values, values, law_point=end.point)
 
     moving = [j for j in range(len(names)) if j not in edges + idle]
     root = _root_covariance(problem, end, moving) if end.promise < SETTLED else None
@@ -153,7 +184,8 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
             )
         shown = {**values, **runs, **unused}
         limit = family.edge_name(runs) if runs else None
-        return replace(optimum, shown=shown, status="limit", limit=limit, remarks=tuple(remarks))
+        optimum = replace(optimum, root_covariance=root, remarks=tuple(remarks))
+        return replace(optimum, shown=shown, status="limit", limit=limit)
     if root is None or idle:
         remark = (
             "The data do not determine every parameter: the information is singular, so other "

@@ -12,6 +12,7 @@ from bayesburr.likelihood import BLOCK, Likelihood
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.coordinates import Bounds, Coordinates
 from bayesburr.optimise.newton import Ascent, ascend
+from bayesburr.optimise.spikes import SpikeTest, spike_test
 
 # criterion(family, params, which): as `Likelihood.__call__`.
 Criterion: TypeAlias = Callable[[Family, Parameters, Array], Array]
@@ -19,6 +20,7 @@ Criterion: TypeAlias = Callable[[Family, Parameters, Array], Array]
 # Starts by number of free parameters: four or more often mean several maxima.
 _STARTS = (1, 1, 2, 3, 24, 40)
 _CANDIDATES_A_START = 8
+CLIMBING = 1e-2  # an end that promises more is on its way to infinity
 SETTLED = 1e-6  # the most that a further step may promise at a maximum
 
 
@@ -37,6 +39,10 @@ class Problem:
     bounds : mapping, optional
     jacobian : bool
         Whether the criterion is a log density, to be carried into the coordinates.
+    is_spike : callable, optional
+        Marks ends of a search that are no true maxima.
+    use_limits : bool
+        Whether the criterion has a meaning for the family's limits, as a posterior has not.
     """
 
     def __init__(
@@ -49,10 +55,13 @@ class Problem:
         *,
         bounds: Bounds | None = None,
         jacobian: bool = False,
+        is_spike: SpikeTest | None = None,
+        use_limits: bool = True,
     ) -> None:
         self.family, self.fixed, self.criterion = family, fixed, criterion
         self.marks = Landmarks(*map(np.atleast_1d, marks))
         self.size, self.jacobian = size, jacobian
+        self.is_spike, self.use_limits = is_spike, use_limits
         self.coordinates = Coordinates(family, family.free(fixed), bounds)
         self.names = self.coordinates.names
 
@@ -110,8 +119,17 @@ class Problem:
         """Climb from every start; the results have the data sets along their first axis."""
         starts = self.starts() if starts is None else starts
         sets, count, d = starts.shape
-        ascent = ascend(self, starts.reshape(sets * count, d), np.repeat(np.arange(sets), count))
-        return Ascent(*(part.reshape(sets, count, *part.shape[1:]) for part in ascent))
+        which = np.repeat(np.arange(sets), count)
+
+        def spikes(point: Array, index: Array) -> Array:
+            assert self.is_spike
+            return self.is_spike(self.parameters(point, which[index]), which[index])
+
+        flat = starts.reshape(sets * count, d)
+        ends = ascend(self, flat, which, abandon=spikes if self.is_spike else None)
+        if self.is_spike:
+            ends.value[spikes(ends.point, np.s_[:]) | (ends.promise > CLIMBING)] = -np.inf
+        return Ascent(*(part.reshape(sets, count, *part.shape[1:]) for part in ends))
 
     def best(self, starts: Array | None = None) -> tuple[Array, Array, Array]:
         """Each data set's best point and value, and whether that is a point of rest."""
@@ -124,4 +142,5 @@ class Problem:
 
 def likelihood_problem(family: Family, fixed: Parameters, rows: Rows) -> Problem:
     likelihood = Likelihood(rows)
-    return Problem(family, fixed, likelihood, rows.landmarks, likelihood.size)
+    is_spike = spike_test(family, fixed, rows)
+    return Problem(family, fixed, likelihood, rows.landmarks, likelihood.size, is_spike=is_spike)

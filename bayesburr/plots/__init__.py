@@ -9,6 +9,7 @@ from bayesburr.errors import InputError, unknown
 from bayesburr.observations import Records
 from bayesburr.plots import style
 from bayesburr.plots.curves import LABELS, plot_curves
+from bayesburr.plots.forest import plot_forest
 from bayesburr.plots.posterior import plot_marginal
 from bayesburr.plots.records import plot_records
 
@@ -29,6 +30,15 @@ def plot_fit(fit: "Fit", kind: str | None, ax: Axes | None, prob: float, **optio
         raise InputError(f"method={fit.method!r} has no posterior to plot. Use method='bayes'.")
     first = "records" if isinstance(fit.data, Records) else "pdf"
     return _overview(fit, prob, curves=(first, "sf", "hazard") if kind is None else ())
+
+
+def plot_comparison(comparison: Any, kind: str, ax: Axes | None, **options: Any) -> Any:
+    if kind == "forest":
+        return plot_forest(comparison, ax, **options)
+    if kind not in LABELS:
+        raise unknown("kind of plot", kind, [*LABELS, "forest"])
+    fits = {", ".join(key): fit for key, fit in comparison.fits.items()}
+    return plot_curves(fits, kind, ax, comparison._prob)
 
 
 def _overview(fit: Any, prob: float, curves: tuple[str, ...]) -> Figure:

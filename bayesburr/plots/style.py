@@ -42,6 +42,10 @@ def axes(ax: Axes | None) -> Axes:
     return plt.subplots(layout="constrained")[1] if ax is None else ax
 
 
+def figure(size: tuple[float, float]) -> Figure:
+    return plt.figure(figsize=size, layout="constrained")
+
+
 def panels(*lengths: int, title: str = "") -> tuple[Figure, list[list[Axes]]]:
     """A figure with rows of the given numbers of panels."""
     width = _PANEL[0] * min(max(max(lengths), 1.5), 3.4)

@@ -8,6 +8,7 @@ import arviz as az
 import numpy as np
 import pytensor
 import pytensor.tensor as pt
+from scipy.special import log_softmax
 
 from bayesburr.families.namespace import Array
 
@@ -45,13 +46,20 @@ def convergence(draws: Array) -> dict[str, float]:
     return {"ess_bulk": float(az.ess(draws)), "ess_tail": float(tail), "r_hat": float(r_hat)}
 
 
-def pareto_shape(log_terms: Array) -> float:
-    """The generalised Pareto shape of the upper tail of ``exp(log_terms)``."""
+def smoothed_weights(log_weights: Array) -> tuple[Array, Array]:
+    """Pareto-smoothed log weights along the last axis, and the Pareto shapes of their tails."""
+    # Weights that hardly vary need no smoothing, and their tail cannot be fitted.
+    varied = np.ptp(log_weights, axis=-1) > 1e-6
+    smoothed, shapes = log_softmax(log_weights, axis=-1), np.zeros(len(log_weights))
+    if not varied.any():
+        return smoothed, shapes
     if ARVIZ_1:
         from arviz_stats.base import array_stats
 
-        return float(array_stats.psislw(-log_terms)[1])
-    return float(az.psislw(log_terms)[1])
+        smoothed[varied], shapes[varied] = array_stats.psislw(-log_weights[varied])
+    else:
+        smoothed[varied], shapes[varied] = az.psislw(log_weights[varied])
+    return smoothed, shapes
 
 
 def kernel_density(values: Array) -> tuple[Array, Array]:

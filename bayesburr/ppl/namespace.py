@@ -10,6 +10,7 @@ from pytensor.gradient import disconnected_grad
 from pytensor.graph.basic import Constant
 from pytensor.graph.replace import graph_replace
 from pytensor.graph.traversal import truncated_graph_inputs
+from pytensor.scalar import ScalarVariable
 
 from bayesburr.families.namespace import LOG_HUGE, LOG_TINY, Array, Formula, Parameters
 
@@ -39,15 +40,20 @@ def bisect(too_low: Callable[[Array], Array], low: Array, high: Array) -> Array:
         if variable is not point and not isinstance(variable, Constant)
     ]
 
+    # Scan takes tensors only.
+    tensors = {v: pt.tensor_from_scalar(v) for v in outer if isinstance(v, ScalarVariable)}
+
     def halve(low: Array, high: Array, *_: Array) -> tuple[Array, Array]:
         middle = (low + high) / 2
-        below = graph_replace(test, {point: middle})
+        below = graph_replace(
+            test, {point: middle, **{v: pt.scalar_from_tensor(t) for v, t in tensors.items()}}
+        )
         return pt.switch(below, middle, low), pt.switch(below, high, middle)
 
     lows, _ = pytensor.scan(
         halve,
         outputs_info=[low, high],
-        non_sequences=outer,
+        non_sequences=[tensors.get(variable, variable) for variable in outer],
         n_steps=_HALVINGS,
         strict=True,
         return_updates=False,

@@ -7,16 +7,25 @@ from typing import Any
 
 import pandas as pd
 
-_FORMATS = {"ess_bulk": ".0f", "ess_tail": ".0f", "r_hat": ".3f"}
+_FORMATS = {"ess_bulk": ".0f", "ess_tail": ".0f", "r_hat": ".3f", "KS": ".4f"}
+_FORMATS |= dict.fromkeys(["-2logL", "AIC", "AICc", "BIC", "elpd_loo", "elpd_se"], ".2f")
 
 
-def formatted(table: pd.DataFrame) -> pd.DataFrame:
-    """The table as text, with five digits to a number."""
+def number(value: float, digits: int = 5) -> str:
+    """Significant digits, without an exponent for the thousands and millions."""
+    text = f"{value:.{digits}g}"
+    return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e9 else text
+
+
+def formatted(table: pd.DataFrame, missing: str = "n/a") -> pd.DataFrame:
+    """The table as text."""
 
     def cell(value: Any, column: Any) -> str:
+        if pd.isna(value):
+            return missing
         if isinstance(value, float):
-            return "n/a" if pd.isna(value) else format(value, _FORMATS.get(column, ".5g"))
-        return "" if value is None else str(value)
+            return format(value, _FORMATS[column]) if column in _FORMATS else number(value)
+        return str(value)
 
     cells = {column: [cell(value, column) for value in table[column]] for column in table}
     return pd.DataFrame(cells, index=table.index)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesburr.checks import is_number, numbers, probability, whole_number
+from bayesburr.checks import is_number, numbers, probability, replicate_count, whole_number
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError, unknown
 from bayesburr.families.namespace import Array
@@ -116,7 +116,10 @@ class Fit(Displayed):
             The coverage.
         kind : str, optional
             With a posterior, ``"eti"`` (equal tails, the default) or ``"hdi"`` (shortest).
-            From an optimiser, ``"wald"``.
+            From an optimiser: ``"wald"`` (the default at a regular optimum), ``"profile"`` (the
+            default elsewhere), ``"bootstrap"`` (percentiles of refits) or ``"exact"``.
+        **options
+            For ``"bootstrap"``: ``refits`` and ``n_jobs``.
 
         Returns
         -------
@@ -131,6 +134,9 @@ class Fit(Displayed):
         """
         if kind is not None and kind not in self._INTERVAL_KINDS:
             raise unknown(f"interval for {METHODS[self.method]}:", kind, self._INTERVAL_KINDS)
+        allowed = ["refits", "n_jobs"] if kind == "bootstrap" else []
+        for name in options.keys() - allowed:
+            raise unknown("option", name, ["prob", "kind", *allowed])
         target = Quantity(self._family, quantity, args)
         return Interval(*map(plain, self._interval(target, probability(prob), kind, **options)))
 
@@ -191,7 +197,7 @@ class Fit(Displayed):
         """
         target, prob = self._record_ahead(whole_number("steps", steps)), probability(prob)
         if calibrate:
-            return calibrated(self._task, target, prob, whole_number("refits", refits, 20))
+            return calibrated(self._task, target, prob, replicate_count("refits", refits, 20))
         return self._predict(target, prob)
 
     def break_probability(self, m: Any = 1) -> Array:
@@ -233,6 +239,41 @@ class Fit(Displayed):
         record = f"{target.kind} record"
         name = f"Next {record}" if steps == 1 else f"{record.capitalize()} {steps} steps ahead"
         return target._replace(name=name)
+
+    def gof(
+        self, bootstrap: int = 0, *, bins: Any = None, n_jobs: int | None = None
+    ) -> pd.DataFrame:
+        """Return goodness-of-fit statistics and, from an optimiser, information criteria.
+
+        Records are tested through their cumulative-hazard spacings, and right-censored samples
+        through the Kaplan-Meier curve. A posterior gives posterior predictive p-values.
+
+        Parameters
+        ----------
+        bootstrap : int
+            The number of refits behind p-values that allow for the fitting, such as 999.
+        bins : int or array_like, optional
+            The cells of Pearson's chi-square: a number of equally likely ones, or their edges.
+        n_jobs : int, optional
+            The number of joblib workers.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each statistic's ``value``, its ``p_value``, and the ``basis`` of that.
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "mle", seed=1)
+        >>> fit.gof(bootstrap=199).loc[["KS", "A2"]].round(3)
+                   value  p_value                    basis
+        statistic
+        KS         0.157     0.18  bootstrap of 199 refits
+        A2         0.343     0.58  bootstrap of 199 refits
+        """
+        from bayesburr.assess.gof import gof
+
+        return gof(self, bootstrap, bins, n_jobs)
 
     def plot(
         self, kind: str | None = None, ax: "Axes | None" = None, prob: float = 0.95, **options: Any

@@ -1,11 +1,12 @@
 """Anything that can be estimated: a parameter, a distribution's method, or a function."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
+from bayesburr.checks import is_number
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError, unknown
 from bayesburr.families import Family
@@ -36,7 +37,7 @@ class Quantity:
         args: tuple[Any, ...] = (),
         is_probability: bool = False,
     ) -> None:
-        self.args = args
+        self._family, self.args = family, args
         self.parameter: str | None = None
         self.method: str | None = None
         self._function: Callable[..., Array]
@@ -74,6 +75,15 @@ class Quantity:
     def __call__(self, distribution: Distribution) -> Array:
         return np.asarray(self._function(distribution, *self.args), dtype=float)[()]
 
+    def element(self, index: tuple[int, ...], shape: tuple[int, ...]) -> "Quantity":
+        """One number of a quantity that is an array of this `shape`."""
+        if not shape:
+            return self
+        if self.method:
+            args = tuple(np.broadcast_to(a, shape)[index] if np.ndim(a) else a for a in self.args)
+            return Quantity(self._family, self.method, args)
+        return Quantity(self._family, lambda distribution: self(distribution)[index])
+
     def over(self, law: Family, values: Parameters, shown: Parameters | None = None) -> Array:
         """The quantity for each of n sets of parameters, as an array of shape (n, ...)."""
         count = max(np.size(value) for value in values.values())
@@ -99,3 +109,21 @@ class Quantity:
         ):
             return together
         return np.array([at(i) for i in range(count)])
+
+
+def named_quantities(given: Any) -> dict[str, tuple[Any, tuple[Any, ...]]]:
+    """Labels for quantities given as names, functions or tuples such as ``("sf", 50)``."""
+    if isinstance(given, tuple) and len(given) > 1 and is_number(given[1]):
+        given = [given]
+    given = [given] if isinstance(given, str) or callable(given) else given
+    named: dict[str, Any] = {}
+    for label, asked in given.items() if isinstance(given, Mapping) else ((None, q) for q in given):
+        what, *args = asked if isinstance(asked, tuple | list) else (asked,)
+        if any(map(np.ndim, args)):
+            raise InputError(f"Each quantity of a table is one number. List {asked!r} one by one.")
+        if label is None:
+            label = getattr(what, "__name__", str(what)).strip("<>")
+            label += f"({', '.join(map(str, args))})" * bool(args)
+            label += f" {len(named) + 1}" * (label in named)
+        named[str(label)] = (what, tuple(args))
+    return named

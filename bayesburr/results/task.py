@@ -47,6 +47,9 @@ class Task:
     def free(self) -> list[str]:
         return self.family.free(self.fixed)
 
+    def stream(self, purpose: str) -> tuple[int, int]:
+        """A seed for one purpose, so that answers do not depend on the order of questions."""
+        return self.seed, zlib.crc32(purpose.encode())
+
     def generator(self, purpose: str) -> np.random.Generator:
-        """A stream for one purpose, so that answers do not depend on the order of questions."""
-        return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
+        return np.random.default_rng(self.stream(purpose))

@@ -1,0 +1,1 @@
+"""Judging fits: goodness of fit, tests, comparisons and simulation studies."""

@@ -1,0 +1,296 @@
+"""Several fits to one data set, side by side."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bayesburr.assess.gof import Battery
+from bayesburr.bayes.result import PosteriorFit
+from bayesburr.checks import Seed, probability, seed_number
+from bayesburr.classical.result import PointFit
+from bayesburr.errors import BayesBurrError, BayesBurrWarning, InputError, unknown
+from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, fit
+from bayesburr.observations import Records, as_data
+from bayesburr.observations.replicates import can_replicate
+from bayesburr.results import Fit
+from bayesburr.results.display import Displayed, formatted, number
+from bayesburr.results.losses import Absolute, Loss, checked_loss
+from bayesburr.results.quantity import Quantity, named_quantities
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Key = tuple[str, str]
+_DEFAULT_QUANTITIES = {"median": "median", "B10": ("ppf", 0.1)}
+
+
+def compare(
+    data: Any,
+    families: Any = None,
+    methods: str | Sequence[str] = ("bayes", "mle"),
+    *,
+    quantities: Any = None,
+    fixed: Mapping[str, Any] | None = None,
+    priors: Mapping[str, Any] | None = None,
+    prob: float = 0.95,
+    loss: Loss | None = None,
+    seed: Seed = None,
+    progressbar: bool = False,
+) -> "Comparison":
+    """Fit every family by every method and tabulate them, or tabulate fits already made.
+
+    Parameters
+    ----------
+    data : Sample, Records, array_like, or a list or dict of fits
+    families : list
+        Anything that `fit` takes as a family, ``scipy.stats`` distributions included.
+    methods : list of str
+    quantities : list or dict, optional
+        What to estimate beside the parameters, each as a name, a function, or a tuple such as
+        ``("sf", 50)``; a dict labels them. By default the median and the B10 life.
+    fixed, priors : dict, optional
+        Keyed by parameter, for every family that has it, or by family, with such a dict for each.
+    prob : float
+        The intervals' coverage.
+    loss : optional
+        For estimates from a posterior. The default is the median, which always exists and, like
+        a classical estimate, does not depend on the parameterisation.
+    seed : int, optional
+    progressbar : bool
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> table = bb.compare(bb.datasets.load("bearings"), ["burrx", "weibull"], ["mle"]).table
+    >>> table["AIC"].round(2).tolist(), table["AIC rank"].tolist()
+    ([231.09, 231.38], [1, 2])
+    """
+    wanted = named_quantities(_DEFAULT_QUANTITIES if quantities is None else quantities)
+    settings = wanted, probability(prob), checked_loss(loss or Absolute())
+    if families is None:
+        return Comparison(_labelled(data), *settings)
+
+    data, seed = as_data(data), seed_number(seed)
+    laws = {law.name: (law, given) for given in _listed(families) for law in [family_of(given)]}
+    known = [*laws, *dict.fromkeys(name for law, _ in laws.values() for name in law.parameters)]
+    for name in {*(fixed or ()), *(priors or ())} - {*known, "median", "ppf"}:
+        if isinstance(name, str):
+            raise unknown("parameter or family in fixed or priors:", name, known)
+    methods = [checked_method(method) for method in _listed(methods)]
+    if not (laws and methods):
+        raise InputError("Give at least one family and one method.")
+
+    outcomes: dict[Key, Fit | str] = {}
+    for name, (law, given) in laws.items():
+        for method in methods:
+            options = {"fixed": _share(fixed, law), "seed": seed, "progressbar": progressbar}
+            options["priors"] = _share(priors, law) if method in TAKE_PRIORS else None
+            try:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore", BayesBurrWarning)  # they are among the notes
+                    outcomes[name, method] = fit(data, given, method, **options)  # type: ignore[arg-type]
+            except BayesBurrError as error:
+                outcomes[name, method] = str(error)
+    return Comparison(outcomes, *settings)
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _share(given: Mapping[Any, Any] | None, law: Any) -> dict[Any, Any]:
+    """The part of `fixed` or `priors` that concerns one family."""
+    given = given or {}
+    common = {
+        key: value
+        for key, value in given.items()
+        if key in law.parameters or key == "median" or isinstance(key, tuple)
+    }
+    return {**common, **given.get(law.name, {})}
+
+
+def _labelled(fits: Any) -> dict[Key, Fit | str]:
+    listed = list(fits.values()) if isinstance(fits, Mapping) else _listed(fits)
+    if not listed or not all(isinstance(each, Fit) for each in listed):
+        raise InputError("Give data and a list of families, or a list or dict of fits.")
+    labels = map(str, fits) if isinstance(fits, Mapping) else (each.family for each in listed)
+    outcomes: dict[Key, Fit | str] = {}
+    for label, each in zip(labels, listed, strict=True):
+        key, number = (label, each.method), 1
+        while key in outcomes:
+            key, number = (f"{label} ({number + 1})", each.method), number + 1
+        outcomes[key] = each
+    return outcomes
+
+
+class Comparison(Displayed):
+    """Fits side by side, as `compare` returns them.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each family and method: status, criteria, the chosen quantities, and the
+        ``reason`` if the fit failed. AIC is ranked among maximum-likelihood fits only, and LOO
+        among full posteriors only, and neither across different data.
+    estimates : pandas.DataFrame
+        Every parameter and quantity of every fit, with its interval and that interval's kind.
+    fits : dict
+        The results, keyed by ``(family, method)``.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> both = bb.compare(bb.datasets.load("bearings"), ["burrx"], ["mle", "mps"])
+    >>> both.estimates.loc[("burrx", "mps", "B10"), "estimate"].round(1).item()
+    26.3
+    """
+
+    def __init__(
+        self,
+        outcomes: Mapping[Key, Fit | str],
+        quantities: Mapping[str, Any],
+        prob: float,
+        loss: Loss,
+    ) -> None:
+        self.fits = {key: each for key, each in outcomes.items() if isinstance(each, Fit)}
+        self._prob, self._loss, self._quantities = prob, loss, list(quantities)
+        self._remarks: dict[str, list[Key]] = {}
+        lines: dict[Key, dict[str, Any]] = {}
+        estimates = {}
+        for key, each in outcomes.items():
+            if isinstance(each, str):
+                lines[key] = {"status": "failed", "reason": each}
+                self._remark(key, each)
+                continue
+            for note in each.notes:
+                self._remark(key, note)
+            own = {name: (name, ()) for name in each._task.free} | dict(quantities)
+            found = {label: self._estimate(key, each, *asked) for label, asked in own.items()}
+            estimates.update({(*key, label): line for label, line in found.items()})
+            lines[key] = self._criteria(key, each) | {
+                label: found[label][0] for label in quantities
+            }
+
+        columns = ["estimate", "lower", "upper", "interval"]
+        index = pd.MultiIndex.from_tuples(list(estimates), names=["family", "method", "quantity"])
+        self.estimates = pd.DataFrame(list(estimates.values()), index, columns)
+        index = pd.MultiIndex.from_tuples(list(lines), names=["family", "method"])
+        self.table = self._ranked(pd.DataFrame(list(lines.values()), index))
+        self.notes = tuple(
+            f"{', '.join(map(' by '.join, keys))}: {text}" if keys else text
+            for text, keys in self._remarks.items()
+        )
+
+    def _remark(self, key: Key, text: str) -> None:
+        if key not in (keys := self._remarks.setdefault(text, [])):
+            keys.append(key)
+
+    def _estimate(self, key: Key, fit: Any, what: Any, args: tuple[Any, ...]) -> tuple[Any, ...]:
+        quantity, bayesian = Quantity(fit._family, what, args), isinstance(fit, PosteriorFit)
+        kind = "credible" if bayesian else fit._default_kind(quantity)
+        line: list[Any] = [np.nan, np.nan, np.nan, None]
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", BayesBurrWarning)
+            try:
+                line[0] = float(fit.estimate(what, *args, loss=self._loss if bayesian else None))
+                # A table should not wait minutes for the irregular fits of a large family.
+                if kind not in ("profile", "bootstrap") or len(fit._task.free) < 4:
+                    line[1:] = *fit.interval(what, *args, prob=self._prob), kind
+            except BayesBurrError as error:
+                self._remark(key, str(error))
+        for warning in caught:
+            if warning.category is BayesBurrWarning:
+                self._remark(key, str(warning.message))
+        return tuple(line)
+
+    def _criteria(self, key: Key, fit: Any) -> dict[str, Any]:
+        line = {"status": getattr(fit, "status", "posterior"), "parameters": len(fit._task.free)}
+        if isinstance(fit, PointFit):
+            line |= {"-2logL": -2 * fit.loglik, "AIC": fit.aic, "AICc": fit.aicc, "BIC": fit.bic}
+            if can_replicate(fit.data):
+                distances = Battery(fit.data).under(fit.distribution)
+                line |= {name: distances[name].item() for name in ("KS", "A2")}
+        elif not isinstance(fit.data, Records):
+            loo = fit._loo
+            line |= {"elpd_loo": loo.elpd, "elpd_se": loo.se}
+            if loo.doubt:
+                self._remark(key, loo.doubt)
+        return line
+
+    def _ranked(self, table: pd.DataFrame) -> pd.DataFrame:
+        for name, column, method, sign in (
+            ("AIC", "AIC", "mle", 1),
+            ("LOO", "elpd_loo", "bayes", -1),
+        ):
+            keys = [key for key in self.fits if key[1] == method]
+            if len(keys) < 2 or column not in table:
+                continue
+            first, *others = (self.fits[key]._task.rows for key in keys)
+            if all(map(first.same_as, others)):
+                table[f"{name} rank"] = (sign * table.loc[keys, column]).rank(method="min")
+            else:
+                self._remarks[f"{name} is not ranked, since the fits are to different data."] = []
+        order = ["status", "parameters", "-2logL", "AIC", "AIC rank", "AICc", "BIC", "KS", "A2"]
+        order += ["elpd_loo", "elpd_se", "LOO rank", *self._quantities, "reason"]
+        counts = [column for column in ("parameters", "AIC rank", "LOO rank") if column in table]
+        return table[[c for c in order if c in table]].astype(dict.fromkeys(counts, "Int64"))
+
+    def summary(self) -> pd.DataFrame:
+        """Return `table`."""
+        return self.table
+
+    def plot(self, kind: str = "sf", ax: "Axes | None" = None, **options: Any) -> Any:
+        """Draw the fits together.
+
+        Parameters
+        ----------
+        kind : str
+            ``"pdf"``, ``"cdf"``, ``"sf"``, ``"hazard"`` or ``"cumhazard"`` for the curves over
+            the data, or ``"forest"`` for the intervals.
+        ax : matplotlib.axes.Axes, optional
+            For a plot of one panel.
+        **options
+            For ``"forest"``: ``quantities``, the labels or parameters to show.
+
+        Examples
+        --------
+        >>> both = bb.compare(bb.datasets.load("bearings"), ["burrx", "weibull"], ["mle"])
+        >>> figure = both.plot("forest")
+        """
+        from bayesburr.plots import plot_comparison
+
+        if not self.fits:
+            raise InputError("Every fit failed, so there is nothing to draw; see the table.")
+        return plot_comparison(self, kind, ax, **options)
+
+    @property
+    def _title(self) -> str:
+        return f"Comparison of {len(self.table)} fits"
+
+    def _facts(self) -> list[tuple[str, str]]:
+        facts = [("data", text) for text in dict.fromkeys(repr(f.data) for f in self.fits.values())]
+        if any(isinstance(each, PosteriorFit) for each in self.fits.values()):
+            loss = "medians" if self._loss == Absolute() else f"estimates under {self._loss}"
+            facts.append(("posteriors", loss))
+        return [*facts, ("intervals", f"{100 * self._prob:g}%")]
+
+    def _table(self) -> pd.DataFrame:
+        hidden = ["reason", "parameters", "AICc", "A2"]
+        shown = formatted(self.table.drop(columns=hidden, errors="ignore"), missing="")
+        lines = self.estimates.to_dict("index")
+        for label in self._quantities if self.fits else ():
+            shown[label] = [_with_interval(lines.get((*key, label))) for key in shown.index]
+        return shown.rename_axis([None, None])
+
+
+def _with_interval(line: Mapping[str, Any] | None) -> str:
+    if line is None or np.isnan(line["estimate"]):
+        return ""
+    estimate, lower, upper = (number(line[c], 4) for c in ("estimate", "lower", "upper"))
+    return estimate if np.isnan(line["lower"]) else f"{estimate} ({lower} to {upper})"

@@ -1,0 +1,144 @@
+"""The table that `Fit.gof` returns."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from bayesburr import parallel
+from bayesburr.assess import statistics
+from bayesburr.assess.statistics import Under
+from bayesburr.bayes.result import PosteriorFit
+from bayesburr.checks import numbers, replicate_count, whole_number
+from bayesburr.classical.bootstrap import over_replicates, refit
+from bayesburr.classical.result import PointFit
+from bayesburr.distributions import Distribution
+from bayesburr.errors import InputError
+from bayesburr.families.namespace import Array
+from bayesburr.observations import Data, Records
+from bayesburr.observations.replicates import can_replicate, replicates
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise.optimum import Optimum
+from bayesburr.results import Task
+
+_ORDER = ["KS", "W2", "A2", "W*", "A*", "SS", "chi2"]
+_POSTERIOR_REPLICATES = 1000
+Line = tuple[float, float, str]
+
+
+class Battery:
+    """The statistics that suit one kind of data."""
+
+    def __init__(self, data: Data, bins: Any = None) -> None:
+        self._data = data
+        self._complete = not isinstance(data, Records) and data._rows.complete
+        if bins is not None and not self._complete:
+            raise InputError("Pearson's chi-square needs a complete sample. Leave out bins.")
+        self._edges = None
+        if np.ndim(bins):
+            edges = numbers(bins)
+            self._edges = edges[(edges > 0) & (edges < np.inf)]
+            if not (len(self._edges) and (np.diff(edges) > 0).all()):
+                raise InputError(f"bins must be a number of cells or rising edges, got {bins!r}.")
+            self.cells = len(self._edges) + 1
+        elif bins is None:
+            self.cells = int(min(2 * data.n**0.4, data.n / 5, 100))
+        else:
+            self.cells = whole_number("bins", bins, 2)
+
+    def observed(self, count: int = 1) -> Rows:
+        rows = self._data._rows if isinstance(self._data, Records) else self._data._rows.units()
+        return Rows.of(*(np.broadcast_to(c, (count, len(rows))) for c in rows.columns().values()))
+
+    def __call__(self, batch: Rows, under: Under) -> dict[str, Array]:
+        steps = statistics.residuals(self._data, batch, under)
+        found = statistics.distances(steps)
+        if self._complete and self._data.n > 2:
+            found |= statistics.corrected(steps)
+        if self._complete and self.cells > 1:
+            if self._edges is None:
+                edges = np.tile(-np.log1p(-np.arange(1, self.cells) / self.cells), (len(batch), 1))
+            else:
+                edges = under(Distribution.cumhazard, np.tile(self._edges, (len(batch), 1)))
+            found["chi2"] = statistics.pearson(steps, edges)
+        return found
+
+    def under(self, law: Distribution, batch: Rows | None = None) -> dict[str, Array]:
+        """The statistics of `batch`, or of the data, under one law or a column of them."""
+        batch = self.observed(*law._shape[:1]) if batch is None else batch
+        return self(batch, lambda function, x: function(law, x))
+
+
+def gof(fit: Any, bootstrap: Any, bins: Any, n_jobs: int | None) -> pd.DataFrame:
+    count = replicate_count("bootstrap", bootstrap, 19) if bootstrap else 0
+    lines: dict[str, Line] = {}
+    if can_replicate(fit.data):
+        battery = Battery(fit.data, bins)
+        if isinstance(fit, PosteriorFit):
+            lines = _posterior_predictive(fit, battery, count or _POSTERIOR_REPLICATES)
+        else:
+            lines = _bootstrapped(fit, battery, count, n_jobs) if count else _plain(fit, battery)
+        lines = {name: lines[name] for name in _ORDER if name in lines}
+    elif count or bins is not None or isinstance(fit, PosteriorFit):
+        raise InputError(
+            "Distances to the data need exact or right-censored values. For left- or "
+            "interval-censored ones, compare families by their criteria and look at plot('cdf')."
+        )
+    if isinstance(fit, PointFit):
+        criteria = {"-2logL": -2 * fit.loglik, "AIC": fit.aic, "AICc": fit.aicc}
+        for name, value in {**criteria, "BIC": fit.bic, "HQC": fit.hqc}.items():
+            lines[name] = (value, np.nan, "")
+    columns = ["value", "p_value", "basis"]
+    return pd.DataFrame.from_dict(lines, "index", columns=columns).rename_axis("statistic")
+
+
+def _plain(fit: PointFit, battery: Battery) -> dict[str, Line]:
+    from scipy import stats
+
+    lines = {name: (v.item(), np.nan, "") for name, v in battery.under(fit.distribution).items()}
+    free = len(fit._task.free)
+    if isinstance(fit.data, Records) or not fit._task.rows.right_censored.any():
+        ks, basis = lines["KS"][0], "ignores the fitting, so too large" if free else "exact"
+        lines["KS"] = (ks, stats.kstwo.sf(ks, fit.data.n), basis)
+    if "chi2" in lines and (df := battery.cells - 1 - free) > 0:
+        basis = f"chi-square on {df} df" + ", approximate" * bool(free)
+        lines["chi2"] = (lines["chi2"][0], special.chdtrc(df, lines["chi2"][0]), basis)
+    return lines
+
+
+def _refitted(task: Task, near: Optimum, battery: Battery, batch: Rows) -> pd.DataFrame:
+    optima = refit(task, batch, near)
+    return pd.DataFrame(battery(batch, optima.each))[~optima.failed]
+
+
+def _bootstrapped(
+    fit: PointFit, battery: Battery, count: int, n_jobs: int | None
+) -> dict[str, Line]:
+    if fit.method == "umvue":
+        raise InputError("A bootstrap refits by an optimiser. Use method='mle' for these p-values.")
+    work = partial(_refitted, fit._task, fit._optimum, battery)
+    null = pd.concat(over_replicates(fit._task, fit.distribution, count, n_jobs, work))
+    basis = f"bootstrap of {count} refits"
+    basis += f", {count - len(null)} without an optimum" * (len(null) < count)
+    return {
+        name: (value.item(), (1 + (~(null[name] < value.item())).sum()) / (1 + len(null)), basis)
+        for name, value in battery.under(fit.distribution).items()
+    }
+
+
+def _posterior_predictive(fit: PosteriorFit, battery: Battery, count: int) -> dict[str, Line]:
+    """For each draw, the data's discrepancy against that of a replicate with the same censoring."""
+    laws, observed, replicated = Distribution(fit._family, fit._draws), [], []
+    for block in parallel.blocks(count, fit._task.rows.total(), fit._task.stream("check")):
+        rng = block.generator()
+        column = laws._take(rng.integers(laws._shape[0], size=(block.size, 1)))
+        observed.append(pd.DataFrame(battery.under(column)))
+        batch = replicates(fit.data, column, block.size, rng)
+        replicated.append(pd.DataFrame(battery.under(column, batch)))
+    own, other = pd.concat(observed), pd.concat(replicated)
+    return {
+        name: (own[name].median(), (other[name] >= own[name]).mean(), "posterior predictive")
+        for name in own
+    }

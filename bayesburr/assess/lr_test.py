@@ -1,0 +1,113 @@
+"""The likelihood-ratio test of nested models."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtrc
+
+from bayesburr.checks import replicate_count
+from bayesburr.classical.bootstrap import over_replicates, refit
+from bayesburr.classical.result import PointFit, TestResult
+from bayesburr.errors import InputError
+from bayesburr.families.namespace import Array
+from bayesburr.families.nesting import nesting
+from bayesburr.observations.replicates import can_replicate
+from bayesburr.observations.rows import Rows
+from bayesburr.results import Task
+
+_DEFAULT_REFITS = 199
+_ROUNDING = 1e-6
+
+
+def lr_test(
+    restricted: Any, full: Any, *, bootstrap: int | None = None, n_jobs: int | None = None
+) -> TestResult:
+    """Test a model against a larger one in which it is nested.
+
+    The p-value comes from the chi-square law where that holds; from an equal mixture of two
+    chi-squares where the null puts one parameter on its boundary; and otherwise, as when the null
+    leaves a parameter without effect, from a parametric bootstrap.
+
+    Parameters
+    ----------
+    restricted, full : PointFit
+        Maximum-likelihood fits to the same data.
+    bootstrap : int, optional
+        Bootstrap in any case, with this many refits.
+    n_jobs : int, optional
+        The number of joblib workers.
+
+    Returns
+    -------
+    statistic, df, pvalue, basis
+
+    Examples
+    --------
+    >>> data = bb.datasets.load("guinea_pigs")
+    >>> test = bb.lr_test(bb.fit(data, "weibull", "mle"), bb.fit(data, "burr12", "mle"))
+    >>> round(test.statistic, 2), round(test.pvalue, 4), test.basis
+    (4.5, 0.017, 'half chi-square(0), half chi-square(1): k is on its boundary')
+    """
+    if not all(isinstance(fit, PointFit) and fit.method == "mle" for fit in (restricted, full)):
+        raise InputError("A likelihood-ratio test needs two fits made with method='mle'.")
+    small, large = restricted._task, full._task
+    if not small.rows.same_as(large.rows):
+        raise InputError("The two fits are to different data. Fit both models to the same data.")
+    df = len(large.free) - len(small.free)
+    null = nesting(small.family, small.fixed, large.family, large.fixed)
+    if null is None or df < 1:
+        swapped = df < 0 and nesting(large.family, large.fixed, small.family, small.fixed)
+        raise InputError(
+            f"{_describe(small)} is not nested in {_describe(large)}. "
+            + ("Give the restricted model first." if swapped else "Compare them with bb.compare.")
+        )
+    statistic = 2 * (full.loglik - restricted.loglik)
+    if statistic < -1e-4:
+        raise InputError(
+            f"The fit of {_describe(large)} is worse than that of its sub-model, so it is not the "
+            "maximum, and the test would be wrong."
+        )
+    statistic = statistic if statistic > _ROUNDING else 0.0
+
+    edges = [
+        name
+        for name, value in null.held.items()
+        if value in (0, np.inf) and large.family.parameters[name].domain != "real"
+    ]
+    regular = not (null.idle or small.family.threshold) and restricted.status == "interior"
+    if bootstrap or not regular or len(edges) > 1:
+        count = replicate_count("bootstrap", bootstrap or _DEFAULT_REFITS, 19)
+        return TestResult(
+            statistic, df, *_bootstrapped(restricted, large, statistic, count, n_jobs)
+        )
+    if not edges:
+        return TestResult(statistic, df, float(chdtrc(df, statistic)), "chi-square")
+    fewer = chdtrc(df - 1, statistic) if df > 1 else float(statistic == 0)
+    basis = f"half chi-square({df - 1}), half chi-square({df}): {edges[0]} is on its boundary"
+    return TestResult(statistic, df, float(fewer + chdtrc(df, statistic)) / 2, basis)
+
+
+def _describe(task: Task) -> str:
+    held = ", ".join(f"{name} = {value:g}" for name, value in task.fixed.items())
+    return task.family.name + (f" with {held}" if held else "")
+
+
+def _ratios(small: Task, large: Task, batch: Rows) -> Array:
+    inner, outer = refit(small, batch), refit(large, batch)
+    return 2 * np.maximum(outer.value - inner.value, 0.0)[~(inner.failed | outer.failed)]
+
+
+def _bootstrapped(
+    restricted: PointFit, large: Task, statistic: float, count: int, n_jobs: int | None
+) -> tuple[float, str]:
+    if not can_replicate(large.data):
+        raise InputError(
+            "The chi-square law does not hold for this test, and left- or interval-censored data "
+            "cannot be simulated without their schedule of inspections. Use bb.compare."
+        )
+    work = partial(_ratios, restricted._task, large)
+    null = np.concatenate(over_replicates(large, restricted.distribution, count, n_jobs, work))
+    basis = f"bootstrap of {count} refits"
+    basis += f", {count - len(null)} without an optimum" * (len(null) < count)
+    return float((1 + (null >= statistic).sum()) / (1 + len(null))), basis

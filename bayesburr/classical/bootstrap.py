@@ -1,0 +1,98 @@
+"""The parametric bootstrap: replicates of the data from the fitted law, refitted in batches."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesburr import parallel
+from bayesburr.classical.criteria import problem_of
+from bayesburr.distributions import Distribution
+from bayesburr.families.namespace import Array
+from bayesburr.observations.replicates import can_replicate, replicates, resamples
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise.batch import Optima, best_of_each
+from bayesburr.optimise.optimum import Optimum
+from bayesburr.results import Task
+from bayesburr.results.quantity import Quantity
+
+
+def refit(task: Task, batch: Rows, near: Optimum | None = None) -> Optima:
+    """Fit each data set of a batch; `near` is a fit to data like them, from which to start."""
+    problem, starts = problem_of(task, batch), None
+    if near is not None and len(problem.names) > 3:
+        # A full search of every replicate would take minutes.
+        known = np.clip([near.point, *near.others[:2]], -6, 6)
+        fresh = problem.starts(3)
+        starts = np.concatenate([np.tile(known, (len(fresh), 1, 1)), fresh], axis=1)
+    hopeless = batch.lack_a_maximum(0 if task.method == "map" else len(task.free))
+    return best_of_each(problem, hopeless, starts)
+
+
+def over_replicates(
+    task: Task,
+    law: Distribution,
+    count: int,
+    n_jobs: int | None,
+    work: Callable[[Rows], Any],
+) -> list[Any]:
+    """Apply `work` to each block of `count` replicates of the task's data."""
+    most = 500 if len(task.free) < 4 else 25
+    todo = parallel.blocks(count, task.rows.total(), task.stream("bootstrap"), most)
+    return list(parallel.run(partial(_one_block, task, law, work), todo, n_jobs, task.progressbar))
+
+
+def _one_block(
+    task: Task, law: Distribution, work: Callable[[Rows], Any], block: parallel.Block
+) -> Any:
+    if can_replicate(task.data):
+        return work(replicates(task.data, law, block.size, block.generator()))
+    return work(resamples(task.rows, block.size, block.generator()))
+
+
+def values_of(optima: Optima, quantity: Quantity) -> Array:
+    return optima.collect(lambda part: quantity.over(part.law, part.values, part.shown))
+
+
+class Bootstrap:
+    """The refits of a bootstrap, as `PointFit.bootstrap` returns them.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each refit: its parameters, with 0 or inf for those that run to a named limit,
+        and its ``status``.
+    limit_share, failed_share : float
+        The shares of refits that run to a limit, and that have no optimum at all.
+
+    Examples
+    --------
+    >>> fit = bb.fit(bb.datasets.load("guinea_pigs"), "burr12", "mle", seed=1)
+    >>> fit.bootstrap(200)
+    200 parametric refits: 3.0% at a limit, 0.0% without an optimum
+    """
+
+    def __init__(self, task: Task, optimum: Optimum, count: int, n_jobs: int | None) -> None:
+        law = Distribution(optimum.law, optimum.values)
+        self._blocks = over_replicates(task, law, count, n_jobs, partial(refit, task, near=optimum))
+        self._kind = "parametric" if can_replicate(task.data) else "resampling"
+        self._failed = np.concatenate([block.failed for block in self._blocks])
+        at_limit = np.concatenate([block.at_limit for block in self._blocks])
+        self.limit_share, self.failed_share = float(at_limit.mean()), float(self._failed.mean())
+        self.table = pd.DataFrame({n: self._values(Quantity(task.family, n)) for n in task.free})
+        self.table["status"] = np.select([self._failed, at_limit], ["failed", "limit"], "interior")
+
+    def _values(self, quantity: Quantity) -> Array:
+        found = [values_of(block, quantity) for block in self._blocks]
+        shape = max((values.shape[1:] for values in found), key=len)
+        return np.concatenate(
+            [v if v.shape[1:] == shape else np.full((len(v), *shape), np.nan) for v in found]
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"{len(self.table)} {self._kind} refits: {self.limit_share:.1%} at a limit, "
+            f"{self.failed_share:.1%} without an optimum"
+        )

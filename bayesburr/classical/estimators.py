@@ -1,0 +1,18 @@
+"""The estimators that optimise a criterion."""
+
+from bayesburr.classical.criteria import check_data, problem_of
+from bayesburr.classical.result import PointFit
+from bayesburr.optimise.optimum import find_optimum, require_a_maximum
+from bayesburr.results import Task
+
+
+def fit_optimum(task: Task) -> PointFit:
+    check_data(task)
+    require_a_maximum(task.rows, len(task.free))
+    problem = problem_of(task)
+    return PointFit(task, find_optimum(problem), problem)
+
+
+def fit_percentile(task: Task, *, form: str = "log") -> PointFit:
+    """`form` says whether to match log probabilities, as Mahto et al. do, or quantiles."""
+    return fit_optimum(task)

@@ -1,0 +1,48 @@
+"""The posterior's mode in the stated parameters."""
+
+from functools import cached_property
+from typing import Any
+
+from bayesburr.bayes.priors import Prior, choose_priors, describe
+from bayesburr.classical.criteria import problem_of
+from bayesburr.classical.result import PointFit
+from bayesburr.optimise.optimum import find_optimum
+from bayesburr.results import Task
+
+
+def fit_map(task: Task) -> "MapFit":
+    problem = problem_of(task)
+    return MapFit(task, find_optimum(problem), problem)
+
+
+class MapFit(PointFit):
+    """A `PointFit` at the mode of the posterior that ``method="bayes"`` samples.
+
+    Its Wald and profile intervals follow the log posterior in place of the log-likelihood.
+
+    Examples
+    --------
+    >>> bb.fit(bb.datasets.load("bearings"), "burrx", "map").priors["alpha"]
+    'LogNormal(0, 1.5) (default)'
+    """
+
+    @cached_property
+    def _priors(self) -> dict[str, Prior]:
+        return choose_priors(self._task)
+
+    @cached_property
+    def priors(self) -> dict[str, str]:
+        """Each free parameter's prior, in words."""
+        return describe(self._task, self._priors)
+
+    @cached_property
+    def model(self) -> Any:
+        """The PyMC model, with the data as the observed variable ``x``."""
+        from bayesburr.bayes.model import build_model
+
+        return build_model(self._task, self._priors)
+
+    def _facts(self) -> list[tuple[str, str]]:
+        *head, status, criteria = super()._facts()
+        priors = [("prior", f"{name} ~ {text}") for name, text in self.priors.items()]
+        return [*head, *priors, status, criteria]

@@ -1,0 +1,99 @@
+"""Which models are special cases of which."""
+
+from collections.abc import Iterator, Mapping
+from math import inf, nan
+from typing import NamedTuple
+
+from bayesburr.families.bmw import SCALED_BMW
+from bayesburr.families.burr12 import BURR12
+from bayesburr.families.burrx import EXP_WEIBULL
+from bayesburr.families.family import Family
+from bayesburr.families.gamma import GAMMA
+from bayesburr.families.modified_weibull import MODIFIED_WEIBULL
+from bayesburr.families.obbx import OBBX
+from bayesburr.families.pareto import PARETO
+from bayesburr.families.weibull import WEIBULL
+
+
+class Placement(NamedTuple):
+    """A model as a family with values held: nan for one in other terms, 0 or inf on an edge.
+
+    `idle` names the parameters that then have no effect.
+    """
+
+    family: Family
+    held: Mapping[str, float]
+    idle: frozenset[str] = frozenset()
+
+
+class _Embedding(NamedTuple):
+    small: Family
+    large: Family
+    sets: Mapping[str, float]
+    same: Mapping[str, str]  # parameters that keep their values
+    converted: Mapping[str, str] = {}
+    needs: Mapping[str, float] = {}
+    idle: tuple[str, ...] = ()
+
+
+_EMBEDDINGS = [
+    _Embedding(WEIBULL, EXP_WEIBULL, {"alpha": 1}, {"shape": "beta"}, {"scale": "lam"}),
+    _Embedding(WEIBULL, MODIFIED_WEIBULL, {"lam": 0}, {"shape": "beta"}, {"scale": "alpha"}),
+    _Embedding(WEIBULL, GAMMA, {"shape": 1}, {"scale": "scale"}, needs={"shape": 1}),
+    _Embedding(WEIBULL, BURR12, {"k": inf, "scale": nan}, {"shape": "c"}),
+    _Embedding(PARETO, BURR12, {"c": inf, "k": 0}, {"scale": "scale"}),
+    _Embedding(
+        EXP_WEIBULL,
+        OBBX,
+        {"nu": 1, "theta": 1},
+        {"alpha": "alpha", "lam": "lam"},
+        needs={"beta": 2},
+    ),
+    _Embedding(
+        BURR12, SCALED_BMW, {"alpha": 0}, {n: n for n in BURR12.parameters}, idle=("beta", "lam")
+    ),
+    _Embedding(
+        MODIFIED_WEIBULL,
+        SCALED_BMW,
+        {"k": 0},
+        {"beta": "beta"},
+        {"alpha": "alpha", "lam": "lam"},
+        idle=("c", "scale"),
+    ),
+]
+
+
+def _in_root(family: Family, fixed: Mapping[str, float]) -> Placement:
+    held = dict(fixed)
+    while family.parent:
+        family, without = family.parent
+        held.update(without)
+    return Placement(family, held)
+
+
+def _placements(model: Placement) -> Iterator[Placement]:
+    yield model
+    for step in _EMBEDDINGS:
+        held = model.held
+        if step.small is model.family and all(held.get(n) == v for n, v in step.needs.items()):
+            kept = {new: held[old] for old, new in step.same.items() if old in held}
+            # Of all converted values, only zero is the same in any terms.
+            kept |= {new: held[old] and nan for old, new in step.converted.items() if old in held}
+            yield from _placements(
+                Placement(step.large, kept | dict(step.sets), frozenset(step.idle))
+            )
+
+
+def nesting(
+    small: Family, small_fixed: Mapping[str, float], large: Family, large_fixed: Mapping[str, float]
+) -> Placement | None:
+    """What the small model holds, and leaves idle, beyond the large one; None if not nested."""
+    outer = _in_root(large, large_fixed)
+    for inner in _placements(_in_root(small, small_fixed)):
+        if inner.family is outer.family and all(
+            name in inner.idle or inner.held.get(name) == value
+            for name, value in outer.held.items()
+        ):
+            beyond = {name: value for name, value in inner.held.items() if name not in outer.held}
+            return Placement(large, beyond, inner.idle - set(outer.held))
+    return None

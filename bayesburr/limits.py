@@ -1,0 +1,15 @@
+"""The largest jobs that are taken on. Each is checked before its memory is."""
+
+from bayesburr.errors import InputError
+
+FILE_BYTES = 500_000_000
+UNPACKED_BYTES = 1_000_000_000  # of a workbook, or of a saved result
+ROWS = 20_000_000  # also the most units that counts are expanded into
+DRAWS = 4_000_000  # over all chains
+REPLICATES = 1_000_000
+
+
+def within(what: str, amount: float, most: int, advice: str = "Ask for fewer.") -> int:
+    if amount > most:
+        raise InputError(f"{what} is {amount:,.0f}, above the limit of {most:,}. {advice}")
+    return int(amount)
