@@ -23,7 +23,7 @@ quick: $(READY)  ## the tests that neither compile nor sample
 	$(PYTEST) -m "not slow"
 
 tour: $(READY)  ## a short run through every public call
-	$(PYTEST) -m tour
+	$(BIN)/python -m pytest -q tests/test_tour.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

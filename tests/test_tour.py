@@ -11,7 +11,7 @@ from bayesburr.cli import main
 from tests.data import mixed
 from tests.reference import exact, members
 
-pytestmark = [pytest.mark.tour, pytest.mark.slow]
+pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("dist", ["BurrX", "BurrXII", "OBBX", "BMW"])

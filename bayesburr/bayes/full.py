@@ -1,10 +1,10 @@
-"""Full Bayes: priors, a start at the mode, NUTS and a check of the result."""
+"""Full Bayes: in closed form where the prior is conjugate, and by sampling otherwise."""
 
 from typing import Any
 
-import numpy as np
-
+from bayesburr import limits
 from bayesburr.bayes.conjugate import ConjugateFit
+from bayesburr.bayes.influence import prior_notes
 from bayesburr.bayes.posterior import LogPosterior
 from bayesburr.bayes.priors import GammaPrior, choose_priors
 from bayesburr.bayes.result import PosteriorFit
@@ -12,66 +12,38 @@ from bayesburr.bayes.sampled import SampledFit
 from bayesburr.checks import whole_number
 from bayesburr.conjugacy import is_conjugate
 from bayesburr.errors import InputError, warn
-from bayesburr.optimise.newton import derivatives
 from bayesburr.results import Task
 
 
 def fit_bayes(
-    task: Task, *, draws: int = 1000, tune: int = 500, chains: int = 4, **sampler: Any
+    task: Task, *, draws: int = 1000, tune: int = 400, chains: int = 4, **passed: Any
 ) -> PosteriorFit:
     if not task.free:
         raise InputError("Every parameter is fixed, so there is no posterior. Use bb.distribution.")
-    priors = choose_priors(task)
-    posterior = LogPosterior(task, priors)
-    prior, *more = priors.values()
-    multiplier = task.family.multiplier
-    if (
-        isinstance(prior, GammaPrior)
-        and not more
-        and multiplier
-        and multiplier.name == prior.name
-        and is_conjugate(task.family, posterior.likelihood)
-    ):
-        whole_number("draws", draws), whole_number("chains", chains)
-        return ConjugateFit(task, prior)
+    draws, tune = whole_number("draws", draws, 10), whole_number("tune", tune, 10)
+    chains = whole_number("chains", chains)
+    limits.within("The number of draws, with tuning,", (draws + tune) * chains, limits.DRAWS)
+    posterior = LogPosterior(task, choose_priors(task))
 
-    from bayesburr.bayes.nuts import Frame, run_nuts
+    fit: PosteriorFit
+    if prior := _conjugate_prior(posterior):
+        fit, trouble = ConjugateFit(task, prior), None
+    else:
+        from bayesburr.bayes.sampler import sample
 
-    problem = posterior.problem(jacobian=True)
-    ends = problem.search()
-    best = ends.value[0].argmax()
-    if not np.isfinite(ends.value[0, best]):
-        raise InputError(
-            "The priors and fixed values give these data no probability. Check them against the "
-            "unit of the data."
-        )
-    _, hessian = derivatives(problem, ends.point[:, best], ends.value[:, best], np.zeros(1, int))
-    curvature, axes = np.linalg.eigh(-hessian[0])
-    frame = Frame(ends.point[0, best], axes / np.sqrt(np.maximum(curvature, 0.25)))
-    found = run_nuts(
-        posterior,
-        problem.coordinates,
-        frame,
-        task.seed,
-        draws=whole_number("draws", draws, 10),
-        tune=whole_number("tune", tune, 10),
-        chains=whole_number("chains", chains),
-        progress_bar=task.progressbar,
-        **{"target_accept": 0.95, **sampler},
-    )
-    params = problem.parameters(found.points)
-    fit = SampledFit(task, priors, {name: params[name] for name in task.free}, found.stats)
-    table, divergences = fit.summary(), int(found.stats["diverging"].sum())
-    if (
-        divergences
-        or table["r_hat"].max() > 1.01
-        or table[["ess_bulk", "ess_tail"]].min(axis=None) < 400
-    ):
-        note = (
-            f"The sampler may not have converged: {divergences} divergences, R-hat up to "
-            f"{table['r_hat'].max():.3f}, effective sample size down to "
-            f"{table[['ess_bulk', 'ess_tail']].min(axis=None):.0f}. Try more draws."
-        )
-        fit.notes += (note,)
-        warn(note)
+        found = sample(posterior, draws, tune, chains, **passed)
+        fit, trouble = SampledFit(task, posterior.priors, *found), found.health.trouble
+    dominance, remarks = prior_notes(task, posterior.priors, fit._draws)
+    alarms = [alarm for alarm in (dominance, trouble) if alarm]
+    fit.notes += (*alarms, *remarks)
+    if alarms:
+        warn(" ".join(alarms))
     return fit
+
+
+def _conjugate_prior(posterior: LogPosterior) -> GammaPrior | None:
+    family, (prior, *more) = posterior.task.family, posterior.priors.values()
+    if more or not (isinstance(prior, GammaPrior) and family.multiplier):
+        return None
+    fits = family.multiplier.name == prior.name and is_conjugate(family, posterior.likelihood)
+    return prior if fits else None

@@ -23,6 +23,7 @@ from pytensor.tensor.random.type import RandomType
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Parameter
+from bayesburr.optimise.coordinates import Range
 
 # A prior is a handful of operations: interpreting them beats seconds of compiling.
 _INTERPRET = Mode(linker="py", optimizer="minimum_compile")
@@ -32,8 +33,11 @@ _STRAY_MASS = 1e-3  # the most that a prior may put outside its parameter's doma
 class GivenPrior:
     """A checked scalar distribution for one parameter."""
 
+    subject = ""
+
     def __init__(self, parameter: Parameter, given: Any) -> None:
         self._name = parameter.name
+        self._least = -np.inf if parameter.domain == "real" else np.finfo(float).tiny
         self._dist = _scalar_distribution(parameter.name, given)
         try:
             self._density(np.ones(1))
@@ -41,7 +45,7 @@ class GivenPrior:
             raise InputError(f"The prior for {self._name} has no density: {error}.") from None
         self.bounds = self._bounds_within(parameter)
 
-    def _bounds_within(self, parameter: Parameter) -> tuple[float, float] | None:
+    def _bounds_within(self, parameter: Parameter) -> Range | None:
         low, high = _support(self._dist)
         least = -np.inf if parameter.domain == "real" else 0.0
         if low < least:
@@ -52,7 +56,7 @@ class GivenPrior:
                     f"{self._name} is positive. Use a positive distribution such as LogNormal or "
                     "Gamma, or pm.Truncated.dist(prior, lower=0)."
                 )
-        return (max(low, least), high) if low > least or high < np.inf else None
+        return Range(max(low, least), high) if low > least or high < np.inf else None
 
     @cached_property
     def _density(self) -> Callable[[Array], Array]:
@@ -68,6 +72,10 @@ class GivenPrior:
         if xp is NUMPY:
             return self._density(np.ravel(value)).reshape(np.shape(value))
         return pm.logp(self._dist, value)
+
+    def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:
+        values = pm.draw(change_dist_size(self._dist, count), random_seed=rng, mode=_INTERPRET)
+        return np.maximum(values, self._least)
 
     def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
         return change_dist_size(self._dist, ())

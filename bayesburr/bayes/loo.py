@@ -32,6 +32,7 @@ class Loo(NamedTuple):
 def leave_one_out(rows: Rows, family: Family, draws: Parameters) -> Loo:
     from bayesburr.ppl.compat import smoothed_weights
 
+    draws = {name: draws[name] for name in family.parameters}
     rows = rows[rows.count > 0]
     parts = []
     for start in range(0, len(rows), _ROWS_AT_ONCE):

@@ -4,21 +4,23 @@ from collections.abc import Mapping
 
 import pymc as pm
 
+from bayesburr.bayes.groups import OBSERVED, ROW, shown_rows
 from bayesburr.bayes.priors import Prior
+from bayesburr.bayes.quantile_prior import QuantilePrior
 from bayesburr.families.namespace import Array
 from bayesburr.ppl.distributions import unnamed
+from bayesburr.ppl.namespace import PYTENSOR
 from bayesburr.ppl.observe import observe_rows
 from bayesburr.results import Task
 
-OBSERVED = "x"
-ROW = "row"
-
 
 def build_model(task: Task, priors: Mapping[str, Prior]) -> pm.Model:
-    marks = task.rows.landmarks
+    marks, rows = task.rows.landmarks, shown_rows(task)
     params: dict[str, Array] = dict(task.fixed)
-    with pm.Model(coords={ROW: range(len(task.rows))}, model=None) as model:
+    with pm.Model(coords={ROW: range(len(rows))}, model=None) as model:
         for name, prior in priors.items():
-            params[name] = model.register_rv(prior.unnamed(params, marks), name)
-        observe_rows(OBSERVED, unnamed(task.family, params), task.rows, dims=ROW)
+            params[name] = model.register_rv(prior.unnamed(params, marks), prior.subject or name)
+            if isinstance(prior, QuantilePrior):
+                params[name] = pm.Deterministic(name, prior.scale(PYTENSOR, params[name], params))
+        observe_rows(OBSERVED, unnamed(task.family, params), rows, dims=ROW)
     return model

@@ -15,6 +15,7 @@ import nutpie
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayesburr.bayes.modes import Frame
 from bayesburr.bayes.posterior import LogPosterior
 from bayesburr.bayes.priors import log_prior
 from bayesburr.errors import InputError
@@ -24,16 +25,9 @@ from bayesburr.likelihood import law_of
 from bayesburr.optimise.coordinates import Coordinates
 from bayesburr.ppl.namespace import PYTENSOR
 
-_STATISTICS = ("diverging", "energy", "logp", "depth", "n_steps", "step_size", "mean_tree_accept")
+_STATISTICS = ("diverging", "energy", "depth", "n_steps", "step_size", "mean_tree_accept")
 _KEPT_MODELS = 32
 _compiled: OrderedDict[Hashable, Any] = OrderedDict()
-
-
-class Frame(NamedTuple):
-    """The sampler moves in z, and the coordinates are ``centre + axes @ z``."""
-
-    centre: Array
-    axes: Array
 
 
 class Chains(NamedTuple):
@@ -41,6 +35,25 @@ class Chains(NamedTuple):
 
     points: Array
     stats: dict[str, Array]
+
+    @classmethod
+    def interleaved(cls, runs: list["Chains"]) -> "Chains":
+        """The first chain of each run, then the second of each, and so on."""
+
+        def join(parts: list[Array]) -> Array:
+            return np.stack(parts, axis=1).reshape(-1, *parts[0].shape[1:])
+
+        stats = {name: join([run.stats[name] for run in runs]) for name in runs[0].stats}
+        return cls(join([run.points for run in runs]), stats)
+
+    def first(self, count: int) -> "Chains":
+        return Chains(self.points[:count], {name: s[:count] for name, s in self.stats.items()})
+
+    def thinned(self, step: int) -> "Chains":
+        """Every `step`-th draw, marked as diverging if any step that it stands for was."""
+        stats = {name: values[:, ::step] for name, values in self.stats.items()}
+        stats["diverging"] = self.stats["diverging"].reshape(len(self.points), -1, step).any(-1)
+        return Chains(self.points[:, ::step], stats)
 
 
 def _data(posterior: LogPosterior, frame: Frame) -> dict[str, Array]:
@@ -107,4 +120,4 @@ def run_nuts(
         sampler.cancel()
         raise
     stats = {name: trace.sample_stats[name].values for name in _STATISTICS}
-    return Chains(frame.centre + trace.posterior["z"].values @ frame.axes.T, stats)
+    return Chains(frame.place(trace.posterior["z"].values), stats)

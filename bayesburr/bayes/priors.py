@@ -11,6 +11,7 @@ from bayesburr.families import Family, gamma
 from bayesburr.families.lognormal import LOG_ROOT_TWO_PI
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks
+from bayesburr.optimise.coordinates import Range
 from bayesburr.results import Task
 
 
@@ -18,14 +19,20 @@ class Prior(Protocol):
     """The prior of one parameter, perhaps given those before it."""
 
     @property
+    def subject(self) -> str:
+        """What the prior was stated for, if not the parameter itself."""
+
+    @property
     def key(self) -> Hashable:
         """Equal for priors that compile to the same code."""
 
     @property
-    def bounds(self) -> tuple[float, float] | None:
+    def bounds(self) -> Range | None:
         """The support, where it is narrower than the parameter's domain."""
 
     def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array: ...
+
+    def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array: ...
 
     def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
         """The prior as a PyMC distribution."""
@@ -37,7 +44,7 @@ class DefaultPrior:
     """Normal on the log scale, around the parameter's typical size for these data."""
 
     key = "default"
-    bounds = None
+    bounds, subject = None, ""
 
     def __init__(self, family: Family, name: str) -> None:
         self._family, self._parameter = family, family.parameters[name]
@@ -51,6 +58,10 @@ class DefaultPrior:
         z = (log_value - self._centre(xp, params, marks)) / parameter.spread
         log_density = -z * z / 2 - np.log(parameter.spread) - LOG_ROOT_TWO_PI
         return log_density if parameter.domain == "real" else log_density - log_value
+
+    def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:
+        log_values = rng.normal(self._centre(NUMPY, params, marks), self._parameter.spread, count)
+        return self._parameter.from_log(NUMPY, np.clip(log_values, -690, 690))
 
     def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
         import pymc as pm
@@ -83,7 +94,7 @@ class GammaPrior:
     shape: float
     rate: float
     source: str = ""
-    bounds = None
+    bounds, subject = None, ""
 
     @property
     def key(self) -> Hashable:
@@ -91,6 +102,9 @@ class GammaPrior:
 
     def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         return gamma.logpdf(xp, params[self.name], self.shape, 1 / self.rate)
+
+    def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:
+        return np.maximum(rng.gamma(self.shape, 1 / self.rate, count), 1e-300)
 
     def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
         import pymc as pm
@@ -110,7 +124,15 @@ def choose_priors(task: Task) -> dict[str, Prior]:
     }
     for name, given in task.priors.items():
         from bayesburr.bayes.given_prior import GivenPrior
+        from bayesburr.bayes.quantile_prior import QuantilePrior
 
+        if isinstance(name, tuple) or (name == "median" and name not in family.parameters):
+            if any(prior.subject for prior in priors.values()):
+                raise InputError("Only one quantile can have a prior: it stands in for the scale.")
+            on_quantile = QuantilePrior(task, name, given)
+            del priors[on_quantile.name]  # it depends on every shape, so comes last
+            priors[on_quantile.name] = on_quantile
+            continue
         parameter = family.parameter(name)
         if name in task.fixed:
             raise InputError(f"{name} is held at {task.fixed[name]:g}, so it cannot have a prior.")
@@ -125,11 +147,26 @@ def log_prior(
     return sum(prior.logpdf(xp, params, marks) for prior in priors.values())
 
 
-def bounds_of(priors: Mapping[str, Prior]) -> dict[str, tuple[float, float]]:
+def draw_priors(
+    task: Task, priors: Mapping[str, Prior], count: int, rng: np.random.Generator
+) -> dict[str, Array]:
+    params: dict[str, Array] = dict(task.fixed)
+    with np.errstate(all="ignore"):
+        for name, prior in priors.items():
+            params[name] = prior.draw(params, task.rows.landmarks, count, rng)
+    return {**params, **subjects(priors, params)}
+
+
+def subjects(priors: Mapping[str, Any], params: Parameters) -> dict[str, Array]:
+    """The values of a quantile on which a prior was stated."""
+    with np.errstate(all="ignore"):
+        return {p.subject: p.quantile(NUMPY, params) for p in priors.values() if p.subject}
+
+
+def bounds_of(priors: Mapping[str, Prior]) -> dict[str, Range]:
     return {name: prior.bounds for name, prior in priors.items() if prior.bounds}
 
 
 def describe(task: Task, priors: Mapping[str, Prior]) -> dict[str, str]:
-    return {
-        name: priors[name].describe(task.rows.landmarks) for name in task.free if name in priors
-    }
+    given = [(name, priors[name]) for name in task.free if name in priors]
+    return {prior.subject or name: prior.describe(task.rows.landmarks) for name, prior in given}

@@ -5,20 +5,17 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from scipy.special import softmax
 
+from bayesburr.bayes import groups
 from bayesburr.bayes.loo import Loo, leave_one_out
-from bayesburr.bayes.priors import Prior, describe
+from bayesburr.bayes.priors import Prior, describe, subjects
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError, warn
+from bayesburr.errors import InputError, unknown, warn
 from bayesburr.families.namespace import Array
-from bayesburr.likelihood import pointwise
 from bayesburr.observations import Records
 from bayesburr.results import Fit, Task
 from bayesburr.results.prediction import Target
-
-_MOST_POINTWISE = 50_000_000  # draws times rows kept in idata: 400 MB
 
 
 class PosteriorFit(Fit):
@@ -56,22 +53,36 @@ class PosteriorFit(Fit):
 
     @cached_property
     def idata(self) -> Any:
-        """The posterior for ArviZ, with the data and each row's log-likelihood."""
-        from bayesburr.bayes.model import OBSERVED, ROW
+        """The posterior for ArviZ, with the data and each unit's log-likelihood.
+
+        Records and very large samples have no log-likelihood group, since ArviZ's LOO would be
+        wrong for the first and fill the memory for the second.
+        """
         from bayesburr.ppl.compat import inference_data
 
-        rows = self._task.rows
-        groups = {
-            "posterior": {name: np.array(chain) for name, chain in self._chains.items()},
-            "sample_stats": self._statistics(),
-            "observed_data": {OBSERVED: np.array(rows.time)},
-            # ArviZ's survival plots look for the event flag under the observed name.
-            "constant_data": {OBSERVED: (~rows.right_censored).astype(int)},
-        }
-        if len(rows) * next(iter(self._chains.values())).size <= _MOST_POINTWISE:
-            params = {**self._given.fixed, **self._chains}
-            groups["log_likelihood"] = {OBSERVED: pointwise(rows, self._family, params)}
-        return inference_data({k: v for k, v in groups.items() if v}, {OBSERVED: [ROW]})
+        return inference_data(groups.standard_groups(self), groups.DIMS)
+
+    def extend_idata(self, *names: str) -> Any:
+        """Add groups to `idata`, and return it.
+
+        Parameters
+        ----------
+        *names : {"prior", "prior_predictive", "posterior_predictive"}
+            By default all three. Predictive draws are uncensored lifetimes.
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "eb", fixed={"lam": 0.013}, seed=1)
+        >>> fit.extend_idata().posterior_predictive["x"].shape
+        (4, 1000, 23)
+        """
+        from bayesburr.ppl.compat import extend, inference_data
+
+        for name in set(names) - set(groups.ON_REQUEST):
+            raise unknown("group", name, groups.ON_REQUEST)
+        added = {name: groups.requested_group(self, name) for name in names or groups.ON_REQUEST}
+        extend(self.idata, inference_data(added, groups.DIMS))
+        return self.idata
 
     def loo(self) -> Loo:
         """Return the leave-one-out estimate of predictive accuracy; higher is better.
@@ -101,10 +112,15 @@ class PosteriorFit(Fit):
     def _loo(self) -> Loo:
         return leave_one_out(self._task.rows, self._family, self._draws)
 
+    @cached_property
+    def _reported(self) -> dict[str, Array]:
+        """The chains, with those of a quantile on which a prior was stated."""
+        return {**self._chains, **subjects(self._priors, {**self._given.fixed, **self._chains})}
+
     @property
     def _draws(self) -> dict[str, Array]:
         """Every parameter, with the chains end to end."""
-        return {**self._given.fixed, **{name: c.ravel() for name, c in self._chains.items()}}
+        return {**self._given.fixed, **{name: c.ravel() for name, c in self._reported.items()}}
 
     @staticmethod
     def _weights(laws: Distribution, target: Target, survivor: bool, log_weights: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesburr.bayes import draws
+from bayesburr.bayes.health import Health
 from bayesburr.bayes.priors import Prior
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.checks import tails
@@ -21,7 +22,14 @@ from bayesburr.results.quantity import Quantity
 
 
 class SampledFit(PosteriorFit):
-    """A `PosteriorFit` held as a sampler's draws."""
+    """A `PosteriorFit` held as a sampler's draws.
+
+    Examples
+    --------
+    >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", seed=1, progressbar=False)
+    >>> len(fit.modes), round(fit.estimate("sf", 50), 1)
+    (1, 0.7)
+    """
 
     def __init__(
         self,
@@ -29,19 +37,29 @@ class SampledFit(PosteriorFit):
         priors: Mapping[str, Prior],
         chains: dict[str, Array],
         stats: Mapping[str, Array],
-        notes: tuple[str, ...] = (),
+        health: Health,
     ) -> None:
-        super().__init__(task, priors, notes)
-        self._chains, self._stats = chains, stats
+        super().__init__(task, priors, ())
+        self._chains, self._stats, self._health = chains, stats, health
+        if "mode" in stats:
+            shares = ", ".join(f"{share:.0%}" for share in self.modes["share"])
+            self.notes += (
+                f"The posterior has several modes, with about {shares} of its mass (see .modes). "
+                "A parameter's mean may lie between them; curves and predictions average over "
+                "the draws, and are sound.",
+            )
+
+    @cached_property
+    def modes(self) -> pd.DataFrame:
+        """Each mode's rough ``share`` of the posterior, and the parameters' medians within it."""
+        draws = pd.DataFrame({name: chain.ravel() for name, chain in self._chains.items()})
+        labels = np.ravel(self._stats.get("mode", np.zeros(len(draws), int)))
+        table = draws.groupby(labels).median().rename_axis("mode")
+        table.insert(0, "share", draws.groupby(labels).size() / len(draws))
+        return table
 
     def _statistics(self) -> Mapping[str, Array]:
         return self._stats
-
-    @cached_property
-    def _convergence(self) -> dict[str, dict[str, float]]:
-        from bayesburr.ppl.compat import convergence
-
-        return {name: convergence(chain) for name, chain in self._chains.items()}
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         rows = {
@@ -49,7 +67,8 @@ class SampledFit(PosteriorFit):
                 "estimate": chain.mean(),
                 "sd": chain.std(ddof=1),
                 **self.interval(name, prob=prob)._asdict(),
-                **self._convergence[name],
+                **self._health.table[name],
+                **({"modes": len(self.modes)} if "mode" in self._stats else {}),
             }
             for name, chain in self._chains.items()
         }
@@ -86,5 +105,4 @@ class SampledFit(PosteriorFit):
 
     def _sampling(self) -> list[tuple[str, str]]:
         chains, length = self._stats["diverging"].shape
-        divergences = self._stats["diverging"].sum()
-        return [("draws", f"{chains} chains of {length}, {divergences} divergences")]
+        return [("draws", f"{chains} chains of {length}, {self._health.divergences} divergences")]

@@ -155,6 +155,15 @@ class Family:
             return np.log(parameter.typical) + self.anchors[name].log_unit(xp, marks, **params)
         return np.log(parameter.typical) + parameter.unit * xp.log(marks.typical)
 
+    def log_scale_for(
+        self, xp: Namespace, level: Array, log_time: Array, params: Parameters
+    ) -> Array:
+        """The log of the scale at which the law reaches `level` at a given time."""
+        assert self.scale
+        shapes = {name: params[name] for name in self.parameters if name != self.scale.name}
+        at_one = {**shapes, self.scale.name: 0.0 if self.scale.domain == "real" else 1.0}
+        return self.scale.unit * (log_time - self.log_quantile(xp, level, **at_one))
+
     def edge_name(self, runs: Mapping[str, float]) -> str:
         """The name of the law that is left when parameters run to 0 or inf."""
         named = self.name_edge(runs) if self.name_edge else None

@@ -1,6 +1,7 @@
 """Unconstrained, unit-free coordinates in which optimisers and samplers move."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,16 @@ from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks
 
-Bounds = Mapping[str, tuple[float, float]]
+
+class Range(NamedTuple):
+    """Bounds on a parameter or, given a `level`, on the quantile that a scale puts there."""
+
+    low: float
+    high: float
+    level: float | None = None
+
+
+Bounds = Mapping[str, Range]
 
 
 class Coordinates:
@@ -42,7 +52,10 @@ class Coordinates:
             (n for n in candidates if able and n in free and n not in self.bounds), ""
         )
         ordered = family.in_dependency_order(free)
-        self.names = sorted(ordered, key=lambda name: name == self.pivot)
+        self._by_quantile = {n for n, bound in self.bounds.items() if bound.level is not None}
+        if self._by_quantile:
+            self.pivot = ""
+        self.names = sorted(ordered, key=lambda name: name in {self.pivot, *self._by_quantile})
 
     def parameters(
         self, xp: Namespace, point: Sequence[Array], fixed: Parameters, marks: Landmarks
@@ -53,6 +66,8 @@ class Coordinates:
             parameter = self.family.parameters[name]
             if self.family.chart:
                 params[name], log_slope = self.family.chart(name, u), np.nan
+            elif name in self._by_quantile:
+                params[name], log_slope = self._from_quantile(xp, name, u, params, marks)
             elif name in self.bounds or name == self.family.threshold:
                 params[name], log_slope = self._within_bounds(xp, name, u, marks)
             else:
@@ -72,20 +87,27 @@ class Coordinates:
         if name != self.pivot:
             return u + family.log_size(xp, name, marks, params)
 
-        at_one = {**params, name: 0.0 if parameter.domain == "real" else 1.0}
         if parameter.unit:
-            log_quantile = family.log_quantile(xp, marks.level, **at_one)
-            return u + parameter.unit * (xp.log(marks.typical) - log_quantile)
-        level = family.level(xp, marks.typical, **at_one)
+            return u + family.log_scale_for(xp, marks.level, xp.log(marks.typical), params)
+        level = family.level(xp, marks.typical, **{**params, name: 1.0})
         if family.multiplier and family.multiplier.tail == "logcdf":
             return u + mirror(xp, marks.level) - mirror(xp, level)
         return u + marks.level - level
 
+    def _from_quantile(
+        self, xp: Namespace, name: str, u: Array, params: Parameters, marks: Landmarks
+    ) -> tuple[Array, Array]:
+        parameter = self.family.parameters[name]
+        quantile, log_slope = self._within_bounds(xp, name, u, marks)
+        log_value = self.family.log_scale_for(xp, self.bounds[name].level, xp.log(quantile), params)
+        log_slope = log_slope - xp.log(quantile) + (0 if parameter.domain == "real" else log_value)
+        return parameter.from_log(xp, log_value), log_slope
+
     def _within_bounds(
         self, xp: Namespace, name: str, u: Array, marks: Landmarks
     ) -> tuple[Array, Array]:
-        low, high = self.bounds.get(name, (0.0, np.inf))
-        if name == self.family.threshold:
+        low, high, level = self.bounds.get(name, Range(0.0, np.inf))
+        if name == self.family.threshold and level is None:
             high = xp.minimum(high, marks.first_failure)
             u = u + xp.minimum(xp.log_ratio(marks.typical, high), 0.0)
         elif np.isinf(low) or np.isinf(high):

@@ -74,8 +74,8 @@ def find_optimum(problem: Problem) -> Optimum:
     found = Ascent(*(part[0] for part in problem.search()))
     if problem.is_spike and not np.isfinite(found.value).any():
         raise NoMaximumError(
-            f"{problem.is_spike.description} Here every search ended on that spike. Use method='bayes', whose "
-            "prior removes it, or a sub-model."
+            f"{problem.is_spike.description} Here every search ended on that spike. Use "
+            "method='bayes', whose prior removes it, or a sub-model."
         )
     if not np.isfinite(found.value).any():
         raise NoMaximumError(

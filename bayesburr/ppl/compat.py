@@ -36,6 +36,14 @@ def inference_data(groups: Mapping[str, Mapping[str, Array]], dims: Mapping[str,
     return az.from_dict(**groups, dims=dims)
 
 
+def extend(idata: Any, more: Any) -> None:
+    """Add the groups of `more`, in place of any with the same names."""
+    if ARVIZ_1:
+        idata.update(more.children)
+    else:
+        idata.extend(more, join="right")
+
+
 def convergence(draws: Array) -> dict[str, float]:
     """R-hat and effective sample sizes of one parameter's (chain, draw) array."""
     if ARVIZ_1:

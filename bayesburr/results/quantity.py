@@ -92,7 +92,7 @@ class Quantity:
             def chosen(params: Parameters) -> Parameters:
                 return {n: np.broadcast_to(value, count)[index] for n, value in params.items()}
 
-            return self(Distribution(law, chosen(values), chosen(shown or values)))
+            return self(Distribution(law, chosen(values), chosen(shown) if shown else None))
 
         first = at(0)
         column, shape = (slice(None), *[None] * np.ndim(first)), (count, *np.shape(first))

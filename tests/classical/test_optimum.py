@@ -44,7 +44,7 @@ def test_the_weibull_limit():
     assert (fit.status, fit.limit, round(fit.loglik, 6)) == ("limit", "weibull", -24.470235)
     assert [round(float(v), 4) for v in fit.distribution.params.values()] == [1.984, 6.1954]
     assert fit.predict().median == pytest.approx(6.1954 * np.log(2) ** (1 / 1.984), rel=1e-4)
-    with pytest.raises(bb.InputError, match="no Wald interval for k.*profile"):
+    with pytest.raises(bb.InputError, match=r"no Wald interval for k.*profile"):
         fit.interval("k", kind="wald")
 
 
@@ -61,8 +61,9 @@ def test_published_burr12_fits():
         [1.54, 0.319],
         [0.206, 0.056],
     ]
-    assert round(1 / fit.params["scale"], 3) == 1.497
-    # The published statistics are at fitdistrplus's loosely converged point.
+    # The published rate and statistics are at a loosely converged point.
+    published = bb.fit(fit.data, "burr12", "mle", fixed={"scale": 1 / 1.497})
+    assert 0 < fit.loglik - published.loglik < 1e-5
     assert_allclose(fit.gof()["value"][["KS", "W2", "A2"]], [0.06155, 0.06803, 0.52393], rtol=2e-3)
 
     losses = peer_table("danish_fire").loss

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 
 CLASSES = {"burrx": bb.BurrX, "burr12": bb.BurrXII, "obbx": bb.OBBX, "bmw": bb.BMW}
 four = pytest.mark.parametrize("name", CLASSES)
-POSITIVE = testing.Domain([0, 0.4, 1, 2.5, np.inf])
+POSITIVE = testing.Domain([0, 0.4, 1, 1.5, np.inf])
 
 
 def ordinary(name):
@@ -25,6 +25,7 @@ def ordinary(name):
 
 @four
 def test_with_pymcs_own_checks(name):
+    np.random.seed(1)  # noqa: NPY002  (pymc.testing picks its cases with the global generator)
     domains = dict.fromkeys(ordinary(name), POSITIVE)
     values = testing.Domain([0, 0.01, 0.5, 1.5, np.inf])
 

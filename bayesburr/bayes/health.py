@@ -1,0 +1,64 @@
+"""Whether a sampler's draws can be trusted, and what to say if not."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesburr.families.namespace import Array
+
+MOST_R_HAT, LEAST_ESS = 1.01, 400  # Vehtari et al. (2021)
+
+
+class Health(NamedTuple):
+    """Each parameter's R-hat and effective sample sizes, and the number of divergences."""
+
+    table: dict[str, dict[str, float]]
+    divergences: int
+    size: int
+
+    @classmethod
+    def of(cls, chains: Mapping[str, Array], diverging: Array) -> "Health":
+        from bayesburr.ppl.compat import convergence
+
+        table = {name: convergence(chain) for name, chain in chains.items()}
+        return cls(table, int(diverging.sum()), diverging.size)
+
+    @property
+    def r_hat(self) -> float:
+        return float(np.fmax.reduce([row["r_hat"] for row in self.table.values()], initial=1.0))
+
+    @property
+    def ess(self) -> float:
+        sizes = [row[kind] for row in self.table.values() for kind in ("ess_bulk", "ess_tail")]
+        return float(np.nan_to_num(sizes).min())
+
+    @property
+    def mixed(self) -> bool:
+        return self.r_hat <= MOST_R_HAT and self.ess >= LEAST_ESS
+
+    @property
+    def too_short(self) -> bool:
+        """Whether even independent draws, this few, would often fail the checks."""
+        return self.size < 2.5 * LEAST_ESS
+
+    @property
+    def trouble(self) -> str | None:
+        """What is wrong and what to try, in plain words."""
+        faults = []
+        if self.divergences:
+            faults.append(
+                f"{self.divergences} draws diverged, so it may miss part of the posterior"
+            )
+        if self.r_hat > MOST_R_HAT:
+            faults.append(f"its chains disagree (R-hat {self.r_hat:.3f}, above {MOST_R_HAT})")
+        if self.ess < LEAST_ESS:
+            faults.append(f"its draws are worth {self.ess:.0f} independent ones, not {LEAST_ESS}")
+        if not faults:
+            return None
+        advice = (
+            "Ask for more draws."
+            if self.too_short and not self.divergences
+            else "Try narrower priors, fixing a parameter, or a family with fewer."
+        )
+        return f"The sampler had trouble: {'; '.join(faults)}. {advice}"

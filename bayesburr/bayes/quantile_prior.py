@@ -1,0 +1,74 @@
+"""A prior on a quantile, such as the median life, in place of one on the scale."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from bayesburr.bayes.given_prior import GivenPrior
+from bayesburr.checks import is_number
+from bayesburr.errors import InputError
+from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
+from bayesburr.families.parameter import Landmarks, Parameter
+from bayesburr.optimise.coordinates import Range
+from bayesburr.results import Task
+
+
+class QuantilePrior:
+    """The prior on the scale, given the shapes, under which the quantile has the given law."""
+
+    def __init__(self, task: Task, key: Any, given: Any) -> None:
+        share = 0.5 if key == "median" else key[-1]
+        if not (key == "median" or (len(key) == 2 and key[0] == "ppf" and _is_share(share))):
+            raise InputError(
+                f"A prior on a quantile is keyed 'median' or like ('ppf', 0.1), not {key!r}."
+            )
+        self.subject = "median" if key == "median" else f"ppf_{share:g}"
+        family = self._family = task.family
+        if family.scale is None or family.anchors:
+            raise InputError(
+                f"A prior on a quantile stands in for one on a scale that is independent of the "
+                f"other parameters, which {family.title} lacks. Give priors to its parameters."
+            )
+        self._scale, self.name = family.scale, family.scale.name
+        if self.name in task.fixed or self.name in task.priors:
+            raise InputError(
+                f"A prior on {self.subject} stands in for one on {self.name}, so {self.name} can "
+                "be neither fixed nor given a prior."
+            )
+        self._level = float(np.log(-np.log1p(-share)))
+        self._prior = GivenPrior(Parameter(self.subject), given)
+        self.bounds = self._prior.bounds and Range(*self._prior.bounds[:2], self._level)
+
+    @property
+    def key(self) -> Hashable:
+        return self._level, self._prior.key
+
+    def quantile(self, xp: Namespace, params: Parameters) -> Array:
+        own = {name: params[name] for name in self._family.parameters}
+        return self._family.quantile(xp, self._level, **own)
+
+    def scale(self, xp: Namespace, quantile: Array, params: Parameters) -> Array:
+        log_scale = self._family.log_scale_for(xp, self._level, xp.log(quantile), params)
+        return self._scale.from_log(xp, log_scale)
+
+    def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        quantile = self.quantile(xp, params)
+        log_slope = xp.log(quantile)
+        if self._scale.domain != "real":
+            log_slope = log_slope - xp.log(params[self.name])
+        return self._prior.logpdf(xp, {self.subject: quantile}, marks) + log_slope
+
+    def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:
+        return self.scale(NUMPY, self._prior.draw(params, marks, count, rng), params)
+
+    def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
+        """The law of the quantile."""
+        return self._prior.unnamed(params, marks)
+
+    def describe(self, marks: Landmarks) -> str:
+        return self._prior.describe(marks)
+
+
+def _is_share(value: Any) -> bool:
+    return is_number(value) and 0 < value < 1
