@@ -1,7 +1,9 @@
 from . import datasets as datasets
 from .assess.comparison import compare as compare
 from .assess.lr_test import lr_test as lr_test
+from .assess.stress_strength import stress_strength as stress_strength
 from .classical.umvue import exact_risk as exact_risk
+from .custom import Family as Family
 from .distributions import distribution as distribution
 from .errors import BayesBurrError as BayesBurrError
 from .errors import BayesBurrWarning as BayesBurrWarning

@@ -1,6 +1,6 @@
 """The parametric bootstrap: replicates of the data from the fitted law, refitted in batches."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -90,6 +90,14 @@ class Bootstrap:
         return np.concatenate(
             [v if v.shape[1:] == shape else np.full((len(v), *shape), np.nan) for v in found]
         )
+
+    def _laws(self) -> Iterator[tuple[Array, Distribution]]:
+        """The refits' laws in groups of one family, each with the numbers of its refits."""
+        first = 0
+        for block in self._blocks:
+            for part in block.parts:
+                yield first + part.index, Distribution(part.law, part.values)
+            first += len(block.value)
 
     def __repr__(self) -> str:
         return (

@@ -22,7 +22,11 @@ from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
 
 _SANDWICH_REPLICATES = 1000
-_POSITIVE = {"pdf", "hazard", "cumhazard", "ppf", "isf", "median"}
+_POSITIVE = {"pdf", "hazard", "cumhazard", "ppf", "isf", "median", "reversed_hazard", "mean", "var"}
+_POSITIVE |= {"std", "cv", "dispersion_index", "mgf", "restricted_mean", "mean_residual_life"}
+_POSITIVE |= {"moment", "incomplete_moment", "conditional_moment", "residual_moment", "pwm"}
+_POSITIVE |= {"reversed_residual_moment", "mean_inactivity_time", "mean_deviation"}
+_SHARES = {"gini", "lorenz", "bonferroni"}
 # The functions that follow from the level, each with the way back to it.
 _FROM_LEVEL: dict[str | None, Formula] = {
     "sf": lambda level: np.exp(-np.exp(level)),
@@ -43,6 +47,8 @@ class Unbounded:
         if quantity.method in _FROM_LEVEL:
             self._quantity = Quantity(problem.family, _level, quantity.args)
             self._back = _FROM_LEVEL[quantity.method]
+        elif quantity.method in _SHARES:
+            self._forward, self._back = special.logit, special.expit
         elif (quantity.method in _POSITIVE and not problem.family.whole_line) or (
             parameter and parameter.domain != "real"
         ):

@@ -1,15 +1,16 @@
-"""A family with numbers in it, under SciPy's method names."""
-
-from typing import Any
+"""A family with numbers in it, and every property that follows."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayesburr.checks import Seed, generator, numbers, shares
-from bayesburr.errors import InputError
-from bayesburr.families import Family, resolve, support
-from bayesburr.families.logspace import level_from_logcdf
-from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.distributions.entropy import Entropy
+from bayesburr.distributions.inequality import Inequality
+from bayesburr.distributions.information import expected_information
+from bayesburr.distributions.law import common_shape
+from bayesburr.distributions.ordered import Ordered
+from bayesburr.distributions.shape import Shape
+from bayesburr.families import resolve
+from bayesburr.families.namespace import Array
 
 
 def distribution(family: object, /, **params: ArrayLike) -> "Distribution":
@@ -17,7 +18,7 @@ def distribution(family: object, /, **params: ArrayLike) -> "Distribution":
 
     Parameters
     ----------
-    family : str or PyMC class
+    family : str, PyMC class or Family
         Such as ``"burrx"``, ``"burr12"``, ``"obbx"``, ``"bmw"`` or ``"weibull"``.
     **params : array_like
         The parameters by name. Arrays broadcast against each other and against arguments.
@@ -34,12 +35,16 @@ def distribution(family: object, /, **params: ArrayLike) -> "Distribution":
     """
     found = resolve(family)
     values = found.checked(params)
-    _common_shape({name: value.shape for name, value in values.items()})
+    common_shape({name: value.shape for name, value in values.items()})
     return Distribution(found, values)
 
 
-class Distribution:
+class Distribution(Inequality, Ordered, Entropy, Shape):
     """A law on the positive numbers, made by `distribution`.
+
+    Every method broadcasts over the parameters and its own arguments. A quantity whose integral
+    diverges is inf (-inf for a Rényi entropy of order above 1). One that would be a ratio of
+    infinities, or is conditioned on an impossible event, is nan.
 
     Attributes
     ----------
@@ -55,131 +60,11 @@ class Distribution:
     array([32.5, 61.7])
     """
 
-    def __init__(self, family: Family, values: Parameters, shown: Parameters | None = None) -> None:
-        # On the edge of a family, `shown` holds the limits (k = inf) that `values` stand for.
-        self._family = family
-        self._values = {name: np.asarray(values[name], float)[()] for name in family.parameters}
-        self.name = family.name
-        self.params = dict(self._values if shown is None else shown)
-
-    def __repr__(self) -> str:
-        values = (
-            f"{name}={value:.6g}" if np.ndim(value) == 0 else f"{name}=<array {value.shape}>"
-            for name, value in self.params.items()
-        )
-        return f"{self.name}({', '.join(values)})"
-
-    def pdf(self, x: ArrayLike) -> Array:
-        """The density."""
-        return _exp(self.logpdf(x))
-
-    def logpdf(self, x: ArrayLike) -> Array:
-        """The log of the density."""
-        return self._evaluate("logpdf", x)
-
-    def cdf(self, x: ArrayLike) -> Array:
-        """The chance of failure by `x`."""
-        return _exp(self.logcdf(x))
-
-    def logcdf(self, x: ArrayLike) -> Array:
-        """The log of `cdf`, finite beyond where that underflows."""
-        return self._evaluate("logcdf", x)
-
-    def sf(self, x: ArrayLike) -> Array:
-        """The chance of survival beyond `x`: the reliability."""
-        return _exp(self.logsf(x))
-
-    def logsf(self, x: ArrayLike) -> Array:
-        """The log of `sf`, finite beyond where that underflows."""
-        return self._evaluate("logsf", x)
-
-    def hazard(self, x: ArrayLike) -> Array:
-        """The failure rate, pdf / sf. It is nan at infinity."""
-        return _exp(self._evaluate("log_hazard", x))
-
-    def cumhazard(self, x: ArrayLike) -> Array:
-        """The cumulative hazard, -log sf."""
-        return _exp(self._evaluate("level", x))
-
-    def ppf(self, q: ArrayLike) -> Array:
-        """The time by which a share `q` has failed."""
-        with np.errstate(all="ignore"):
-            return self._quantile(level_from_logcdf(NUMPY, np.log(self._shares(q))))
-
-    def isf(self, q: ArrayLike) -> Array:
-        """The time that a share `q` outlives."""
-        with np.errstate(all="ignore"):
-            return self._quantile(np.log(-np.log(self._shares(q))))
-
-    def median(self) -> Array:
-        """The median."""
-        return self.ppf(0.5)
-
-    def support(self) -> tuple[Array, Array]:
-        """The ends of the support."""
-        return self.ppf(0.0), self.ppf(1.0)
-
-    def rvs(
-        self,
-        size: int | tuple[int, ...] | None = None,
-        random_state: Seed = None,
-        *,
-        seed: Seed = None,
-    ) -> Array:
-        """Random draws.
-
-        Parameters
-        ----------
-        size : int or tuple of int, optional
-            The shape of the result; by default that of the parameters.
-        random_state, seed : int or numpy.random.Generator, optional
-            SciPy's name and this package's for the same thing.
-        """
-        rng = generator(seed if random_state is None else random_state)
-        exponentials = np.asarray(rng.standard_exponential(self._shape if size is None else size))
-        if _common_shape({"size": exponentials.shape, "the parameters": self._shape}) != (
-            exponentials.shape
-        ):
-            raise InputError(f"size={size} must end in the parameters' shape, {self._shape}.")
-        return self._quantile(np.log(exponentials))
-
-    @property
-    def _shape(self) -> tuple[int, ...]:
-        return np.broadcast_shapes(*map(np.shape, self._values.values()))
-
-    def _take(self, index: Any) -> "Distribution":
-        """The laws at `index` along the parameters' axes."""
-        values = {name: np.broadcast_to(v, self._shape)[index] for name, v in self._values.items()}
-        return Distribution(self._family, values)
-
-    def _argument(self, x: Any) -> Array:
-        values = numbers(x)
-        _common_shape({"the argument": values.shape, "the parameters": self._shape})
-        return values
-
-    def _shares(self, q: ArrayLike) -> Array:
-        return shares(self._argument(q))
-
-    def _evaluate(self, function: str, x: ArrayLike) -> Array:
-        with np.errstate(all="ignore"):
-            values = support.evaluate(
-                NUMPY, self._family, function, self._argument(x), self._values
-            )
-        return np.asarray(values)[()]
-
-    def _quantile(self, level: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return support.quantile(NUMPY, self._family, np.asarray(level), self._values)[()]
-
-
-def _exp(log_value: Array) -> Array:
-    with np.errstate(over="ignore"):
-        return np.exp(log_value)
-
-
-def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
-    try:
-        return np.broadcast_shapes(*shapes.values())
-    except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
-        raise InputError(f"These shapes do not broadcast together: {listed}.") from None
+    def fisher_information(self) -> Array:
+        """One observation's Fisher information, on two new last axes in the parameters' order."""
+        names = list(self._values)
+        matrices = [
+            expected_information(self._family, self._take(i)._values, names, lambda h: np.exp(-h))
+            for i in np.ndindex(self._shape)
+        ]
+        return np.reshape(matrices, (*self._shape, len(names), len(names)))

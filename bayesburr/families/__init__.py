@@ -54,13 +54,19 @@ _BY_SPELLING = {_spelling(name): family for name, family in FAMILIES.items()} | 
 }
 
 
+def is_taken(name: str) -> bool:
+    return _spelling(name) in _BY_SPELLING
+
+
 def resolve(family: object) -> Family:
     """Return the family meant by a name or by one of the PyMC classes."""
     found = getattr(family, "_family", family)
     if isinstance(found, Family):
         return found
     if not isinstance(family, str):
-        raise InputError(f"A family is a name such as 'burrx', or its PyMC class; got {family!r}.")
+        raise InputError(
+            f"A family is a name such as 'burrx', its PyMC class or a bb.Family; got {family!r}."
+        )
     if _spelling(family) == "burr":
         raise InputError(
             "'burr' is ambiguous: SciPy means type III by it and most other software type XII. "

@@ -2,6 +2,9 @@
 
 from math import inf
 
+import numpy as np
+from scipy import special
+
 from bayesburr.families.family import Family, Limit
 from bayesburr.families.logspace import inverse_log_softplus, log_softplus
 from bayesburr.families.namespace import Array, Namespace
@@ -26,11 +29,17 @@ def near_zero(xp: Namespace, c: Array, k: Array, scale: Array) -> tuple[Array, A
     return c, xp.log(k) - c * xp.log(scale)
 
 
+def log_moment(order: Array, c: Array, k: Array, scale: Array) -> Array:
+    found = order * np.log(scale) + np.log(k) + special.betaln(k - order / c, 1 + order / c)
+    return np.where((order >= c * k) | (order <= -c), inf, found)
+
+
 BURR12 = Family(
     "burr12",
     "Burr XII",
     [power("c"), Parameter("k"), time_scale("scale", default=1.0)],
     level=level,
+    log_moment=log_moment,
     log_hazard=log_hazard,
     log_quantile=log_quantile,
     near_zero=near_zero,

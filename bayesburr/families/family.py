@@ -50,8 +50,11 @@ class Family:
         Given only where it is much cheaper than its route through `level`.
     log_quantile : callable, optional
         log x from the level. Without it, a root search inverts `level`.
+    log_moment : callable, optional
+        ``log_moment(order, **params)``, under NumPy alone. Without it, moments are integrated.
     near_zero : callable, optional
-        ``(p, log a)`` such that F(x) behaves as a x^p at zero. Without it the density there is 0.
+        ``(p, log a)`` such that F(x) behaves as a x^p at zero. Without it NumPy measures them,
+        and under PyTensor the density there is 0.
     threshold : str, optional
         The parameter at which the support starts, if it does not start at zero.
     multiplier : Multiplier, optional
@@ -69,6 +72,7 @@ class Family:
     """
 
     whole_line = False  # whether the formulas hold for every x, and values may be negative
+    exact_tails = True  # whether they keep their digits out to the ends of the floats
     chart: Any = None  # chart(name, u), for a family that brings its own search coordinates
 
     def __init__(
@@ -82,6 +86,7 @@ class Family:
         logpdf: Formula | None = None,
         logcdf: Formula | None = None,
         log_quantile: Formula | None = None,
+        log_moment: Formula | None = None,
         near_zero: Formula | None = None,
         threshold: str | None = None,
         multiplier: Multiplier | None = None,
@@ -99,7 +104,7 @@ class Family:
         self.logpdf = logpdf or self._logpdf_from_hazard
         self.logcdf = logcdf or self._logcdf_from_level
         self.log_quantile = log_quantile or self._log_quantile_by_search
-        self.has_closed_quantile = log_quantile is not None
+        self.has_closed_quantile, self.log_moment = log_quantile is not None, log_moment
         self.near_zero, self.threshold, self.multiplier = near_zero, threshold, multiplier
         self.anchors, self.limits = dict(anchors or {}), tuple(limits)
         self.name_edge, self.spike = name_edge, spike
@@ -155,6 +160,11 @@ class Family:
             return np.log(parameter.typical) + self.anchors[name].log_unit(xp, marks, **params)
         return np.log(parameter.typical) + parameter.unit * xp.log(marks.typical)
 
+    def ordinary_time(self, xp: Namespace, params: Parameters) -> Array:
+        """A time at which no formula overflows, whatever the unit."""
+        scale = self.scale
+        return 2 * xp.exp(scale.unit * scale.to_log(xp, params[scale.name])) if scale else 1.0
+
     def log_scale_for(
         self, xp: Namespace, level: Array, log_time: Array, params: Parameters
     ) -> Array:
@@ -201,6 +211,7 @@ class Family:
             logpdf=bound(self.logpdf),
             logcdf=bound(self.logcdf),
             log_quantile=bound(self.log_quantile) if self.has_closed_quantile else None,
+            log_moment=bound(self.log_moment) if self.log_moment else None,
             near_zero=bound(self.near_zero) if self.near_zero else None,
             threshold=self.threshold,
             multiplier=multiplier if multiplier and multiplier.name not in without else None,

@@ -1,5 +1,8 @@
 """Gamma: the density is proportional to y^(shape - 1) exp(-y), where y = x / scale."""
 
+import numpy as np
+from scipy import special
+
 from bayesburr.families.family import Family
 from bayesburr.families.logspace import capped_exp, level_from_tails
 from bayesburr.families.namespace import Array, Namespace
@@ -64,11 +67,17 @@ def _scale_unit(xp: Namespace, marks: Landmarks, shape: Array, **_: Array) -> Ar
     return xp.log_ratio(marks.typical, shape)
 
 
+def log_moment(order: Array, shape: Array, scale: Array) -> Array:
+    found = order * np.log(scale) + np.log(special.poch(shape, order))
+    return np.where(order <= -shape, np.inf, found)
+
+
 GAMMA = Family(
     "gamma",
     "Gamma",
     [Parameter("shape", typical=2.0, spread=2.0, sharpness=2), time_scale("scale")],
     level=level,
+    log_moment=log_moment,
     logpdf=logpdf,
     log_hazard=log_hazard,
     near_zero=near_zero,

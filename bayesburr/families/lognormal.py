@@ -34,11 +34,16 @@ def log_quantile(xp: Namespace, level: Array, mu: Array, sigma: Array) -> Array:
     return mu + sigma * xp.where(lower, z, -z)
 
 
+def log_moment(order: Array, mu: Array, sigma: Array) -> Array:
+    return order * mu + (order * sigma) ** 2 / 2
+
+
 LOGNORMAL = Family(
     "lognormal",
     "Lognormal",
     [Parameter("mu", "real", unit=1, spread=2.0), Parameter("sigma", spread=1.25, sharpness=-1)],
     level=level,
+    log_moment=log_moment,
     logpdf=logpdf,
     log_hazard=log_hazard,
     log_quantile=log_quantile,

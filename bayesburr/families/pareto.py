@@ -22,11 +22,16 @@ def log_quantile(xp: Namespace, level: Array, index: Array, scale: Array) -> Arr
     return xp.log(scale) + xp.exp(level) / index
 
 
+def log_moment(order: Array, index: Array, scale: Array) -> Array:
+    return np.where(order >= index, np.inf, order * np.log(scale) - np.log1p(-order / index))
+
+
 PARETO = Family(
     "pareto",
     "Pareto",
     [power("index"), time_scale("scale")],
     level=level,
+    log_moment=log_moment,
     log_hazard=log_hazard,
     log_quantile=log_quantile,
     threshold="scale",

@@ -24,11 +24,13 @@ def evaluate(xp: Namespace, family: Family, function: str, x: Array, params: Par
 
     below, at_infinity = _ENDS[function]
     outside = xp.where(x > 0, at_infinity, xp.where(x <= 0, below, np.nan))
-    if function in ("logpdf", "log_hazard") and family.near_zero:
-        power, log_coefficient = family.near_zero(xp, **params)
+    if function in ("logpdf", "log_hazard") and (family.near_zero or xp is NUMPY):
+        power, log_coefficient = (
+            family.near_zero(xp, **params) if family.near_zero else _measured(family, params)
+        )
         at_zero = xp.where(power < 1, np.inf, xp.where(power > 1, -np.inf, log_coefficient))
         outside = xp.where((x >= 0) & (x <= 0), at_zero, outside)
-    harmless = xp.where(inside, x, _ordinary_time(xp, family, params))
+    harmless = xp.where(inside, x, family.ordinary_time(xp, params))
     return xp.where(inside, formula(xp, harmless, **params), outside)
 
 
@@ -44,7 +46,9 @@ def quantile(xp: Namespace, family: Family, level: Array, params: Parameters) ->
     return xp.where(inside, time, xp.where(level > 0, np.inf, xp.where(level < 0, start, np.nan)))
 
 
-def _ordinary_time(xp: Namespace, family: Family, params: Parameters) -> Array:
-    """A time at which no formula overflows, whatever the unit."""
-    scale = family.scale
-    return 2 * xp.exp(scale.unit * scale.to_log(xp, params[scale.name])) if scale else 1.0
+def _measured(family: Family, params: Parameters) -> tuple[Array, Array]:
+    """`Family.near_zero`, from the cdf at two very early times."""
+    x = 1e-60 * family.ordinary_time(NUMPY, params)
+    early, earlier = (family.level(NUMPY, time, **params) for time in (x, x / np.e))
+    power = np.nan_to_num(np.round(early - earlier, 9), nan=np.inf)
+    return power, early - np.log(x)

@@ -1,5 +1,8 @@
 """Weibull: H = (x / scale)^shape, with the exponential and Rayleigh laws."""
 
+import numpy as np
+from scipy import special
+
 from bayesburr.families.family import Family
 from bayesburr.families.namespace import Array, Namespace
 from bayesburr.families.parameter import power, time_scale
@@ -21,11 +24,17 @@ def near_zero(xp: Namespace, shape: Array, scale: Array) -> tuple[Array, Array]:
     return shape, -shape * xp.log(scale)
 
 
+def log_moment(order: Array, shape: Array, scale: Array) -> Array:
+    found = order * np.log(scale) + special.gammaln(1 + order / shape)
+    return np.where(order <= -shape, np.inf, found)
+
+
 WEIBULL = Family(
     "weibull",
     "Weibull",
     [power("shape"), time_scale("scale")],
     level=level,
+    log_moment=log_moment,
     log_hazard=log_hazard,
     log_quantile=log_quantile,
     near_zero=near_zero,

@@ -1,5 +1,6 @@
 """The four PyMC distributions."""
 
+import inspect
 from functools import cache
 from typing import Any
 
@@ -203,3 +204,19 @@ def _rv_type(family: Family) -> type[FamilyRV]:
             return known
     label = "".join(filter(str.isalnum, family.title.title()))
     return type(f"{label}RV", (FamilyRV,), {"family": family})
+
+
+@cache
+def distribution_class(family: Family) -> type[FamilyDistribution]:
+    """The PyMC class of a user's family."""
+    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+    signature = inspect.Signature([inspect.Parameter(name, kind) for name in family.parameters])
+
+    def dist(cls: Any, *args: Array, **kwargs: Any) -> Array:
+        own = {name: kwargs.pop(name) for name in family.parameters if name in kwargs}
+        return super(made, cls).dist(list(signature.bind(*args, **own).args), **kwargs)
+
+    rv_type = _rv_type(family)
+    members = {"rv_type": rv_type, "dist": classmethod(dist)}
+    made: Any = type(rv_type._print_name[0], (FamilyDistribution,), members)
+    return made

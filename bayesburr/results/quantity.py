@@ -12,7 +12,8 @@ from bayesburr.errors import InputError, unknown
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 
-_NOT_ESTIMANDS = {"rvs", "support"}
+_NOT_ESTIMANDS = {"rvs", "support", "modes", "hazard_shape", "order_statistic", "record"}
+_NOT_ESTIMANDS |= {"fisher_information"}
 _ALIASES = {"reliability": "sf", "survival": "sf", "quantile": "ppf"}
 
 
