@@ -18,14 +18,14 @@ from bayesburr.families.namespace import Array
 # a log weight and a moderate, signed factor. Their product exp(log weight) * factor is integrated.
 Integrand: TypeAlias = Callable[[Array, Array], tuple[Array, Array]]
 
-_ORDER = 16
+_ORDER = 22
 _NODES = np.concatenate([[-1], special.roots_jacobi(_ORDER - 1, 1, 1)[0], [1]])
 # Values to Legendre coefficients: the first is the mean, and the last two measure roughness.
 _COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, _ORDER))[[0, -2, -1]].T
-_TOLERANCE = 1e-9  # on those last two; a smooth panel's error is nearer their square
+_TOLERANCE = 1e-8  # on those last two; a smooth panel's error is nearer their square
 _MOST_HALVINGS = 45
 _MOST_PANELS = 200  # of one integral at once: more means that rounding noise is being chased
-_PANELS_A_CALL = 1000
+_PANELS_A_CALL = 800
 
 
 def integrate(integrand: Integrand, edges: Array) -> tuple[Array, Array]:

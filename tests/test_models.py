@@ -1,0 +1,114 @@
+"""The scripts in models/ run as they stand, and give known answers."""
+
+import arviz as az
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from pymc.blocking import DictToArrayBijection
+from scipy import integrate, optimize, stats
+
+import bayesburr as bb
+from models import (
+    accelerated_life,
+    competing_risks,
+    partial_pooling,
+    records_hyperprior,
+    stress_strength,
+)
+from tests.reference import peer_table
+
+pytestmark = pytest.mark.slow
+
+
+def converged(idata):
+    assert idata.sample_stats["diverging"].sum() == 0
+    assert az.summary(idata, round_to=3)["r_hat"].max() <= 1.02
+    return idata.posterior
+
+
+def maximum(model, *names):
+    """The named variables where the likelihood alone is greatest, and its value there."""
+    start = DictToArrayBijection.map(model.initial_point())
+    outputs = [model.datalogp, *model.replace_rvs_by_values([model[name] for name in names])]
+    function = model.compile_fn(outputs, inputs=model.value_vars)
+
+    def at(point):
+        return function(DictToArrayBijection.rmap(start._replace(data=point)))
+
+    best = optimize.minimize(lambda point: -at(point)[0], start.data, jac="3-point", tol=1e-8)
+    return at(best.x)
+
+
+def test_records_match_quadrature_and_the_closed_form():
+    results = records_hyperprior.main()
+    exposure = np.log1p(14.2356**3)
+
+    def moment(power):  # the rate integrates out to a prior proportional to (1 + k)^-3
+        return integrate.quad(
+            lambda k: k ** (4 + power) * np.exp(-k * exposure) / (1 + k) ** 3, 0, 20
+        )[0]
+
+    for label, mean in {"hyperprior": moment(1) / moment(0), "empirical Bayes": 0.56727}.items():
+        assert float(converged(results[label])["k"].mean()) == pytest.approx(mean, abs=0.025)
+
+
+def test_pooled_lots_are_nearer_the_truth_than_lone_fits():
+    lives, lot, truth = partial_pooling.simulate()
+    pooled = converged(partial_pooling.main())["lam"].median(["chain", "draw"]).values
+    alone = [
+        bb.fit(bb.Sample(t, event=t < 150), "burrx", "mle", fixed={"alpha": 1.5}).params["lam"]
+        for t in (lives.time[lot == i] for i in range(12))
+    ]
+    assert np.mean(np.log(pooled / truth) ** 2) < np.mean(np.log(alone / truth) ** 2)
+
+
+def test_thicker_tires_last_longer():
+    effect = converged(accelerated_life.main())["effect"]
+    assert float((effect.sel(covariate="wedge_gauge") > 0).mean()) > 0.9
+
+
+def test_the_weibull_regression_matches_published_fits():
+    table = peer_table("breast_cancer_bc")
+    groups = pd.get_dummies(table["group"])[["Medium", "Poor"]]
+    model = accelerated_life.build_model(
+        bb.Sample(table.recyrs, event=table.censrec), groups, "weibull"
+    )
+    loglik, shape, intercept, effect = maximum(model, "shape", "intercept", "effect")
+    found = [loglik, shape, np.exp(intercept), *effect]
+    assert_allclose(found, [-811.9419, 1.3797, 11.4229, -0.6136, -1.2122], atol=6e-5, rtol=0)
+
+    table = peer_table("capacitor")
+    lives, stresses = bb.Sample(table.time, event=table.status), table[["temperature", "voltage"]]
+    model = accelerated_life.build_model(lives, stresses, "weibull")
+    _, shape, intercept, effect = maximum(model, "shape", "intercept", "effect")
+    assert_allclose([intercept, 1 / shape], [13.40702, 0.36381], atol=6e-6, rtol=0)
+    assert_allclose(effect, [-0.028905, -0.005911], atol=6e-7, rtol=0)
+
+
+def test_stress_strength_covers_the_truth():
+    lower, upper = np.quantile(converged(stress_strength.main())["reliability"], [0.005, 0.995])
+    assert 0.8 < lower < 0.9 < upper < 0.97
+
+
+def test_stress_strength_on_carbon_fibres():
+    short, long = (
+        group.to_numpy() for _, group in peer_table("carbon_fibres").groupby("gauge_mm").gpa
+    )
+    _, chance = maximum(stress_strength.build_model(long, short), "reliability")
+    assert chance == pytest.approx(0.266133, abs=1e-6)
+
+
+def test_each_cause_has_its_share_of_the_hazard():
+    draw = converged(competing_risks.main()).isel(chain=0, draw=0)
+    c, k, beta, lam, log_wear = (float(draw[n]) for n in ("c", "k", "beta", "lam", "log_wear"))
+    alpha = np.exp(log_wear - beta * np.log(8.6) - lam * 8.6)
+    whole = bb.distribution("bmw", c=c, k=k, alpha=alpha, beta=beta, lam=lam, scale=10)
+    defect, times = stats.burr12(c, k, scale=10), bb.datasets.load("aarset").time
+
+    def share(t):
+        return defect.pdf(t) / defect.sf(t) / whole.hazard(t)
+
+    assert_allclose(draw["p_defect"], share(times), rtol=1e-8)
+    overall = integrate.quad(lambda q: share(whole.ppf(q)), 0, 1, limit=200)[0]
+    assert float(draw["share_of_defects"]) == pytest.approx(overall, abs=2e-3)
