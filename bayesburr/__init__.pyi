@@ -22,5 +22,6 @@ from .results.losses import Absolute as Absolute
 from .results.losses import GeneralEntropy as GeneralEntropy
 from .results.losses import Linex as Linex
 from .results.losses import Squared as Squared
+from .studies.simulate import simulate as simulate
 
 __version__: str

@@ -8,6 +8,7 @@ ROWS = 20_000_000  # also the most units that counts are expanded into
 DRAWS = 4_000_000  # over all chains
 POINTWISE = 50_000_000  # draws times rows in one group of idata: 400 MB
 REPLICATES = 1_000_000
+ESTIMATES = 50_000_000  # kept by one study, over all its cells: 1.6 GB
 
 
 def within(what: str, amount: float, most: int, advice: str = "Ask for fewer.") -> int:

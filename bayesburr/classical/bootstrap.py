@@ -27,8 +27,11 @@ def refit(task: Task, batch: Rows, near: Optimum | None = None) -> Optima:
         known = np.clip([near.point, *near.others[:2]], -6, 6)
         fresh = problem.starts(3)
         starts = np.concatenate([np.tile(known, (len(fresh), 1, 1)), fresh], axis=1)
-    hopeless = batch.lack_a_maximum(0 if task.method == "map" else len(task.free))
-    return best_of_each(problem, hopeless, starts)
+    return best_of_each(problem, hopeless(task, batch), starts)
+
+
+def hopeless(task: Task, batch: Rows) -> Array:
+    return batch.lack_a_maximum(0 if task.method == "map" else len(task.free))
 
 
 def over_replicates(

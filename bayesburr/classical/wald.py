@@ -15,8 +15,9 @@ from bayesburr.families.namespace import NUMPY, Array, Formula, Parameters
 from bayesburr.likelihood import pointwise
 from bayesburr.observations import Records
 from bayesburr.observations.replicates import replicates
+from bayesburr.optimise.batch import Optima
 from bayesburr.optimise.newton import derivatives
-from bayesburr.optimise.optimum import Optimum, limit_problems
+from bayesburr.optimise.optimum import SINGULAR, Optimum, limit_problems
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
@@ -54,11 +55,16 @@ class Unbounded:
         ):
             self._forward, self._back = np.log, np.exp
 
-    def at(self, points: Array) -> Array:
+    def at(self, points: Array, which: Array = 0) -> Array:
         """The values, of shape (n, ...), at n points in the problem's coordinates."""
-        values = self._quantity.over(self._problem.family, self._problem.parameters(points))
+        values = self._quantity.over(self._problem.family, self._problem.parameters(points, which))
         with np.errstate(all="ignore"):
             return self._forward(values)
+
+    def around(self, centre: Array, changes: Array, prob: float) -> tuple[Array, Array]:
+        """The normal interval, from the changes for one standard error along each axis."""
+        reach = special.ndtri((1 + prob) / 2) * np.linalg.norm(changes, axis=-1)
+        return self.back(centre - reach, centre + reach)
 
     def back(self, one_end: Array, other_end: Array) -> tuple[Array, Array]:
         with np.errstate(all="ignore"):
@@ -91,9 +97,7 @@ class Normal(NamedTuple):
 
     def interval(self, quantity: Quantity, prob: float) -> tuple[Array, Array]:
         scale = Unbounded(self.problem, quantity)
-        centre, changes = self._sensitivity(scale)
-        reach = special.ndtri((1 + prob) / 2) * np.linalg.norm(changes, axis=-1)
-        return scale.back(centre - reach, centre + reach)
+        return scale.around(*self._sensitivity(scale), prob)
 
     def factors(self, names: list[str]) -> Array:
         """F such that F F' is the parameters' covariance; nan in the row of one that has none."""
@@ -105,6 +109,28 @@ class Normal(NamedTuple):
             if not self.root[self.problem.names.index(name)].any():
                 factors[row] = np.nan
         return factors
+
+
+def intervals(
+    problem: Problem, optima: Optima, which: Array, quantities: list[Quantity], prob: float
+) -> Array:
+    """Wald intervals of shape (data sets, quantities, 2), for regular optima within a batch."""
+    found, d = np.full((len(which), len(quantities), 2), np.nan), len(problem.names)
+    if not (d and len(which)):
+        return found
+    points = optima.point[which]
+    _, hessian = derivatives(problem, points, optima.value[which], which)
+    curvature, axes = np.linalg.eigh(-np.nan_to_num(hessian, posinf=0, neginf=0))
+    curvature = np.where(curvature > SINGULAR, curvature, np.nan)
+    moves = 1e-5 * np.concatenate([np.zeros((len(which), 1, d)), axes.mT, -axes.mT], axis=1)
+    around, owners = (points[:, None] + moves).reshape(-1, d), np.repeat(which, 2 * d + 1)
+    for j, quantity in enumerate(quantities):
+        scale = Unbounded(problem, quantity)
+        values = scale.at(around, owners).reshape(len(which), -1)
+        with np.errstate(invalid="ignore"):
+            slopes = np.subtract(*np.split(values[:, 1:], 2, axis=1)) / 2e-5
+            found[:, j] = np.transpose(scale.around(values[:, 0], slopes / curvature**0.5, prob))
+    return found
 
 
 def approximation(task: Task, problem: Problem, optimum: Optimum) -> Normal | None:

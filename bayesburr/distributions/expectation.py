@@ -21,7 +21,7 @@ from bayesburr.families.namespace import NUMPY, Array
 _LOG_SHARES = np.array([np.log(1e-12), np.log(0.02), np.log(0.5), -1e-2, -1e-16])
 REACH = 660.0  # log times beyond this are left to the continuation
 _FLAT = 1e-10  # a smaller rate of decay is rounding error on a power that does not fall
-_RUNGS = np.geomspace(1, 2 * REACH, 19)
+_RUNGS = np.geomspace(0.1, 1.1 * REACH, 50)
 
 quietly = np.errstate(all="ignore")  # as a decorator: inf and nan are answers here
 
@@ -122,7 +122,7 @@ def integral(
         for end, is_open in ((0, lower < first), (-1, upper > last)):
             if (which := np.flatnonzero(is_open & (last > first))).size:
                 step = steps[which][:, [end]]
-                back = np.clip(step / 4, -30, 30)
+                back = np.clip(step / 16, -30, 30)
                 _continue(found, which, np.abs(back[:, 0]), *at(step - back * [0, 1], which))
         found.value[np.isnan(lower + upper)[:, 0]] = np.nan
     return Integral(found.log_scale.reshape(shape)[()], found.value.reshape(shape)[()])
@@ -144,7 +144,7 @@ def _last_finite(laws: Law, origin: Array, outward: int) -> Array:
     x = origin * np.exp(outward * _RUNGS)
     level = laws._evaluate("level", x)
     finite = np.logical_and.accumulate(np.isfinite(level + laws.logpdf(x)), axis=1)
-    far = finite & (level > 3 if outward > 0 else level < -20)
+    far = finite & (level > 0 if outward > 0 else level < -3)
     # A little short of the last such rung, since digits thin out before a number underflows.
     rung = np.where(far.any(axis=1), 0.95 * (far * _RUNGS).max(axis=1), np.inf)
     return origin * np.exp(outward * rung[:, None])

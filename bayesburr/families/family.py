@@ -128,7 +128,11 @@ class Family:
         return xp.exp(self.log_quantile(xp, level, **params))
 
     def _log_hazard_from_density(self, xp: Namespace, x: Array, **params: Array) -> Array:
-        return self.logpdf(xp, x, **params) - self.logsf(xp, x, **params)
+        level = self.level(xp, x, **params)
+        # Far out, the two logs cancel each other's digits, and the level's slope is better.
+        below, above = (self.level(xp, x * step, **params) for step in np.exp([-1e-5, 1e-5]))
+        far = level + xp.log((above - below) / 2e-5) - xp.log(x)
+        return xp.where(level > 14, far, self.logpdf(xp, x, **params) + xp.exp(level))
 
     def _logpdf_from_hazard(self, xp: Namespace, x: Array, **params: Array) -> Array:
         return self.log_hazard(xp, x, **params) + self.logsf(xp, x, **params)

@@ -17,7 +17,7 @@ from bayesburr.optimise.problem import CLIMBING, SETTLED, Problem
 Status: TypeAlias = Literal["interior", "limit", "flat"]
 
 TIE = 1e-7  # criteria this close are equal, and the simpler law wins
-_SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
+SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
 _FAR = 5.0  # a coordinate beyond this may be running away
 _DISTINCT = 2e-3
 _MOST_OTHERS = 5
@@ -255,4 +255,4 @@ def _root_covariance(problem: Problem, end: Ascent, moving: list[int]) -> Array:
         curvature, rotation = np.linalg.eigh(-hessian[0])
         principal = rotation.T @ axes
         axes = principal / np.sqrt(np.maximum(curvature, 1.0))[:, None]
-    return None if curvature.min() < _SINGULAR else principal.T / np.sqrt(curvature)
+    return None if curvature.min() < SINGULAR else principal.T / np.sqrt(curvature)

@@ -59,6 +59,16 @@ def panels(*lengths: int, title: str = "") -> tuple[Figure, list[list[Axes]]]:
     ]
 
 
+def wrapped(count: int, title: str = "") -> tuple[Figure, list[Axes]]:
+    """A figure of equal panels, at most three across."""
+    across = 2 if count == 4 else min(count, 3)
+    down = -(-count // across)
+    found = figure((_PANEL[0] * across, _PANEL[1] * down + 0.3))
+    if title:
+        found.suptitle(literal(title))
+    return found, [found.add_subplot(down, across, i + 1) for i in range(count)]
+
+
 def log_scale(ax: Axes, which: str = "x") -> None:
     """A log axis labelled with plain numbers."""
     (ax.set_xscale if which == "x" else ax.set_yscale)("log")

@@ -26,6 +26,8 @@ class FamilyRV(SymbolicRandomVariable):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
+        if "family" not in vars(cls):  # being unpickled, with its attributes to follow
+            return
         cls.name = cls.family.name
         cls.extended_signature = f"[rng],[size]{',()' * len(cls.family.parameters)}->[rng],()"
         label = cls.__name__.removesuffix("RV")

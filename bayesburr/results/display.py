@@ -17,14 +17,14 @@ def number(value: float, digits: int = 5) -> str:
     return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e9 else text
 
 
-def formatted(table: pd.DataFrame, missing: str = "n/a") -> pd.DataFrame:
+def formatted(table: pd.DataFrame, missing: str = "n/a", digits: int = 5) -> pd.DataFrame:
     """The table as text."""
 
     def cell(value: Any, column: Any) -> str:
         if pd.isna(value):
             return missing
         if isinstance(value, float):
-            return format(value, _FORMATS[column]) if column in _FORMATS else number(value)
+            return format(value, _FORMATS[column]) if column in _FORMATS else number(value, digits)
         return str(value)
 
     cells = {column: [cell(value, column) for value in table[column]] for column in table}

@@ -33,7 +33,7 @@ def test_the_multiplier_is_found_and_brings_the_closed_forms():
 
 
 def test_properties_where_the_formulas_overflow():
-    params = dict(c=[0.5, 1, 3, 3, 3, 40], k=[1, 3, 0.3, 0.34, 2, 0.03], scale=1e4)
+    params = dict(c=[0.5, 1, 3, 3, 3, 20, 100], k=[1, 3, 0.3, 0.34, 2, 0.06, 0.009], scale=1e4)
     own, built_in = (bb.distribution(f, **params) for f in (OWN_BURR12, "burr12"))
     for name in ("mean", "var", "gini", "entropy", "mode", "skewness"):
         assert_allclose(getattr(own, name)(), getattr(built_in, name)(), rtol=1e-8)

@@ -47,7 +47,9 @@ def test_cdf_rises_and_complements_survival(family, data):
     for rising in (law.cdf(x), law.logcdf(x), law.cumhazard(x), -law.sf(x)):
         assert (rising[1:] >= rising[:-1]).all()
     assert_allclose(law.cdf(x) + law.sf(x), 1, rtol=1e-13)
-    assert not np.isnan([law.pdf(x), law.hazard(x)]).any()
+    # A user's formulas leave the hazard unknown where they overflow.
+    within = family.exact_tails | (law.logsf(2 * x) > -np.inf)
+    assert not np.isnan([*law.pdf(x), *law.hazard(x[within])]).any()
 
 
 @every_family

@@ -1,0 +1,61 @@
+"""A folder of finished blocks, from which an interrupted study resumes."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bayesburr.atomic import replacing
+from bayesburr.errors import InputError
+from bayesburr.families.namespace import Array
+from bayesburr.parallel import Block
+
+_FORMAT = 1
+
+
+class Checkpoint:
+    """`study` describes everything but the seed on which the results depend.
+
+    Attributes
+    ----------
+    seed : int
+        The one given, or else the folder's own.
+    """
+
+    def __init__(self, folder: Any, study: dict[str, Any], seed: int, seed_was_given: bool) -> None:
+        self._folder = Path(folder).expanduser()
+        manifest = self._folder / "study.json"
+        wanted = json.loads(json.dumps({"format": _FORMAT, "seed": seed, **study}))
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            saved = json.loads(manifest.read_text("utf-8")) if manifest.exists() else None
+            if saved is None and any(self._folder.glob("block-*.npy")):
+                raise ValueError("it has blocks but no study.json")
+            saved = saved and {**saved, "seed": int(saved["seed"])}
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(f"Cannot use {folder} for a checkpoint: {error}.") from None
+        if saved is None:
+            with replacing(manifest) as draft:
+                draft.write_text(json.dumps(saved := wanted, indent=1), "utf-8")
+        compared = wanted.keys() - (set() if seed_was_given else {"seed"})
+        if differing := sorted(key for key in compared if saved.get(key) != wanted[key]):
+            raise InputError(
+                f"{folder} holds a study with other settings: {', '.join(differing)}. Restore "
+                "them, or name another folder."
+            )
+        self.seed: int = saved["seed"]
+
+    def _path(self, block: Block) -> Path:
+        return self._folder / f"block-{'-'.join(map(str, (*block.key[1:], block.size)))}.npy"
+
+    def load(self, block: Block) -> Array:
+        """The block's results; None if they are absent or damaged, and so still to do."""
+        try:
+            return np.load(self._path(block), allow_pickle=False)
+        except (OSError, ValueError, EOFError):
+            return None
+
+    def save(self, block: Block, results: Array) -> None:
+        with replacing(self._path(block)) as draft, draft.open("wb") as file:
+            np.save(file, results)

@@ -1,0 +1,105 @@
+"""One method's estimates and intervals for every data set of a batch."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayesburr.classical import wald
+from bayesburr.classical.bootstrap import hopeless, values_of
+from bayesburr.classical.criteria import DISTANCES, problem_of
+from bayesburr.errors import BayesBurrWarning, InputError, NoMaximumError
+from bayesburr.families.namespace import Array
+from bayesburr.fitting import fit
+from bayesburr.observations import Data
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise.batch import best_of_each
+from bayesburr.results import Task
+from bayesburr.results.losses import Loss
+from bayesburr.results.quantity import Quantity
+from bayesburr.studies.design import Design
+
+STATUSES = ("ok", "limit", "warned", "failed")
+_WITH_POSTERIOR = ("bayes", "eb")
+
+Asked = Mapping[str, tuple[Any, tuple[Any, ...]]]
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """A method with its settings; `task` holds the data of a trial run."""
+
+    task: Task
+    loss: Loss
+
+    def __str__(self) -> str:
+        task = self.task
+        return f"{task.family.name} {task.method} {task.fixed} {dict(task.options)} {self.loss}"
+
+    def __call__(
+        self, design: Design, batch: Rows, asked: Asked, prob: float, rng: np.random.Generator
+    ) -> Array:
+        """An array (data sets, quantities, 4): estimate, lower, upper and index in `STATUSES`."""
+        found = np.full((len(batch), len(asked), 4), np.nan)
+        if self.task.method in (*_WITH_POSTERIOR, "umvue"):
+            for i, seed in enumerate(rng.integers(2**53, size=len(batch))):
+                found[i] = self._of_one(design.data(batch[i]), int(seed), asked, prob)
+        else:
+            self._of_batch(batch, asked, prob, found)
+        found[np.isnan(found[..., 0]), 3] = STATUSES.index("failed")
+        return found
+
+    def _of_batch(self, batch: Rows, asked: Asked, prob: float, found: Array) -> None:
+        task, problem = self.task, problem_of(self.task, batch)
+        optima = best_of_each(problem, hopeless(task, batch))
+        quantities = [Quantity(task.family, *quantity) for quantity in asked.values()]
+        for j, quantity in enumerate(quantities):
+            found[:, j, 0] = values_of(optima, quantity)
+        found[..., 3] = optima.at_limit[:, None]
+        if task.method not in DISTANCES:
+            regular = np.flatnonzero(~(optima.at_limit | optima.failed))
+            found[regular, :, 1:3] = wald.intervals(problem, optima, regular, quantities, prob)
+
+    def fit(self, data: Data, seed: int) -> Any:
+        task = self.task
+        settings = {"fixed": task.fixed, "priors": task.priors, "seed": seed, "progressbar": False}
+        return fit(data, task.family, task.method, **settings, **task.options)
+
+    def _of_one(self, data: Data, seed: int, asked: Asked, prob: float) -> Array:
+        found = np.full((len(asked), 4), np.nan)
+        loss = self.loss if self.task.method in _WITH_POSTERIOR else None
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", BayesBurrWarning)
+            try:
+                result = self.fit(data, seed)
+            except InputError:
+                return found
+            of_the_fit = caught[:]
+            for row, (what, args) in zip(found, asked.values(), strict=True):
+                caught[:] = of_the_fit
+                try:
+                    row[0] = result.estimate(what, *args, loss=loss)
+                    row[1:3] = result.interval(what, *args, prob=prob)
+                except InputError:
+                    pass  # the estimate or interval does not exist, and is counted as missing
+                warned = any(issubclass(each.category, BayesBurrWarning) for each in caught)
+                row[3] = STATUSES.index("warned" if warned else "ok")
+        return found
+
+    def tried(self, asked: Asked) -> dict[str, str]:
+        """Fit once, so that a mistaken argument is an error and not a column of failures.
+
+        Returns the priors in words.
+        """
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", BayesBurrWarning)
+            try:
+                result = self.fit(self.task.data, 0)
+            except NoMaximumError:
+                return {}
+            if self.task.method == "umvue":
+                for what, args in asked.values():
+                    result.estimate(what, *args)
+        return getattr(result, "priors", {})

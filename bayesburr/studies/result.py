@@ -1,0 +1,144 @@
+"""What a study found."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bayesburr.families.namespace import Array
+from bayesburr.results.display import Displayed, formatted
+from bayesburr.results.losses import Loss, Squared
+from bayesburr.results.quantiles import quantiles
+from bayesburr.studies.estimators import STATUSES
+
+KEYS = ["setting", "n", "method", "quantity"]
+METRICS = ["mean", "bias", "mse", "rmse", "risk", "coverage", "width"]
+
+
+class Cell(NamedTuple):
+    """One quantity's truth, and a row for each replicate: estimate, lower, upper, status."""
+
+    truth: float
+    values: Array
+
+
+class Study(Displayed):
+    """The result of `simulate`.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each ``setting``, ``n``, ``method`` and ``quantity``. It has the ``truth``, the
+        ``median`` estimate, and the ``mean``, ``bias``, ``mse``, ``rmse``, ``risk``, ``coverage``
+        and ``width``, each with its Monte Carlo error in a column such as ``bias_se``. Then come
+        the numbers of replicates that ``failed`` (left out), ran to a ``limit`` (kept, with
+        values such as inf), ``warned`` (kept), or gave an estimate but ``no_interval``.
+    seed : int
+
+    Examples
+    --------
+    >>> study = bb.simulate(bb.distribution("exponential", scale=2), 10, "mle", 2000, seed=1)
+    >>> study.table[["truth", "mse", "failed"]].round(1)
+       truth  mse  failed
+    0    2.0  0.4       0
+    """
+
+    def __init__(
+        self, cells: Mapping[tuple, Cell], loss: Loss, prob: float, seed: int, about: Mapping
+    ) -> None:
+        self._cells, self._loss, self._prob, self._about, self.seed = cells, loss, prob, about, seed
+        rows = [dict(zip(KEYS, key, strict=True)) | _summary(c, loss) for key, c in cells.items()]
+        self.table = pd.DataFrame(rows)
+        remarks = {
+            "failed": "Replicates that failed have no estimate, so the figures leave them out.",
+            "limit": "Replicates at a limit count with their limiting values, which may be inf; "
+            "the median stays finite. They have no Wald interval, so coverage leaves them out.",
+            "warned": "Replicates that warned are kept.",
+        }
+        self.notes = tuple(text for name, text in remarks.items() if self.table[name].any())
+
+    @cached_property
+    def estimates(self) -> pd.DataFrame:
+        """Every replicate's ``estimate``, ``lower``, ``upper`` and ``status``."""
+        parts = {
+            key: pd.DataFrame(cell.values[:, :3], columns=["estimate", "lower", "upper"]).assign(
+                status=pd.Categorical.from_codes(cell.values[:, 3].astype(int), STATUSES)
+            )
+            for key, cell in self._cells.items()
+        }
+        return pd.concat(parts, names=[*KEYS, "replicate"]).reset_index()
+
+    def summary(self) -> pd.DataFrame:
+        """Return the main columns of `table`."""
+        table = self.table
+        shown = ["truth", "bias", "bias_se", "rmse", "rmse_se"]
+        shown += ["risk", "risk_se"] * (self._loss != Squared())
+        shown += ["coverage", "width"] * bool(table["coverage"].notna().any())
+        shown += ["median"] * bool(table["limit"].any())
+        shown += [name for name in STATUSES[1:] if table[name].any()]
+        order = ["setting"] * (table["setting"].nunique() > 1) + ["quantity", "method", "n"]
+        ranks = table[order].apply(lambda column: pd.factorize(column)[0])
+        return table.loc[ranks.sort_values(order).index].set_index(order)[shown]
+
+    def plot(self, metric: str = "rmse", ax: Any = None, *, quantity: str | None = None) -> Any:
+        """Draw a metric against n, with bars of two Monte Carlo errors.
+
+        Parameters
+        ----------
+        metric : {"rmse", "mse", "bias", "mean", "risk", "coverage", "width"}
+        ax : matplotlib.axes.Axes, optional
+        quantity : str, optional
+            One to draw; by default each gets a panel.
+
+        Returns
+        -------
+        matplotlib.axes.Axes or matplotlib.figure.Figure
+        """
+        from bayesburr.plots.study import plot_study
+
+        return plot_study(self, metric, ax, quantity)
+
+    @property
+    def _title(self) -> str:
+        return "Simulation study"
+
+    def _facts(self) -> list[tuple[str, str]]:
+        return list(self._about.items())
+
+    def _table(self) -> pd.DataFrame:
+        return formatted(self.summary(), digits=3)
+
+
+def _mean(values: Array) -> tuple[float, float]:
+    """A mean and its standard error."""
+    if not len(values):
+        return np.nan, np.nan
+    error = values.std(ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
+    return float(values.mean()), float(error)
+
+
+@np.errstate(all="ignore")
+def _summary(cell: Cell, loss: Loss) -> dict[str, Any]:
+    truth, counts = cell.truth, np.bincount(cell.values[:, 3].astype(int), minlength=4)
+    estimate, lower, upper, _ = cell.values[~np.isnan(cell.values[:, 0])].T
+    lower, upper = (end[~np.isnan(lower) & ~np.isnan(upper)] for end in (lower, upper))
+    mse, mse_error = _mean((estimate - truth) ** 2)
+    figures = [
+        _mean(estimate),
+        _mean(estimate - truth),
+        (mse, mse_error),
+        (np.sqrt(mse), mse_error / (2 * np.sqrt(mse))),
+        _mean(np.where(np.isinf(estimate), np.inf, loss(estimate, truth))),
+        _mean(((lower <= truth) & (truth <= upper)).astype(float)),
+        _mean(upper - lower),
+    ]
+    row = {"truth": truth, "median": float(quantiles(estimate, 0.5)) if len(estimate) else np.nan}
+    for name, (value, error) in zip(METRICS, figures, strict=True):
+        row |= {name: value, f"{name}_se": error}
+    row |= {
+        "replicates": len(cell.values),
+        **dict(zip(STATUSES[:0:-1], counts[:0:-1], strict=True)),
+    }
+    return row | {"no_interval": len(estimate) - len(lower)}

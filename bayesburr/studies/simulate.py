@@ -1,0 +1,241 @@
+"""The call that runs a study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayesburr import limits, parallel
+from bayesburr.checks import Seed, probability, replicate_count, seed_number, whole_number
+from bayesburr.distributions import Distribution
+from bayesburr.errors import InputError
+from bayesburr.families import Family
+from bayesburr.families.namespace import Array
+from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, held_values
+from bayesburr.observations import Data
+from bayesburr.results import Task
+from bayesburr.results.losses import Loss, checked_loss
+from bayesburr.results.quantity import Quantity, named_quantities
+from bayesburr.studies.checkpoint import Checkpoint
+from bayesburr.studies.design import Design
+from bayesburr.studies.estimators import Asked, Estimator
+from bayesburr.studies.result import Cell, Study
+
+
+def simulate(
+    distribution: Distribution | Sequence[Distribution],
+    n: int | Sequence[int],
+    methods: Any = "mle",
+    replicates: int = 1000,
+    *,
+    quantities: Any = None,
+    fixed: Mapping[str, float] | Sequence[str] | None = None,
+    priors: Mapping[str, Any] | None = None,
+    loss: Loss | None = None,
+    prob: float = 0.95,
+    censoring: float | Distribution | None = None,
+    failures: float | None = None,
+    records: str | None = None,
+    seed: Seed = None,
+    n_jobs: int | None = None,
+    checkpoint: Any = None,
+    progressbar: bool = True,
+) -> Study:
+    """Measure how well methods recover a known law. Every method sees the same data sets.
+
+    Parameters
+    ----------
+    distribution : Distribution or list of them
+        The truth. Each law of a list, or of an array of parameters, is one setting.
+    n : int or sequence of int
+        The numbers of units, or of records.
+    methods : str, list or dict
+        Methods of `fit`. A dict maps labels to methods, or to dicts of `fit`'s arguments, such as
+        ``{"method": "eb", "hyper": "marginal"}``; those may also name a ``family`` to fit in
+        place of the true one, and a ``loss`` for the estimate to minimise.
+    replicates : int
+        The number of data sets for each setting and n.
+    quantities : list or dict, optional
+        Parameters' names, tuples such as ``("sf", 50)``, or functions of a distribution. By
+        default the free parameters.
+    fixed : dict or list, optional
+        Values to hold, or the names of parameters to hold at their true values.
+    priors : dict, optional
+        For the methods that take them.
+    loss : optional
+        The loss whose mean is the ``risk``, and which Bayes estimates minimise.
+    prob : float
+        The nominal coverage. Intervals are Wald's for ``"mle"``, ``"map"`` and ``"mps"``, and the
+        method's own for ``"bayes"``, ``"eb"`` and ``"umvue"``. Distance methods get none.
+    censoring : float or Distribution, optional
+        The time at which every test stops, or the law of each unit's own.
+    failures : float, optional
+        The share of units after whose failure the test stops: type II censoring.
+    records : {"upper", "lower"}, optional
+        Draw sequences of records.
+    seed : int, optional
+        One seed gives one table, whatever the workers.
+    n_jobs : int, optional
+        The number of joblib workers; -1 for all cores.
+    checkpoint : path, optional
+        A folder that keeps finished work. Repeat the call to resume.
+    progressbar : bool
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> truth = bb.distribution("burrx", alpha=2, lam=1)
+    >>> study = bb.simulate(truth, [10, 40], ["mle", "mps"], 500, fixed=["lam"], seed=1)
+    >>> study.table[["n", "method", "bias"]].round(1)
+        n method  bias
+    0  10    mle   0.2
+    1  10    mps   0.0
+    2  40    mle   0.1
+    3  40    mps  -0.0
+    """
+    laws, design = _settings(distribution), Design(censoring, failures, records)
+    sizes = list(dict.fromkeys(whole_number("n", each) for each in np.ravel(np.array(n, object))))
+    limits.within("n", max(sizes, default=0), limits.ROWS)
+    count, number = replicate_count("replicates", replicates, 2), seed_number(seed)
+    loss, prob, specs = checked_loss(loss), probability(prob), _method_specs(methods)
+    if not (sizes and specs):
+        raise InputError("A study needs at least one n and one method.")
+    if priors and not any(spec["method"] in TAKE_PRIORS for spec in specs.values()):
+        raise InputError(f"No method here uses priors. Drop them, or add one of {TAKE_PRIORS}.")
+
+    free = laws[0]._family.free(_held(laws[0]._family, laws[0], fixed))
+    asked = named_quantities(free if quantities is None else quantities)
+    truths = [[float(Quantity(law._family, *q)(law)) for q in asked.values()] for law in laws]
+    total = len(laws) * len(sizes) * len(specs) * len(asked) * count
+    limits.within("The number of estimates", total, limits.ESTIMATES)
+
+    estimators, shown_priors = [], []
+    for law in laws:
+        trial = design.data(design.draw(law, min(*sizes, 200), 1, np.random.default_rng(0))[0])
+        defaults = {"family": law._family, "fixed": fixed, "priors": priors, "loss": loss}
+        estimators.append([_estimator(law, trial, defaults, **spec) for spec in specs.values()])
+        shown_priors += [estimator.tried(asked) for estimator in estimators[-1]]
+
+    store = None
+    if checkpoint is not None:
+        study = {"distribution": [_exactly(law) for law in laws], "n": sizes, "prob": prob}
+        study |= {"design": str(design), "quantities": repr([*asked, *np.float32(truths).flat])}
+        study |= {"methods": [str(each) for row in estimators for each in row]}
+        store = Checkpoint(checkpoint, study | {"priors": shown_priors}, number, seed is not None)
+        number = store.seed
+
+    work = _Work(laws, design, estimators, asked, prob)
+    found = _run(work, sizes, count, number, store, n_jobs, progressbar)
+    cells = {
+        (repr(laws[i]), size, method, quantity): Cell(truths[i][q], values[:, m, q])
+        for (i, size), values in found.items()
+        for m, method in enumerate(specs)
+        for q, quantity in enumerate(asked)
+    }
+    about = {"truth": "; ".join(map(repr, laws)), "data": f"{count} {design} for each n"}
+    return Study(cells, loss, prob, number, about | {"loss": repr(loss), "seed": str(number)})
+
+
+@dataclass(frozen=True)
+class _Work:
+    """What a worker does with a block, whose key is (seed, setting, n, first replicate)."""
+
+    laws: list[Distribution]
+    design: Design
+    estimators: list[list[Estimator]]
+    asked: Asked
+    prob: float
+
+    def __call__(self, block: parallel.Block) -> Array:
+        _, setting, n, _ = block.key
+        rng = block.generator()
+        batch, seed = self.design.draw(self.laws[setting], n, block.size, rng), rng.integers(2**53)
+        results = [
+            estimator(self.design, batch, self.asked, self.prob, np.random.default_rng(seed))
+            for estimator in self.estimators[setting]
+        ]
+        return np.stack(results, axis=1)
+
+
+def _run(
+    work: _Work,
+    sizes: list[int],
+    count: int,
+    seed: int,
+    store: Checkpoint | None,
+    n_jobs: int | None,
+    progressbar: bool,
+) -> dict[tuple[int, int], Array]:
+    """For each setting and n, an array (replicates, methods, quantities, 4)."""
+    shape = count, len(work.estimators[0]), len(work.asked), 4
+    found = {(i, size): np.empty(shape) for i in range(len(work.laws)) for size in sizes}
+
+    def place(block: parallel.Block) -> Array:
+        _, setting, size, first = block.key
+        return found[setting, size][first : first + block.size]
+
+    todo = []
+    for setting, size in found:
+        # Blocks do not depend on the methods, so adding one leaves the others' figures alone.
+        most = 250 if len(work.laws[setting].params) < 4 else 25
+        for block in parallel.blocks(count, size, (seed, setting, size), most):
+            saved = store.load(block) if store else None
+            if np.shape(saved) == place(block).shape:
+                place(block)[:] = saved
+            else:
+                todo.append(block)
+    for block, results in zip(todo, parallel.run(work, todo, n_jobs, progressbar), strict=True):
+        place(block)[:] = results
+        if store:
+            store.save(block, results)
+    return found
+
+
+def _settings(given: Any) -> list[Distribution]:
+    listed = list(given) if isinstance(given, list | tuple) else [given]
+    if not listed or not all(isinstance(law, Distribution) for law in listed):
+        raise InputError(f"The truth must be made by bb.distribution, got {given!r}.")
+    laws = [law._take(index) for law in listed for index in np.ndindex(law._shape)]
+    if len(set(map(repr, laws))) < len(laws):
+        raise InputError("Two settings are the same, to the six digits that label them.")
+    return laws
+
+
+def _exactly(law: Distribution) -> list[Any]:
+    return [law.name, *map(float, law._values.values())]
+
+
+def _method_specs(methods: Any) -> dict[str, dict[str, Any]]:
+    if not isinstance(methods, Mapping):
+        methods = {checked_method(name): name for name in np.ravel(methods).tolist()}
+    specs = {}
+    for label, spec in methods.items():
+        spec = dict(spec) if isinstance(spec, Mapping) else {"method": spec}
+        specs[str(label)] = spec | {"method": checked_method(spec.get("method", label))}
+    return specs
+
+
+def _held(family: Family, truth: Distribution, fixed: Any) -> dict[str, float]:
+    if isinstance(fixed, str | list | tuple | set):
+        names = [fixed] if isinstance(fixed, str) else fixed
+        fixed = {name: truth.params[truth._family.parameter(name).name] for name in names}
+    # A scale that the family always holds is held where the truth has it.
+    own = {name: truth.params[name] for name in family.held} if family is truth._family else {}
+    return held_values(family, {**own, **(fixed or {})})
+
+
+def _estimator(
+    truth: Distribution, trial: Data, defaults: dict[str, Any], method: str, **spec: Any
+) -> Estimator:
+    if method not in TAKE_PRIORS:
+        defaults = defaults | {"priors": None}
+    family, fixed, priors, loss = (spec.pop(name, value) for name, value in defaults.items())
+    family = family_of(family)
+    if family.whole_line:
+        raise InputError(f"{family.title} cannot be fitted in a study. Define it with bb.Family.")
+    task = Task(trial, family, method, _held(family, truth, fixed), priors or {}, options=spec)
+    return Estimator(task, checked_loss(loss))

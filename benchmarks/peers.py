@@ -1,0 +1,197 @@
+"""Speed beside SciPy, surpyval, lifelines and a hand-written PyMC model, on the same data.
+
+Needs ``pip install ".[peers]"``. Each job first checks that our answer is at least as good.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import time
+import tracemalloc
+import warnings
+
+import numpy as np
+from scipy import stats
+
+import bayesburr as bb
+
+TRUTH = bb.distribution("burr12", c=2, k=1.5, scale=10)
+BLADDER = np.array(bb.datasets.load("bladder_cancer").time)
+
+
+def timed(function, seconds: float = 1.5):
+    """The least time of as many calls as fit in `seconds`, and the result."""
+    times = []
+    while sum(times) < seconds:
+        start = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def report(job: str, ours: float, theirs: float, target: float, remark: str = "") -> None:
+    verdict = "met" if theirs / ours >= target else "MISSED"
+    print(
+        f"{job:34} {ours * 1e3:9.1f} ms {theirs * 1e3:9.1f} ms {theirs / ours:6.1f}x  "
+        f"target {target:g}x {verdict}  {remark}",
+        flush=True,
+    )
+
+
+def scipy_loglik(x: np.ndarray) -> float:
+    return -stats.burr12.nnlf(stats.burr12.fit(x, floc=0), x)
+
+
+def with_errors(data, family: str):
+    fit = bb.fit(data, family, "mle")
+    return fit, fit.cov
+
+
+def one_fit() -> None:
+    ours, (fit, _) = timed(lambda: with_errors(BLADDER, "burr12"))
+    theirs, loglik = timed(lambda: scipy_loglik(BLADDER))
+    assert fit.loglik >= loglik - 1e-9
+    report("Burr XII MLE, bladder", ours, theirs, 4)
+
+
+def censored() -> None:
+    import lifelines
+    import surpyval
+
+    times, failed = np.minimum(BLADDER, 15), BLADDER < 15
+    ours, (fit, _) = timed(lambda: with_errors(bb.Sample(times, event=failed), "weibull"))
+    one, first = timed(lambda: lifelines.WeibullFitter().fit(times, failed).log_likelihood_)
+    other, second = timed(lambda: -surpyval.Weibull.fit(times, (~failed).astype(int)).neg_ll())
+    assert fit.loglik >= max(first, second) - 1e-9
+    remark = f"lifelines {one * 1e3:.0f} ms, surpyval {other * 1e3:.0f} ms"
+    report("censored Weibull MLE", ours, min(one, other), 8, remark)
+
+
+def many_fits() -> None:
+    from bayesburr.optimise.problem import Problem
+    from bayesburr.studies.design import Design
+
+    def study():
+        return bb.simulate(TRUTH, 100, "mle", 1000, seed=1, n_jobs=1, progressbar=False)
+
+    # One watched run hands the peer the very same samples, and counts density evaluations.
+    samples, evaluations, draw, evaluate = [], [], Design.draw, Problem.evaluate
+    Design.draw = lambda *args: samples.append(draw(*args)) or samples[-1]
+    Problem.evaluate = lambda problem, params, which, count: (
+        evaluations.append(len(which) * count) or evaluate(problem, params, which, count)
+    )
+    found = study().estimates.pivot(index="replicate", columns="quantity", values="estimate")
+    Design.draw, Problem.evaluate = draw, evaluate
+    data = np.concatenate([batch.lower for batch in samples[1:]])
+
+    ours, _ = timed(study, 3)
+    theirs, logliks = timed(lambda: [scipy_loglik(x) for x in data])
+    for x, (c, k, scale), loglik in zip(data, found.to_numpy(), logliks, strict=True):
+        own = -stats.burr12.nnlf((c, k, 0, scale), x) if np.isfinite(c * k) else None
+        assert (own or bb.fit(x, "burr12", "mle").loglik) >= loglik - 1e-6
+    one_pass, _ = timed(lambda: [TRUTH.logpdf(part) for part in np.split(data, 8)], 0.3)
+    remark = (
+        f"{sum(evaluations) / 1000:.0f} likelihoods a fit; time of {ours / one_pass:.0f} passes"
+    )
+    report("1,000 Burr XII MLEs, n = 100", ours, theirs, 50, remark)
+
+
+def goodness_of_fit() -> None:
+    ours, table = timed(lambda: bb.fit(BLADDER, "burr12", "mle", seed=1).gof(bootstrap=999), 3)
+    options = {"known_params": {"loc": 0}, "n_mc_samples": 999, "rng": 1}
+    theirs, result = timed(lambda: stats.goodness_of_fit(stats.burr12, BLADDER, **options))
+    assert abs(table.loc["A2", "value"] - result.statistic) < 1e-3
+    assert abs(table.loc["A2", "p_value"] - result.pvalue) < 0.06
+    report("goodness of fit, 999 refits", ours, theirs, 25)
+
+
+def large_sample() -> None:
+    x, figures = TRUTH.rvs(1_000_000, seed=1), {}
+    for n in (100_000, 1_000_000):
+        seconds, (fit, _) = timed(lambda n=n: with_errors(x[:n], "burr12"))
+        tracemalloc.start()
+        with_errors(x[:n], "burr12")
+        figures[n] = seconds, tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+    theirs, loglik = timed(lambda: scipy_loglik(x))
+    assert fit.loglik >= loglik - 1e-6
+    remark = "; ".join(f"n = {n:,}: {s:.2f} s, {mb:.0f} MB" for n, (s, mb) in figures.items())
+    report("Burr XII MLE, n = 1,000,000", seconds, theirs, 5, remark)
+
+
+def density() -> None:
+    x = TRUTH.rvs(1_000_000, seed=1)
+    ours, own = timed(lambda: TRUTH.logpdf(x))
+    theirs, other = timed(lambda: stats.burr12.logpdf(x, 2, 1.5, scale=10))
+    assert np.allclose(own, other, rtol=1e-12, atol=0)
+    report("logpdf, 1,000,000 points", ours, theirs, 2)
+
+
+def empirical_bayes() -> None:
+    records, fixed = bb.datasets.load("wang_shi_records"), {"c": 3, "scale": 1}
+    ours, _ = timed(lambda: bb.fit(records, "burr12", "eb", fixed=fixed).predict_record().upper)
+    print(f"{'empirical Bayes and prediction':34} {ours * 1e3:9.1f} ms")
+
+
+def by_hand(x: np.ndarray):
+    import pymc as pm
+
+    def logp(x, alpha, lam):
+        z = (lam * x) ** 2
+        return pm.math.log(2 * alpha * lam**2 * x) - z + (alpha - 1) * pm.math.log1mexp(-z)
+
+    with pm.Model():
+        alpha, lam = pm.LogNormal("alpha", 0, 1.5), pm.LogNormal("lam", -np.log(x).mean(), 2)
+        pm.CustomDist("x", alpha, lam, logp=logp, observed=x)
+        return pm.sample(chains=4, random_seed=1, progressbar=False)
+
+
+def two_posteriors(who: str) -> None:
+    """In a fresh process: seconds, effective draws and alpha's mean, for each of two fits."""
+    figures = []
+    for name in ("bearings", "appliances"):
+        x, start = np.array(bb.datasets.load(name).time), time.perf_counter()
+        idata = bb.fit(x, "burrx", seed=1, progressbar=False).idata if who == "ours" else by_hand(x)
+        seconds = time.perf_counter() - start
+        import arviz as az
+
+        ess = min(float(az.ess(idata)[name]) for name in ("alpha", "lam"))
+        figures.append((seconds, ess, float(idata.posterior["alpha"].mean())))
+    print(json.dumps(figures))
+
+
+def posteriors() -> None:
+    def run(who: str) -> np.ndarray:
+        command = [sys.executable, __file__, "--child", who]
+        return np.array(json.loads(subprocess.run(command, capture_output=True, check=True).stdout))
+
+    # The least of three, so both sides have their compile caches on disk.
+    ours, theirs = (np.min([run(who) for _ in range(3)], axis=0) for who in ("ours", "hand"))
+    assert np.allclose(ours[:, 2], theirs[:, 2], rtol=0.03)
+    per_draw = (1000 * side[1, 0] / side[1, 1] for side in (ours, theirs))
+    report("second posterior, 1,000 eff. draws", *per_draw, 5)
+    report("first posterior in a process", ours[0, 0], theirs[0, 0], 1)
+
+
+JOBS = [one_fit, censored, many_fits, goodness_of_fit, large_sample, density, posteriors]
+JOBS += [empirical_bayes]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("jobs", nargs="*", help=f"any of: {' '.join(j.__name__ for j in JOBS)}")
+    parser.add_argument("--child", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore")
+    if arguments.child:
+        return two_posteriors(arguments.child)
+    print(f"{'job':34} {'bayesburr':>12} {'peer':>12}")
+    for job in JOBS:
+        if job.__name__ in arguments.jobs or not arguments.jobs:
+            job()
+    return None
+
+
+if __name__ == "__main__":
+    main()
