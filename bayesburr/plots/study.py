@@ -51,6 +51,6 @@ def _panel(ax: Axes, table: pd.DataFrame, metric: str) -> None:
     if metric not in ("bias", "mean", "coverage") and values.max() > 20 * values.min() > 0:
         style.log_scale(ax, "y")
     if np.isinf(table[metric]).any():
-        where = {"transform": ax.transAxes, "size": "small", "color": style.MUTED}
+        where: dict[str, Any] = {"transform": ax.transAxes, "size": "small", "color": style.MUTED}
         ax.text(0.02, 0.03, "infinite values are not drawn", **where)
     ax.set(xlabel="n", ylabel=_NAMES.get(metric, metric))

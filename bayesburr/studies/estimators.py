@@ -64,8 +64,8 @@ class Estimator:
 
     def fit(self, data: Data, seed: int) -> Any:
         task = self.task
-        settings = {"fixed": task.fixed, "priors": task.priors, "seed": seed, "progressbar": False}
-        return fit(data, task.family, task.method, **settings, **task.options)
+        settings: dict[str, Any] = {"fixed": task.fixed, "priors": task.priors, **task.options}
+        return fit(data, task.family, task.method, seed=seed, progressbar=False, **settings)
 
     def _of_one(self, data: Data, seed: int, asked: Asked, prob: float) -> Array:
         found = np.full((len(asked), 4), np.nan)

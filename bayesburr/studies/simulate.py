@@ -90,12 +90,12 @@ def simulate(
     --------
     >>> truth = bb.distribution("burrx", alpha=2, lam=1)
     >>> study = bb.simulate(truth, [10, 40], ["mle", "mps"], 500, fixed=["lam"], seed=1)
-    >>> study.table[["n", "method", "bias"]].round(1)
-        n method  bias
-    0  10    mle   0.2
-    1  10    mps   0.0
-    2  40    mle   0.1
-    3  40    mps  -0.0
+    >>> study.table[["n", "method", "mean"]].round(1)
+        n method  mean
+    0  10    mle   2.2
+    1  10    mps   2.0
+    2  40    mle   2.1
+    3  40    mps   2.0
     """
     laws, design = _settings(distribution), Design(censoring, failures, records)
     sizes = list(dict.fromkeys(whole_number("n", each) for each in np.ravel(np.array(n, object))))
@@ -123,7 +123,10 @@ def simulate(
     store = None
     if checkpoint is not None:
         study = {"distribution": [_exactly(law) for law in laws], "n": sizes, "prob": prob}
-        study |= {"design": str(design), "quantities": repr([*asked, *np.float32(truths).flat])}
+        study |= {
+            "design": str(design),
+            "quantities": [*asked, *map("{:.6g}".format, np.ravel(truths))],
+        }
         study |= {"methods": [str(each) for row in estimators for each in row]}
         store = Checkpoint(checkpoint, study | {"priors": shown_priors}, number, seed is not None)
         number = store.seed
@@ -184,7 +187,7 @@ def _run(
         most = 250 if len(work.laws[setting].params) < 4 else 25
         for block in parallel.blocks(count, size, (seed, setting, size), most):
             saved = store.load(block) if store else None
-            if np.shape(saved) == place(block).shape:
+            if saved is not None and saved.shape == place(block).shape:
                 place(block)[:] = saved
             else:
                 todo.append(block)
