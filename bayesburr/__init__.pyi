@@ -12,12 +12,12 @@ from .errors import NoMaximumError as NoMaximumError
 from .fitting import fit as fit
 from .observations import Records as Records
 from .observations import Sample as Sample
-from .observations.files import read as read
 from .ppl import BMW as BMW
 from .ppl import OBBX as OBBX
 from .ppl import BurrX as BurrX
 from .ppl import BurrXII as BurrXII
 from .ppl import observe as observe
+from .reading.read import read as read
 from .results.losses import Absolute as Absolute
 from .results.losses import GeneralEntropy as GeneralEntropy
 from .results.losses import Linex as Linex

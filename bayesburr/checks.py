@@ -46,6 +46,8 @@ def generator(seed: Seed) -> np.random.Generator:
 
 def numbers(x: Any) -> NDArray[np.float64]:
     try:
+        if np.asarray(x).dtype.kind in "mM":
+            raise TypeError  # as floats these would count nanoseconds
         return np.asarray(x, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"Expected a number or an array of numbers, got {x!r}.") from None

@@ -5,6 +5,8 @@ from bayesburr.errors import InputError
 FILE_BYTES = 500_000_000
 UNPACKED_BYTES = 1_000_000_000  # of a workbook, or of a saved result
 ROWS = 20_000_000  # also the most units that counts are expanded into
+CELLS = 60_000_000  # of a file: rows times columns
+COLUMNS = 20_000
 DRAWS = 4_000_000  # over all chains
 POINTWISE = 50_000_000  # draws times rows in one group of idata: 400 MB
 REPLICATES = 1_000_000

@@ -10,8 +10,8 @@ from bayesburr.assess import comparison
 from bayesburr.checks import whole_number
 from bayesburr.errors import InputError, unknown
 from bayesburr.observations import Data, Records
-from bayesburr.observations.files import read
 from bayesburr.observations.records import representable
+from bayesburr.reading.read import read
 
 
 def fit(arguments: Namespace) -> None:

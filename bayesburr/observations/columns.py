@@ -7,23 +7,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesburr import limits
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.observations.rows import Column
+
+
+class RowError(InputError):
+    """A fault in one row, which a reader can restate with the file's own row number."""
+
+    index: int
+    problem: str
 
 
 def refuse(bad: Array, problem: Callable[[int], str]) -> None:
     """Raise for the first row where `bad` holds; ``problem(index)`` says what is wrong."""
     if (rows := np.flatnonzero(bad)).size:
         more = f" {rows.size - 1} more rows have the same fault." if rows.size > 1 else ""
-        raise InputError(f"Row {rows[0] + 1} (index {rows[0]}): {problem(rows[0])}{more}")
+        index = int(rows[0])
+        error = RowError(f"Row {index + 1} (index {index}): {problem(index)}{more}")
+        error.index, error.problem = index, problem(index) + more
+        raise error
 
 
-def column(name: str, values: Any, length: int | None = None, *, flags: bool = False) -> Column:
-    """Return a copy of `values` as floats, with NaN for what is missing.
-
-    With `length`, one number stands for every row. Only `flags` may be booleans.
-    """
+def as_one_column(name: str, values: Any) -> Array:
+    """Return `values` as an array of one dimension, or of none for a single value."""
     if isinstance(values, str | bytes | Mapping | AbstractSet):
         raise InputError(
             f"{name} must be a list, array or Series of numbers, got {type(values).__name__}. "
@@ -39,26 +47,33 @@ def column(name: str, values: Any, length: int | None = None, *, flags: bool = F
         raw = raw[:, 0]
     if raw.ndim > 1:
         raise InputError(f"{name} must be one column, got shape {raw.shape}. Select the column.")
-    if raw.dtype.kind in "mM":
-        raise InputError(
-            f"{name} holds dates or durations, whose unit would be a guess. Convert them to "
-            "numbers, as in `durations / pd.Timedelta(days=1)`."
-        )
-    if raw.dtype.kind == "c" or (raw.dtype.kind == "b" and not flags):
-        raise InputError(f"{name} must hold real numbers, got values of type {raw.dtype}.")
+    limits.within(f"The length of {name}", raw.size, limits.ROWS, "Group equal rows with counts=.")
+    return raw
 
-    numbers = _floats(name, np.atleast_1d(raw))
-    if length is not None and raw.ndim == 0:
-        return np.broadcast_to(numbers, length)
-    if length is not None and len(numbers) != length:
-        raise InputError(f"{name} has {len(numbers)} values for {length} rows. Give one a row.")
-    if len(numbers) == 0:
+
+def fitted_to(name: str, raw: Array, length: int | None) -> Array:
+    """Check the length of a column. One value stands for every row."""
+    if raw.ndim == 0:
+        return np.broadcast_to(raw, length or 1)
+    if length is not None and len(raw) != length:
+        raise InputError(f"{name} has {len(raw)} values for {length} rows. Give one a row.")
+    if len(raw) == 0:
         raise InputError(f"{name} is empty. Give at least one value.")
-    return numbers
+    return raw
+
+
+def column(name: str, values: Any, length: int | None = None) -> Column:
+    """Return a copy of `values` as floats, with NaN for what is missing."""
+    raw = as_one_column(name, values)
+    if raw.dtype.kind == "M":
+        raise InputError(f"{name} holds dates. Subtract each unit's start, to get durations.")
+    if raw.dtype.kind in "bcm":
+        raise InputError(f"{name} must hold real numbers, got values of type {raw.dtype}.")
+    return fitted_to(name, _floats(name, np.atleast_1d(raw)).reshape(raw.shape), length)
 
 
 def _floats(name: str, raw: Array) -> Column:
-    if raw.dtype.kind in "biuf":
+    if raw.dtype.kind in "iuf":
         return raw.astype(float)
     cells = pd.Series(raw, dtype=object)
     numbers = pd.to_numeric(cells, errors="coerce")

@@ -13,6 +13,7 @@ from bayesburr.errors import InputError, unknown, warn
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import columns
+from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.record_count import implausibility
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.sample import Sample
@@ -38,6 +39,8 @@ class Records:
     length : int, optional
         With `times`, the number of observations in the whole series, if it goes on after the
         last record.
+    unit : str, optional
+        As for `Sample`.
 
     Attributes
     ----------
@@ -71,7 +74,9 @@ class Records:
         times: ArrayLike | None = None,
         k: int = 1,
         length: int | None = None,
+        unit: str | None = None,
     ) -> None:
+        self.unit, (values,) = in_one_unit(unit, values=values)
         self.kind, self.k = _kind(kind), whole_number("k", k)
         self.values = _in_order(columns.times("record", values, if_zero=_IF_ZERO), self.kind)
         self.times: Any = None
@@ -94,7 +99,14 @@ class Records:
             warn(self._doubt)
 
     @classmethod
-    def from_series(cls, series: ArrayLike | Sample, *, kind: Kind = "upper", k: int = 1) -> Self:
+    def from_series(
+        cls,
+        series: ArrayLike | Sample,
+        *,
+        kind: Kind = "upper",
+        k: int = 1,
+        unit: str | None = None,
+    ) -> Self:
         """Return the records of a whole series, with their times.
 
         Parameters
@@ -113,14 +125,17 @@ class Records:
         if isinstance(series, Sample):
             if not series._rows.complete or (series.counts != 1).any():
                 raise InputError("Records need a series of exact values: no censoring or counts.")
-            series = series.time
-        values, k = columns.times("value", series, if_zero=_IF_ZERO), whole_number("k", k)
+            unit, series = series.unit, series.time
+        unit, (numbers,) = in_one_unit(unit, series=series)
+        values, k = columns.times("value", numbers, if_zero=_IF_ZERO), whole_number("k", k)
         if len(values) < k:
             raise InputError(f"A series of {len(values)} values has no record with k={k}.")
         sign = 1.0 if _kind(kind) == "upper" else -1.0
         best = _running_kth_largest(sign * values, k)
         new = np.flatnonzero(np.diff(best, prepend=-np.inf) > 0)
-        records = cls(sign * best[new], kind=kind, times=new + k, k=k, length=len(values))
+        records = cls(
+            sign * best[new], kind=kind, times=new + k, k=k, length=len(values), unit=unit
+        )
         if isinstance(series, pd.Series | pd.DataFrame):
             records.times = series.index[records.positions - 1]
         return records
@@ -159,7 +174,7 @@ class Records:
 
     def without_times(self) -> "Records":
         """Return the values alone, so that a fit ignores the waits between them."""
-        records = Records(self.values, kind=self.kind, k=self.k)
+        records = Records(self.values, kind=self.kind, k=self.k, unit=self.unit)
         records._doubt = self._doubt
         return records
 
@@ -181,7 +196,7 @@ class Records:
         name = f"{self.n} {self.kind} record{'s' * (self.n > 1)}"
         name += f" (k = {self.k})" * (self.k > 1)
         name += f" in {self.length} observations" if self.length else ""
-        return f"{name}, from {self.values[0]:g} to {self.values[-1]:g}"
+        return f"{name}, from {self.values[0]:g} to {self.values[-1]:g} {self.unit or ''}".strip()
 
 
 def record_rows(values: Array, kind: Kind, k: int, waits: Array = None, real: Array = True) -> Rows:

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import column, refuse, times, whole_numbers
+from bayesburr.observations.durations import in_one_unit
+from bayesburr.observations.flags import failed
 from bayesburr.observations.rows import Column, Rows
 
 _IF_ZERO = (
@@ -24,8 +26,11 @@ class Sample:
     ----------
     time : array_like
         Positive times of failure, or of last sight for units still running.
-    event : array_like of bool, optional
-        True or 1 where the unit failed; false or 0 where it is still running (right-censored).
+    event : array_like, optional
+        True, 1, "yes", "failed" or "F" where the unit failed; false, 0, "no", "censored" or "S"
+        where it is still running (right-censored).
+    censored : array_like, optional
+        In place of `event`, flags that are true where the unit is still running.
     entry : array_like, optional
         The age at which each unit came under observation (left truncation); 0 for new.
     cutoff : array_like, optional
@@ -33,6 +38,9 @@ class Sample:
         inf for none.
     counts : array_like of int, optional
         The number of units that each row stands for.
+    unit : str, optional
+        Labels results and plots. Timedeltas are turned into this unit: "seconds", "minutes",
+        "hours", "days" (their default), "weeks" or "years".
 
     Examples
     --------
@@ -45,12 +53,19 @@ class Sample:
         time: ArrayLike,
         *,
         event: ArrayLike | None = None,
+        censored: ArrayLike | None = None,
         entry: ArrayLike | None = None,
         cutoff: ArrayLike | None = None,
         counts: ArrayLike | None = None,
+        unit: str | None = None,
     ) -> None:
-        lower = times("time", time, if_zero=_IF_ZERO)
-        upper = lower if event is None else np.where(_failed(event, len(lower)), lower, np.inf)
+        if event is not None and censored is not None:
+            raise InputError("Give event= or censored=, not both.")
+        self.unit, (time, entry, cutoff) = in_one_unit(unit, time=time, entry=entry, cutoff=cutoff)
+        lower = upper = times("time", time, if_zero=_IF_ZERO)
+        for role, flags in {"event": event, "censored": censored}.items():
+            if flags is not None:
+                upper = np.where(failed(role, flags, len(lower)), lower, np.inf)
         self._rows = _rows(lower, upper, entry, cutoff, counts)
 
     @classmethod
@@ -62,6 +77,7 @@ class Sample:
         entry: ArrayLike | None = None,
         cutoff: ArrayLike | None = None,
         counts: ArrayLike | None = None,
+        unit: str | None = None,
     ) -> Self:
         """Return a sample of values known to lie in ``(lower, upper]``.
 
@@ -70,7 +86,7 @@ class Sample:
         lower, upper : array_like
             A `lower` that is 0 or missing is left censoring, an `upper` that is inf or missing
             is right censoring, and equal ends are an exact value.
-        entry, cutoff, counts : array_like, optional
+        entry, cutoff, counts, unit : optional
             As for `Sample`.
 
         Examples
@@ -78,6 +94,8 @@ class Sample:
         >>> bb.Sample.intervals([0, 2, 3, 5], [1, 2, 4, None])
         Sample of 4: 1 failed, 1 right-censored, 1 left-censored, 1 interval-censored
         """
+        ends = {"lower": lower, "upper": upper, "entry": entry, "cutoff": cutoff}
+        unit, (lower, upper, entry, cutoff) = in_one_unit(unit, **ends)
         low = column("lower", lower)
         high = column("upper", upper, len(low))
         low, high = np.where(np.isnan(low), 0.0, low), np.where(np.isnan(high), np.inf, high)
@@ -91,10 +109,12 @@ class Sample:
             (low == 0) & np.isinf(high),
             lambda i: "both ends are open, so the row says nothing. Give an end or drop the row.",
         )
-        return cls._of(_rows(low, high, entry, cutoff, counts))
+        return cls._of(_rows(low, high, entry, cutoff, counts), unit)
 
     @classmethod
-    def progressive(cls, failures: ArrayLike, removed: ArrayLike) -> Self:
+    def progressive(
+        cls, failures: ArrayLike, removed: ArrayLike, *, unit: str | None = None
+    ) -> Self:
         """Return a progressively type II censored sample.
 
         Parameters
@@ -103,12 +123,15 @@ class Sample:
             The failure times, in increasing order.
         removed : array_like of int
             The number of running units withdrawn at each failure.
+        unit : str, optional
+            As for `Sample`.
 
         Examples
         --------
         >>> bb.Sample.progressive([0.2, 0.8, 1.0], removed=[0, 2, 3])
         Sample of 8: 3 failed, 5 right-censored
         """
+        unit, (failures,) = in_one_unit(unit, failures=failures)
         time = times("failures", failures, if_zero=_IF_ZERO)
         withdrawn = whole_numbers("removed", removed, len(time))
         refuse(
@@ -119,12 +142,12 @@ class Sample:
             ),
         )
         running = Rows.of(time, np.inf, count=withdrawn)[withdrawn > 0]
-        return cls._of(Rows.joined(Rows.of(time, time), running))
+        return cls._of(Rows.joined(Rows.of(time, time), running), unit)
 
     @classmethod
-    def _of(cls, rows: Rows) -> Self:
+    def _of(cls, rows: Rows, unit: str | None = None) -> Self:
         sample = cls.__new__(cls)
-        sample._rows = rows
+        sample._rows, sample.unit = rows, unit
         return sample
 
     @property
@@ -166,23 +189,12 @@ class Sample:
         truncated = {"entered late": rows.late, "with a cutoff": rows.cut_off}
         parts = [f"{rows.total(rows.exact)} failed"]
         parts += _tally(rows, censored) or ["0 censored"]
-        return f"Sample of {self.n}: {', '.join(parts + _tally(rows, truncated))}"
+        unit = f", in {self.unit}" if self.unit else ""
+        return f"Sample of {self.n}{unit}: {', '.join(parts + _tally(rows, truncated))}"
 
 
 def _tally(rows: Rows, kinds: dict[str, Array]) -> list[str]:
     return [f"{rows.total(where)} {kind}" for kind, where in kinds.items() if rows.total(where)]
-
-
-def _failed(event: Any, length: int) -> NDArray[np.bool_]:
-    flags = column("event", event, length, flags=True)
-    refuse(
-        (flags != 0) & (flags != 1),
-        lambda i: (
-            f"event is {flags[i]:g}, but must be 1 or true (failed) or 0 or false (still "
-            "running). Recode other conventions first, as in `event=(status == 2)`."
-        ),
-    )
-    return flags == 1
 
 
 def _rows(lower: Column, upper: Column, entry: Any, cutoff: Any, counts: Any) -> Rows:

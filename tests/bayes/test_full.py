@@ -7,6 +7,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import bayesburr as bb
+from bayesburr.bayes.modes import Frame
+from bayesburr.bayes.nuts import sampled_model
+from bayesburr.bayes.posterior import LogPosterior
 from tests.data import mixed
 
 pytestmark = pytest.mark.slow
@@ -123,15 +126,18 @@ def test_the_model_is_the_density_that_was_sampled(family):
     )
 
     # The sampler's own log density differs by the Jacobian of its coordinates and a constant.
-    jacobian = sum(np.log(draws[name]) for name in names if name != "mu")
-    if family == "pareto":
-        jacobian += np.log1p(-draws["scale"] / fit.data.time[fit.data.event].min())
-    gap = (
-        fit.idata.sample_stats["logp"].values[0, :20]
-        - jacobian
-        - [sum(map(np.sum, p)) for p in parts]
-    )
-    assert np.ptp(gap) < 1e-7
+    posterior = LogPosterior(fit._task, fit._priors)
+    problem, d = posterior.problem(jacobian=True), len(names)
+    frame = Frame(np.full(d, 0.1), 0.3 * np.tri(d))
+    sampled = sampled_model(posterior, problem.coordinates, frame).compile_logp()
+    gaps = []
+    for z in np.random.default_rng(1).normal(size=(20, d)):
+        at = {name: problem.parameters(frame.place(z))[name] for name in names}
+        jacobian = sum(np.log(at[name]) for name in names if name != "mu")
+        if family == "pareto":
+            jacobian += np.log1p(-at["scale"] / fit.data.time[fit.data.event].min())
+        gaps.append(sampled({"z": z}) - jacobian - sum(map(np.sum, logp(at))))
+    assert np.ptp(gaps) < 1e-7
 
 
 @pytest.mark.parametrize(

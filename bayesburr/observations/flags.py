@@ -1,0 +1,53 @@
+"""Columns that say which units failed."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from bayesburr.observations.columns import as_one_column, fitted_to, refuse
+
+# A truth value means "failed" or "censored" by the role that its column was given.
+TRUTHS = dict.fromkeys(["1", "true", "t", "yes", "y", "wahr", "vrai"], True)
+TRUTHS |= dict.fromkeys(["0", "false", "no", "n", "falsch", "faux"], False)
+OUTCOMES = dict.fromkeys(["f", "failed", "failure", "fail", "dead", "died", "event"], True)
+OUTCOMES |= dict.fromkeys(["s", "suspended", "suspension", "c", "censored"], False)
+OUTCOMES |= dict.fromkeys(["running", "alive", "survived", "right-censored"], False)
+
+
+def _word(value: Any) -> str:
+    return re.sub(r"[.,]0+$", "", str(value).strip().casefold())
+
+
+def says_outcome(values: Iterable[Any]) -> bool:
+    return set(map(_word, values)) <= set(OUTCOMES)
+
+
+def failed(role: str, values: Any, length: int) -> NDArray[np.bool_]:
+    """Whether each unit failed, from a column whose `role` is "event" or "censored"."""
+    raw = as_one_column(role, values)
+    if raw.dtype.kind == "b":
+        return fitted_to(role, raw, length) ^ (role == "censored")
+    codes, distinct = pd.factorize(fitted_to(role, raw, length), use_na_sentinel=False)
+    words = [_word(value) for value in distinct]
+    truths = TRUTHS | ({"f": False} if "t" in words else {})  # R's T and F
+    meanings = OUTCOMES | {word: truth ^ (role == "censored") for word, truth in truths.items()}
+    refuse(
+        np.array([word not in meanings for word in words])[codes],
+        lambda i: (
+            f"{role} is {words[codes[i]][:60] or 'empty'}, but must be 1 or 0, true or false, yes or no, failed "
+            "or censored, F or S. Recode other conventions first, as in `event=(status == 2)`."
+        ),
+    )
+    # F is "failed" beside S and "false" beside T. Alone, or beside 1 or yes, it could be either.
+    if "f" in words and "t" not in words and (len(words) == 1 or set(words) & set(TRUTHS)):
+        refuse(
+            np.array([word == "f" and (len(words) > 1 or role == "censored") for word in words])[
+                codes
+            ],
+            lambda i: f"{role} is 'F', which here may mean failed or false. Write it in full.",
+        )
+    return np.array([meanings[word] for word in words])[codes]

@@ -1,0 +1,123 @@
+"""Numbers as they are written: decimal points or commas, with or without thousands marks."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from bayesburr.observations.columns import refuse
+from bayesburr.observations.rows import Column
+
+MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "<na>", "-", ".", "?"}
+_GAPS = " '\u2019\u00a0\u202f\u2009"  # each may stand between thousands
+_OTHER = {".": ",", ",": "."}
+
+
+def _pattern(decimal: str) -> re.Pattern[str]:
+    point, mark = re.escape(decimal), re.escape(_OTHER[decimal])
+    grouped = rf"[1-9]\d{{0,2}}(?:[{mark}{_GAPS}]\d{{3}})+"
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if decimal == "." else ""
+    digits = rf"(?:\d+|{grouped}{lakhs})(?:{point}\d*)?|{point}\d+"
+    return re.compile(rf"[-+\u2212]?(?:(?:{digits})(?:e[-+]?\d+)?|inf(?:inity)?)", re.I | re.A)
+
+
+_NUMERAL = {decimal: _pattern(decimal) for decimal in _OTHER}
+_AS_PYTHON = {
+    decimal: str.maketrans({**dict.fromkeys(other + _GAPS), decimal: ".", "\u2212": "-"})
+    for decimal, other in _OTHER.items()
+}
+_PLAIN = re.compile(r"[-+.\deE]*", re.A)
+
+
+def unflagged(cell: str) -> str:
+    """The cell without the plus sign that marks a censored time, as in ``123+``."""
+    return cell[:-1].rstrip() if len(cell) > 1 and cell[-1] == "+" else cell
+
+
+def readings(cell: str) -> set[str]:
+    """The decimal marks under which `cell` is a number."""
+    return {decimal for decimal, pattern in _NUMERAL.items() if pattern.fullmatch(cell)}
+
+
+def is_numeral(cell: Any) -> bool:
+    return bool(readings(unflagged(cell))) if isinstance(cell, str) else True
+
+
+def is_missing(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.casefold() in MISSING
+
+
+def shown_mark(cells: Iterable[Any]) -> str | None:
+    """The decimal mark that some of `cells` need, unless others need the other one."""
+    found = [readings(unflagged(cell)) for cell in cells if isinstance(cell, str)]
+    needed = {marks.pop() for marks in found if len(marks) == 1}
+    return needed.pop() if len(needed) == 1 else None
+
+
+def parse(
+    name: str, cells: Sequence[Any], decimal: str | None, elsewhere: str | None, semicolons: bool
+) -> Column:
+    """Return a column as floats, with NaN for what is missing.
+
+    Without `decimal`, the mark is the one that the column shows, or else the one shown `elsewhere`
+    in the file. Cells that are already floats, as in a workbook, pass through.
+    """
+    values = np.array([np.nan if isinstance(cell, str) else cell for cell in cells], float)
+    written = np.flatnonzero([isinstance(c, str) and c.casefold() not in MISSING for c in cells])
+    texts = [cells[i] for i in written.tolist()]
+    if decimal != "," and (plain := _plain(texts, decimal)) is not None:
+        values[written] = plain
+        return values
+
+    fits = {mark: np.ones(len(cells), bool) for mark in _OTHER}
+    for mark, pattern in _NUMERAL.items():
+        fits[mark][written] = [pattern.fullmatch(text) is not None for text in texts]
+    refuse(
+        ~(fits["."] | fits[","]),
+        lambda i: (
+            f"{name} is {cells[i][:60]!r}, not a number. Correct it, or leave the row out with "
+            "skip=. A value below a limit needs columns for lower= and upper=."
+        ),
+    )
+    if decimal is None and fits["."].all() and fits[","].all():
+        decimal = elsewhere or _unless_ambiguous(name, cells, texts, semicolons)
+    mark = decimal or max(_OTHER, key=lambda mark: fits[mark].sum())
+    refuse(
+        ~fits[mark],
+        lambda i: (
+            f"{name} is {cells[i]!r}, but the decimal mark here is {mark!r}. Write every number "
+            "one way, or set decimal=."
+        ),
+    )
+    values[written] = [float(text.translate(_AS_PYTHON[mark])) for text in texts]
+    return values
+
+
+def _plain(texts: list[str], decimal: str | None) -> list[float] | None:
+    """The quick way, for a column of numbers that can be read only as Python writes them."""
+    joined = "".join(texts)
+    if not _PLAIN.fullmatch(joined):
+        return None
+    if not (decimal or "." not in joined or shown_mark(texts[:1000]) == "."):
+        return None
+    try:
+        return list(map(float, texts))
+    except ValueError:
+        return None
+
+
+def _unless_ambiguous(name: str, cells: Sequence[Any], texts: list[str], semicolons: bool) -> str:
+    """Every mark here has three digits after it. A point is decimal unless something says not."""
+    whole = [text for text in texts if text.isdigit()]
+    padded = any("." in text and text.endswith("0") for text in texts)
+    points_may_group = semicolons or any(len(text) == 3 or padded for text in whole)
+    doubtful = "[,.]" if points_may_group else ","
+    refuse(
+        np.array([isinstance(c, str) and bool(re.search(rf"\d{doubtful}\d", c)) for c in cells]),
+        lambda i: (
+            f"{name} is {cells[i]!r}, which may hold decimals or thousands. Name the decimal mark "
+            "with decimal='.' or decimal=','."
+        ),
+    )
+    return "."

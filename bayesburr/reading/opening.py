@@ -1,0 +1,68 @@
+"""Choosing how a file is cut into a table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bayesburr.checks import whole_number
+from bayesburr.errors import InputError, unknown
+from bayesburr.reading import cells
+from bayesburr.reading.pasted import as_list
+from bayesburr.reading.source import content_of, decoded
+from bayesburr.reading.table import Table, table_of
+from bayesburr.reading.workbook import workbook_grid
+
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": cells.SPACES}
+
+
+@dataclass
+class Form:
+    """What the user says of a file's form; see `read`."""
+
+    sheet: str | None = None
+    sep: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    layout: str | None = None
+    skip: Any = ()
+
+    def __post_init__(self) -> None:
+        self.sep = _SEPARATOR_NAMES.get(str(self.sep), self.sep)
+        if self.sep is not None and (len(str(self.sep).encode()) != 1 or self.sep in '"\r\n'):
+            raise InputError(f"sep must be one plain character, or 'tab'; got {self.sep!r}.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ','; got {self.decimal!r}.")
+        if self.layout not in (None, "list", "table"):
+            raise unknown("layout", self.layout, ["list", "table"])
+        rows = np.ravel(np.array(() if self.skip is None else self.skip, object))
+        self.skip = {whole_number("A row to skip", row) for row in rows}
+
+
+def open_table(source: Any, wanted: Sequence[Any], form: Form) -> Table:
+    """Read `source`, in which columns with the `wanted` names are expected."""
+    content = content_of(source)
+    if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
+        return table_of(workbook_grid(content, form.sheet), wanted, form.skip, form.decimal)
+    if form.sheet is not None:
+        raise InputError("sheet= is for xlsx workbooks, and this file is not one.")
+    text, code_page = decoded(content, form.encoding, [str(name) for name in wanted])
+    if not text.strip():
+        raise InputError("The file is empty. Check that it is the right one.")
+    text, stated = cells.stated_separator(text)
+    sep = form.sep or stated
+    if form.layout == "list" or not (form.layout or wanted or stated):
+        listed = _without_lines(text, form.skip)
+        if grid := as_list(listed, form.decimal, sep, certain=form.layout == "list"):
+            return Table(["A"], grid, form.decimal)
+    sep = sep or cells.separator_of(cells.head_of(_without_lines(text, form.skip)), form.decimal)
+    table = table_of(cells.text_grid(text, sep), wanted, form.skip, form.decimal)
+    return replace(table, code_page=code_page)
+
+
+def _without_lines(text: str, numbers: set[int]) -> str:
+    if not numbers:
+        return text
+    cells.check_size(text.count("\n"), 1)
+    return "\n".join("" if n in numbers else line for n, line in enumerate(text.split("\n"), 1))

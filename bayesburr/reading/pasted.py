@@ -1,0 +1,133 @@
+"""Numbers pasted from a paper or from R: one list, however it is broken into lines."""
+
+import re
+
+import numpy as np
+
+from bayesburr.errors import InputError, warn
+from bayesburr.reading.cells import Grid, check_size
+from bayesburr.reading.numerals import is_missing, is_numeral
+
+# The wrappers of R's `x <- c(...)` and `[1] ...`, and of a Python list.
+_WRAPPER = re.compile(
+    r"(?m)^[ \t]*\[\d+\](?=[ \t])|^[ \t]*(?:[\w.]+[ \t]*(?:<-|=)[ \t]*)?(?:c\(|\[|\{|\((?=\s*\d))"
+)
+_ENDING = re.compile(r"(?<=[\d+A\s])[)\]}]?[.;]?\s*\Z")
+_BETWEEN = re.compile(r"\s*[,;]\s*|\s+")
+_BETWEEN_COMMA_NUMERALS = re.compile(r"\s*(?:;|,(?=\s|$))\s*|\s+")
+
+
+def as_list(text: str, decimal: str | None, sep: str | None, certain: bool) -> Grid | None:
+    """The numbers in reading order, as one column; None if the text is not such a list."""
+    check_size(text.count("\n"), 1)
+    bare, wrappers = _WRAPPER.subn("", text)
+    if not (certain or wrappers or _may_be_list(bare[:50_000])):
+        return None
+    check_size(sum(map(bare.count, ",;")), 1)
+    bare = bare.rstrip()
+    bare = bare[:-4] + _ENDING.sub("", bare[-4:]) if wrappers or "," in bare[-40:] else bare
+    lines = {n: line.strip() for n, line in enumerate(bare.split("\n"), 1) if line.strip()}
+    commas_inside = _commas_inside(list(lines.values()), decimal, sep)
+    between = _BETWEEN_COMMA_NUMERALS if commas_inside else _BETWEEN
+    rows = {n: between.split(line.rstrip(",; ")) for n, line in lines.items()}
+    titles = []
+    while rows and not _mostly_numbers(rows[first := next(iter(rows))]):
+        titles.append(rows.pop(first))
+    if not rows:
+        return None
+    if not (certain or wrappers or _reads_as_list(lines, rows, titles)):
+        return None
+    if commas_inside and not (decimal or ";" in bare):
+        raise InputError(
+            "Some commas here have a space after them and some do not. If those within numbers "
+            "mark decimals or thousands, name the decimal mark with decimal=; if all separate "
+            "values, say sep=','."
+        )
+    cells = [re.sub(r"(?<=\d)L$", "", cell) or "NA" for row in rows.values() for cell in row]
+    numbers = np.repeat(list(rows), [len(row) for row in rows.values()])
+    return Grid(np.array(cells, object)[:, None], numbers, ";" if ";" in bare else None)
+
+
+def _mostly_numbers(row: list[str]) -> bool:
+    return 2 * sum(is_numeral(cell) or is_missing(cell) for cell in row) > len(row) or (
+        len(row) > 1 and all(cell[:1].isdigit() for cell in row)
+    )
+
+
+def _may_be_list(head: str) -> bool:
+    """A quick look, which spares a long table the full one."""
+    lines = [line for line in head.split("\n") if line.strip()]
+    widths = [len(_BETWEEN.split(line.strip())) for line in lines]
+    return len(lines) < 2000 or max(widths) > 4
+
+
+def _commas_inside(lines: list[str], decimal: str | None, sep: str | None) -> bool:
+    numeric = [line for line in lines if _mostly_numbers(_BETWEEN.split(line.rstrip(",; ")))]
+    body = "\n".join(numeric)
+    if sep == "," or not re.search(r"\d,\d", body):
+        return False
+    cells = [c for line in numeric for c in _BETWEEN_COMMA_NUMERALS.split(line.rstrip(",; "))]
+    several = len(cells) > len(numeric) or decimal == ","
+    return several and all(is_numeral(cell) or is_missing(cell) for cell in cells)
+
+
+def _reads_as_list(
+    lines: dict[int, str], rows: dict[int, list[str]], titles: list[list[str]]
+) -> bool:
+    body, widths = list(rows.values()), [len(row) for row in rows.values()]
+    if max(widths) == 1 or not all(map(_mostly_numbers, body)):
+        return False
+    if titles and _is_header(titles[-1], lines, rows):
+        return False
+    if len(body) == 1:
+        return True
+    whole = [is_numeral(lines[n]) for n in rows]
+    if all(whole) and (max(widths) == 2 or any(len(row[0]) < 3 for row in body)):
+        return False  # one number a line, with marks inside it
+    if any(not is_numeral(cell) for row in body for cell in row) and len(set(widths)) == 1:
+        return False
+    open_ended = [lines[n].endswith((",", ";")) for n in rows]
+    if (
+        all(open_ended[:-1])
+        and (not open_ended[-1] or len(set(widths)) > 1)
+        and min(widths[:-1]) > 1
+    ):
+        return max(widths) > 2 or widths[-1] <= widths[0]
+    columns = [{row[j] for row in body if j < len(row)} for j in range(min(widths[:-1]))]
+    if max(widths) < 3 or any(column <= {"0", "1"} for column in columns):
+        return False
+    if any(not cell for row in body for cell in row):
+        return False
+    if _ascending([cell for row in body for cell in row]) or (
+        len(set(widths)) > 1 < max(widths) - 2
+    ):
+        return True
+    if max(widths) < 4 or [row[0] for row in body] == [str(i + 1) for i in range(len(body))]:
+        return False
+    warn(
+        f"The {len(body)} lines of {widths[0]} numbers were read as one list. Say layout='list' "
+        "if that is right, and layout='table' if they are columns."
+    )
+    return True
+
+
+def _is_header(words: list[str], lines: dict[int, str], rows: dict[int, list[str]]) -> bool:
+    """Whether the line above the numbers names columns, as a title does not."""
+    first = next(iter(rows))
+    line = lines[max(n for n in lines if n < first)]
+    if line.endswith(":"):
+        return False
+    marks = [mark for mark in "\t;," if mark in lines[first].rstrip(",;")]
+    if marks:
+        return any(mark in line for mark in marks) and (
+            len(line.split(marks[0])) >= len(lines[first].rstrip(",;").split(marks[0])) - 1
+        )
+    # R leaves the column of row names without a name.
+    return len({len(row) for row in rows.values()}) == 1 and len(rows[first]) - len(words) in (0, 1)
+
+
+def _ascending(cells: list[str]) -> bool:
+    try:
+        return bool((np.diff([float(cell.rstrip("+")) for cell in cells]) >= 0).all())
+    except ValueError:
+        return False

@@ -1,0 +1,54 @@
+"""Columns that were not asked for, but that look as if they matter."""
+
+import re
+from collections.abc import Collection
+
+from bayesburr.errors import InputError, warn
+from bayesburr.observations.flags import OUTCOMES, TRUTHS
+from bayesburr.reading.table import Table, folded
+
+_EVENT = re.compile(r"event|status|state|cens|fail|dead|death|died|delta|observed|susp|^d$")
+_COUNTS = re.compile(r"counts?|n|qty|quantity|freq(uency)?|number( in state| of units)?|weights?")
+_WINDOW = {"entry": re.compile(r"entry.*|.*truncat.*"), "cutoff": re.compile(r"cut.?off.*")}
+
+
+def is_flag(table: Table, column: int) -> bool:
+    return bool(values := _values(table, column)) and values <= {*TRUTHS, *OUTCOMES}
+
+
+def _values(table: Table, column: int) -> set[str]:
+    return {re.sub(r"[.,]0+$", "", folded(cell)) for cell in table.head(column)}
+
+
+def check_unused(table: Table, used: Collection[int], roles: Collection[str]) -> None:
+    """Refuse to pass over a likely event column, and warn of other likely roles."""
+    for j, name in enumerate(table.names):
+        if j in used:
+            continue
+        values, label = _values(table, j), folded(name)
+        if not {"event", "censored", "lower"} & set(roles) and values:
+            advice = (
+                f"Say event={name!r} if it marks the failures, censored={name!r} if it marks the "
+                "units still running, or event=False if every row is a failure."
+            )
+            outcomes = values <= set(OUTCOMES) and values != {"f"}
+            if outcomes or (_EVENT.search(label) and len(values) <= 3 and not _is_measure(values)):
+                raise InputError(f"Column {name!r} seems to say which units failed. {advice}")
+            if is_flag(table, j):
+                warn(f"Column {name!r} holds flags, and was not used. {advice}")
+        for role, pattern in {"counts": _COUNTS, **_WINDOW}.items():
+            if role not in roles and pattern.fullmatch(label) and table.is_numeric(j):
+                warn(f"Column {name!r} was not used. If it should be, say {role}={name!r}.")
+
+
+def _is_measure(values: set[str]) -> bool:
+    return any(re.fullmatch(r"[\d.,]{2,}", value) for value in values)
+
+
+def names_opposite(name: str, role: str) -> bool:
+    """Whether a column's name says the reverse of the role that it was given."""
+    label = folded(name)
+    if re.search(r"\b(not?|non)\b|uncens|[01]", label.replace("_", " ")):
+        return False
+    pattern = r"censored|suspended" if role == "event" else r"failed|event|died|dead|observed"
+    return re.search(pattern, label) is not None
