@@ -25,3 +25,4 @@ from .results.losses import Squared as Squared
 from .studies.simulate import simulate as simulate
 
 __version__: str
+from .storage.fits import load as load

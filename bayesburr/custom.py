@@ -15,7 +15,20 @@ from bayesburr.families.namespace import Array, Namespace
 from bayesburr.families.parameter import Parameter
 
 _DOMAINS = ("positive", "non-negative", "real")
-_RESERVED = {"x", "xp", "level", "name", "size", "shape", "dims", "observed", "rng"}
+_RESERVED = {
+    "x",
+    "xp",
+    "level",
+    "name",
+    "size",
+    "shape",
+    "dims",
+    "observed",
+    "rng",
+    "chain",
+    "draw",
+    "group",
+}
 
 
 class Family(families.Family):

@@ -63,9 +63,17 @@ def test_pooled_lots_are_nearer_the_truth_than_lone_fits():
     assert np.mean(np.log(pooled / truth) ** 2) < np.mean(np.log(alone / truth) ** 2)
 
 
-def test_thicker_tires_last_longer():
-    effect = converged(accelerated_life.main())["effect"]
-    assert float((effect.sel(covariate="wedge_gauge") > 0).mean()) > 0.9
+def test_the_tire_regression_has_scipys_likelihood():
+    posterior, tires = converged(accelerated_life.main()), bb.datasets.table("tires")
+    covariates, failed = tires.drop(columns=["time", "failed"]), tires["failed"] == 1
+    model = accelerated_life.build_model(bb.Sample(tires["time"], event=failed), covariates)
+    at = {name: values.values[0, 0] for name, values in posterior.items()}
+    scale = np.exp(at["intercept"] + covariates.to_numpy() @ at["effect"])
+    law = stats.burr12(at["shape"], at["k"], scale=scale)
+    point = {f"{name}_log__": np.log(at[name]) for name in ("shape", "k")}
+    found = model.compile_logp(model["life"])(point | {n: at[n] for n in ("level", "slope")})
+    expected = np.where(failed, law.logpdf(tires["time"]), law.logsf(tires["time"])).sum()
+    assert found == pytest.approx(expected, rel=1e-9)
 
 
 def test_the_weibull_regression_matches_published_fits():

@@ -38,7 +38,7 @@ class GivenPrior:
     def __init__(self, parameter: Parameter, given: Any) -> None:
         self._name = parameter.name
         self._least = -np.inf if parameter.domain == "real" else np.finfo(float).tiny
-        self._dist = _scalar_distribution(parameter.name, given)
+        self.dist = _scalar_distribution(parameter.name, given)
         try:
             self._density(np.ones(1))
         except (ParameterValueError, NotImplementedError) as error:
@@ -46,10 +46,10 @@ class GivenPrior:
         self.bounds = self._bounds_within(parameter)
 
     def _bounds_within(self, parameter: Parameter) -> Range | None:
-        low, high = _support(self._dist)
+        low, high = _support(self.dist)
         least = -np.inf if parameter.domain == "real" else 0.0
         if low < least:
-            stray = np.exp(_interpret(pm.logcdf(self._dist, 0.0)))
+            stray = np.exp(interpret(pm.logcdf(self.dist, 0.0)))
             if stray > _STRAY_MASS:
                 raise InputError(
                     f"The prior for {self._name} puts {stray:.1%} of its mass below zero, but "
@@ -61,46 +61,72 @@ class GivenPrior:
     @cached_property
     def _density(self) -> Callable[[Array], Array]:
         values = pt.dvector()
-        return pytensor.function([values], pm.logp(self._dist, values), mode=_INTERPRET)
+        return pytensor.function([values], pm.logp(self.dist, values), mode=_INTERPRET)
 
     @property
     def key(self) -> Hashable:
-        return tuple(map(_fingerprint, ancestors([self._dist])))
+        return tuple(map(_fingerprint, ancestors([self.dist])))
 
     def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         value = params[self._name]
         if xp is NUMPY:
             return self._density(np.ravel(value)).reshape(np.shape(value))
-        return pm.logp(self._dist, value)
+        return pm.logp(self.dist, value)
 
     def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:
-        values = pm.draw(change_dist_size(self._dist, count), random_seed=rng, mode=_INTERPRET)
+        values = pm.draw(change_dist_size(self.dist, count), random_seed=rng, mode=_INTERPRET)
         return np.maximum(values, self._least)
 
     def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
-        return change_dist_size(self._dist, ())
+        return change_dist_size(self.dist, ())
 
-    def describe(self, marks: Landmarks) -> str:
-        op = self._dist.owner.op
+    def describe(self, marks: Landmarks | None) -> str:
+        op = self.dist.owner.op
         if isinstance(op, RandomVariable) or "[size]" in (op.extended_signature or ""):
-            values = ", ".join(f"{value:g}" for value in _arguments(self._dist))
+            values = ", ".join(f"{value:g}" for value in arguments(self.dist))
             return f"{op._print_name[0]}({values})"
-        return str_for_dist(self._dist)
+        return str_for_dist(self.dist)
+
+    def equals(self, other: "GivenPrior") -> bool:
+        values = interpret(change_dist_size(self.dist, 20))
+        return np.allclose(self._density(values), other._density(values), rtol=1e-6, atol=1e-6)
 
     @cached_property
     def gamma(self) -> tuple[float, float] | None:
         """The shape and rate, if this is a gamma distribution."""
-        if not isinstance(self._dist.owner.op, GammaRV | ExponentialRV):
+        if not isinstance(self.dist.owner.op, GammaRV | ExponentialRV):
             return None
-        *shape, scale = _arguments(self._dist)
+        *shape, scale = arguments(self.dist)
         return (shape[0] if shape else 1.0), 1 / scale
 
 
-def _arguments(dist: Array) -> list[float]:
-    return [value.item() for value in _interpret(list(dist.owner.op.dist_params(dist.owner)))]
+class UnsavedPrior:
+    """Stands in, after loading, for a prior of which a file could hold only the description."""
+
+    subject, gamma = "", None
+
+    def __init__(self, text: str, bounds: Range | None) -> None:
+        self._text, self.bounds = text, bounds
+
+    def describe(self, marks: Landmarks | None) -> str:
+        return self._text
+
+    def _refuse(self, *args: Any) -> Any:
+        raise InputError(f"This needs the prior {self._text}, which could not be saved. Fit again.")
+
+    logpdf = draw = unnamed = _refuse
+    key = property(_refuse)
 
 
-def _interpret(graph: Array) -> Array:
+def given_prior(parameter: Parameter, given: Any) -> Any:
+    return given if isinstance(given, UnsavedPrior) else GivenPrior(parameter, given)
+
+
+def arguments(dist: Array) -> list[float]:
+    return [value.item() for value in interpret(list(dist.owner.op.dist_params(dist.owner)))]
+
+
+def interpret(graph: Array) -> Array:
     with np.errstate(all="ignore"):
         return pytensor.function([], graph, mode=_INTERPRET)()
 
@@ -140,5 +166,5 @@ def _support(dist: Array) -> tuple[float, float]:
     if transform is None:
         return -np.inf, np.inf
     ends = transform.backward(pt.constant(np.array([-1e4, 1e4])), *dist.owner.inputs)
-    low, high = sorted(map(float, _interpret(ends)))
+    low, high = sorted(map(float, interpret(ends)))
     return low, high

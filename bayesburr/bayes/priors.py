@@ -123,7 +123,7 @@ def choose_priors(task: Task) -> dict[str, Prior]:
         name: DefaultPrior(family, name) for name in family.in_dependency_order(task.free)
     }
     for name, given in task.priors.items():
-        from bayesburr.bayes.given_prior import GivenPrior
+        from bayesburr.bayes.given_prior import given_prior
         from bayesburr.bayes.quantile_prior import QuantilePrior
 
         if isinstance(name, tuple) or (name == "median" and name not in family.parameters):
@@ -136,7 +136,7 @@ def choose_priors(task: Task) -> dict[str, Prior]:
         parameter = family.parameter(name)
         if name in task.fixed:
             raise InputError(f"{name} is held at {task.fixed[name]:g}, so it cannot have a prior.")
-        prior = GivenPrior(parameter, given)
+        prior = given_prior(parameter, given)
         priors[name] = GammaPrior(name, *prior.gamma) if prior.gamma else prior
     return priors
 

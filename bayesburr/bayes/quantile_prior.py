@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr.bayes.given_prior import GivenPrior
+from bayesburr.bayes.given_prior import given_prior
 from bayesburr.checks import is_number
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Parameter
-from bayesburr.optimise.coordinates import Range
 from bayesburr.results import Task
 
 
@@ -37,8 +36,8 @@ class QuantilePrior:
                 "be neither fixed nor given a prior."
             )
         self._level = float(np.log(-np.log1p(-share)))
-        self._prior = GivenPrior(Parameter(self.subject), given)
-        self.bounds = self._prior.bounds and Range(*self._prior.bounds[:2], self._level)
+        self._prior = given_prior(Parameter(self.subject), given)
+        self.bounds = self._prior.bounds and self._prior.bounds._replace(level=self._level)
 
     @property
     def key(self) -> Hashable:

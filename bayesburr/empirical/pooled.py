@@ -9,6 +9,7 @@ from bayesburr.bayes.conjugate import ConjugateFit
 from bayesburr.conjugacy import statistics
 from bayesburr.errors import unknown
 from bayesburr.results.display import Displayed
+from bayesburr.results.fit import Fit
 
 
 class PooledFit(Displayed):
@@ -64,6 +65,8 @@ class PooledFit(Displayed):
     def items(self) -> Any:
         """Pairs of a label and its result."""
         return self._fits.items()
+
+    save = Fit.save
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         """Return each group's multiplier: fitted ``alone``, then shrunken, with its interval."""

@@ -38,8 +38,9 @@ def failed(role: str, values: Any, length: int) -> NDArray[np.bool_]:
     refuse(
         np.array([word not in meanings for word in words])[codes],
         lambda i: (
-            f"{role} is {words[codes[i]][:60] or 'empty'}, but must be 1 or 0, true or false, yes or no, failed "
-            "or censored, F or S. Recode other conventions first, as in `event=(status == 2)`."
+            f"{role} is {words[codes[i]][:60] or 'empty'}, but must be 1 or 0, true or false, yes "
+            "or no, failed or censored, F or S. Recode other conventions first, as in "
+            "`event=(status == 2)`."
         ),
     )
     # F is "failed" beside S and "false" beside T. Alone, or beside 1 or yes, it could be either.

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
+from bayesburr import limits
 from bayesburr.errors import InputError, warn
-from bayesburr.reading.cells import Grid, check_size
+from bayesburr.reading.cells import FEWER, Grid, check_size
 from bayesburr.reading.numerals import is_missing, is_numeral
 
 # The wrappers of R's `x <- c(...)` and `[1] ...`, and of a Python list.
@@ -23,7 +24,7 @@ def as_list(text: str, decimal: str | None, sep: str | None, certain: bool) -> G
     bare, wrappers = _WRAPPER.subn("", text)
     if not (certain or wrappers or _may_be_list(bare[:50_000])):
         return None
-    check_size(sum(map(bare.count, ",;")), 1)
+    limits.within("The number of cells", sum(map(bare.count, ",; ")), limits.CELLS, FEWER)
     bare = bare.rstrip()
     bare = bare[:-4] + _ENDING.sub("", bare[-4:]) if wrappers or "," in bare[-40:] else bare
     lines = {n: line.strip() for n, line in enumerate(bare.split("\n"), 1) if line.strip()}

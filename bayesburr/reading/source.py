@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -27,6 +28,7 @@ _OTHER_FORMATS = {
     b"PAR1": "a Parquet file",
     b"\x89HDF": "an HDF5 file, perhaps a saved result for bb.load",
 }
+_FULL_WIDTH_DIGITS = {ord(c) + 0xFEE0: c for c in "+.0123456789"}
 _FEWER = "Keep only the columns that you need, or build bb.Sample from arrays."
 
 
@@ -85,6 +87,8 @@ def decoded(content: bytes | str, encoding: str | None, names: Sequence[str]) ->
                 raise InputError(f"The file is not {stated}: {error}. Set encoding=.") from None
             found = _guessed(content.removeprefix(codecs.BOM_UTF8), names)
     text = found.text.replace("\ufeff", "").rstrip("\x1a\0")
+    if re.search("[\uff0b-\uff19]", text):
+        text = text.translate(_FULL_WIDTH_DIGITS)
     if "\0" in text:
         raise InputError("This file is not text. Save the table as CSV or xlsx, or set encoding=.")
     return found._replace(text=text.replace("\r\n", "\n").replace("\r", "\n"))

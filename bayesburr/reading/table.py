@@ -17,6 +17,7 @@ from bayesburr.reading import numerals
 from bayesburr.reading.cells import HEAD, SPACES, Grid
 
 _NEARLY_A_NUMBER = re.compile(r"[<>~=-]*\s*\d[\d.,\s]*\w{0,5}\W*")
+_SPOILED = re.compile(r"#\S+[!?]|(?:about|approx\.?|ca\.?|over|under) [\d.,]+", re.I)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|std|sd)\W*", re.I)
 _NAMES_A_TIME = re.compile(r"time|life|hour|day|year|cycle|mile|value|strength|age|^[txy]$", re.I)
 
@@ -152,6 +153,8 @@ def _likely_header(head: list[list[Any]]) -> int:
     while at > 0 and len(_filled(head[at - 1])) == len(_filled(head[at])) >= max(width, 2):
         if any(map(_is_data, head[at - 1])):
             break
+        at -= 1
+    if at > 0 and width == 1 and _SPOILED.fullmatch(str(_filled(head[at])[0])):
         at -= 1
     return at
 

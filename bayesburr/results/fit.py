@@ -307,6 +307,19 @@ class Fit(Displayed):
 
         return plot_fit(self, kind, ax, probability(prob), **options)
 
+    def save(self, path: Any) -> None:
+        """Write the result to one netCDF file, which `bayesburr.load` and ArviZ read.
+
+        If writing fails, a file that was already there is left whole.
+
+        Examples
+        --------
+        >>> bb.fit(bb.datasets.load("bearings"), "weibull", "mle").save("bearings.nc")
+        """
+        from bayesburr.storage.fits import save
+
+        save(self, path)
+
     @abstractmethod
     def _estimate(self, quantity: Quantity, loss: Loss) -> Array: ...
 

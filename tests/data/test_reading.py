@@ -132,6 +132,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("Title\n\nt\n4\n\n0\n", {}, "Row 6: time is zero"),
         ("t\nNA\n4\n5\n", {}, "Row 2.*drop_missing"),
         ('t\n4\n""\n5\n', {}, "Row 3.*drop_missing"),
+        ("t\n#DIV/0!\n4\n5\n", {}, "Row 2.*not a number"),
         ("t\n12x\n4\n5\n", {}, "Row 2.*not a number"),
         ("t\n4\n5\nt\n6\n", {"time": "t"}, "Row 4.*not a number"),
         ("1, 2, x, 4, 5,\n6, 7", {}, "Row 1.*'x'"),

@@ -1,0 +1,1 @@
+"""Saved results. The format is described in docs/saving.md."""

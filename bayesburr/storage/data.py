@@ -1,0 +1,61 @@
+"""Samples and records as plain data."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesburr.errors import BayesBurrWarning
+from bayesburr.families.namespace import Array
+from bayesburr.observations import Data, Records, Sample
+from bayesburr.observations.rows import Rows
+
+COLUMNS = ("lower", "upper", "entry", "cutoff", "count")
+
+
+def encoded(data: Data) -> dict[str, Any]:
+    about: dict[str, Any] = {"unit": data.unit, "rows": len(data._rows), "records": None}
+    if isinstance(data, Records):
+        names = ("values", "kind", "k", "positions", "length")
+        about["records"] = {name: getattr(data, name) for name in names}
+        about["records"] |= {"times": _labels(data.times), "doubt": data._doubt}
+    return about
+
+
+def decoded(about: Mapping[str, Any], columns: Mapping[str, Array]) -> Data:
+    if (saved := about["records"]) is None:
+        return Sample._of(Rows.of(*(columns[name] for name in COLUMNS)), about["unit"])
+    form = {name: saved[name] for name in ("kind", "k", "length")}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BayesBurrWarning)  # it was said when they were made
+        records = Records(saved["values"], times=saved["positions"], unit=about["unit"], **form)
+    records.times, records._doubt = _times(saved["times"]), saved["doubt"]
+    return records
+
+
+def _labels(times: Any) -> dict[str, Any] | None:
+    if times is None:
+        return None
+    if isinstance(times, pd.DatetimeIndex):
+        stamps = [stamp.isoformat() for stamp in times]
+        return {"kind": "dates", "values": stamps, "name": times.name, "zone": times.tz}
+    kind = "index" if isinstance(times, pd.Index) else "array"
+    return {"kind": kind, "values": times.tolist(), "name": getattr(times, "name", None)}
+
+
+def _times(labels: Mapping[str, Any] | None) -> Any:
+    if labels is None:
+        return None
+    if labels["kind"] == "array":
+        return np.array(labels["values"])
+    if labels["kind"] == "index":
+        return pd.Index([label(value) for value in labels["values"]], name=labels["name"])
+    dates = pd.to_datetime(labels["values"], utc=bool(labels["zone"]), format="ISO8601")
+    return (dates.tz_convert(labels["zone"]) if labels["zone"] else dates).rename(labels["name"])
+
+
+def label(value: Any) -> Any:
+    """JSON turns a tuple into a list, which cannot be a key."""
+    return tuple(map(label, value)) if isinstance(value, list) else value

@@ -1,0 +1,191 @@
+"""Saving and loading the result of a fit."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from importlib.metadata import PackageNotFoundError, version
+from platform import python_version
+from typing import Any
+
+import numpy as np
+
+from bayesburr import __version__
+from bayesburr.bayes.conjugate import ConjugateFit
+from bayesburr.bayes.health import Health
+from bayesburr.bayes.priors import GammaPrior, choose_priors
+from bayesburr.bayes.result import PosteriorFit
+from bayesburr.bayes.sampled import SampledFit
+from bayesburr.classical.map import MapFit
+from bayesburr.classical.result import PointFit
+from bayesburr.classical.rival import PREFIX, Rival
+from bayesburr.classical.umvue import UnbiasedFit
+from bayesburr.empirical.pooled import PooledFit
+from bayesburr.errors import InputError
+from bayesburr.families import FAMILIES, resolve
+from bayesburr.families.family import Family
+from bayesburr.families.namespace import NUMPY, Array
+from bayesburr.families.parameter import Parameter
+from bayesburr.fitting import family_of
+from bayesburr.optimise.optimum import Optimum
+from bayesburr.results.task import Task
+from bayesburr.storage import container, data
+
+_LIBRARIES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "arviz")
+_POINT_FITS = {"map": MapFit, "umvue": UnbiasedFit}
+_OPTIMUM_ARRAYS = ("point", "root_covariance", "law_point", "others")
+
+
+def save(result: Any, path: Any) -> None:
+    pooled = isinstance(result, PooledFit)
+    fits = list(result.values()) if pooled else [result]
+    description = {
+        "versions": _versions(),
+        "family": _about_family(fits[0]),
+        "fits": [_about_fit(fit) for fit in fits],
+        "groups": {"labels": list(result.keys()), "as_list": result._as_list} if pooled else None,
+    }
+    rows = [fit._task.rows for fit in fits]
+    arrays = {"data": {n: np.concatenate([getattr(r, n) for r in rows]) for n in data.COLUMNS}}
+    if isinstance(fits[0], PosteriorFit):
+        draws = {n: np.stack([fit._reported[n] for fit in fits], -1) for n in fits[0]._reported}
+        arrays["posterior"] = draws if pooled else dict(result._reported)
+    if isinstance(result, SampledFit):
+        arrays["sample_stats"] = dict(result._statistics())
+    container.write(path, description, arrays)
+
+
+def load(path: Any, *, family: Any = None) -> Any:
+    """Read a result that ``save`` wrote. No code in the file is run.
+
+    Parameters
+    ----------
+    path : str or path
+    family : Family, optional
+        For a fit of your own family, that family: a file cannot hold its formulas.
+
+    Returns
+    -------
+    The result, which answers as it did when it was saved.
+
+    Examples
+    --------
+    >>> bb.fit(bb.datasets.load("bearings"), "burrx", "mle").save("bearings.nc")
+    >>> round(bb.load("bearings.nc").params["alpha"], 3)
+    1.199
+    """
+    description, arrays = container.read(path)
+    try:
+        law, groups = _family(description["family"], family), description["groups"]
+        fits, start = [], 0
+        for i, about in enumerate(description["fits"]):
+            rows = np.s_[start : (start := start + about["data"]["rows"])]
+            task = _task(about, law, {name: c[rows] for name, c in arrays["data"].items()})
+            draws = {n: d[..., i] if groups else d for n, d in arrays.get("posterior", {}).items()}
+            fits.append(_fit(about, task, draws, arrays.get("sample_stats", {})))
+            fits[-1].notes = tuple(about["notes"])
+        if groups is None:
+            return fits[0]
+        labels = map(data.label, groups["labels"])
+        return PooledFit(dict(zip(labels, fits, strict=True)), groups["as_list"])
+    except InputError:
+        raise
+    except container.DAMAGE as error:
+        raise container.damaged(path, error) from None
+
+
+def _versions() -> dict[str, str]:
+    found = {"bayesburr": __version__, "python": python_version()}
+    for name in _LIBRARIES:
+        try:
+            found[name] = version(name)
+        except PackageNotFoundError:
+            found[name] = "absent"
+    return found
+
+
+def _about_family(fit: Any) -> dict[str, Any]:
+    family = fit._family
+    about = {"name": family.name, "own": False, "start": getattr(family, "start", None)}
+    if FAMILIES.get(family.name) is not family:
+        # A few values of the density tell later whether a family is the one that was fitted.
+        found = fit._draws if isinstance(fit, PosteriorFit) else fit._optimum.values
+        values = {name: float(np.median(found[name])) for name in family.parameters}
+        x = np.quantile(fit._task.rows.time, [0.1, 0.5, 0.9])
+        about |= {"probe": [x, values, _probe(family, x, values)], "own": not _in_scipy(family)}
+    return about
+
+
+def _in_scipy(family: Family) -> bool:
+    from scipy import stats
+
+    return isinstance(family, Rival) and getattr(stats, family._law.name, None) is family._law
+
+
+def _probe(family: Family, x: Array, values: Mapping[str, float]) -> Array:
+    with np.errstate(all="ignore"):
+        return family.logpdf(NUMPY, np.array(x), **values)
+
+
+def _family(about: Mapping[str, Any], given: Any) -> Family:
+    name = about["name"]
+    if about["own"] and given is None:
+        raise InputError(f"This is a fit of your own family {name!r}. Pass it as family=.")
+    family = family_of(name if given is None else given)
+    same = family.name == name
+    if same and about["own"]:
+        x, values, logpdf = about["probe"]
+        same = set(values) == set(family.parameters) and np.allclose(
+            _probe(family, x, values), logpdf, rtol=1e-8, atol=1e-8, equal_nan=True
+        )
+    if not same:
+        raise InputError(f"This family is not the {name!r} that was fitted. Pass that one.")
+    if name.startswith(PREFIX) and isinstance(family, Rival):
+        family.start = about["start"]
+    return family
+
+
+def _about_fit(fit: Any) -> dict[str, Any]:
+    task = fit._task
+    about = {name: getattr(task, name) for name in ("method", "fixed", "seed")}
+    about |= {"options": dict(task.options), "notes": fit.notes, "data": data.encoded(task.data)}
+    about["priors"] = [[key, _encoded_prior(task, key)] for key in task.priors]
+    if isinstance(fit, SampledFit):
+        return about | {"health": fit._health._asdict(), "statistics": list(fit._statistics())}
+    if isinstance(fit, ConjugateFit):
+        return about | {"gamma": vars(fit._priors[fit._gamma.name]), "estimated": fit._estimated}
+    optimum = {field.name: getattr(fit._optimum, field.name) for field in fields(Optimum)}
+    return about | {"optimum": optimum | {"law": fit._optimum.law.name}}
+
+
+def _encoded_prior(task: Task, key: Any) -> dict[str, Any]:
+    from bayesburr.storage import priors
+
+    return priors.encoded(task.family.parameters.get(key, Parameter(str(key))), task.priors[key])
+
+
+def _task(about: Mapping[str, Any], family: Family, columns: Mapping[str, Array]) -> Task:
+    given = {}
+    for key, spec in about["priors"]:
+        from bayesburr.storage import priors  # imports PyMC
+
+        given[data.label(key)] = priors.decoded(spec)
+    settings = {name: about[name] for name in ("method", "fixed", "seed", "options")}
+    return Task(data.decoded(about["data"], columns), family, priors=given, **settings)
+
+
+def _fit(
+    about: Mapping[str, Any], task: Task, draws: dict[str, Array], stats: Mapping[str, Array]
+) -> Any:
+    if "health" in about:
+        chains = {name: draws[name] for name in task.free}
+        ordered = {name: stats[name] for name in about["statistics"]}
+        return SampledFit(task, choose_priors(task), chains, ordered, Health(**about["health"]))
+    if "gamma" in about:
+        fit = ConjugateFit(task, GammaPrior(**about["gamma"]), about["estimated"])
+        fit._chains = draws
+        return fit
+    saved = dict(about["optimum"])
+    saved |= {name: np.array(saved[name]) for name in _OPTIMUM_ARRAYS if saved[name] is not None}
+    saved["others"] = saved["others"].reshape(len(saved["others"]), len(saved["point"]))
+    saved["law"] = task.family if saved["law"] == task.family.name else resolve(saved["law"])
+    saved["remarks"] = tuple(saved["remarks"])
+    return _POINT_FITS.get(task.method, PointFit)(task, Optimum(**saved))

@@ -1,0 +1,109 @@
+"""One small result of each kind, and the answers by which it is recognised.
+
+``python -m tests.storage.kinds`` saves those that the current format's folder lacks. A file that
+is there is never written again: it is what users hold.
+"""
+
+import json
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import bayesburr as bb
+from bayesburr.storage.container import FORMAT
+
+SAVED = Path(__file__).parent / "saved"
+BEARINGS, AUTOMOTIVE = bb.datasets.load("bearings"), bb.datasets.load("automotive")
+RECORDS, HELD = bb.datasets.load("wang_shi_records"), {"c": 3, "scale": 1}
+OWN = bb.Family(
+    "own_weibull",
+    ["power", "life"],
+    logpdf=lambda xp, x, power, life: (
+        xp.log(power / life) + (power - 1) * xp.log(x / life) - (x / life) ** power
+    ),
+    logsf=lambda xp, x, power, life: -((x / life) ** power),
+)
+
+
+def fit(*args, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", bb.BayesBurrWarning)
+        return bb.fit(*args, seed=1, progressbar=False, **options)
+
+
+def with_priors(method, **options):
+    import pymc as pm
+
+    shape = pm.Truncated.dist(pm.LogNormal.dist(0, 1), upper=20)
+    priors = {"alpha": shape, ("ppf", 0.1): pm.Gamma.dist(9, 0.3)}
+    return fit(BEARINGS, "burrx", method, priors=priors, **options)
+
+
+def conjugate():
+    import pymc as pm
+
+    return fit(RECORDS, "burr12", fixed=HELD, priors={"k": pm.Gamma.dist(2, 10)}, draws=20)
+
+
+def dated_records():
+    dates = pd.date_range("2001-01-01", periods=8, freq="YS", name="year")
+    series = pd.Series([9, 7, 8, 5, 6, 4.5, 7, 2], dates)
+    return fit(bb.Records.from_series(series, kind="lower", unit="m"), "burrx", "mle")
+
+
+def mixed():
+    ends = [0, 2, 3, 5, 4, 1], [1, 2, 4, None, 4, 6]
+    sample = bb.Sample.intervals(*ends, entry=[0, 1, 0, 2, 0, 0], counts=[1, 2, 3, 1, 2, 1])
+    return fit(sample, "weibull", "mle")
+
+
+SAMPLED = {
+    "bayes": lambda: fit(AUTOMOTIVE, "burrx", draws=20),
+    "bayes_priors": lambda: with_priors("bayes", draws=20),
+    "map_priors": lambda: with_priors("map"),
+    "conjugate": conjugate,
+}
+KINDS = {
+    **{
+        method: lambda method=method: fit(BEARINGS, "burrx", method)
+        for method in ["mle", "map", "ls", "wls", "percentile", "mps", "cvm", "ad"]
+    },
+    "umvue": lambda: fit(BEARINGS, "burrx", "umvue", fixed={"lam": 0.013}),
+    "eb": lambda: fit(RECORDS, "burr12", "eb", fixed={"scale": 1}, draws=20),
+    "pooled": lambda: fit(
+        {"a": [1, 2, 4.5], ("b", 2): [9, 20, 31, 70]}, "lomax", "eb", fixed={"scale": 5}, draws=20
+    ),
+    "limit": lambda: fit(range(1, 11), "burr12", "mle"),
+    "obbx": lambda: fit(bb.datasets.load("bladder_cancer"), "obbx", "mle"),
+    "bmw": lambda: fit(bb.datasets.load("aarset"), "bmw", "mle"),
+    "scipy": lambda: fit(BEARINGS, "scipy.fisk", "mle"),
+    "own": lambda: fit(BEARINGS, OWN, "mle"),
+    "dated_records": dated_records,
+    "mixed": mixed,
+    **SAMPLED,
+}
+
+
+def load(path):
+    return bb.load(path, family=OWN if Path(path).stem == "own" else None)
+
+
+def answers(result):
+    if hasattr(result, "items"):
+        return [value for part in result.values() for value in answers(part)]
+    at, prediction = float(result._task.rows.landmarks.typical), result.predict()
+    found = [*result.summary().to_numpy(float).ravel(), result.estimate("sf", at), result.data.n]
+    if result.method != "umvue" and getattr(result, "status", "interior") == "interior":
+        found += result.interval("ppf", 0.1)
+    return [float(value) for value in [*found, prediction.lower, prediction.upper]]
+
+
+if __name__ == "__main__":
+    folder = SAVED / f"format{FORMAT}"
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, make in KINDS.items():
+        if not (path := folder / f"{name}.nc").exists():
+            (result := make()).save(path)
+            path.with_suffix(".json").write_text(json.dumps(np.array(answers(result)).tolist()))
