@@ -31,6 +31,10 @@ def _entry(name: str) -> pd.Series:
     return index.loc[name.lower()]
 
 
+def _path(name: str) -> Path:
+    return _FOLDER / f"{_entry(name).name}.csv"
+
+
 def names() -> list[str]:
     """Return the names of the shipped data sets.
 
@@ -55,7 +59,7 @@ def table(name: str) -> pd.DataFrame:
     >>> list(bb.datasets.table("nile").columns)
     ['year', 'volume']
     """
-    return pd.read_csv(_FOLDER / f"{_entry(name).name}.csv")
+    return pd.read_csv(_path(name))
 
 
 def load(name: str) -> Data:

@@ -59,6 +59,8 @@ def fit(
     priors : dict, optional
         Unnamed PyMC distributions, such as ``pm.Gamma.dist(2, 1)``, or PreliZ ones. Other
         parameters get weakly informative defaults, which the result shows.
+        The key ``"median"``, or one like ``("ppf", 0.1)``, puts a prior on that quantile in place
+        of the scale.
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result.
     progressbar : bool

@@ -1,5 +1,12 @@
+import io
+import json
+import subprocess
+import sys
+
+import pandas as pd
 import pytest
 
+import bayesburr as bb
 from bayesburr.cli import main
 
 
@@ -72,3 +79,54 @@ def test_records_from_a_file(values, options, found, tmp_path, capsys):
     assert main(["records", str(tmp_path / "x.csv"), *model, *options]) == 0
     assert found in capsys.readouterr().out
     assert (tmp_path / "fan.png").exists()
+
+
+def as_json(capsys, command):
+    assert main([*command.split(), "--json"]) == 0
+    return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+
+def test_json_of_every_command(capsys, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO("1 2 3 4 5 6 7 8 9 10"))
+    found = as_json(capsys, "fit - --method mle")
+    assert (found["limit"], found["params"]["k"], found["summary"][1]["se"]) == (
+        "weibull",
+        "inf",
+        None,
+    )
+    found = as_json(capsys, "records wang_shi_records --method eb --fixed c=3,scale=1 --prob 0.9")
+    assert found["predictions"][0]["upper"] == pytest.approx(158.651, abs=1e-3)
+    found = as_json(capsys, "compare bearings --methods mle --families burrx,weibull")
+    assert [row["AIC rank"] for row in found["table"]] == [1, 2]
+    found = as_json(capsys, "simulate --family exponential --params scale=2 --n 10 --seed 1 --at 1")
+    assert found["table"][0]["mse"] == pytest.approx(0.4, abs=4 * found["table"][0]["mse_se"])
+
+
+def test_the_files_of_a_fit(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "x.csv").write_text("t;running;lot\n1,5;0;a\n2,5;1;a\n3;0;b\n5;0;b\n")
+    command = "fit x.csv --censored running --family exponential --method mle"
+    assert main(f"{command} --save fit.nc --report fit.html".split()) == 0
+    assert bb.load("fit.nc").params["scale"] == pytest.approx(4)
+    assert "3 failed, 1 right-censored" in (tmp_path / "fit.html").read_text("utf-8")
+    assert main(f"{command} --group lot --csv lots.csv --report lots.html".split()) == 0
+    assert list(pd.read_csv("lots.csv")["estimate"]) == pytest.approx([4, 4])
+
+    assert main(f"{command} --csv x.csv".split()) == 1
+    assert "would overwrite the data" in capsys.readouterr().err
+
+
+def test_messages_name_the_shells_options(capsys, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO("t,status\n5,1\n7,0"))
+    assert main(["fit", "-"]) == 1
+    error = capsys.readouterr().err
+    assert "--event 'status'" in error
+    assert "--all-failed" in error
+
+
+@pytest.mark.parametrize("command", ["fit", "records", "compare", "simulate"])
+def test_help_has_examples_and_imports_nothing_heavy(command):
+    call = [sys.executable, "-X", "importtime", "-m", "bayesburr", command, "--help"]
+    done = subprocess.run(call, capture_output=True, text=True, check=True)
+    assert f"examples:\n  bayesburr {command}" in done.stdout
+    assert "numpy" not in done.stderr

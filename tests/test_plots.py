@@ -2,9 +2,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import bayesburr as bb
 from tests.data import mixed
+from tests.storage import kinds
 
 AUTOMOTIVE = bb.datasets.load("automotive")
 
@@ -41,3 +43,84 @@ def test_a_heavy_tail_gets_a_log_axis():
 def test_an_impossible_plot_is_named(kind, message):
     with pytest.raises(bb.InputError, match=message):
         bb.fit(AUTOMOTIVE, "weibull", "mle").plot(kind)
+
+
+SAVED = kinds.SAVED / "format1"
+ANY_FIT = ["overview", "pdf", "cdf", "sf", "hazard", "cumhazard", "pp", "qq", "paper", "ttt", "box", "kde"]
+POSTERIOR = ["posterior", "pairs", "trace", "prior", "linex", "prior_predictive", "posterior_predictive"]
+
+
+@pytest.mark.parametrize(
+    ("saved", "names"),
+    [
+        ("mixed", [*ANY_FIT, "profile"]),
+        ("limit", ANY_FIT),
+        ("scipy", ANY_FIT),
+        ("umvue", ["overview", "pp"]),
+        ("bayes", ANY_FIT + POSTERIOR),
+        ("bayes_priors", POSTERIOR),
+        ("eb", [kind for kind in POSTERIOR if kind != "pairs"]),
+    ],
+)
+def test_every_kind_draws_something_under_the_users_settings(saved, names):
+    fit = bb.load(SAVED / f"{saved}.nc")
+    for kind in names:
+        with plt.rc_context({"axes.facecolor": "black"}):
+            before = dict(plt.rcParams)
+            figure = fit.plot(kind).figure
+            assert dict(plt.rcParams) == before
+        figure.canvas.draw()
+        drawn = [line.get_ydata() for line in figure.axes[0].get_lines()]
+        assert any(np.isfinite(np.asarray(y, float)).any() for y in drawn), kind
+        plt.close(figure)
+
+
+def test_probability_plots_of_a_complete_sample():
+    x = np.sort(bb.distribution("weibull", shape=2, scale=3).rvs(20, seed=1))
+    fit, middles = bb.fit(x, "weibull", "mle"), (np.arange(20) + 0.5) / 20
+    law = stats.weibull_min(fit.params["shape"], scale=fit.params["scale"])
+    assert_allclose(line(fit.plot("pp"), "data"), [law.cdf(x), middles])
+    assert_allclose(line(fit.plot("qq"), "data"), [law.ppf(middles), x])
+    times, heights = line(fit.plot("paper"), "Weibull")
+    assert_allclose(np.diff(heights) / np.diff(np.log(times)), fit.params["shape"])
+
+
+def test_total_time_on_test_and_the_box():
+    sample = bb.Sample([1, 2, 5, 8, 9])
+    assert_allclose(line(sample.plot("ttt"), "data")[1], np.array([0, 5, 9, 18, 24, 25]) / 25)
+    assert [5, 5] in [list(each.get_xdata()) for each in sample.plot("box").get_lines()]
+
+
+def test_the_profile_of_an_exponential_is_its_likelihood():
+    scale, drop = bb.fit([1, 2, 6], "exponential", "mps").plot("profile").get_lines()[0].get_data()
+    assert_allclose(drop, -3 * np.log(scale / 3) - 9 / scale + 3, atol=1e-8)
+
+
+def test_the_linex_curve_and_the_marks():
+    fit = bb.load(SAVED / "conjugate.nc")
+    shape, rate = fit.posterior.values()
+    a, estimate = line(fit.plot("linex", a=[-2 * rate, -1, 2]), "Linex estimate")
+    assert_allclose(estimate, [np.nan, *(shape / a[1:] * np.log1p(a[1:] / rate))])
+    assert line(fit.plot("posterior"), "mle")[0][0] == pytest.approx(4 / np.log1p(14.2356**3))
+
+
+def test_shapes_have_one_line_a_law():
+    ax = bb.distribution("burr12", c=[1, 2], k=3).plot("sf")
+    x, y = line(ax, "c = 2")
+    assert_allclose(y, (1 + x**2) ** -3)
+
+
+def test_many_rows_are_thinned():
+    fit = bb.fit(
+        bb.distribution("weibull", shape=2, scale=1).rvs(200_000, seed=1), "weibull", "mle"
+    )
+    for kind in ("sf", "qq", "ttt", "box", "hazard"):
+        assert max(len(each.get_xdata()) for each in fit.plot(kind).get_lines()) < 5000
+
+
+def test_a_wrong_option_or_axes_is_named():
+    fit = bb.fit(AUTOMOTIVE, "weibull", "mle")
+    with pytest.raises(bb.InputError, match="Did you mean 'paper'"):
+        fit.plot("paper", papr="lognormal")
+    with pytest.raises(bb.InputError, match="parameter="):
+        fit.plot("profile", ax=plt.subplots()[1])

@@ -263,7 +263,7 @@ class Comparison(Displayed):
         >>> both = bb.compare(bb.datasets.load("bearings"), ["burrx", "weibull"], ["mle"])
         >>> figure = both.plot("forest")
         """
-        from bayesburr.plots import plot_comparison
+        from bayesburr.plots.kinds import plot_comparison
 
         if not self.fits:
             raise InputError("Every fit failed, so there is nothing to draw; see the table.")

@@ -1,8 +1,31 @@
 """What the commands take. This imports nothing heavy, so that ``--help`` answers at once."""
 
 import argparse
+from typing import Any
 
 from bayesburr import __version__
+
+COLUMNS = {
+    "time": "the times; one written 123+ is censored",
+    "event": "1, true or yes for a failure",
+    "censored": "1, true or yes for a unit still running",
+    "lower": "the lower ends of intervals",
+    "upper": "the upper ends of intervals",
+    "entry": "the ages at which units came under observation",
+    "cutoff": "the ages beyond which units would not have been recorded",
+    "counts": "the number of units in each row",
+    "group": "labels of groups, fitted one by one or, with --method eb, pooled",
+}
+_DATA = "a file (CSV, TSV, xlsx or pasted numbers), - for standard input, or a shipped data set"
+
+
+def _whole_numbers(text: str) -> list[int]:
+    try:
+        return [int(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"expected whole numbers such as 10,20; got {text!r}"
+        ) from None
 
 
 def _assignment(text: str) -> tuple[str, float]:
@@ -43,8 +66,9 @@ def parser() -> argparse.ArgumentParser:
         "fit one family and print its summary",
         "bearings --family burrx --plot bearings.png",
         "lives.csv --time hours --event failed --family burr12 --method mle",
+        "lives.xlsx --time hours --censored running --report fit.html --save fit.nc",
     )
-    _add_data(fit)
+    _add_data(fit, list(COLUMNS))
     _add_model(fit)
     _add_common(fit)
 
@@ -65,26 +89,52 @@ def parser() -> argparse.ArgumentParser:
         "bearings --families burrx,burr12,weibull --methods bayes,mle,mps",
         "lives.csv --families burr12,scipy.fisk --methods mle --at 500 --forest forest.png",
     )
-    _add_data(compare)
+    _add_data(compare, [role for role in COLUMNS if role != "group"])
     add = compare.add_argument
     add("--families", type=_names, default="burrx,burr12,weibull", help="default: %(default)s")
     add("--methods", type=_names, default="bayes,mle", help="default: %(default)s")
-    add(
-        "--at",
-        type=float,
-        action="append",
-        default=[],
-        metavar="TIME",
-        help="add the reliability at a time",
-    )
+    _add_at(compare)
     add("--forest", metavar="FILE", help="write a picture of the intervals")
     _add_common(compare)
+
+    simulate = command(
+        "simulate",
+        "measure the bias, error and coverage of methods on simulated data",
+        "--family burrx --params alpha=2,lam=1 --n 10,20,50 --methods mle,mps,ls --seed 1",
+        "--family burr12 --params c=3,k=0.2 --fixed c=3,scale=1 --records upper --methods mle,eb",
+    )
+    _add_study(simulate)
+    _add_at(simulate)
+    _add_common(simulate)
     return top
+
+
+def _add_at(command: argparse.ArgumentParser) -> None:
+    purpose = "add the reliability at a time"
+    command.add_argument(
+        "--at", type=float, action="append", default=[], metavar="TIME", help=purpose
+    )
+
+
+def _add_study(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--family", required=True, help="the true family")
+    values: dict[str, Any] = {"type": _assignments, "action": "extend", "metavar": "NAME=VALUE"}
+    add("--params", required=True, help="its parameters", **values)
+    add("--n", type=_whole_numbers, default="10,20,50", help="sample sizes (default %(default)s)")
+    add("--methods", type=_names, default="mle", help="default: %(default)s")
+    add("--replicates", type=int, default=1000, help="default: %(default)s")
+    add("--censoring", type=float, metavar="TIME", help="stop every test at this time")
+    add("--failures", type=float, metavar="SHARE", help="stop when this share has failed")
+    add("--records", choices=["upper", "lower"], help="draw sequences of records")
+    add("--prob", type=float, default=0.95, help="the intervals' probability (default 0.95)")
+    add("--n-jobs", type=int, metavar="N", help="workers; -1 for all cores")
+    add("--checkpoint", metavar="FOLDER", help="keep finished work, and resume from it")
 
 
 def _add_records(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("data", help="a file, or the name of a shipped data set")
+    add("data", help=_DATA)
     add("--values", "--time", dest="time", metavar="COLUMN", help="the column of values")
     add("--times", metavar="COLUMN", help="in a list of records, the observation that set each")
     add("--kind", choices=["upper", "lower"], help="upper, unless every value is a lower record")
@@ -93,21 +143,35 @@ def _add_records(command: argparse.ArgumentParser) -> None:
     add("--steps", type=int, default=3, help="how many records ahead (default 3)")
     add("--prob", type=float, default=0.95, help="the intervals' probability (default 0.95)")
     add("--calibrate", action="store_true", help="give intervals their frequentist coverage")
-    command.set_defaults(event=None)
+    _add_form(command)
 
 
-def _add_data(command: argparse.ArgumentParser) -> None:
-    command.add_argument("data", help="a file, or the name of a shipped data set")
-    columns = command.add_argument_group("columns of a file")
-    columns.add_argument("--time", metavar="COLUMN", help="the times")
-    columns.add_argument("--event", metavar="COLUMN", help="1 for failed, 0 for still running")
+def _add_data(command: argparse.ArgumentParser, roles: list[str]) -> None:
+    command.add_argument("data", help=_DATA)
+    columns = command.add_argument_group("columns of a file, by name or by letter")
+    for role in roles:
+        columns.add_argument(f"--{role}", metavar="COLUMN", help=COLUMNS[role])
+    _add_form(command)
+
+
+def _add_form(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the form of a file, where it is ambiguous").add_argument
+    add("--sheet", help="of a workbook")
+    add("--sep", help="the character between cells, or tab or space")
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", help="such as cp1252")
+    add("--layout", choices=["list", "table"], help="what a block of numbers is")
+    add("--skip", type=_whole_numbers, metavar="ROWS", help="rows to leave out, such as 2,40")
+    add("--drop-missing", action="store_true", help="leave out rows that lack a value")
+    add("--all-failed", action="store_true", help="no column says which units failed")
 
 
 def _add_model(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--family", default="burr12", help="burrx, burr12 (default), obbx, bmw, ..."
     )
-    command.add_argument("--method", default="bayes", help="bayes (default), mle, ...")
+    command.add_argument("--method", default="bayes", help="bayes (default), eb, mle, ...")
+    command.add_argument("--save", metavar="FILE", help="write the result, for bayesburr.load")
 
 
 def _add_common(command: argparse.ArgumentParser) -> None:
@@ -121,3 +185,6 @@ def _add_common(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument("--seed", type=int, help="makes the result repeatable")
     command.add_argument("--plot", metavar="FILE", help="write a picture (.png, .pdf or .svg)")
+    command.add_argument("--report", metavar="FILE", help="write an HTML page")
+    command.add_argument("--csv", metavar="FILE", help="write the main table")
+    command.add_argument("--json", action="store_true", help="print JSON in place of text")

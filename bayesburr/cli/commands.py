@@ -2,57 +2,128 @@
 
 import sys
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
-from bayesburr import datasets, fitting
+import pandas as pd
+
+from bayesburr import fitting
 from bayesburr.assess import comparison
 from bayesburr.checks import whole_number
-from bayesburr.errors import InputError, unknown
-from bayesburr.observations import Data, Records
-from bayesburr.observations.records import representable
-from bayesburr.reading.read import read
+from bayesburr.cli import inputs
+from bayesburr.cli.output import deliver, save_picture
+from bayesburr.distributions import distribution
+from bayesburr.errors import InputError
+from bayesburr.observations import Records
+from bayesburr.results import Fit
+from bayesburr.results.display import Displayed
+from bayesburr.studies import simulate as studies
 
 
 def fit(arguments: Namespace) -> None:
-    result = _fit(_data(arguments), arguments)
-    print(result)
+    data = inputs.data(arguments)
+    if isinstance(data, dict) and arguments.method.lower() != "eb":
+        return _fit_each(data, arguments)
+    if isinstance(data, dict) and arguments.plot:
+        raise InputError("Pooled groups have no picture. Drop --plot.")
+    result = _fit(data, arguments)
+    deliver(arguments, result, result.summary(), _fields(result))
     if arguments.plot:
-        _save_picture(result.plot(), arguments.plot)
+        save_picture(result.plot(), arguments.plot)
+    return None
+
+
+def _fit_each(groups: dict[str, Any], arguments: Namespace) -> None:
+    if arguments.save or arguments.plot:
+        raise InputError(
+            "Separate fits to groups have no one file or picture. Use --csv or --json."
+        )
+    fits = {}
+    for label, sample in groups.items():
+        try:
+            fits[label] = _fit(sample, arguments)
+        except InputError as error:
+            raise InputError(f"Group {label!r}: {error}") from None
+    table = pd.concat({label: fit.summary() for label, fit in fits.items()}, names=["group"])
+    fields = {label: _fields(fit) | {"notes": fit.notes} for label, fit in fits.items()}
+    deliver(arguments, _Groups(fits, table), table, {"groups": fields})
+
+
+class _Groups(Displayed):
+    def __init__(self, fits: dict[str, Fit], table: pd.DataFrame) -> None:
+        self._fits, self._summary = fits, table
+        self.notes = tuple(f"{label}: {note}" for label, fit in fits.items() for note in fit.notes)
+
+    @property
+    def _title(self) -> str:
+        return f"{next(iter(self._fits.values()))._title}, for each group"
+
+    def _facts(self) -> list[tuple[str, str]]:
+        return [(label, repr(fit.data)) for label, fit in self._fits.items()]
+
+    def summary(self) -> pd.DataFrame:
+        return self._summary
 
 
 def records(arguments: Namespace) -> None:
-    result = _fit(_records(arguments), arguments)
-    options = {"prob": arguments.prob, "calibrate": arguments.calibrate}
     steps = range(1, whole_number("--steps", arguments.steps) + 1)
+    result = _fit(inputs.records(arguments), arguments)
+    options = {"prob": arguments.prob, "calibrate": arguments.calibrate}
     predictions = [result.predict_record(step, **options) for step in steps]
-    chances = ", ".join(f"{m}: {result.break_probability(m):.3g}" for m in (1, 10, 100))
-    print(result, "", *predictions, sep="\n")
-    print(f"Chance of a new record within so many observations: {chances}")
+    table = pd.DataFrame(
+        [(p.lower, p.median, p.upper, arguments.prob) for p in predictions],
+        pd.Index(steps, name="steps"),
+        ["lower", "median", "upper", "prob"],
+    )
+    chances = {m: result.break_probability(m) for m in (1, 10, 100)}
+    listed = ", ".join(f"{m}: {chance:.3g}" for m, chance in chances.items())
+    lines = ["", *predictions, f"Chance of a new record within so many observations: {listed}"]
+    fields = _fields(result) | {"predictions": table, "break_probability": chances}
+    deliver(arguments, result, table, fields, lines)
     if arguments.plot:
-        _save_picture(result.plot("records", steps=arguments.steps, **options), arguments.plot)
+        save_picture(result.plot("records", steps=arguments.steps, **options), arguments.plot)
 
 
 def compare(arguments: Namespace) -> None:
-    quantities = {"median": "median", "B10": ("ppf", 0.1)}
-    quantities |= {f"sf({time:g})": ("sf", time) for time in arguments.at}
     result = comparison.compare(
-        _data(arguments),
+        inputs.data(arguments),
         arguments.families,
         arguments.methods,
-        quantities=quantities,
+        quantities={"median": "median", "B10": ("ppf", 0.1), **_reliabilities(arguments)},
         fixed=dict(arguments.fixed),
         seed=arguments.seed,
     )
-    print(result)
+    deliver(arguments, result, result.table, {"table": result.table, "estimates": result.estimates})
     if not result.fits:
         raise InputError("Every fit failed; the notes say why.")
     for kind, path in (("sf", arguments.plot), ("forest", arguments.forest)):
         if path:
-            _save_picture(result.plot(kind), path)
+            save_picture(result.plot(kind), path)
 
 
-def _fit(data: Data, arguments: Namespace) -> Any:
+def simulate(arguments: Namespace) -> None:
+    truth, fixed = distribution(arguments.family, **dict(arguments.params)), dict(arguments.fixed)
+    free = truth._family.free({**truth._family.held, **fixed})
+    passed = ("censoring", "failures", "records", "prob", "seed", "n_jobs", "checkpoint")
+    result = studies.simulate(
+        truth,
+        arguments.n,
+        arguments.methods,
+        arguments.replicates,
+        quantities={**{name: name for name in free}, **_reliabilities(arguments)},
+        fixed=fixed,
+        progressbar=sys.stderr.isatty(),
+        **{name: getattr(arguments, name) for name in passed},
+    )
+    deliver(arguments, result, result.table, {"seed": result.seed, "table": result.table})
+    if arguments.plot:
+        save_picture(result.plot(), arguments.plot)
+
+
+def _reliabilities(arguments: Namespace) -> dict[str, tuple[str, float]]:
+    return {f"sf({time:g})": ("sf", time) for time in arguments.at}
+
+
+def _fit(data: Any, arguments: Namespace) -> Any:
     return fitting.fit(
         data,
         arguments.family,
@@ -63,33 +134,12 @@ def _fit(data: Data, arguments: Namespace) -> Any:
     )
 
 
-def _records(arguments: Namespace) -> Records:
-    data = _data(arguments)
-    values = data.values if isinstance(data, Records) else data.time
-    falling = len(values) > 1 and representable(values, "lower").all()
-    options = {"kind": arguments.kind or ("lower" if falling else "upper"), "k": arguments.k}
-    if arguments.times:
-        times = read(arguments.data, time=arguments.times).time
-        return Records(values, times=times, **options)
-    if isinstance(data, Records):
-        return Records(values, **options)
-    if arguments.series or not representable(values, options["kind"]).all():
-        return Records.from_series(data, **options)
-    return Records(values, **options)
-
-
-def _data(arguments: Namespace) -> Data:
-    source = arguments.data
-    if Path(source).is_file():
-        return read(source, time=arguments.time, event=arguments.event)
-    if source.lower() not in datasets.names():
-        raise unknown("file or data set", source, datasets.names())
-    return datasets.load(source)
-
-
-def _save_picture(drawn: Any, path: str) -> None:
-    figure = drawn.figure
-    try:
-        figure.savefig(path, dpi=130)
-    except ValueError as error:
-        raise InputError(f"Cannot write {path}: {error}") from None
+def _fields(result: Any) -> dict[str, Any]:
+    names = ["family", "method", "fixed", "params", "priors", "hyper"]
+    names += ["status", "limit", "loglik", "aic", "bic"]
+    fields = {name: getattr(result, name) for name in names if hasattr(result, name)}
+    if isinstance(result, Fit):
+        failures = result._task.rows.total(~result._task.rows.right_censored)
+        fields |= {"data": repr(result.data), "n": result.data.n, "seed": result._task.seed}
+        fields |= {} if isinstance(result.data, Records) else {"failures": failures}
+    return fields | {"summary": result.summary()}

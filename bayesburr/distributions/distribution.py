@@ -1,5 +1,7 @@
 """A family with numbers in it, and every property that follows."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -68,3 +70,21 @@ class Distribution(Inequality, Ordered, Entropy, Shape):
             for i in np.ndindex(self._shape)
         ]
         return np.reshape(matrices, (*self._shape, len(names), len(names)))
+
+    def plot(self, kind: str = "pdf", ax: Any = None, *, x: ArrayLike | None = None) -> Any:
+        """Draw one line for each set of parameters, and return the axes.
+
+        Parameters
+        ----------
+        kind : {"pdf", "cdf", "sf", "hazard", "cumhazard"}
+        ax : matplotlib.axes.Axes, optional
+        x : array_like, optional
+            Where to evaluate the function.
+
+        Examples
+        --------
+        >>> ax = bb.distribution("burrx", alpha=[0.3, 1, 4], lam=1).plot("hazard")
+        """
+        from bayesburr.plots.shapes import plot_shapes
+
+        return plot_shapes(self, kind, ax, x)

@@ -17,7 +17,7 @@ def in_one_unit(unit: str | None, **columns: Any) -> tuple[str | None, list[Any]
     """Return the unit, which for timedeltas is days unless given, and the columns in it."""
     arrays = {n: None if v is None else as_one_column(n, v) for n, v in columns.items()}
     timed = [name for name, raw in arrays.items() if raw is not None and _is_duration(raw)]
-    if unit is not None and not isinstance(unit, str):
+    if unit is not None and not (isinstance(unit, str) and unit.isprintable()):
         raise InputError(f"unit must be a word, such as 'hours'; got {unit!r}.")
     if not timed:
         return unit, list(arrays.values())

@@ -17,6 +17,7 @@ from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.record_count import implausibility
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.sample import Sample
+from bayesburr.text import notebook_html
 
 Kind: TypeAlias = Literal["upper", "lower"]
 
@@ -191,6 +192,9 @@ class Records:
         times = {} if self.times is None else {"time": self.times}
         number = pd.RangeIndex(1, self.n + 1, name="record")
         return pd.DataFrame({"value": self.values, **times}, index=number)
+
+    def _repr_html_(self) -> str:
+        return notebook_html(repr(self), self.to_frame().to_html(border=0, max_rows=10))
 
     def __repr__(self) -> str:
         name = f"{self.n} {self.kind} record{'s' * (self.n > 1)}"

@@ -12,6 +12,7 @@ from bayesburr.observations.columns import column, refuse, times, whole_numbers
 from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.flags import failed
 from bayesburr.observations.rows import Column, Rows
+from bayesburr.text import notebook_html
 
 _IF_ZERO = (
     "A failure before the first look, or below a detection limit, is left-censored: give it to "
@@ -178,6 +179,31 @@ class Sample:
         rows = self._rows
         ends = {name: getattr(rows, name) for name in ("lower", "upper", "entry", "cutoff")}
         return pd.DataFrame({**ends, "counts": self.counts})
+
+    def plot(self, kind: str | None = None, ax: Any = None) -> Any:
+        """Take a first look at the data. Every plot allows for censoring and truncation.
+
+        Parameters
+        ----------
+        kind : {"kde", "sf", "box", "ttt"}, optional
+            A kernel density, the survival curve, a box plot, or total time on test. By default
+            all four.
+        ax : matplotlib.axes.Axes, optional
+
+        Returns
+        -------
+        The axes of one plot, or the figure of all four.
+
+        Examples
+        --------
+        >>> ax = bb.datasets.load("aarset").plot("ttt")
+        """
+        from bayesburr.plots.data import plot_sample
+
+        return plot_sample(self, kind, ax)
+
+    def _repr_html_(self) -> str:
+        return notebook_html(repr(self), self.to_frame().to_html(border=0, max_rows=10))
 
     def __repr__(self) -> str:
         rows = self._rows

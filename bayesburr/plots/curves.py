@@ -42,13 +42,10 @@ class TimeAxis(NamedTuple):
         end = last + 0.12 * (last - start)
         return cls(np.linspace(start, end, _GRID + 1)[1:], False)
 
-    def apply(self, ax: Axes) -> None:
-        if self.log:
-            style.log_scale(ax)
-        else:
-            style.few_ticks(ax)
+    def apply(self, ax: Axes, data: Data) -> None:
+        style.number_axis(ax, self.log)
         start = self.grid[0] if self.log else 2 * self.grid[0] - self.grid[1]
-        ax.set(xlim=(start, self.grid[-1]), xlabel="value")
+        ax.set(xlim=(start, self.grid[-1]), xlabel=style.value_label(data))
 
 
 def plot_curves(fits: Mapping[str, "Fit"], kind: str, ax: Axes | None, prob: float) -> Axes:
@@ -65,11 +62,10 @@ def plot_curves(fits: Mapping[str, "Fit"], kind: str, ax: Axes | None, prob: flo
         heights.append(_height(line * stretch))
         if band is not None and len(fits) == 1:
             lower, upper = (end * stretch for end in band)
-            look = {"color": look["color"], "alpha": style.BAND_ALPHA, "linewidth": 0}
-            ax.fill_between(time.grid, lower, upper, label=f"{100 * prob:g}% band", **look)
+            style.band(ax, time.grid, lower, upper, label=style.band_label(fit, prob))
             heights.append(min(_height(upper), 2.5 * heights[-1]))
 
-    time.apply(ax)
+    time.apply(ax, first.data)
     top = min(1.1 * max(heights), 1.02) if kind == "cdf" else 1.1 * max(heights)
     bottom = 0.0
     if kind == "sf":
@@ -90,6 +86,11 @@ def _height(values: Array) -> float:
     return float(min(finite.max(), 1.5 * finite[4:].max())) if len(finite) > 4 else 0.0
 
 
+def fitted_start(fit: "Fit") -> float:
+    """The fitted share that fails before the first unit enters."""
+    return float(fit._curve(Quantity(fit._family, "cdf", (fit._task.rows.entry.min(),)), 0.5)[0])
+
+
 def observed_cdf(fit: "Fit") -> Empirical:
     """The nonparametric cdf, given the fitted mass where truncation leaves the data blind."""
     rows = fit._task.rows
@@ -105,13 +106,13 @@ def _draw_data(ax: Axes, fit: "Fit", kind: str, time: TimeAxis) -> float:
         rug(ax, fit.data)
         return 0.0
     estimate = observed_cdf(fit)
-    start = float(fit._curve(Quantity(fit._family, "cdf", (rows.entry.min(),)), 0.5)[0])
+    start = fitted_start(fit)
     if kind == "pdf":
         return histogram(ax, rows, estimate, time, start)
     return staircase(ax, rows, estimate, kind, start)
 
 
-def _corners(rows: Rows, estimate: Empirical, start: float) -> tuple[Array, Array]:
+def corners(rows: Rows, estimate: Empirical, start: float) -> tuple[Array, Array]:
     """The cdf as a line: upright at an exact value, sloping across an interval."""
     kept = style.thinned(len(estimate.cdf))
     levels = np.append(start, estimate.cdf[kept])
@@ -121,7 +122,7 @@ def _corners(rows: Rows, estimate: Empirical, start: float) -> tuple[Array, Arra
 
 
 def staircase(ax: Axes, rows: Rows, estimate: Empirical, kind: str, start: float = 0.0) -> float:
-    times, cdf = _corners(rows, estimate, start)
+    times, cdf = corners(rows, estimate, start)
     with np.errstate(divide="ignore"):
         heights = {"cdf": cdf, "sf": 1 - cdf, "cumhazard": -np.log1p(-np.minimum(cdf, 1))}[kind]
     heights = np.where(
@@ -140,7 +141,7 @@ def histogram(
 ) -> float:
     """Bars of the nonparametric estimate's mass, which allow for censoring."""
     scale, back = (np.log10, lambda x: 10**x) if time.log else (np.positive, np.positive)
-    times, cdf = _corners(rows, estimate, start)
+    times, cdf = corners(rows, estimate, start)
     bins = int(np.clip(1.2 * np.sqrt(rows.total(~rows.right_censored)), 3, 50))
     low = max(estimate.start.min(), time.grid[0]) if time.log else estimate.start.min()
     high = times[-1]

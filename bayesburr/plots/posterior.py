@@ -1,17 +1,26 @@
 """Pictures of a posterior."""
 
-from typing import TYPE_CHECKING
+import warnings
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
+from bayesburr import fitting
+from bayesburr.bayes.priors import draw_priors
+from bayesburr.checks import numbers, tails
+from bayesburr.errors import BayesBurrWarning, InputError, NoMaximumError
 from bayesburr.families.namespace import Array
 from bayesburr.plots import style
-
-if TYPE_CHECKING:
-    from bayesburr.bayes.result import PosteriorFit
+from bayesburr.results import Fit
+from bayesburr.results.display import number
+from bayesburr.results.losses import Absolute, Linex
+from bayesburr.results.quantity import named_quantities
 
 _WIDE = 12  # a ratio of quantiles beyond which a parameter is drawn on a log axis
+Marks = dict[str, dict[str, float]]
 
 
 def needs_log_axis(draws: Array) -> bool:
@@ -27,20 +36,172 @@ def density(draws: Array, log: bool) -> tuple[Array, Array]:
     return np.exp(grid) if log else grid, heights
 
 
-def plot_marginal(fit: "PosteriorFit", name: str, ax: Axes, prob: float) -> None:
+def _marginal(fit: Any, name: str, log: bool) -> tuple[Array, Array]:
+    if not hasattr(fit, "_gamma"):
+        return density(fit._draws[name], log)
+    from scipy.stats import gamma
+
+    exact = gamma(fit._gamma.shape, scale=1 / fit._gamma.rate)
+    low, high = np.maximum(exact.ppf([2e-4, 0.9998]), 1e-300)
+    grid = np.geomspace(low, high, 400) if log else np.linspace(low, high, 400)
+    return grid, exact.pdf(grid) * (grid if log else 1)
+
+
+def plot_marginal(fit: Any, name: str, ax: Axes, prob: float) -> None:
     """One parameter's posterior, shaded over its interval, with a line at its median."""
-    draws = fit._draws[name]
-    log = needs_log_axis(draws)
-    grid, heights = density(draws, log)
-    lower, upper = fit.interval(name, prob=prob)
+    log = needs_log_axis(draws := fit._draws[name])
+    grid, heights = _marginal(fit, name, log)
+    if name in fit._chains:
+        (lower, upper), median = fit.interval(name, prob=prob), fit.estimate(name, loss=Absolute())
+    else:
+        lower, upper, median = np.quantile(draws, [*tails(prob), 0.5])
     inside = (grid >= lower) & (grid <= upper)
     ax.plot(grid, heights, color=style.FIT)
-    ax.fill_between(grid, heights, where=inside, color=style.FIT, alpha=style.BAND_ALPHA, lw=0)
-    median = np.median(draws)
+    style.band(ax, grid[inside], 0, heights[inside])
     ax.vlines(median, 0, np.interp(median, grid, heights), color=style.FIT, linewidth=1)
-    if log:
-        style.log_scale(ax)
-    else:
-        style.few_ticks(ax)
+    style.number_axis(ax, log)
     ax.set(xlabel=style.literal(name), yticks=[], ylim=(0, 1.08 * heights.max()))
-    ax.set_title(f"median {median:.3g}\n{100 * prob:g}%: {lower:.3g} to {upper:.3g}", size="small")
+    median, lower, upper = (number(value, 3) for value in (median, lower, upper))
+    ax.set_title(f"median {median}\n{100 * prob:g}%: {lower} to {upper}", size="small")
+
+
+def _marks(fit: Any, mark: Any) -> Marks:
+    """Estimates by label, from methods' names or from other results."""
+    listed = mark if isinstance(mark, list | tuple) else [mark] * bool(mark)
+    given = mark if isinstance(mark, Mapping) else {getattr(m, "method", m): m for m in listed}
+    found: Marks = {}
+    for label, each in given.items():
+        if not isinstance(each, Fit):
+            try:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore", BayesBurrWarning)
+                    each = fitting.fit(fit.data, fit._family, each, fixed=fit.fixed)
+            except NoMaximumError:
+                found[f"{label}: none exists"] = {}
+                continue
+        if each.family != fit.family:
+            raise InputError(f"Only fits of {fit.family} can be marked, not of {each.family}.")
+        found[style.literal(label)] = each.params
+    return found
+
+
+def _draw_marks(ax: Axes, marks: Marks, name: str, scale: Any = float, line: str = "v") -> None:
+    """A line at each estimate; the legend tells of one that lies off the axis."""
+    low, high = ax.get_xlim() if line == "v" else ax.get_ylim()
+    for i, (label, params) in enumerate(marks.items(), 1):
+        with np.errstate(all="ignore"):
+            at = scale(params.get(name, np.nan))
+        look = {**style.line_style(i), "linewidth": 1.3}
+        if low <= at <= high:
+            (ax.axvline if line == "v" else ax.axhline)(at, label=label, **look)
+        elif name in params or not params:
+            ax.plot(
+                [], [], label=f"{label}: {number(params[name], 3)}" if params else label, **look
+            )
+
+
+def plot_marginals(
+    fit: Any, ax: Axes | None, prob: float, *, parameter: str | None = None, mark: Any = "mle"
+) -> Any:
+    names, marks = style.chosen(parameter, list(fit._reported)), _marks(fit, mark)
+    drawn, panels = style.one_each(names, ax, fit._title)
+    for name, panel in zip(names, panels, strict=True):
+        plot_marginal(fit, name, panel, prob)
+        _draw_marks(panel, marks, name)
+        style.legend(panel)
+    return drawn
+
+
+def plot_prior(fit: Any, ax: Axes | None, prob: float, *, parameter: str | None = None) -> Any:
+    names = style.chosen(parameter, list(fit._reported))
+    prior = draw_priors(fit._given, fit._priors, 10_000, fit._task.generator("prior plot"))
+    drawn, panels = style.one_each(names, ax, f"{fit._family.title}: prior and posterior")
+    for name, panel in zip(names, panels, strict=True):
+        before = prior[name][np.isfinite(prior[name]) & (prior[name] != 0)]
+        log = needs_log_axis(before) or needs_log_axis(fit._draws[name])
+        grid, heights = _marginal(fit, name, log)
+        panel.plot(*density(before, log), "--", color=style.ACCENT, label="prior")
+        panel.plot(grid, heights, color=style.FIT, label="posterior")
+        style.band(panel, grid, 0, heights)
+        style.number_axis(panel, log)
+        low, high = np.quantile(before, [0.01, 0.99])
+        panel.set_xlim(min(low, grid[0]), max(high, grid[-1]))
+        panel.set(xlabel=style.literal(name), yticks=[], ylim=(0, None))
+        style.legend(panel)
+    return drawn
+
+
+def _for_arviz(fit: Any) -> tuple[Any, dict[str, Any]]:
+    """The chains, in logs where they span decades, and the scale of each."""
+    from bayesburr.ppl.compat import inference_data
+
+    logs = {name: needs_log_axis(chain) for name, chain in fit._chains.items()}
+    shown = {
+        f"log10 {name}" if logs[name] else name: np.log10(chain) if logs[name] else chain
+        for name, chain in fit._chains.items()
+    }
+    scales = {name: np.log10 if log else float for name, log in logs.items()}
+    diverging = fit._statistics().get("diverging")
+    stats = {} if diverging is None else {"sample_stats": {"diverging": diverging}}
+    return inference_data({"posterior": shown, **stats}, {}), scales
+
+
+def plot_pairs(fit: Any, ax: Axes | None, prob: float, *, mark: Any = "mle") -> Figure:
+    from bayesburr.ppl.compat import pair_panels
+
+    style.refuse_axes(ax, "Drop it.")
+    if len(fit._chains) < 2:
+        raise InputError("One parameter has no pairs. Use 'posterior'.")
+    (idata, scales), marks = _for_arviz(fit), _marks(fit, mark)
+    panels, names = pair_panels(idata, len(scales), style.FIT), list(scales)
+    for row, column in zip(*np.tril_indices(len(names)), strict=True):
+        _draw_marks(panels[row][column], marks, names[column], scales[names[column]])
+        if row > column:
+            _draw_marks(panels[row][column], marks, names[row], scales[names[row]], "h")
+        else:
+            style.legend(panels[row][column])
+    return panels[0][0].figure
+
+
+def plot_trace(fit: Any, ax: Axes | None, prob: float, *, mark: Any = "mle") -> Figure:
+    from bayesburr.ppl.compat import trace_panels
+
+    style.refuse_axes(ax, "Drop it.")
+    (idata, scales), marks = _for_arviz(fit), _marks(fit, mark)
+    panels = trace_panels(idata, len(scales), style.PALETTE)
+    for (name, scale), (marginal, _) in zip(scales.items(), panels, strict=True):
+        _draw_marks(marginal, marks, name, scale)
+        style.legend(marginal)
+    return panels[0][0].figure
+
+
+def plot_linex(
+    fit: Any, ax: Axes | None, prob: float, *, quantity: Any = None, a: Any = None
+) -> Axes:
+    asked = named_quantities([next(iter(fit._chains)) if quantity is None else quantity])
+    ((label, (what, args)),) = asked.items()
+    if np.ndim((ends := fit.interval(what, *args, prob=0.68)).lower):
+        raise InputError("The Linex plot is of one number. Give the quantity one argument.")
+    # Beyond a few times the reciprocal of the posterior's spread, the tails decide everything.
+    grid = np.linspace(-2, 3, 41) / (ends.upper - ends.lower or 1.0) if a is None else numbers(a)
+
+    def estimate(a: float) -> float:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", BayesBurrWarning)
+            try:
+                return fit.estimate(what, *args, loss=Linex(a) if a else None)
+            except (BayesBurrWarning, InputError):
+                return np.nan
+
+    grid, ax = np.sort(np.ravel(grid)), style.axes(ax)
+    values = np.array([estimate(float(a)) for a in grid])
+    ax.plot(grid, values, color=style.FIT, label="Linex estimate")
+    ax.plot(0, estimate(0), "o", color=style.ACCENT, label="posterior mean")
+    if (unsound := ~np.isfinite(values)).any():
+        look: dict[str, Any] = {"color": style.MUTED, "alpha": 0.2, "linewidth": 0}
+        look["transform"] = ax.get_xaxis_transform()
+        ax.fill_between(grid, 0, 1, where=unsound, label="none, or not reliable", **look)
+    ax.set(xlabel="a (above 0, overestimating costs more)", ylabel=style.literal(label))
+    style.few_ticks(ax)
+    style.legend(ax)
+    return ax

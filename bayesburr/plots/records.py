@@ -42,6 +42,6 @@ def plot_records(
     if shown.max() > 12 * shown.min():
         style.log_scale(ax, "y")
     ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-    ax.set(xlabel=f"{records.kind} record number", ylabel="value")
+    ax.set(xlabel=f"{records.kind} record number", ylabel=style.value_label(records))
     style.legend(ax, loc="upper left" if records.kind == "upper" else "lower left")
     return ax

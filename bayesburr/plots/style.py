@@ -9,7 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from bayesburr.errors import InputError, unknown
 from bayesburr.families.namespace import Array
+from bayesburr.text import printable
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -35,7 +37,8 @@ def line_style(number: int) -> dict[str, Any]:
 
 def literal(text: object) -> str:
     """Users' text, kept from being read as mathematics."""
-    return str(text).replace("$", r"\$")
+    escaped = printable(text).replace("$", r"\$")
+    return " " + escaped if escaped.startswith("_") else escaped  # legends hide such labels
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -104,4 +107,45 @@ def thinned(count: int) -> Array:
 
 
 def legend(ax: Axes, **options: Any) -> None:
-    ax.legend(fontsize="small", frameon=False, **options)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(fontsize="small", frameon=False, **options)
+
+
+def number_axis(ax: Axes, log: bool) -> None:
+    (log_scale if log else few_ticks)(ax)
+
+
+def value_label(data: Any) -> str:
+    return literal(f"value ({data.unit})" if data.unit else "value")
+
+
+def points(ax: Axes, x: Array, y: Array, **look: Any) -> None:
+    ax.plot(x, y, "o", color=ink(), markersize=3.5 if len(x) < 300 else 1.5, alpha=0.75, **look)
+
+
+def band(ax: Axes, x: Array, lower: Array, upper: Array, **look: Any) -> None:
+    ax.fill_between(x, lower, upper, color=FIT, alpha=BAND_ALPHA, linewidth=0, **look)
+
+
+def band_label(fit: Any, prob: float) -> str:
+    at_limit = getattr(fit, "status", None) == "limit"
+    return f"{100 * prob:g}% band" + ", given the limit" * at_limit
+
+
+def refuse_axes(ax: Axes | None, advice: str) -> None:
+    if ax is not None:
+        raise InputError(f"This plot has several panels, so takes no ax. {advice}")
+
+
+def chosen(parameter: str | None, names: list[str]) -> list[str]:
+    if not names or (parameter is not None and parameter not in names):
+        raise unknown("free parameter", parameter, names)
+    return names if parameter is None else [parameter]
+
+
+def one_each(names: list[str], ax: Axes | None, title: str) -> tuple[Any, list[Axes]]:
+    """A panel for each parameter, and what to return: the lone panel, or the figure."""
+    if len(names) == 1:
+        return (ax := axes(ax)), [ax]
+    refuse_axes(ax, "Name one with parameter=.")
+    return wrapped(len(names), title)

@@ -1,6 +1,6 @@
 """Every difference between PyMC 6 with ArviZ 1 and PyMC 5 with ArviZ 0."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
@@ -77,3 +77,33 @@ def kernel_density(values: Array) -> tuple[Array, Array]:
 
         return array_stats.kde(values)[:2]
     return az.kde(values)
+
+
+def pair_panels(idata: Any, count: int, colour: str) -> Any:
+    """ArviZ's pair plot, as a square of axes with the marginals on its diagonal."""
+    size, dots = (1.2 + 2.0 * count,) * 2, {"color": colour, "alpha": 0.15}
+    if not ARVIZ_1:
+        look = {"scatter_kwargs": {**dots, "markersize": 2}, "marginal_kwargs": {"color": colour}}
+        return az.plot_pair(idata, marginals=True, figsize=size, textsize=10, **look)
+    visuals = {"scatter": {**dots, "size": 5}, "dist": {"color": colour}}
+    layout = {"figsize": size, "layout": "constrained"}
+    drawn = az.plot_pair(idata, backend="matplotlib", visuals=visuals, figure_kwargs=layout)
+    return np.reshape(drawn.viz["figure"].item().axes, (count, count))
+
+
+def trace_panels(idata: Any, count: int, colours: Sequence[str]) -> Any:
+    """ArviZ's trace plot, as a row for each variable: its marginal, then its trace."""
+    layout = {"figsize": (10, 0.4 + 1.9 * count), "layout": "constrained"}
+    chains = [colours[i % len(colours)] for i in range(idata.posterior.sizes["chain"])]
+    if not ARVIZ_1:
+        look = {"chain_prop": {"color": chains}, "compact": False}
+        return az.plot_trace(idata, figsize=layout.pop("figsize"), backend_kwargs=layout, **look)
+    drawn = az.plot_trace_dist(
+        idata,
+        backend="matplotlib",
+        compact=False,
+        color=chains,
+        visuals={"trace": {"width": 0.5, "alpha": 0.6}},
+        figure_kwargs=layout,
+    )
+    return np.reshape(drawn.viz["figure"].item().axes, (count, 2))

@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from bayesburr.text import notebook_html, printable
+
 _FORMATS = {"ess_bulk": ".0f", "ess_tail": ".0f", "r_hat": ".3f", "KS": ".4f"}
 _FORMATS |= dict.fromkeys(["-2logL", "AIC", "AICc", "BIC", "elpd_loo", "elpd_se"], ".2f")
 
@@ -56,15 +58,23 @@ class Displayed(ABC):
         width = max((len(label) for label, _ in facts), default=0)
         lines = [self._title, *(f"  {label:{width}}  {text}" for label, text in facts)]
         notes = [textwrap.fill(f"Note: {note}", 88, subsequent_indent="  ") for note in self.notes]
-        return "\n\n".join(["\n".join(lines), *([table.to_string()] if len(table) else []), *notes])
+        parts = ["\n".join(lines), *([table.to_string()] if len(table) else []), *notes]
+        return printable("\n\n".join(parts))
 
     def _repr_html_(self) -> str:
         facts = "".join(f"<br><b>{escape(k)}:</b> {escape(text)}" for k, text in self._facts())
         notes = "".join(f"<p><b>Note:</b> {escape(note)}</p>" for note in self.notes)
         table = self._table()
         body = table.to_html(border=0) if len(table) else ""
-        # The classes keep MathJax from reading users' dollar signs as mathematics.
-        return (
-            '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><strong>{escape(self._title)}</strong>{facts}</p>{body}{notes}</div>"
-        )
+        return notebook_html(self._title, facts + body + notes)
+
+    def report(self, path: Any) -> None:
+        """Write one self-contained HTML page: data, model, estimates, diagnostics and plots.
+
+        Examples
+        --------
+        >>> bb.fit(bb.datasets.load("bearings"), "burrx", "mle").report("bearings.html")
+        """
+        from bayesburr.report import write_report
+
+        write_report(self, path)

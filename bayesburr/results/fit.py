@@ -283,15 +283,21 @@ class Fit(Displayed):
         Parameters
         ----------
         kind : str, optional
-            ``"pdf"``, ``"cdf"``, ``"sf"``, ``"hazard"`` or ``"cumhazard"`` for one curve over
-            the data, ``"posterior"`` for the marginals, or ``"records"`` for a fan of
-            predictions. By default, an overview.
+            By default an overview. Curves over the data: ``"pdf"``, ``"cdf"``, ``"sf"``,
+            ``"hazard"``, ``"cumhazard"``. Checks: ``"pp"``, ``"qq"``, ``"paper"``, ``"profile"``.
+            A fan of predictions: ``"records"``. The data alone: ``"ttt"``, ``"box"``, ``"kde"``.
+            With a posterior: ``"posterior"``, ``"pairs"``, ``"trace"``, ``"prior"``, ``"linex"``,
+            ``"prior_predictive"``, ``"posterior_predictive"``.
         ax : matplotlib.axes.Axes, optional
             Where to draw a plot of one panel.
         prob : float
             The coverage of the bands.
         **options
-            For ``"records"``: ``steps`` and ``calibrate``.
+            ``steps`` and ``calibrate`` for ``"records"``. ``paper``: ``"weibull"``,
+            ``"lognormal"`` or ``"loglogistic"``. ``parameter``: one panel of ``"profile"``,
+            ``"posterior"`` or ``"prior"``. ``mark``: methods or fits whose estimates are marked on
+            ``"posterior"``, ``"pairs"`` and ``"trace"``; ``"mle"`` unless given. ``quantity`` and
+            ``a`` for ``"linex"``.
 
         Returns
         -------
@@ -303,7 +309,7 @@ class Fit(Displayed):
         >>> fit = bb.fit(bb.datasets.load("automotive"), "weibull", "mle")
         >>> ax = fit.plot("sf")
         """
-        from bayesburr.plots import plot_fit
+        from bayesburr.plots.kinds import plot_fit
 
         return plot_fit(self, kind, ax, probability(prob), **options)
 

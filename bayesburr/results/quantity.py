@@ -124,7 +124,11 @@ def named_quantities(given: Any) -> dict[str, tuple[Any, tuple[Any, ...]]]:
             raise InputError(f"Each quantity of a table is one number. List {asked!r} one by one.")
         if label is None:
             label = getattr(what, "__name__", str(what)).strip("<>")
-            label += f"({', '.join(map(str, args))})" * bool(args)
+            label += f"({', '.join(map(_shown, args))})" * bool(args)
             label += f" {len(named) + 1}" * (label in named)
         named[str(label)] = (what, tuple(args))
     return named
+
+
+def _shown(argument: Any) -> str:
+    return f"{argument:.10g}" if is_number(argument) else str(argument)

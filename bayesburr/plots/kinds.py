@@ -1,0 +1,82 @@
+"""Which function draws each kind of plot."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bayesburr.errors import InputError, unknown
+from bayesburr.observations import Records
+from bayesburr.plots import data, posterior, predictive, probability, style
+from bayesburr.plots.curves import LABELS, plot_curves
+from bayesburr.plots.forest import plot_forest
+from bayesburr.plots.profile import plot_profile
+from bayesburr.plots.records import plot_records
+
+
+def _curve(kind: str, fit: Any, ax: Axes | None, prob: float) -> Axes:
+    return plot_curves({fit._family.title: fit}, kind, ax, prob)
+
+
+def _overview(fit: Any, ax: Axes | None, prob: float) -> Figure:
+    style.refuse_axes(ax, "Name a kind, such as 'sf'.")
+    names = list(getattr(fit, "_reported", ()))
+    curves = "records" if isinstance(fit.data, Records) else "pdf", "sf", "hazard"
+    figure, rows = style.panels(*filter(None, [len(names), len(curves)]), title=fit._title)
+    for name, panel in zip(names, rows[0], strict=False):
+        posterior.plot_marginal(fit, name, panel, prob)
+    for kind, panel in zip(curves, rows[-1], strict=True):
+        plot_fit(fit, kind, panel, prob)
+    return figure
+
+
+# Each is called as draw(fit, ax, prob, **options), with its keyword-only parameters as options.
+_OF_ANY_FIT: dict[str, Callable[..., Any]] = {
+    "overview": _overview,
+    **{kind: partial(_curve, kind) for kind in LABELS},
+    "pp": probability.plot_pp,
+    "qq": probability.plot_qq,
+    "paper": probability.plot_paper,
+    "profile": plot_profile,
+    "records": plot_records,
+    **{kind: partial(data.plot_data_of, kind) for kind in ("ttt", "box", "kde")},
+}
+_OF_A_POSTERIOR: dict[str, Callable[..., Any]] = {
+    "posterior": posterior.plot_marginals,
+    "pairs": posterior.plot_pairs,
+    "trace": posterior.plot_trace,
+    "prior": posterior.plot_prior,
+    "linex": posterior.plot_linex,
+    "prior_predictive": partial(predictive.plot_predictive, "prior"),
+    "posterior_predictive": partial(predictive.plot_predictive, "posterior"),
+}
+
+
+def plot_fit(fit: Any, kind: str | None, ax: Axes | None, prob: float, **options: Any) -> Any:
+    kinds, kind = _OF_ANY_FIT | _OF_A_POSTERIOR, kind or "overview"
+    if kind not in kinds:
+        raise unknown("kind of plot", kind, kinds)
+    if kind in _OF_A_POSTERIOR and not hasattr(fit, "_reported"):
+        raise InputError(f"method={fit.method!r} has no posterior to plot. Use method='bayes'.")
+    _check_options(kinds[kind], kind, options)
+    return kinds[kind](fit, ax, prob, **options)
+
+
+def plot_comparison(comparison: Any, kind: str, ax: Axes | None, **options: Any) -> Any:
+    if kind not in (*LABELS, "forest"):
+        raise unknown("kind of plot", kind, [*LABELS, "forest"])
+    if kind == "forest":
+        return plot_forest(comparison, ax, **options)
+    _check_options(_curve, kind, options)
+    fits = {", ".join(key): fit for key, fit in comparison.fits.items()}
+    return plot_curves(fits, kind, ax, comparison._prob)
+
+
+def _check_options(draw: Callable[..., Any], kind: str, options: Mapping[str, Any]) -> None:
+    parameters = inspect.signature(draw).parameters.values()
+    names = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
+    for name in options.keys() - names:
+        raise unknown(f"option for the {kind!r} plot:", name, names)

@@ -1,0 +1,67 @@
+"""The likelihood, maximised over every parameter but one."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.special import ndtri
+
+from bayesburr.classical.estimators import fit_optimum
+from bayesburr.errors import BayesBurrWarning, InputError
+from bayesburr.families.namespace import Array
+from bayesburr.plots import style
+from bayesburr.results.task import Task
+
+_POINTS = 33
+_FURTHEST = 100.0  # how far to follow a profile that never falls, as a ratio
+
+
+def plot_profile(fit: Any, ax: Axes | None, prob: float, *, parameter: str | None = None) -> Any:
+    names = style.chosen(parameter, fit._task.free)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BayesBurrWarning)  # the picture shows limits and ridges
+        task = replace(fit._task, method="mle", priors={}, options={})
+        best = fit if fit.method == "mle" else fit_optimum(task)
+        drawn, panels = style.one_each(names, ax, f"{fit._family.title}: profile likelihood")
+        for name, panel in zip(names, panels, strict=True):
+            _draw(best, name, panel, prob)
+    return drawn
+
+
+def _loglik(task: Task, name: str, value: float) -> float:
+    try:
+        return fit_optimum(replace(task, fixed={**task.fixed, name: float(value)})).loglik
+    except InputError:
+        return np.nan
+
+
+def _grid(best: Any, name: str, prob: float) -> tuple[Array, bool]:
+    low, high = best.interval(name, prob=1 - (1 - prob) / 10, kind="profile")
+    if best._family.parameters[name].domain == "real":
+        centre = best.params[name]
+        reach = _FURTHEST * max(abs(centre), 1.0)
+        return np.linspace(max(low, centre - reach), min(high, centre + reach), _POINTS), False
+    known = [value for value in (best.params[name], low, high) if 0 < value < np.inf] or [1.0]
+    low, high = max(low, known[0] / _FURTHEST), min(high, known[0] * _FURTHEST)
+    log = high > 5 * low
+    return (np.geomspace if log else np.linspace)(low, high, _POINTS), log
+
+
+def _draw(best: Any, name: str, ax: Axes, prob: float) -> None:
+    (grid, log), estimate = _grid(best, name, prob), best.params[name]
+    if inside := grid[0] <= estimate <= grid[-1]:
+        grid = np.sort(np.append(grid, estimate))
+    drop = np.array([_loglik(best._task, name, value) for value in grid]) - best.loglik
+    floor = -(ndtri((1 + prob) / 2) ** 2) / 2
+    ax.plot(grid, drop, color=style.FIT)
+    ax.axhline(
+        floor, color=style.MUTED, linestyle="--", linewidth=1, label=f"{100 * prob:g}% limit"
+    )
+    if inside:
+        ax.plot(estimate, 0, "o", color=style.ACCENT, label="maximum")
+    style.number_axis(ax, log)
+    top = max(np.nanmax(drop, initial=0.0), 0.0) - 0.15 * floor
+    ax.set(xlabel=style.literal(name), ylabel="relative log-likelihood", ylim=(2.4 * floor, top))
+    style.legend(ax, loc="lower center")
