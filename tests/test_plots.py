@@ -46,8 +46,10 @@ def test_an_impossible_plot_is_named(kind, message):
 
 
 SAVED = kinds.SAVED / "format1"
-ANY_FIT = ["overview", "pdf", "cdf", "sf", "hazard", "cumhazard", "pp", "qq", "paper", "ttt", "box", "kde"]
-POSTERIOR = ["posterior", "pairs", "trace", "prior", "linex", "prior_predictive", "posterior_predictive"]
+ANY_FIT = ["overview", "pdf", "cdf", "sf", "hazard", "cumhazard", "pp", "qq", "paper", "ttt"]
+ANY_FIT += ["box", "kde"]
+POSTERIOR = ["posterior", "pairs", "trace", "prior", "linex"]
+POSTERIOR += ["prior_predictive", "posterior_predictive"]
 
 
 @pytest.mark.parametrize(

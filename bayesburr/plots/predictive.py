@@ -27,7 +27,7 @@ def plot_predictive(source: str, fit: Any, ax: Axes | None, prob: float) -> Axes
     laws = laws._take(rng.integers(laws._shape[0], size=(_REPLICATES, 1)))
     ax = style.axes(ax)
     draw = _records if isinstance(fit.data, Records) else _survival
-    look = {"color": style.FIT, "alpha": 0.25, "linewidth": 0.8, "zorder": 1}
+    look: dict[str, Any] = {"color": style.FIT, "alpha": 0.25, "linewidth": 0.8, "zorder": 1}
     for number, line in enumerate(draw(fit.data, laws, ax, rng, wide=source == "prior")):
         ax.plot(*line, label=None if number else f"drawn from the {source}", **look)
     style.legend(ax)

@@ -1,0 +1,46 @@
+"""Run notebooks, and fail on an error or a warning. With --store, keep their new outputs."""
+
+import argparse
+import os
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import nbclient
+import nbformat
+
+FOLDER = Path(__file__).parent.parent / "notebooks"
+
+
+def run(path: Path, store: bool) -> list[str]:
+    notebook, start = nbformat.read(path, as_version=4), time.perf_counter()
+    client = nbclient.NotebookClient(notebook, timeout=900, record_timing=False, allow_errors=True)
+    client.execute(cwd=FOLDER)
+    faults = [
+        f"{path.name}, cell {number}: {output.get('text') or (output.ename, output.evalue)}"
+        for number, cell in enumerate(notebook.cells, 1)
+        for output in cell.get("outputs", [])
+        if output.output_type == "error" or output.get("name") == "stderr"
+    ]
+    if store and not faults:
+        notebook.metadata.language_info = {"name": "python"}
+        nbformat.write(notebook, path)
+    print(f"{path.name}: {time.perf_counter() - start:.0f} s", flush=True)
+    return faults
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="*", type=Path, default=sorted(FOLDER.glob("*.ipynb")))
+    parser.add_argument("--store", action="store_true")
+    arguments = parser.parse_args()
+    os.environ.pop("MPLBACKEND", None)  # the kernel's own backend embeds the pictures
+    with ProcessPoolExecutor(2) as pool:
+        found = pool.map(partial(run, store=arguments.store), arguments.paths)
+        if faults := [fault for each in found for fault in each]:
+            raise SystemExit("\n".join(faults))
+
+
+if __name__ == "__main__":
+    main()
