@@ -1,5 +1,6 @@
 """Random replicates in blocks, spread by joblib, with one answer for any number of workers."""
 
+import operator
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
@@ -41,7 +42,9 @@ def run(
     if n_jobs not in (None, 1) or (n_jobs is None and "joblib" in sys.modules):
         from joblib import Parallel, delayed
 
-        results = Parallel(n_jobs, return_as="generator")(map(delayed(work), todo))
+        # Dask hashes the function, and hangs if it cannot, so `work` travels as an argument.
+        calls = (delayed(operator.call)(work, block) for block in todo)
+        results = Parallel(n_jobs, return_as="generator")(calls)
     if not progressbar or len(todo) < 2:
         yield from results
         return
