@@ -12,13 +12,11 @@ import numpy as np
 
 from bayesburr.families import Family
 from bayesburr.families.logspace import log_mass_between
-from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
+from bayesburr.families.namespace import BLOCK, NUMPY, Array, Namespace, Parameters
 from bayesburr.observations.rows import Rows
 
 # law(function, x) gives "logpdf", "logsf", "logcdf" or "level" at positive finite times.
 Law: TypeAlias = Callable[[str, Array], Array]
-
-BLOCK = 16_384  # values a NumPy call: temporaries of this size stay in the processor's cache
 
 
 class Term(NamedTuple):

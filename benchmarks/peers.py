@@ -69,6 +69,7 @@ def censored() -> None:
 
 
 def many_fits() -> None:
+    from bayesburr.optimise import direct
     from bayesburr.optimise.problem import Problem
     from bayesburr.studies.design import Design
 
@@ -76,13 +77,15 @@ def many_fits() -> None:
         return bb.simulate(TRUTH, 100, "mle", 1000, seed=1, n_jobs=1, progressbar=False)
 
     # One watched run hands the peer the very same samples, and counts density evaluations.
-    samples, evaluations, draw, evaluate = [], [], Design.draw, Problem.evaluate
+    samples, evaluations = [], []
+    draw, evaluate, sums = Design.draw, Problem.evaluate, direct._sums
     Design.draw = lambda *args: samples.append(draw(*args)) or samples[-1]
     Problem.evaluate = lambda problem, params, which, count: (
         evaluations.append(len(which) * count) or evaluate(problem, params, which, count)
     )
+    direct._sums = lambda *args: evaluations.append(len(args[1])) or sums(*args)
     found = study().estimates.pivot(index="replicate", columns="quantity", values="estimate")
-    Design.draw, Problem.evaluate = draw, evaluate
+    Design.draw, Problem.evaluate, direct._sums = draw, evaluate, sums
     data = np.concatenate([batch.lower for batch in samples[1:]])
 
     ours, _ = timed(study, 3)

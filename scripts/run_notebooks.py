@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -16,7 +17,11 @@ FOLDER = Path(__file__).parent.parent / "notebooks"
 def run(path: Path, store: bool) -> list[str]:
     notebook, start = nbformat.read(path, as_version=4), time.perf_counter()
     client = nbclient.NotebookClient(notebook, timeout=900, record_timing=False, allow_errors=True)
-    client.execute(cwd=FOLDER)
+    with tempfile.TemporaryDirectory() as sockets:
+        if os.name == "posix":  # no need to open ports
+            client.km = client.create_kernel_manager()
+            client.km.transport, client.km.ip = "ipc", f"{sockets}/kernel"
+        client.execute(cwd=FOLDER)
     faults = [
         f"{path.name}, cell {number}: {output.get('text') or (output.ename, output.evalue)}"
         for number, cell in enumerate(notebook.cells, 1)

@@ -1,4 +1,3 @@
-
 import joblib
 import numpy as np
 import pandas as pd
@@ -125,3 +124,10 @@ def test_an_interrupted_study_resumes(tmp_path, monkeypatch):
 def test_bad_requests_are_refused_at_once(options, message):
     with pytest.raises(bb.InputError, match=message):
         simulate(BURRX, **{"n": 10, **options})
+
+
+@pytest.mark.parametrize("law", [BURRX, bb.distribution("bmw", c=2, k=1, alpha=1, beta=2, lam=0)])
+def test_a_local_search_finds_the_maximum_where_there_is_one(law):
+    options = {"quantities": "median", "fixed": ["c", "beta", "lam"] if law is not BURRX else None}
+    found = [simulate(law, 200, "mle", 20, search=s, **options) for s in ("local", "global")]
+    np.testing.assert_allclose(*(each.estimates["estimate"] for each in found), rtol=1e-4)

@@ -13,8 +13,10 @@ from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
 from bayesburr.observations.replicates import can_replicate, replicates, resamples
 from bayesburr.observations.rows import Rows
-from bayesburr.optimise.batch import Optima, best_of_each
+from bayesburr.optimise import direct
+from bayesburr.optimise.batch import Optima, best_of_each, directly
 from bayesburr.optimise.optimum import Optimum
+from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
 
@@ -27,6 +29,15 @@ def refit(task: Task, batch: Rows, near: Optimum | None = None) -> Optima:
         known = np.clip([near.point, *near.others[:2]], -6, 6)
         fresh = problem.starts(3)
         starts = np.concatenate([np.tile(known, (len(fresh), 1, 1)), fresh], axis=1)
+    return search_batch(task, batch, problem, starts)
+
+
+def search_batch(task: Task, batch: Rows, problem: Problem, starts: Array = None) -> Optima:
+    def search(index: Array) -> Optima:
+        return best_of_each(problem_of(task, batch[index]), np.zeros(len(index), bool))
+
+    if starts is None and task.method == "mle" and direct.applies(task.family, task.fixed, batch):
+        return directly(problem, batch, hopeless(task, batch), search)
     return best_of_each(problem, hopeless(task, batch), starts)
 
 

@@ -2,7 +2,7 @@
 
 from bayesburr.classical.criteria import check_data, problem_of
 from bayesburr.classical.result import PointFit
-from bayesburr.optimise.optimum import find_optimum, require_a_maximum
+from bayesburr.optimise.optimum import direct_optimum, find_optimum, require_a_maximum
 from bayesburr.results import Task
 
 
@@ -10,7 +10,8 @@ def fit_optimum(task: Task) -> PointFit:
     check_data(task)
     require_a_maximum(task.rows, len(task.free))
     problem = problem_of(task)
-    return PointFit(task, find_optimum(problem), problem)
+    optimum = direct_optimum(problem, task.rows) if task.method == "mle" else None
+    return PointFit(task, optimum or find_optimum(problem), problem)
 
 
 def fit_percentile(task: Task, *, form: str = "log") -> PointFit:

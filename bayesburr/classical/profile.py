@@ -78,7 +78,9 @@ class _Tracer:
         if not (np.isfinite(self._error) and self._error > 0):
             return float(self._function(point[None])[0])
         # Another branch of the profile, or another maximum, may reach further.
-        rivals = np.concatenate([self._optimum.others, self._problem.starts()[0, :8]])
+        rivals = np.concatenate(
+            [np.reshape(self._optimum.others, (-1, len(point))), self._problem.starts()[0, :8]]
+        )
         end = -np.inf
         for _ in range(_RESTARTS):
             end = max(end, self._march(point))

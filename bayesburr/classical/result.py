@@ -1,6 +1,6 @@
 """The result of an optimiser."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -124,7 +124,7 @@ class PointFit(Fit):
 
     @cached_property
     def _factors(self) -> Array:
-        if self._normal is None or self.status != "interior":
+        if self._normal is None or self.status != "interior" or not self._task.free:
             return np.full((len(self._task.free), 1), np.nan)
         return self._normal.factors(self._task.free)
 
@@ -134,8 +134,8 @@ class PointFit(Fit):
 
         It inverts the observed information, or for a distance method is a sandwich estimate.
         """
-        names = self._task.free
-        return pd.DataFrame(self._factors @ self._factors.T, index=names, columns=names)
+        names = _labels(*self._task.free)
+        return pd.DataFrame(self._factors @ self._factors.T, names.view(), names.view(), copy=False)
 
     def information(self, kind: str = "observed") -> pd.DataFrame:
         """Return the Fisher information about the estimated parameters, at the estimate.
@@ -310,3 +310,9 @@ class PointFit(Fit):
         status = f"{self.status} ({self.limit})" if self.limit else self.status
         criteria = f"log-likelihood {self.loglik:.4f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}"
         return [*super()._facts(), ("status", status), ("fit", criteria)]
+
+
+@cache
+def _labels(*names: str) -> pd.Index:
+    """Building an index of strings takes a tenth of a small fit's time."""
+    return pd.Index(names)

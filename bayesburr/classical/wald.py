@@ -83,32 +83,35 @@ class Normal(NamedTuple):
     point: Array
     root: Array
 
-    def _sensitivity(self, scale: Unbounded) -> tuple[Array, Array]:
+    def _sensitivity(self, at: Formula) -> tuple[Array, Array]:
         """A quantity's value, and its change for one standard error along each axis."""
         step = 1e-5 / np.linalg.norm(self.root, axis=0)
         moves = (self.root * step).T
-        values = scale.at(
-            self.point + np.concatenate([np.zeros((1, len(self.root))), moves, -moves])
-        )
-        ahead, behind = np.split(values[1:], 2)
+        values = at(self.point + np.concatenate([np.zeros((1, len(self.root))), moves, -moves]))
+        ahead, behind = values[1 : 1 + len(moves)], values[1 + len(moves) :]
         with np.errstate(invalid="ignore"):
             change = np.where(ahead == behind, 0.0, ahead - behind)
         return values[0], np.moveaxis(change, 0, -1) / (2 * step)
 
     def interval(self, quantity: Quantity, prob: float) -> tuple[Array, Array]:
         scale = Unbounded(self.problem, quantity)
-        return scale.around(*self._sensitivity(scale), prob)
+        return scale.around(*self._sensitivity(scale.at), prob)
 
     def factors(self, names: list[str]) -> Array:
         """F such that F F' is the parameters' covariance; nan in the row of one that has none."""
-        family, factors = self.problem.family, np.zeros((len(names), self.root.shape[1]))
-        for row, name in enumerate(names):
-            centre, changes = self._sensitivity(Unbounded(self.problem, Quantity(family, name)))
-            logged = family.parameters[name].domain != "real"
-            factors[row] = changes * (np.exp(centre) if logged else 1.0)
-            if not self.root[self.problem.names.index(name)].any():
-                factors[row] = np.nan
-        return factors
+        problem = self.problem
+        logged = np.array([problem.family.parameters[name].domain != "real" for name in names])
+
+        def on_log_scales(points: Array) -> Array:
+            params = problem.parameters(points)
+            values = np.array([params[name] for name in names]).T
+            return np.log(values, out=values, where=logged)
+
+        with np.errstate(all="ignore"):
+            centre, changes = self._sensitivity(on_log_scales)
+            factors = changes * np.where(logged, np.exp(centre), 1.0)[:, None]
+        moves = self.root.any(axis=1)[[problem.names.index(name) for name in names]]
+        return np.where(moves[:, None], factors, np.nan)
 
 
 def intervals(

@@ -10,7 +10,7 @@ from bayesburr.checks import Seed, generator, numbers, shares, whole_number
 from bayesburr.errors import InputError
 from bayesburr.families import Family, support
 from bayesburr.families.logspace import level_from_logcdf
-from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters
 
 
 class Law:
@@ -153,11 +153,17 @@ class Law:
         return shares(self._argument(q))
 
     def _evaluate(self, function: str, x: ArrayLike) -> Array:
+        def at(x: Array) -> Array:
+            return support.evaluate(NUMPY, self._family, function, x, self._values)
+
+        x = self._argument(x)
         with np.errstate(all="ignore"):
-            values = support.evaluate(
-                NUMPY, self._family, function, self._argument(x), self._values
-            )
-        return np.asarray(values)[()]
+            if x.size <= BLOCK or self._shape:
+                return np.asarray(at(x))[()]
+            flat, values = x.ravel(), np.empty(x.size)
+            for start in range(0, x.size, BLOCK):
+                values[start : start + BLOCK] = at(flat[start : start + BLOCK])
+        return values.reshape(x.shape)
 
     def _quantile(self, level: Array) -> Array:
         with np.errstate(all="ignore"):

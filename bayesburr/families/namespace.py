@@ -16,8 +16,18 @@ Namespace: TypeAlias = SimpleNamespace
 Formula: TypeAlias = Callable[..., Array]
 Parameters: TypeAlias = Mapping[str, Array]
 
+BLOCK = 16_384  # values a NumPy call: temporaries of this size stay in the processor's cache
 LOG_TINY = -745.0  # the logs of the smallest and largest positive floats
 LOG_HUGE = 709.78
+
+
+def shaped(value: Array, shape: tuple[int, ...]) -> Array:
+    """A read-only view, as from `np.broadcast_to`, which is slow even with nothing to do."""
+    if not isinstance(value, np.ndarray) or value.shape != shape:
+        return np.broadcast_to(value, shape)
+    view = value.view()
+    view.flags.writeable = False
+    return view
 
 
 def _log_ratio(x: Array, scale: Array) -> Array:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bayesburr import limits
 from bayesburr.families.logspace import mirror
-from bayesburr.families.namespace import NUMPY, Array
+from bayesburr.families.namespace import NUMPY, Array, shaped
 from bayesburr.families.parameter import Landmarks
 
 Column = NDArray[np.float64]
@@ -46,7 +46,7 @@ class Rows:
         """Build read-only rows; a column given as one number takes no memory."""
         columns = [np.asarray(c, dtype=float) for c in (lower, upper, entry, cutoff, count, offset)]
         shape = np.broadcast_shapes(*(column.shape for column in columns))
-        return cls(*(np.broadcast_to(column, shape) for column in columns))
+        return cls(*(shaped(column, shape) for column in columns))
 
     @classmethod
     def joined(cls, *parts: "Rows") -> "Rows":

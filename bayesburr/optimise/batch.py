@@ -8,6 +8,8 @@ import numpy as np
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise import direct
 from bayesburr.optimise.optimum import TIE, limit_problems, shown_at
 from bayesburr.optimise.problem import Problem
 
@@ -72,3 +74,28 @@ def best_of_each(problem: Problem, hopeless: Array, starts: Array | None = None)
             )
             parts.append(Part(index, law, *chosen))
     return Optima(parts, value, point, ((winner > 0) | ~settled) & ~failed, failed)
+
+
+def directly(
+    problem: Problem, batch: Rows, hopeless: Array, search: Callable[[Array], Optima]
+) -> Optima:
+    """Use the short cut, and ``search(index)`` for the data sets of which it is not sure."""
+    found = direct.maxima(problem.family, batch, thorough=False)
+    params, value, settled, _ = found[problem.family]
+    with np.errstate(all="ignore"):
+        point = problem.coordinates.locate(params, problem.marks)
+    parts, at_limit, failed = [], ~settled & ~hopeless, hopeless.copy()
+    unsure = ~hopeless
+    for law, (params, its_value, sure, _) in found.items():
+        if (index := np.flatnonzero(sure & ~hopeless)).size:
+            values = shown = {name: each[index] for name, each in params.items()}
+            if law is not problem.family:
+                limits = shown_at(problem.family.limits[0], values)
+                shown = {name: np.broadcast_to(to, index.shape) for name, to in limits.items()}
+            parts.append(Part(index, law, values, shown))
+            value[index], unsure[index] = its_value[index], False
+    if (rest := np.flatnonzero(unsure)).size:
+        more = search(rest)
+        parts += [part._replace(index=rest[part.index]) for part in more.parts]
+        value[rest], point[rest], at_limit[rest], failed[rest] = more[1:]
+    return Optima(parts, value, point, at_limit, failed)

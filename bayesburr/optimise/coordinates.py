@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesburr.families import Family
 from bayesburr.families.logspace import mirror
-from bayesburr.families.namespace import Array, Namespace, Parameters
+from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks
 
 
@@ -77,13 +77,26 @@ class Coordinates:
             log_jacobian = log_jacobian + log_slope
         return params, log_jacobian
 
+    def locate(self, params: Parameters, marks: Landmarks) -> Array:
+        """The point that has these parameters, where no bound, threshold or chart applies."""
+        point = []
+        for name in self.names:
+            at_zero = self._log_value(NUMPY, name, 0.0, params, marks)
+            gap = self.family.parameters[name].to_log(NUMPY, params[name]) - at_zero
+            point.append(gap / self._stride(NUMPY, name, marks))
+        return np.stack(np.broadcast_arrays(*point), axis=-1)
+
+    def _stride(self, xp: Namespace, name: str, marks: Landmarks) -> Array:
+        unit = self.family.parameters[name].unit
+        return unit * xp.minimum(marks.spread, 1.0) if unit else 1.0
+
     def _log_value(
         self, xp: Namespace, name: str, u: Array, params: Parameters, marks: Landmarks
     ) -> Array:
         family = self.family
         parameter = family.parameters[name]
         if parameter.unit:
-            u = parameter.unit * u * xp.minimum(marks.spread, 1.0)
+            u = u * self._stride(xp, name, marks)
         if name != self.pivot:
             return u + family.log_size(xp, name, marks, params)
 

@@ -11,6 +11,7 @@ from bayesburr.families import Family
 from bayesburr.families.family import Limit
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.observations.rows import Rows
+from bayesburr.optimise import direct
 from bayesburr.optimise.newton import Ascent, ascend, derivatives
 from bayesburr.optimise.problem import CLIMBING, SETTLED, Problem
 
@@ -20,6 +21,7 @@ TIE = 1e-7  # criteria this close are equal, and the simpler law wins
 SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
 _FAR = 5.0  # a coordinate beyond this may be running away
 _DISTINCT = 2e-3
+_NUDGE = 1e-4  # in standard errors
 _MOST_OTHERS = 5
 _ONLY = np.zeros(1, dtype=int)
 
@@ -103,6 +105,31 @@ def find_optimum(problem: Problem) -> Optimum:
             f"The search found {len(others)} other optima, from {gap:.3g} lower; see .maxima.",
         ) * (gap < 10)
     return replace(optimum, others=others, remarks=remarks)
+
+
+def direct_optimum(problem: Problem, rows: Rows) -> Optimum | None:
+    """The maximum of the likelihood by the short cut, where that applies and is sure."""
+    if not direct.applies(problem.family, problem.fixed, rows):
+        return None
+    found = direct.maxima(problem.family, rows, thorough=True)
+    for law, (params, value, sure, nearby) in found.items():
+        if not sure.item():
+            continue
+        own = problem if law is problem.family else problem.under(law, {})
+        with np.errstate(all="ignore"):
+            around = {n: np.concatenate([params[n], v]) for n, v in nearby(_NUDGE).items()}
+            points, d = own.coordinates.locate(around, own.marks), len(params)
+        point, root = points[0], (points[1 : 1 + d] - points[1 + d :]).T / (2 * _NUDGE)
+        if not (root**2).sum() < 1 / SINGULAR:
+            return None
+        values = {name: each.item() for name, each in params.items()}
+        optimum = Optimum(value.item(), point, law, values, values, root_covariance=root)
+        optimum = replace(optimum, law_point=point)
+        if own is problem:
+            return optimum
+        last = problem.coordinates.locate(found[problem.family].params, problem.marks)[0]
+        return _as_limit(problem.family, problem.family.limits[0], optimum, last)
+    return None
 
 
 def _lower_maxima(found: Ascent, best: float) -> Array:

@@ -6,9 +6,9 @@ from typing import TypeAlias
 import numpy as np
 
 from bayesburr.families import Family
-from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters, shaped
 from bayesburr.families.parameter import Landmarks
-from bayesburr.likelihood import BLOCK, Likelihood
+from bayesburr.likelihood import Likelihood
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.coordinates import Bounds, Coordinates
 from bayesburr.optimise.newton import Ascent, ascend
@@ -74,7 +74,7 @@ class Problem:
         with np.errstate(all="ignore"):
             params, _ = self._map(np.asarray(points), which)
         shape = np.shape(points)[:-1]
-        return {name: np.broadcast_to(params[name], shape) for name in self.family.parameters}
+        return {name: shaped(params[name], shape) for name in self.family.parameters}
 
     def _map(self, points: Array, which: Array) -> tuple[dict[str, Array], Array]:
         marks = Landmarks(*(mark[which] for mark in self.marks))
@@ -137,7 +137,12 @@ class Problem:
         point, value, promise = (
             part[np.arange(len(part)), ends.value.argmax(axis=1)] for part in ends
         )
-        return point, value, (promise < SETTLED) & (np.abs(point) < 12).all(axis=1)
+        # The scale of widely spread data may lie far from their centre, and still be finite.
+        wide = np.where(
+            [name == self.coordinates.pivot for name in self.names], self.marks.spread[:, None], 1.0
+        )
+        near = np.abs(point) < 12 * np.maximum(wide, 1.0)
+        return point, value, (promise < SETTLED) & near.all(axis=1)
 
 
 def likelihood_problem(family: Family, fixed: Parameters, rows: Rows) -> Problem:

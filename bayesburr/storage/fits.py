@@ -185,7 +185,6 @@ def _fit(
         return fit
     saved = dict(about["optimum"])
     saved |= {name: np.array(saved[name]) for name in _OPTIMUM_ARRAYS if saved[name] is not None}
-    saved["others"] = saved["others"].reshape(len(saved["others"]), len(saved["point"]))
     saved["law"] = task.family if saved["law"] == task.family.name else resolve(saved["law"])
     saved["remarks"] = tuple(saved["remarks"])
     return _POINT_FITS.get(task.method, PointFit)(task, Optimum(**saved))

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from bayesburr.classical import wald
-from bayesburr.classical.bootstrap import hopeless, values_of
+from bayesburr.classical.bootstrap import search_batch, values_of
 from bayesburr.classical.criteria import DISTANCES, problem_of
 from bayesburr.errors import BayesBurrWarning, InputError, NoMaximumError
-from bayesburr.families.namespace import Array
+from bayesburr.families.namespace import Array, Parameters
 from bayesburr.fitting import fit
 from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
-from bayesburr.optimise.batch import best_of_each
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss
 from bayesburr.results.quantity import Quantity
@@ -33,10 +32,13 @@ class Estimator:
 
     task: Task
     loss: Loss
+    start: Parameters | None = None  # where a local search begins
 
     def __str__(self) -> str:
         task = self.task
-        return f"{task.family.name} {task.method} {task.fixed} {dict(task.options)} {self.loss}"
+        return f"{task.family.name} {task.method} {task.fixed} {dict(task.options)} {self.loss}" + (
+            " local" if self.start else ""
+        )
 
     def __call__(
         self, design: Design, batch: Rows, asked: Asked, prob: float, rng: np.random.Generator
@@ -53,7 +55,14 @@ class Estimator:
 
     def _of_batch(self, batch: Rows, asked: Asked, prob: float, found: Array) -> None:
         task, problem = self.task, problem_of(self.task, batch)
-        optima = best_of_each(problem, hopeless(task, batch))
+        starts = None
+        if self.start is not None and problem.names:
+            # The search's coordinates are logs, in which a true value of zero is far away.
+            with np.errstate(divide="ignore"):
+                starts = problem.coordinates.locate({**self.start, **task.fixed}, problem.marks)
+            starts = np.broadcast_to(starts, (len(batch), len(problem.names)))
+            starts = np.nan_to_num(starts, neginf=-5.0)[:, None]
+        optima = search_batch(task, batch, problem, starts)
         quantities = [Quantity(task.family, *quantity) for quantity in asked.values()]
         for j, quantity in enumerate(quantities):
             found[:, j, 0] = values_of(optima, quantity)

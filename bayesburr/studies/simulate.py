@@ -9,7 +9,7 @@ import numpy as np
 from bayesburr import limits, parallel
 from bayesburr.checks import Seed, probability, replicate_count, seed_number, whole_number
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError
+from bayesburr.errors import InputError, unknown
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array
 from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, held_values
@@ -37,6 +37,7 @@ def simulate(
     censoring: float | Distribution | None = None,
     failures: float | None = None,
     records: str | None = None,
+    search: str = "global",
     seed: Seed = None,
     n_jobs: int | None = None,
     checkpoint: Any = None,
@@ -74,6 +75,10 @@ def simulate(
         The share of units after whose failure the test stops: type II censoring.
     records : {"upper", "lower"}, optional
         Draw sequences of records.
+    search : {"global", "local"}
+        How optimisers work: from many starts, as `fit` does, or by one climb from the truth, as
+        most published studies do. That is far quicker for OBBX and BMW, but flatters an
+        estimator whose criterion has better optima elsewhere.
     seed : int, optional
         One seed gives one table, whatever the workers.
     n_jobs : int, optional
@@ -117,7 +122,9 @@ def simulate(
     for law in laws:
         trial = design.data(design.draw(law, min(*sizes, 200), 1, np.random.default_rng(0))[0])
         defaults = {"family": law._family, "fixed": fixed, "priors": priors, "loss": loss}
-        estimators.append([_estimator(law, trial, defaults, **spec) for spec in specs.values()])
+        estimators.append(
+            [_estimator(law, trial, defaults, search, **spec) for spec in specs.values()]
+        )
         shown_priors += [estimator.tried(asked) for estimator in estimators[-1]]
 
     store = None
@@ -140,6 +147,7 @@ def simulate(
         for q, quantity in enumerate(asked)
     }
     about = {"truth": "; ".join(map(repr, laws)), "data": f"{count} {design} for each n"}
+    about |= {"search": "one climb from the truth"} if search == "local" else {}
     return Study(cells, loss, prob, number, about | {"loss": repr(loss), "seed": str(number)})
 
 
@@ -232,7 +240,13 @@ def _held(family: Family, truth: Distribution, fixed: Any) -> dict[str, float]:
 
 
 def _estimator(
-    truth: Distribution, trial: Data, defaults: dict[str, Any], method: str, **spec: Any
+    truth: Distribution,
+    trial: Data,
+    defaults: dict[str, Any],
+    search: str,
+    /,
+    method: str,
+    **spec: Any,
 ) -> Estimator:
     if method not in TAKE_PRIORS:
         defaults = defaults | {"priors": None}
@@ -241,4 +255,8 @@ def _estimator(
     if family.whole_line:
         raise InputError(f"{family.title} cannot be fitted in a study. Define it with bb.Family.")
     task = Task(trial, family, method, _held(family, truth, fixed), priors or {}, options=spec)
-    return Estimator(task, checked_loss(loss))
+    if search not in ("global", "local"):
+        raise unknown("search", search, ["global", "local"])
+    if search == "local" and (family is not truth._family or family.threshold or method == "map"):
+        raise InputError("search='local' needs the true family, with no threshold and no priors.")
+    return Estimator(task, checked_loss(loss), truth._values if search == "local" else None)

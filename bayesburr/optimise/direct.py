@@ -1,0 +1,194 @@
+"""A short cut to the Weibull and Burr XII maxima of right-censored data, by exact derivatives.
+
+The general search spends about 750 likelihoods on a Burr XII fit; this spends about 10. It answers
+only where the case is plain, leaves the rest to that search, and is tested against it.
+
+With t the standardised log time and z = a + c t, the cumulative hazard is k exp(z) for the Weibull
+and k softplus(z) for Burr XII. The best k has a closed form, which leaves c, or a and c.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesburr.families.burr12 import BURR12
+from bayesburr.families.family import Family
+from bayesburr.families.namespace import BLOCK, Array, Parameters
+from bayesburr.families.weibull import WEIBULL
+from bayesburr.observations.rows import Rows
+
+_STEPS = 40
+_DONE = 1e-6  # a step this short is the last
+_STARTS = np.array([[0.0, 1.7], [-2.0, 1.3], [3.0, 4.0]])  # a and c
+_NEAR_WEIBULL, _LARGEST_K = 40.0, 2000.0
+_PARETO_MARGIN = 1.0  # a Pareto limit that comes this near may have maxima of its own beside it
+
+
+class Found(NamedTuple):
+    """For each data set: parameters and their log-likelihood, and whether they are the answer."""
+
+    params: dict[str, Array]
+    value: Array
+    sure: Array
+    nearby: Callable[[float], dict[str, Array]]  # see `_nearby`; for the first data set
+
+
+def applies(family: Family, fixed: Parameters, rows: Rows) -> bool:
+    plain = (rows.exact | rows.right_censored).all() and not (rows.late | rows.cut_off).any()
+    return family in (WEIBULL, BURR12) and not fixed and bool(plain) and not rows.offset.any()
+
+
+class _Standard:
+    """Standardised log times, and the weights whose sums the derivatives need."""
+
+    def __init__(self, rows: Rows) -> None:
+        marks, batch = rows.landmarks, rows.as_batch()
+        self.centre, self.spread = np.atleast_1d(np.log(marks.typical), marks.spread)
+        t = (np.log(batch.lower) - self.centre[:, None]) / self.spread[:, None]
+        self.t = t = np.where(batch.count > 0, t, 0.0)
+        # 1, t and t^2, for all units and then for the failures alone.
+        self.weights = weights = np.empty((len(t), 6, t.shape[1]))
+        weights[:, 0] = batch.count
+        np.multiply(batch.count, t, out=weights[:, 1])
+        np.multiply(weights[:, 1], t, out=weights[:, 2])
+        np.multiply(weights[:, :3], batch.exact[:, None], out=weights[:, 3:])
+        self.failures, self.total = weights[:, 3:5].sum(axis=-1).T
+        d, self._first = self.failures, np.where(weights[:, 3] > 0, t, np.inf).min(axis=1)
+        self.constant = d * (np.log(d / self.spread) - 1 - self.centre) - self.spread * self.total
+
+    def parameters(self, a: Array, c: Array, k: Array = None) -> dict[str, Array]:
+        """Burr XII's; or without `k` the Weibull's, whose k is part of `a`."""
+        power, scale = c / self.spread, np.exp(self.centre - a / c * self.spread)
+        return (
+            {"shape": power, "scale": scale} if k is None else {"c": power, "k": k, "scale": scale}
+        )
+
+    def pareto(self) -> Array:
+        exposure = np.vecdot(self.weights[:, 0], np.maximum(self.t - self._first[:, None], 0.0))
+        return self.constant - self.failures * np.log(exposure)
+
+
+def maxima(family: Family, rows: Rows, thorough: bool) -> dict[Family, Found]:
+    """Candidates by law; at most one is sure for a data set. `thorough` is for one data set."""
+    with np.errstate(all="ignore"):
+        data = _Standard(rows)
+        weibull, is_peak = _weibull(data)
+        if family is WEIBULL:
+            return {WEIBULL: weibull}
+        count = len(_STARTS) if thorough else 1
+        which = np.repeat(np.arange(len(data.t)), count)
+        a, c, k, value, done = _burr(
+            data, np.tile(_STARTS[:count], (len(data.t), 1)), which, is_peak
+        )
+        left = is_peak[which] & (k > _NEAR_WEIBULL) & (value < weibull.value[which])
+        inside = done & (k < _LARGEST_K) & (value > weibull.value[which] + 1e-5)
+        inside &= np.abs(c / c[::count][which] - 1) < 1e-4
+        inside, left = (flags.reshape(-1, count).all(axis=1) for flags in (inside, left))
+        a, c, k, value = (part[::count] for part in (a, c, k, value))
+        clear = weibull.sure & (np.maximum(value, weibull.value) > data.pareto() + _PARETO_MARGIN)
+        params = data.parameters(a, c, k)
+
+    def nearby(step: float) -> dict[str, Array]:
+        sums = _sums(data, np.array([[a[0], c[0]]]), which[:1])[..., 0]
+        (aa, ac, cc), (ak, ck) = k[0] * sums[2, :3] + sums[2, 3:], k[0] * sums[1, :2]
+        d = data.failures[0]
+        information = [[aa, ac, ak], [ac, cc + d / c[0] ** 2, ck], [ak, ck, d]]
+        its_a, its_c, log_k = _nearby([a[0], c[0], np.log(k[0])], information, step)
+        return data.parameters(its_a, its_c, np.exp(log_k))
+
+    burr = Found(params, value, inside & clear, nearby)
+    return {BURR12: burr, WEIBULL: weibull._replace(sure=left & clear)}
+
+
+def _nearby(point: list[float], information: Array, step: float) -> Array:
+    """Points `step` standard errors out along each principal axis, and then as far back."""
+    curvature, axes = np.linalg.eigh(information)
+    moves = step * axes / np.sqrt(curvature)
+    return np.array(point)[:, None] + np.concatenate([moves, -moves], axis=1)
+
+
+def _weibull(data: _Standard) -> tuple[Found, Array]:
+    """The Weibull maximum, and whether Burr XII's likelihood falls as k comes down from inf."""
+    d, top = data.failures, data.t.max(axis=1)
+    below_top, c, done = data.t - top[:, None], np.full(len(d), 1.2), np.zeros(len(d), bool)
+    for _ in range(_STEPS):
+        powers = np.exp(c[:, None] * below_top)
+        total, first, second = np.vecdot(data.weights[:, :3], powers[:, None]).T
+        if done.all():
+            break
+        mean = first / total
+        step = (1 + c * (data.total / d - mean)) / (1 + c * c * (second / total - mean * mean))
+        c = c * np.exp(np.minimum(np.maximum(step, -1.0), 1.0))
+        done = ~(np.abs(step) > _DONE)
+    log_k = np.log(d / total) - c * top
+    value = data.constant + d * (np.log(c / d) + log_k) + c * data.total
+    params = data.parameters(log_k, c)
+    hazards = powers * (d / total)[:, None]
+    slope = np.vecdot(data.weights[:, 0] * hazards / 2 - data.weights[:, 3], hazards)
+
+    def nearby(step: float) -> dict[str, Array]:
+        mean, square = first[0] / total[0], second[0] / total[0]
+        information = d[0] * np.array([[1, mean], [mean, square + 1 / c[0] ** 2]])
+        return data.parameters(*_nearby([log_k[0], c[0]], information, step))
+
+    sure = done & (c < 1e3) & (np.abs(np.log(params["scale"])) < 600)
+    return Found(params, value, sure, nearby), slope < 0
+
+
+def _sums(data: _Standard, point: Array, which: Array) -> Array:
+    """Softplus(z) and its two derivatives against each of the six weights: (3, 6, points)."""
+    n = data.t.shape[1]
+    sums, down = np.zeros((len(which), 3, 6)), max(BLOCK // n, 1)
+    for row in range(0, len(which), down):
+        these = np.s_[row : row + down]
+        for start in range(0, n, BLOCK):
+            part = np.s_[start : start + BLOCK]
+            power = np.exp(point[these, :1] + point[these, 1:] * data.t[which[these], part])
+            terms = np.empty((len(power), 3, power.shape[1]))
+            np.log1p(power, out=terms[:, 0])
+            rest = 1 / (1 + power)
+            np.multiply(np.multiply(power, rest, out=terms[:, 1]), rest, out=terms[:, 2])
+            sums[these] += terms @ data.weights[which[these], :, part].mT
+    return sums.transpose(1, 2, 0)
+
+
+def _newton(data: _Standard, point: Array, which: Array) -> tuple[Array, Array, Array, Array]:
+    """The log-likelihood, the best k, an uphill step, and whether the surface is concave."""
+    (a, c), d, total = point.T, data.failures[which], data.total[which]
+    sums = _sums(data, point, which)
+    exposure, (by_a, by_c) = sums[0, 0], sums[1, :2]
+    k = d / exposure
+    value = data.constant[which] + d * (np.log(c / exposure) + a) + c * total - sums[0, 3]
+    first, second = k * sums[1:, :3] + sums[1:, 3:]
+    slope_a, slope_c, pull = d - first[0], d / c + total - first[1], k / exposure
+    aa, ac = second[0] - pull * by_a * by_a, second[1] - pull * by_a * by_c
+    cc = second[2] + d / (c * c) - pull * by_c * by_c
+    # Eliminate c, in which the surface is nearly always concave, and turn both curvatures down.
+    ratio = ac / np.abs(cc)
+    step_a = (slope_a - ratio * slope_c) / np.abs(reduced := aa - ratio * ac)
+    step_a = np.minimum(np.maximum(step_a, -1.5), 1.5)
+    step = np.stack([step_a, slope_c / np.abs(cc) - ratio * step_a], axis=1)
+    step /= np.maximum(np.abs(step[:, 1]) / (0.6 * c), 1.0)[:, None]
+    return value, k, step, (cc > 0) & (reduced > 0)
+
+
+def _burr(data: _Standard, point: Array, which: Array, is_peak: Array) -> tuple[Array, ...]:
+    """Climb from each point; return a, c, k, the log-likelihood, and whether the climb is done."""
+    value, k, step, _ = _newton(data, point, which)
+    done, active = np.zeros(len(which), bool), np.flatnonzero(np.isfinite(value))
+    furthest = np.where(is_peak[which], _NEAR_WEIBULL, _LARGEST_K)
+    for _ in range(_STEPS):
+        if not active.size:
+            break
+        trial = point[active] + step[active]
+        higher, its_k, next_step, concave = _newton(data, trial, which[active])
+        short = np.abs(step[active]).max(axis=1) < 30 * _DONE
+        better = (higher >= value[active]) | short
+        step[active] /= 3
+        moved = active[better]
+        point[moved], value[moved] = trial[better], higher[better]
+        k[moved], step[moved] = its_k[better], next_step[better]
+        done[active] = short & concave & (np.abs(next_step).max(axis=1) < _DONE)
+        active = active[~short & (k[active] < furthest[active]) & (point[active, 1] < 100)]
+    return *point.T, k, value, done
