@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test quick tour lint lock clean
+.PHONY: demo test quick tour notebooks run-notebooks docs lint lock clean
 
 demo: $(READY)  ## the main jobs on shipped data, with tables and pictures left in demo/
 	@mkdir -p demo
@@ -25,13 +25,23 @@ quick: $(READY)  ## the tests that neither compile nor sample
 tour: $(READY)  ## a short run through every public call
 	$(BIN)/python -m pytest -q tests/test_tour.py
 
+notebooks: $(READY)  ## open the notebooks in JupyterLab
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[notebooks]"
+	$(BIN)/jupyter lab notebooks
+
+run-notebooks: $(READY)  ## run them all; with ARGS=--store, keep their outputs
+	$(BIN)/python scripts/run_notebooks.py $(ARGS)
+
+docs: $(READY)  ## build the manual in site/
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
 lock:  ## refresh the pinned versions; needs uv
-	uv pip compile --quiet --upgrade --universal --python-version 3.11 --all-extras \
+	uv pip compile --quiet --upgrade --universal --python-version 3.11 --extra dev --extra notebooks \
 		--no-header --no-annotate --output-file constraints.txt pyproject.toml
 
 clean:

@@ -83,7 +83,7 @@ def test_one_seed_gives_one_table_for_any_workers():
 
     alone = study()
     pd.testing.assert_frame_equal(study(n_jobs=2), alone, check_exact=True)
-    where = {"host": "127.0.0.1", "dashboard_address": None}
+    where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **where) as cluster,
         Client(cluster) as client,

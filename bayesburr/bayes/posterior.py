@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from bayesburr.bayes.priors import Prior, bounds_of, log_prior
+from bayesburr.bayes.priors import DefaultPrior, Prior, bounds_of, log_prior
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.likelihood import Likelihood
@@ -25,13 +25,22 @@ class LogPosterior:
         prior = np.atleast_1d(log_prior(NUMPY, self.priors, params, self.marks))[..., 0]
         return self.likelihood(family, params, which) + prior
 
+    def _for_mode(self, family: Family, params: Parameters, which: Array) -> Array:
+        """A default prior on a derived quantity has its mode taken in that quantity.
+
+        In the parameter itself the Jacobian, which has no bound, would decide the mode.
+        """
+        anchored = [n for n in family.anchors if isinstance(self.priors.get(n), DefaultPrior)]
+        units = sum(family.anchors[n].log_unit(NUMPY, self.marks, **params) for n in anchored)
+        return self(family, params, which) + np.atleast_1d(units)[..., 0]
+
     def problem(self, *, jacobian: bool) -> Problem:
         """As a density of the coordinates, or without `jacobian` of the parameters."""
         task = self.task
         return Problem(
             task.family,
             task.fixed,
-            self,
+            self if jacobian else self._for_mode,
             self._rows.landmarks,
             self.likelihood.size,
             bounds=bounds_of(self.priors),

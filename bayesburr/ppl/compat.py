@@ -56,8 +56,9 @@ def convergence(draws: Array) -> dict[str, float]:
 
 def smoothed_weights(log_weights: Array) -> tuple[Array, Array]:
     """Pareto-smoothed log weights along the last axis, and the Pareto shapes of their tails."""
-    # Weights that hardly vary need no smoothing, and their tail cannot be fitted.
-    varied = np.ptp(log_weights, axis=-1) > 1e-6
+    # Weights that hardly vary, or that take a few values only, have no tail to fit or to smooth.
+    largest = np.sort(log_weights, axis=-1)[:, -max(log_weights.shape[1] // 50, 5) :]
+    varied = (np.ptp(log_weights, axis=-1) > 1e-6) & ((np.diff(largest) > 0).sum(axis=-1) > 1)
     smoothed, shapes = log_softmax(log_weights, axis=-1), np.zeros(len(log_weights))
     if not varied.any():
         return smoothed, shapes

@@ -138,3 +138,11 @@ def test_stress_strength_of_any_two_results(method):
     )[0]
     assert found.estimate == pytest.approx(expected, abs=1e-7)
     assert 0.6 < found.lower < found.estimate < found.upper < 0.97
+
+
+@pytest.mark.parametrize("level", [0.5, 0.8, 0.9])
+def test_the_chance_of_an_event_is_the_share_of_draws(level):
+    fit = bb.fit(bb.datasets.load("automotive"), "burrx", seed=1, progressbar=False)
+    laws = bb.distribution("burrx", **fit.idata.posterior.data_vars)
+    chance = fit.estimate(lambda law: law.sf(20_000) > level)
+    assert chance == pytest.approx(np.mean(laws.sf(20_000) > level))

@@ -183,3 +183,11 @@ def test_a_rival_equals_its_twin_on_censored_data(method):
     assert_allclose(rival.summary(), twin.summary(), rtol=1e-3)
     with pytest.raises(bb.InputError, match="classical rival only"):
         bb.fit(data, stats.fisk)
+
+
+@pytest.mark.parametrize("family", ["bmw", "modified_weibull"])
+def test_the_mode_under_anchored_priors_fits_the_data(family):
+    data = bb.datasets.load("aarset").time / 10
+    fit = bb.fit(data, family, "map")
+    assert fit.status == "interior"
+    assert fit.loglik > bb.fit(data, "weibull", "mle").loglik + 10
