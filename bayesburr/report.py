@@ -82,7 +82,8 @@ def _predictions(fit: Fit) -> dict[str, str]:
             found = fit.predict_record(steps)
             rows[f"{steps} ahead"] = found.median, found.lower, found.upper
     else:
-        title, loss = "Lives", Absolute() if isinstance(fit, PosteriorFit) else None
+        bayesian = isinstance(fit, PosteriorFit)
+        title, loss = ("Lives (posterior medians)", Absolute()) if bayesian else ("Lives", None)
         for name, share in _LIVES.items():
             try:
                 rows[name] = fit.estimate("ppf", share, loss=loss), *fit.interval("ppf", share)

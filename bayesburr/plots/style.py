@@ -108,7 +108,7 @@ def thinned(count: int) -> Array:
 
 def legend(ax: Axes, **options: Any) -> None:
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small", frameon=False, **options)
+        ax.legend(fontsize="small", framealpha=0.7, edgecolor="none", **options)
 
 
 def number_axis(ax: Axes, log: bool) -> None:

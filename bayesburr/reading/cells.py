@@ -55,7 +55,7 @@ def head_of(text: str) -> list[str]:
     return [line for line, _ in zip(lines, range(HEAD), strict=False)]
 
 
-def separator_of(lines: list[str], decimal: str | None) -> str:
+def separator_of(lines: list[str]) -> str:
     """The separator that cuts most lines into the largest share of numbers."""
 
     def merit(separator: str) -> tuple[float, float]:
@@ -70,9 +70,8 @@ def separator_of(lines: list[str], decimal: str | None) -> str:
         return float(counted), float(sum(shares))
 
     numerals = sum(is_numeral(fields(line, NONE)[0]) for line in lines)
-    candidates = [s for s in _SEPARATORS if s != decimal or '"' in "".join(lines)]
-    best = max(candidates, key=merit)
-    if best == SPACES and merit(",")[0] >= merit(SPACES)[0] / 2 and "," in candidates:
+    best = max(_SEPARATORS, key=merit)
+    if best == SPACES and merit(",")[0] >= merit(SPACES)[0] / 2:
         # Words and numbers in a CSV file's own cells are no columns.
         rows = [fields(line, ",") for line in lines]
         best = "," if len({len(row) for row in rows if len(row) > 1}) == 1 < len(rows[0]) else best

@@ -9,9 +9,10 @@ import numpy as np
 from bayesburr.checks import whole_number
 from bayesburr.errors import InputError, unknown
 from bayesburr.reading import cells
+from bayesburr.reading.numerals import is_numeral
 from bayesburr.reading.pasted import as_list
 from bayesburr.reading.source import content_of, decoded
-from bayesburr.reading.table import Table, table_of
+from bayesburr.reading.table import Table, folded, table_of
 from bayesburr.reading.workbook import workbook_grid
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": cells.SPACES}
@@ -52,11 +53,18 @@ def open_table(source: Any, wanted: Sequence[Any], form: Form) -> Table:
         raise InputError("The file is empty. Check that it is the right one.")
     text, stated = cells.stated_separator(text)
     sep = form.sep or stated
-    if form.layout == "list" or not (form.layout or wanted or stated):
-        listed = _without_lines(text, form.skip)
-        if grid := as_list(listed, form.decimal, sep, certain=form.layout == "list"):
-            return Table(["A"], grid, form.decimal)
-    sep = sep or cells.separator_of(cells.head_of(_without_lines(text, form.skip)), form.decimal)
+    kept = _without_lines(text, form.skip)
+    head = cells.head_of(kept)
+    # A list may stand under the name that was asked for.
+    titled = [folded(line) for line in head[:1]] == list(map(folded, wanted))
+    certain = form.layout == "list"
+    possible = certain or not (form.layout or stated or (wanted and not titled))
+    if possible and (grid := as_list(kept, form.decimal, sep, certain)):
+        return Table([str(wanted[0]) if titled else "A"], grid, form.decimal)
+    whole = len(head) > 1 and all(is_numeral(line.strip()) for line in head[1:])
+    if sep is None and form.decimal and whole and not wanted:
+        sep = cells.NONE
+    sep = sep or cells.separator_of(head)
     table = table_of(cells.text_grid(text, sep), wanted, form.skip, form.decimal)
     return replace(table, code_page=code_page)
 

@@ -11,9 +11,10 @@ from bayesburr.reading.numerals import is_missing, is_numeral
 
 # The wrappers of R's `x <- c(...)` and `[1] ...`, and of a Python list.
 _WRAPPER = re.compile(
-    r"(?m)^[ \t]*\[\d+\](?=[ \t])|^[ \t]*(?:[\w.]+[ \t]*(?:<-|=)[ \t]*)?(?:c\(|\[|\{|\((?=\s*\d))"
+    r"(?m)^[ \t]*\[\d+\](?=[ \t])"
+    r"|^[ \t]*(?:[\w.]+[ \t]*(?:<-|=)[ \t]*)?(?:c\(|(?:np\.)?array\(\[|\[|\{|\((?=\s*\d))"
 )
-_ENDING = re.compile(r"(?<=[\d+A\s])[)\]}]?[.;]?\s*\Z")
+_ENDING = re.compile(r"(?<=[\d+A\s])[)\]}]{0,2}[.;]?\s*\Z")
 _BETWEEN = re.compile(r"\s*[,;]\s*|\s+")
 _BETWEEN_COMMA_NUMERALS = re.compile(r"\s*(?:;|,(?=\s|$))\s*|\s+")
 
@@ -25,7 +26,7 @@ def as_list(text: str, decimal: str | None, sep: str | None, certain: bool) -> G
     if not (certain or wrappers or _may_be_list(bare[:50_000])):
         return None
     limits.within("The number of cells", sum(map(bare.count, ",; ")), limits.CELLS, FEWER)
-    bare = bare.rstrip()
+    bare = re.sub(r"(?<=[\d+]),? and (?=[\d.]+\+?\.?\Z)", ", ", bare.rstrip())
     bare = bare[:-4] + _ENDING.sub("", bare[-4:]) if wrappers or "," in bare[-40:] else bare
     lines = {n: line.strip() for n, line in enumerate(bare.split("\n"), 1) if line.strip()}
     commas_inside = _commas_inside(list(lines.values()), decimal, sep)
@@ -38,7 +39,7 @@ def as_list(text: str, decimal: str | None, sep: str | None, certain: bool) -> G
         return None
     if not (certain or wrappers or _reads_as_list(lines, rows, titles)):
         return None
-    if commas_inside and not (decimal or ";" in bare):
+    if commas_inside and not (decimal or ";" in bare) and re.search(r"\d,\s", bare):
         raise InputError(
             "Some commas here have a space after them and some do not. If those within numbers "
             "mark decimals or thousands, name the decimal mark with decimal=; if all separate "
@@ -68,48 +69,52 @@ def _commas_inside(lines: list[str], decimal: str | None, sep: str | None) -> bo
     if sep == "," or not re.search(r"\d,\d", body):
         return False
     cells = [c for line in numeric for c in _BETWEEN_COMMA_NUMERALS.split(line.rstrip(",; "))]
-    several = len(cells) > len(numeric) or decimal == ","
+    several = len(cells) > len(numeric) or decimal == "," or ";" in body
     return several and all(is_numeral(cell) or is_missing(cell) for cell in cells)
 
 
 def _reads_as_list(
     lines: dict[int, str], rows: dict[int, list[str]], titles: list[list[str]]
 ) -> bool:
+    """Whether lines of numbers are one list, and not columns that lack a header."""
     body, widths = list(rows.values()), [len(row) for row in rows.values()]
+    texts, cells = [lines[n] for n in rows], [cell for row in body for cell in row]
     if max(widths) == 1 or not all(map(_mostly_numbers, body)):
         return False
     if titles and _is_header(titles[-1], lines, rows):
         return False
     if len(body) == 1:
+        return not (titles and is_numeral(texts[0]) and widths[0] == 2)
+    if _one_number_a_line(texts, body):
+        return False
+    ragged, prose = len(set(widths)) > 1, ", " in texts[0]
+    if not ragged and not all(map(is_numeral, cells)):
+        return False
+    # A list breaks its lines after a comma. A table ends every line with one, or none.
+    continued = [text.endswith((",", ";")) for text in texts]
+    if all(continued[:-1]) and not continued[-1]:
         return True
-    whole = [is_numeral(lines[n]) for n in rows]
-    if all(whole) and (max(widths) == 2 or any(len(row[0]) < 3 for row in body)):
-        return False  # one number a line, with marks inside it
-    if any(not is_numeral(cell) for row in body for cell in row) and len(set(widths)) == 1:
+    columns = [[row[j] for row in body if j < len(row)] for j in range(min(widths[:-1]))]
+    counter = [str(i + 1) for i in range(len(body))]
+    if "" in cells or any(set(c) <= {"0", "1"} or (c == counter and len(c) > 2) for c in columns):
         return False
-    open_ended = [lines[n].endswith((",", ";")) for n in rows]
-    if (
-        all(open_ended[:-1])
-        and (not open_ended[-1] or len(set(widths)) > 1)
-        and min(widths[:-1]) > 1
-    ):
-        return max(widths) > 2 or widths[-1] <= widths[0]
-    columns = [{row[j] for row in body if j < len(row)} for j in range(min(widths[:-1]))]
-    if max(widths) < 3 or any(column <= {"0", "1"} for column in columns):
-        return False
-    if any(not cell for row in body for cell in row):
-        return False
-    if _ascending([cell for row in body for cell in row]) or (
-        len(set(widths)) > 1 < max(widths) - 2
-    ):
+    if max(widths) < 3:
+        return prose and ragged
+    if ragged or _ascending(cells) or (prose and all(continued)):
         return True
-    if max(widths) < 4 or [row[0] for row in body] == [str(i + 1) for i in range(len(body))]:
+    if not prose and max(widths) < 4:
         return False
     warn(
         f"The {len(body)} lines of {widths[0]} numbers were read as one list. Say layout='list' "
         "if that is right, and layout='table' if they are columns."
     )
     return True
+
+
+def _one_number_a_line(texts: list[str], body: list[list[str]]) -> bool:
+    """Whether the marks between the digits may all be decimal or thousands marks."""
+    narrow = max(map(len, body)) == 2 or any(len(row[0]) < 3 for row in body)
+    return narrow and all(is_numeral(text.rstrip(",; ")) for text in texts)
 
 
 def _is_header(words: list[str], lines: dict[int, str], rows: dict[int, list[str]]) -> bool:

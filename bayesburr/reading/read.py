@@ -126,6 +126,8 @@ def samples_of(
 
 def _only_numeric(table: Table, taken: set[int]) -> int:
     free = [j for j in range(len(table.names)) if j not in taken]
+    if free[:1] == [0] and _has_row_names(table):
+        free.pop(0)
     numeric = [j for j in free if table.is_numeric(j)] or (free if len(free) == 1 else [])
     measured = [j for j in numeric if not is_flag(table, j)] or numeric
     if len(measured) == 1 and (len(numeric) == 1 or table.names[0] != "A"):
@@ -135,10 +137,16 @@ def _only_numeric(table: Table, taken: set[int]) -> int:
     unnamed = table.names[0] == "A"
     raise InputError(
         f"Several columns hold numbers: {[table.names[j] for j in numeric][:30]}. Choose one with "
-        "time=."
-        + " If they are one list say layout='list', or for decimal commas decimal=','."
-        * unnamed
+        "time=." + " If they are one list say layout='list', and "
+        "if each line is one number name its decimal= mark." * unnamed
     )
+
+
+def _has_row_names(table: Table) -> bool:
+    """Whether the first column is the nameless count of rows that pandas and R write."""
+    head = [folded(cell) for cell in table.head(0)]
+    counts = any(head == [str(i + start) for i in range(len(head))] for start in (0, 1))
+    return counts and table.names[0] == "A" and table.names[1:2] not in ([], ["B"])
 
 
 def _complete_rows(table: Table, columns: Mapping[str, int], drop: bool) -> Table:

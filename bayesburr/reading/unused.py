@@ -7,7 +7,9 @@ from bayesburr.errors import InputError, warn
 from bayesburr.observations.flags import OUTCOMES, TRUTHS
 from bayesburr.reading.table import Table, folded
 
-_EVENT = re.compile(r"event|status|state|cens|fail|dead|death|died|delta|observed|susp|^d$")
+_EVENT = re.compile(
+    r"(?<![a-z])event|status|state|cens|fail|dead|death|died|delta|observed|susp|^d$"
+)
 _COUNTS = re.compile(r"counts?|n|qty|quantity|freq(uency)?|number( in state| of units)?|weights?")
 _WINDOW = {"entry": re.compile(r"entry.*|.*truncat.*"), "cutoff": re.compile(r"cut.?off.*")}
 
@@ -32,17 +34,15 @@ def check_unused(table: Table, used: Collection[int], roles: Collection[str]) ->
                 "units still running, or event=False if every row is a failure."
             )
             outcomes = values <= set(OUTCOMES) and values != {"f"}
-            if outcomes or (_EVENT.search(label) and len(values) <= 3 and not _is_measure(values)):
+            named = bool(_EVENT.search(label)) and len(values) <= 3
+            coded = is_flag(table, j) or all(re.fullmatch(r"-?\d", value) for value in values)
+            if outcomes or (named and coded):
                 raise InputError(f"Column {name!r} seems to say which units failed. {advice}")
-            if is_flag(table, j):
-                warn(f"Column {name!r} holds flags, and was not used. {advice}")
+            if is_flag(table, j) or (named and not table.is_numeric(j)):
+                warn(f"Column {name!r} may hold flags, and was not used. {advice}")
         for role, pattern in {"counts": _COUNTS, **_WINDOW}.items():
             if role not in roles and pattern.fullmatch(label) and table.is_numeric(j):
                 warn(f"Column {name!r} was not used. If it should be, say {role}={name!r}.")
-
-
-def _is_measure(values: set[str]) -> bool:
-    return any(re.fullmatch(r"[\d.,]{2,}", value) for value in values)
 
 
 def names_opposite(name: str, role: str) -> bool:

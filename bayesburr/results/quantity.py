@@ -13,7 +13,7 @@ from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 
 _NOT_ESTIMANDS = {"rvs", "support", "modes", "hazard_shape", "order_statistic", "record"}
-_NOT_ESTIMANDS |= {"fisher_information"}
+_NOT_ESTIMANDS |= {"fisher_information", "plot"}
 _ALIASES = {"reliability": "sf", "survival": "sf", "quantile": "ppf"}
 
 
