@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from bayesburr.checks import replicate_count
 from bayesburr.classical.bootstrap import over_replicates, refit
-from bayesburr.classical.result import PointFit, TestResult
+from bayesburr.classical.result import PointFit, Verdict
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.families.nesting import nesting
@@ -22,7 +22,7 @@ _ROUNDING = 1e-6
 
 def lr_test(
     restricted: Any, full: Any, *, bootstrap: int | None = None, n_jobs: int | None = None
-) -> TestResult:
+) -> Verdict:
     """Test a model against a larger one in which it is nested.
 
     The p-value comes from the chi-square law where that holds; from an equal mixture of two
@@ -78,14 +78,12 @@ def lr_test(
     regular = not (null.idle or small.family.threshold) and restricted.status == "interior"
     if bootstrap or not regular or len(edges) > 1:
         count = replicate_count("bootstrap", bootstrap or _DEFAULT_REFITS, 19)
-        return TestResult(
-            statistic, df, *_bootstrapped(restricted, large, statistic, count, n_jobs)
-        )
+        return Verdict(statistic, df, *_bootstrapped(restricted, large, statistic, count, n_jobs))
     if not edges:
-        return TestResult(statistic, df, float(chdtrc(df, statistic)), "chi-square")
+        return Verdict(statistic, df, float(chdtrc(df, statistic)), "chi-square")
     fewer = chdtrc(df - 1, statistic) if df > 1 else float(statistic == 0)
     basis = f"half chi-square({df - 1}), half chi-square({df}): {edges[0]} is on its boundary"
-    return TestResult(statistic, df, float(fewer + chdtrc(df, statistic)) / 2, basis)
+    return Verdict(statistic, df, float(fewer + chdtrc(df, statistic)) / 2, basis)
 
 
 def _describe(task: Task) -> str:

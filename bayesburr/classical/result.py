@@ -27,7 +27,7 @@ from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
 
 
-class TestResult(NamedTuple):
+class Verdict(NamedTuple):
     """A test's statistic, degrees of freedom and p-value, and the law that gave the p-value."""
 
     statistic: float
@@ -196,7 +196,7 @@ class PointFit(Fit):
         events, exposure = conjugacy.statistics(task.family, task.data, task.fixed)
         return GammaPosterior(task.family, task.fixed, events, exposure)
 
-    def exact_test(self, value: float, alternative: str = "two-sided") -> TestResult:
+    def exact_test(self, value: float, alternative: str = "two-sided") -> Verdict:
         """Test a value of the multiplier, such as Burr X's alpha, when all else is fixed.
 
         Parameters
@@ -226,7 +226,7 @@ class PointFit(Fit):
         if alternative not in chances:
             raise unknown("alternative", alternative, chances)
         pvalue = float(chances[alternative])
-        return TestResult(2 * product, int(2 * pivot.shape), pvalue, "exact chi-square")
+        return Verdict(2 * product, int(2 * pivot.shape), pvalue, "exact chi-square")
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         prob = probability(prob)

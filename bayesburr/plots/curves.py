@@ -55,11 +55,14 @@ def plot_curves(fits: Mapping[str, "Fit"], kind: str, ax: Axes | None, prob: flo
     # On a log axis, areas mean something only for the density of log time.
     stretch = time.grid * np.log(10) if kind == "pdf" and time.log else 1.0
     heights = [_draw_data(ax, first, kind, time)]
+    # A hazard may soar at the end of the data and beyond, and would flatten all before it.
+    end = np.quantile(first._task.rows.time, 0.75) if kind == "hazard" else np.inf
+    early = time.grid <= max(end, time.grid[10])
     for number, (label, fit) in enumerate(fits.items()):
         line, band = fit._curve(Quantity(fit._family, kind, (time.grid,)), prob)
         look = style.line_style(number)
         ax.plot(time.grid, line * stretch, label=style.literal(label), **look)
-        heights.append(_height(line * stretch))
+        heights.append(min(_height(line * stretch), 4 * _height((line * stretch)[early])))
         if band is not None and len(fits) == 1:
             lower, upper = (end * stretch for end in band)
             style.band(ax, time.grid, lower, upper, label=style.band_label(fit, prob))

@@ -91,7 +91,7 @@ def _box(sample: Sample, estimate: Empirical, ax: Axes) -> None:
         known = [value for value in (first, median) if not np.isnan(value)]
         ax.vlines(known, 0.8, 1.2, color=style.FIT)
         style.points(ax, seen, np.ones(len(seen)))
-        ax.set_title(f"only {cdf[-1]:.0%} failed: lines mark the quartiles reached", size="small")
+        ax.set_title(f"censored at {cdf[-1]:.0%}: lines mark the quartiles reached", size="small")
     else:
         ax.bxp([box], orientation="horizontal", widths=0.4, medianprops={"color": style.FIT})
     time.apply(ax, sample)

@@ -89,7 +89,9 @@ class _RoundLogLocator(ticker.LogLocator):
         if decades < 0.7:
             return ticker.MaxNLocator(4).tick_values(vmin, vmax)
         subs = (1, 2, 5) if decades < 1.6 else (1, 3) if decades < 2.5 else (1,)
-        return ticker.LogLocator(subs=subs, numticks=5).tick_values(vmin, vmax)
+        return ticker.LogLocator(subs=subs, numticks=5 if decades < 20 else 3).tick_values(
+            vmin, vmax
+        )
 
 
 def few_ticks(ax: Axes) -> None:

@@ -84,7 +84,7 @@ def pair_panels(idata: Any, count: int, colour: str) -> Any:
     """ArviZ's pair plot, as a square of axes with the marginals on its diagonal."""
     size, dots = (1.2 + 2.0 * count,) * 2, {"color": colour, "alpha": 0.15}
     if not ARVIZ_1:
-        look = {"scatter_kwargs": {**dots, "markersize": 2}, "marginal_kwargs": {"color": colour}}
+        look = {"scatter_kwargs": {**dots, "s": 5}, "marginal_kwargs": {"color": colour}}
         return az.plot_pair(idata, marginals=True, figsize=size, textsize=10, **look)
     visuals = {"scatter": {**dots, "size": 5}, "dist": {"color": colour}}
     layout = {"figsize": size, "layout": "constrained"}

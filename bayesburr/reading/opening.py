@@ -64,9 +64,19 @@ def open_table(source: Any, wanted: Sequence[Any], form: Form) -> Table:
     whole = len(head) > 1 and all(is_numeral(line.strip()) for line in head[1:])
     if sep is None and form.decimal and whole and not wanted:
         sep = cells.NONE
-    sep = sep or cells.separator_of(head)
+    sep = sep or _between_names(head, wanted) or cells.separator_of(head)
     table = table_of(cells.text_grid(text, sep), wanted, form.skip, form.decimal)
     return replace(table, code_page=code_page)
+
+
+def _between_names(head: list[str], wanted: Sequence[Any]) -> str | None:
+    """The separator that cuts some line into cells with all the wanted names."""
+    names = set(map(folded, wanted))
+    for separator in "\t;|,":
+        rows = (set(map(folded, cells.fields(line, separator))) - {""} for line in head[:50])
+        if any(len(row) > 1 and names <= row for row in rows) and len(names) > 1:
+            return separator
+    return None
 
 
 def _without_lines(text: str, numbers: set[int]) -> str:
