@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bayesburr.observations.columns import refuse
 from bayesburr.observations.rows import Column
 
 MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "<na>", "-", ".", "?"}
+_LONGEST_MISSING = max(map(len, MISSING))
 _GAPS = " '\u2019\u00a0\u202f\u2009"  # each may stand between thousands
 _OTHER = {".": ",", ",": "."}
 
@@ -27,7 +29,6 @@ _AS_PYTHON = {
     decimal: str.maketrans({**dict.fromkeys(other + _GAPS), decimal: ".", "\u2212": "-"})
     for decimal, other in _OTHER.items()
 }
-_PLAIN = re.compile(r"[-+.\deE]*", re.A)
 
 
 def unflagged(cell: str) -> str:
@@ -48,6 +49,15 @@ def is_missing(cell: Any) -> bool:
     return isinstance(cell, str) and cell.casefold() in MISSING
 
 
+def missing_among(cells: Sequence[Any]) -> NDArray[np.bool_]:
+    """`is_missing` for a long column, asked of each distinct short cell only once."""
+    short = {cell for cell in cells if type(cell) is str and len(cell) <= _LONGEST_MISSING}
+    absent = set(filter(is_missing, short))
+    if not absent:
+        return np.zeros(len(cells), bool)
+    return np.fromiter(map(absent.__contains__, cells), bool, len(cells))
+
+
 def shown_mark(cells: Iterable[Any]) -> str | None:
     """The decimal mark that some of `cells` need, unless others need the other one."""
     found = [readings(unflagged(cell)) for cell in cells if isinstance(cell, str)]
@@ -63,10 +73,12 @@ def parse(
     Without `decimal`, the mark is the one that the column shows, or else the one shown `elsewhere`
     in the file. Cells that are already floats, as in a workbook, pass through.
     """
-    values = np.array([np.nan if isinstance(cell, str) else cell for cell in cells], float)
-    written = np.flatnonzero([isinstance(c, str) and c.casefold() not in MISSING for c in cells])
-    texts = [cells[i] for i in written.tolist()]
-    if decimal != "," and (plain := _plain(texts, decimal)) is not None:
+    column = np.array(cells, object)
+    is_text = np.fromiter((type(cell) is str for cell in cells), bool, len(cells))
+    values = np.where(is_text, np.nan, column).astype(float)
+    written = np.flatnonzero(is_text & ~missing_among(cells))
+    texts = column[written].tolist()
+    if (plain := _plain(texts, decimal)) is not None:
         values[written] = plain
         return values
 
@@ -95,14 +107,13 @@ def parse(
 
 
 def _plain(texts: list[str], decimal: str | None) -> list[float] | None:
-    """The quick way, for a column of numbers that can be read only as Python writes them."""
-    joined = "".join(texts)
-    if not _PLAIN.fullmatch(joined):
-        return None
-    if not (decimal or "." not in joined or shown_mark(texts[:1000]) == "."):
+    """The quick way, for a column whose decimal mark is plain and which has no other marks."""
+    joined = "|".join(texts)
+    mark = decimal or shown_mark(texts[:1000])
+    if not re.fullmatch(rf"[-+|0-9eE{mark or ''}]*", joined) or joined.count("|") >= len(texts):
         return None
     try:
-        return list(map(float, texts))
+        return list(map(float, joined.replace(",", ".").split("|")))
     except ValueError:
         return None
 

@@ -28,6 +28,7 @@ def as_list(text: str, decimal: str | None, sep: str | None, certain: bool) -> G
     limits.within("The number of cells", sum(map(bare.count, ",; ")), limits.CELLS, FEWER)
     bare = re.sub(r"(?<=[\d+]),? and (?=[\d.]+\+?\.?\Z)", ", ", bare.rstrip())
     bare = bare[:-4] + _ENDING.sub("", bare[-4:]) if wrappers or "," in bare[-40:] else bare
+    bare = re.sub(r"(?<=\d)L\b", "", bare) if wrappers else bare  # R's integers
     lines = {n: line.strip() for n, line in enumerate(bare.split("\n"), 1) if line.strip()}
     commas_inside = _commas_inside(list(lines.values()), decimal, sep)
     between = _BETWEEN_COMMA_NUMERALS if commas_inside else _BETWEEN
@@ -45,12 +46,13 @@ def as_list(text: str, decimal: str | None, sep: str | None, certain: bool) -> G
             "mark decimals or thousands, name the decimal mark with decimal=; if all separate "
             "values, say sep=','."
         )
-    cells = [re.sub(r"(?<=\d)L$", "", cell) or "NA" for row in rows.values() for cell in row]
+    cells = [cell or "NA" for row in rows.values() for cell in row]
     numbers = np.repeat(list(rows), [len(row) for row in rows.values()])
     return Grid(np.array(cells, object)[:, None], numbers, ";" if ";" in bare else None)
 
 
 def _mostly_numbers(row: list[str]) -> bool:
+    row = row[:200]
     return 2 * sum(is_numeral(cell) or is_missing(cell) for cell in row) > len(row) or (
         len(row) > 1 and all(cell[:1].isdigit() for cell in row)
     )

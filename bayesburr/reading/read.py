@@ -155,8 +155,7 @@ def _complete_rows(table: Table, columns: Mapping[str, int], drop: bool) -> Tabl
         if role not in columns:
             continue
         cells, name = table.cells(columns[role]), table.names[columns[role]]
-        absent = {""} if role == "group" else numerals.MISSING
-        empty = np.array([isinstance(cell, str) and cell.casefold() in absent for cell in cells])
+        empty = cells == "" if role == "group" else numerals.missing_among(cells.tolist())
         with table.naming_rows():
             refuse(
                 empty & (not drop),
@@ -182,7 +181,7 @@ def _sample(table: Table, columns: Mapping[str, int]) -> Sample:
         ends = table.numbers(columns["lower"]), table.numbers(columns["upper"])
         return Sample.intervals(*ends, **more)  # type: ignore[arg-type]
     cells = table.cells(columns["time"])
-    bare = [numerals.unflagged(cell) if isinstance(cell, str) else cell for cell in cells]
+    bare = [numerals.unflagged(c) if type(c) is str and c[-1] == "+" else c for c in cells.tolist()]
     time, running = table.numbers(columns["time"], bare), np.array(bare, object) != cells
     event = _events(table, columns)
     if event is None:
