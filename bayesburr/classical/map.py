@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any
 
-from bayesburr.bayes.priors import Prior, choose_priors, describe
+from bayesburr.bayes.priors import DefaultPrior, Prior, choose_priors, describe
 from bayesburr.classical.criteria import problem_of
 from bayesburr.classical.result import PointFit
 from bayesburr.optimise.optimum import find_optimum
@@ -12,7 +12,13 @@ from bayesburr.results import Task
 
 def fit_map(task: Task) -> "MapFit":
     problem = problem_of(task)
-    return MapFit(task, find_optimum(problem), problem)
+    fit = MapFit(task, find_optimum(problem), problem)
+    if anchored := [n for n in task.family.anchors if isinstance(fit._priors.get(n), DefaultPrior)]:
+        fit.notes += (
+            f"For {', '.join(anchored)}, the mode is taken in the quantities that their default "
+            "priors are on.",
+        )
+    return fit
 
 
 class MapFit(PointFit):

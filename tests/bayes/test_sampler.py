@@ -1,6 +1,7 @@
 """The default sampler converges, weights modes, escalates, and owns up when it cannot."""
 
 import _thread
+import signal
 import threading
 
 import numpy as np
@@ -79,12 +80,20 @@ def test_sampler_options_pass_through():
     assert fit.idata.sample_stats["depth"].max() == 2
 
 
-def test_an_interrupt_stops_the_fit_and_the_next_one_works():
+@pytest.fixture
+def interruptible():
+    """A job started in the background inherits a handler that ignores Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_an_interrupt_stops_the_fit_and_the_next_one_works(interruptible):
     data = bb.distribution("burrx", alpha=2, lam=1).rvs(20_000, seed=1)
     bb.fit(data[:20], "burrx", **QUIET)
     threading.Timer(2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        bb.fit(data, "burrx", draws=500_000, **QUIET)
+        bb.fit(data, "burrx", draws=20_000, **QUIET)
     assert bb.fit(data[:200], "burrx", **QUIET).params["alpha"] == pytest.approx(2, rel=0.3)
 
 
