@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test quick tour notebooks run-notebooks docs lint lock clean
+.PHONY: demo test test-all quick tour notebooks run-notebooks docs lint lock clean
 
 demo: $(READY)  ## the main jobs on shipped data, with tables and pictures left in demo/
 	@mkdir -p demo
@@ -16,7 +16,10 @@ demo: $(READY)  ## the main jobs on shipped data, with tables and pictures left 
 	@cat demo/*.txt
 	@echo; echo "Tables and pictures are in demo/"
 
-test: $(READY)  ## every test
+test: $(READY)  ## the tests, without their costliest repeats
+	$(PYTEST) -m "not exhaustive"
+
+test-all: $(READY)
 	$(PYTEST)
 
 quick: $(READY)  ## the tests that neither compile nor sample

@@ -1,5 +1,6 @@
 """Set-up shared by the tests and the docstring examples."""
 
+import re
 import sys
 import warnings
 
@@ -33,3 +34,23 @@ def _leave_nothing_behind(request, tmp_path, monkeypatch):
         yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+# Costly repeats of checks that other cases make too. `make test-all` runs them.
+_EXHAUSTIVE = re.compile(
+    r"gradient_and_draws\[(lognormal|logistic|weibull)"
+    r"|density_that_was_sampled\[(gamma|lognormal|pareto)"
+    r"|match_mpmath_in_both_tails\[gamma"
+    r"|equals_the_sum_by_hand\[obbx"
+    r"|converge_on_every_data_set\[obbx"
+    r"|hold_their_size\[censored"
+    r"|test_priors_are_rebuilt"
+    r"|test_tour.py"  # `make tour` runs it, which CI does on Python 3.11
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _EXHAUSTIVE.search(item.nodeid):
+            item.add_marker("exhaustive")
