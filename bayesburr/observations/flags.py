@@ -18,12 +18,12 @@ OUTCOMES |= dict.fromkeys(["s", "suspended", "suspension", "c", "censored"], Fal
 OUTCOMES |= dict.fromkeys(["running", "alive", "survived", "right-censored"], False)
 
 
-def _word(value: Any) -> str:
+def flag_word(value: Any) -> str:
     return re.sub(r"[.,]0+$", "", str(value).strip().casefold())
 
 
 def says_outcome(values: Iterable[Any]) -> bool:
-    return set(map(_word, values)) <= set(OUTCOMES)
+    return set(map(flag_word, values)) <= set(OUTCOMES)
 
 
 def failed(role: str, values: Any, length: int) -> NDArray[np.bool_]:
@@ -32,7 +32,7 @@ def failed(role: str, values: Any, length: int) -> NDArray[np.bool_]:
     if raw.dtype.kind == "b":
         return fitted_to(role, raw, length) ^ (role == "censored")
     codes, distinct = pd.factorize(fitted_to(role, raw, length), use_na_sentinel=False)
-    words = [_word(value) for value in distinct]
+    words = [flag_word(value) for value in distinct]
     truths = TRUTHS | ({"f": False} if "t" in words else {})  # R's T and F
     meanings = OUTCOMES | {word: truth ^ (role == "censored") for word, truth in truths.items()}
     refuse(
@@ -44,11 +44,10 @@ def failed(role: str, values: Any, length: int) -> NDArray[np.bool_]:
         ),
     )
     # F is "failed" beside S and "false" beside T. Alone, or beside 1 or yes, it could be either.
-    if "f" in words and "t" not in words and (len(words) == 1 or set(words) & set(TRUTHS)):
+    doubtful = role == "censored" if len(words) == 1 else bool(set(words) & set(TRUTHS))
+    if doubtful and "f" in words and "t" not in words:
         refuse(
-            np.array([word == "f" and (len(words) > 1 or role == "censored") for word in words])[
-                codes
-            ],
+            np.array([word == "f" for word in words])[codes],
             lambda i: f"{role} is 'F', which here may mean failed or false. Write it in full.",
         )
     return np.array([meanings[word] for word in words])[codes]

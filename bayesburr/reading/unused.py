@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from bayesburr.errors import InputError, warn
-from bayesburr.observations.flags import OUTCOMES, TRUTHS
+from bayesburr.observations.flags import OUTCOMES, TRUTHS, flag_word
 from bayesburr.reading.table import Table, folded
 
 _EVENT = re.compile(
@@ -19,7 +19,7 @@ def is_flag(table: Table, column: int) -> bool:
 
 
 def _values(table: Table, column: int) -> set[str]:
-    return {re.sub(r"[.,]0+$", "", folded(cell)) for cell in table.head(column)}
+    return {flag_word(folded(cell)) for cell in table.head(column)}
 
 
 def check_unused(table: Table, used: Collection[int], roles: Collection[str]) -> None:

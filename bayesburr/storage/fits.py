@@ -16,7 +16,7 @@ from bayesburr.bayes.result import PosteriorFit
 from bayesburr.bayes.sampled import SampledFit
 from bayesburr.classical.map import MapFit
 from bayesburr.classical.result import PointFit
-from bayesburr.classical.rival import PREFIX, Rival
+from bayesburr.classical.rival import Rival
 from bayesburr.classical.umvue import UnbiasedFit
 from bayesburr.empirical.pooled import PooledFit
 from bayesburr.errors import InputError
@@ -45,9 +45,11 @@ def save(result: Any, path: Any) -> None:
     }
     rows = [fit._task.rows for fit in fits]
     arrays = {"data": {n: np.concatenate([getattr(r, n) for r in rows]) for n in data.COLUMNS}}
-    if isinstance(fits[0], PosteriorFit):
-        draws = {n: np.stack([fit._reported[n] for fit in fits], -1) for n in fits[0]._reported}
-        arrays["posterior"] = draws if pooled else dict(result._reported)
+    if pooled:
+        names = fits[0]._reported
+        arrays["posterior"] = {n: np.stack([fit._reported[n] for fit in fits], -1) for n in names}
+    elif isinstance(result, PosteriorFit):
+        arrays["posterior"] = dict(result._reported)
     if isinstance(result, SampledFit):
         arrays["sample_stats"] = dict(result._statistics())
     container.write(path, description, arrays)
@@ -138,7 +140,7 @@ def _family(about: Mapping[str, Any], given: Any) -> Family:
         )
     if not same:
         raise InputError(f"This family is not the {name!r} that was fitted. Pass that one.")
-    if name.startswith(PREFIX) and isinstance(family, Rival):
+    if isinstance(family, Rival):
         family.start = about["start"]
     return family
 
