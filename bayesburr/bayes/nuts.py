@@ -5,9 +5,9 @@ values and the default priors' centres enter as ``pm.Data``, so a second fit of 
 swaps them in and skips the compile.
 """
 
-import warnings
 from collections import OrderedDict
 from collections.abc import Hashable
+from itertools import count, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ import nutpie
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayesburr.bayes.compiling import compile_model
 from bayesburr.bayes.modes import Frame
 from bayesburr.bayes.posterior import LogPosterior
 from bayesburr.bayes.priors import log_prior
@@ -46,8 +47,8 @@ class Chains(NamedTuple):
         stats = {name: join([run.stats[name] for run in runs]) for name in runs[0].stats}
         return cls(join([run.points for run in runs]), stats)
 
-    def first(self, count: int) -> "Chains":
-        return Chains(self.points[:count], {name: s[:count] for name, s in self.stats.items()})
+    def first(self, number: int) -> "Chains":
+        return Chains(self.points[:number], {name: s[:number] for name, s in self.stats.items()})
 
     def thinned(self, step: int) -> "Chains":
         """Every `step`-th draw, marked as diverging if any step that it stands for was."""
@@ -56,31 +57,36 @@ class Chains(NamedTuple):
         return Chains(self.points[:, ::step], stats)
 
 
-def _data(posterior: LogPosterior, frame: Frame) -> dict[str, Array]:
+def _data(posterior: LogPosterior, frame: Frame) -> Array:
+    """All that differs between fits, as one vector: each further one costs time to compile."""
+    terms = posterior.likelihood.terms
     fixed = [posterior.task.fixed[name] for name in sorted(posterior.task.fixed)]
-    scalars = np.concatenate([frame.centre, frame.axes.ravel(), posterior.marks, fixed])
-    terms = {t.kind: np.concatenate([t.weight, *t.times]) for t in posterior.likelihood.terms}
-    return {"scalars": scalars, **terms}
+    lengths = [term.weight.size for term in terms]
+    columns = [column for term in terms for column in (term.weight, *term.times)]
+    scalars = [frame.centre, frame.axes, posterior.marks, fixed, lengths]
+    return np.concatenate([*scalars, *columns], axis=None)
 
 
 def sampled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Frame) -> pm.Model:
-    task, d = posterior.task, len(coordinates.names)
+    task, terms, d = posterior.task, posterior.likelihood.terms, len(coordinates.names)
     with pm.Model(model=None, check_bounds=False) as model:
-        data = {name: pm.Data(name, value) for name, value in _data(posterior, frame).items()}
-        scalars = iter(data["scalars"][i] for i in range(len(data["scalars"].get_value())))
-        centre = [next(scalars) for _ in range(d)]
-        axes = [[next(scalars) for _ in range(d)] for _ in range(d)]
-        marks = Landmarks(*(next(scalars) for _ in Landmarks._fields))
-        fixed = {name: next(scalars) for name in sorted(task.fixed)}
+        data, place = pm.Data("data", _data(posterior, frame)), count()
+        centre = [data[next(place)] for _ in range(d)]
+        axes = [[data[next(place)] for _ in range(d)] for _ in range(d)]
+        marks = Landmarks(*(data[next(place)] for _ in Landmarks._fields))
+        fixed = {name: data[next(place)] for name in sorted(task.fixed)}
+        lengths = [data[next(place)].astype("int64") for _ in terms]
 
         z = pm.Flat("z", shape=d)
         point = [centre[i] + sum(axes[i][j] * z[j] for j in range(d)) for i in range(d)]
         params, log_jacobian = coordinates.parameters(PYTENSOR, point, fixed, marks)
         total = log_jacobian + log_prior(PYTENSOR, posterior.priors, params, marks)
-        law = law_of(PYTENSOR, task.family, params)
-        for term in posterior.likelihood.terms:
-            weight, *times = (data[term.kind][i] for i in range(1 + len(term.times)))
+        law, start = law_of(PYTENSOR, task.family, params), next(place)
+        for term, length in zip(terms, lengths, strict=True):
+            edges = [start + i * length for i in range(2 + len(term.times))]
+            weight, *times = (data[low:high] for low, high in pairwise(edges))
             total += pt.sum(weight * term._replace(times=tuple(times)).values(PYTENSOR, law))
+            start = edges[-1]
         pm.Potential("log_posterior", total)
     return model
 
@@ -91,17 +97,14 @@ def _compiled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Fr
         tuple(coordinates.names),
         coordinates.pivot,
         tuple(prior.key for prior in posterior.priors.values()),
-        frozenset(term.kind for term in posterior.likelihood.terms),
+        tuple(term.kind for term in posterior.likelihood.terms),
     )
     if key not in _compiled:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Cannot cache compiled function")
-            model = sampled_model(posterior, coordinates, frame)
-            _compiled[key] = nutpie.compile_pymc_model(model)
+        _compiled[key] = compile_model(sampled_model(posterior, coordinates, frame))
     _compiled.move_to_end(key)
     while len(_compiled) > _KEPT_MODELS:
         _compiled.popitem(last=False)
-    return _compiled[key].with_data(**_data(posterior, frame))
+    return _compiled[key].with_data(data=_data(posterior, frame))
 
 
 def run_nuts(
