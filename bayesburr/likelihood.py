@@ -97,7 +97,11 @@ class Likelihood:
         terms = seen_terms(batch) + window_terms(batch)
         kinds = dict.fromkeys(term.kind for term in terms)
         self.terms = [_joined([term for term in terms if term.kind == kind]) for kind in kinds]
-        self.size = max(sum(term.weight.shape[1] for term in self.terms), 1)
+
+    @property
+    def size(self) -> int:
+        """The number of points at which each data set's law is evaluated."""
+        return max(sum(term.weight.shape[1] for term in self.terms), 1)
 
     def __call__(self, family: Family, params: Parameters, which: Array) -> Array:
         """Log-likelihoods of shape (p, m) for parameters of shape (p, m, 1) and p data sets."""

@@ -20,27 +20,32 @@ def level(xp: Namespace, x: Array, alpha: Array, beta: Array, lam: Array) -> Arr
 
 def logpdf(xp: Namespace, x: Array, alpha: Array, beta: Array, lam: Array) -> Array:
     base = weibull.level(xp, x, beta, 1 / lam)
-    return _log_rate(xp, x, base, alpha, beta) - xp.exp(base) + alpha * logcdf_from_level(xp, base)
+    base_logcdf = logcdf_from_level(xp, base)
+    return _log_rate(xp, x, base - base_logcdf, alpha, beta) - xp.exp(base) + alpha * base_logcdf
 
 
-def log_odds_slope(xp: Namespace, x: Array, alpha: Array, beta: Array, lam: Array) -> Array:
-    """log(f / (F S)), the log of the derivative of the log odds."""
-    base = weibull.level(xp, x, beta, 1 / lam)
-    base_cumhazard = capped_exp(xp, base)
-    cumhazard = capped_exp(xp, level(xp, x, alpha, beta, lam))
+def odds_parts(
+    xp: Namespace, x: Array, alpha: Array, beta: Array, lam: Array
+) -> tuple[Array, Array, Array]:
+    """Log F, log S and log(f / (F S)), which is the log of the slope of the log odds."""
+    base, own = weibull.level(xp, x, beta, 1 / lam), level(xp, x, alpha, beta, lam)
+    base_cumhazard, cumhazard = capped_exp(xp, base), capped_exp(xp, own)
     # Far out, S is alpha times the Weibull's S; subtracting the two would lose every digit.
     far = (base_cumhazard > NEGLIGIBLE) & (cumhazard > NEGLIGIBLE)
     excess = xp.where(far, -xp.log(alpha), cumhazard - base_cumhazard)
-    return _log_rate(xp, x, base, alpha, beta) + excess
+    base_logcdf = logcdf_from_level(xp, base)
+    log_slope = _log_rate(xp, x, base - base_logcdf, alpha, beta) + excess
+    return alpha * base_logcdf, -xp.exp(own), log_slope
 
 
 def log_hazard(xp: Namespace, x: Array, alpha: Array, beta: Array, lam: Array) -> Array:
-    return log_odds_slope(xp, x, alpha, beta, lam) + logcdf(xp, x, alpha, beta, lam)
+    log_failed, _, log_slope = odds_parts(xp, x, alpha, beta, lam)
+    return log_slope + log_failed
 
 
-def _log_rate(xp: Namespace, x: Array, base: Array, alpha: Array, beta: Array) -> Array:
-    """log(alpha h / F) for the Weibull whose level is `base`."""
-    return xp.log(alpha * beta) - xp.log(x) + (base - logcdf_from_level(xp, base))
+def _log_rate(xp: Namespace, x: Array, log_ratio: Array, alpha: Array, beta: Array) -> Array:
+    """log(alpha h / F) for the Weibull, from its log(H / F)."""
+    return xp.log(alpha * beta) - xp.log(x) + log_ratio
 
 
 def log_quantile(xp: Namespace, level: Array, alpha: Array, beta: Array, lam: Array) -> Array:

@@ -8,17 +8,27 @@ from bayesburr.families.namespace import Array, Namespace
 from bayesburr.families.parameter import Multiplier, Parameter, time_scale
 
 
-def _log_odds(xp: Namespace, x: Array, alpha: Array, lam: Array) -> Array:
-    return BURRX.logcdf(xp, x, alpha=alpha, lam=lam) - BURRX.logsf(xp, x, alpha=alpha, lam=lam)
+def _odds_and_hazard(
+    xp: Namespace, x: Array, nu: Array, theta: Array, alpha: Array, lam: Array
+) -> tuple[Array, Array]:
+    """log((G / (1 - G))^nu) and the log hazard, which share most of their work."""
+    logcdf, logsf, log_slope = burrx.odds_parts(xp, x, alpha, 2.0, lam)
+    z = nu * (logcdf - logsf)
+    return z, xp.log(nu * theta) + log_slope - xp.softplus(-z)
 
 
 def level(xp: Namespace, x: Array, nu: Array, theta: Array, alpha: Array, lam: Array) -> Array:
-    return xp.log(theta) + log_softplus(xp, nu * _log_odds(xp, x, alpha, lam))
+    logcdf, logsf, _ = burrx.odds_parts(xp, x, alpha, 2.0, lam)
+    return xp.log(theta) + log_softplus(xp, nu * (logcdf - logsf))
 
 
-def log_hazard(xp: Namespace, x: Array, nu: Array, theta: Array, alpha: Array, lam: Array) -> Array:
-    log_slope = burrx.log_odds_slope(xp, x, alpha, 2.0, lam)
-    return xp.log(nu * theta) + log_slope - xp.softplus(-nu * _log_odds(xp, x, alpha, lam))
+def log_hazard(xp: Namespace, x: Array, **params: Array) -> Array:
+    return _odds_and_hazard(xp, x, **params)[1]
+
+
+def logpdf(xp: Namespace, x: Array, **params: Array) -> Array:
+    z, log_rate = _odds_and_hazard(xp, x, **params)
+    return log_rate - params["theta"] * xp.softplus(z)
 
 
 def log_quantile(
@@ -47,6 +57,7 @@ OBBX = Family(
     ],
     level=level,
     log_hazard=log_hazard,
+    logpdf=logpdf,
     log_quantile=log_quantile,
     near_zero=near_zero,
     multiplier=Multiplier("theta", "logsf"),

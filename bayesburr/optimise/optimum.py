@@ -13,14 +13,13 @@ from bayesburr.families.namespace import Array, Parameters
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
 from bayesburr.optimise.newton import Ascent, ascend, derivatives
-from bayesburr.optimise.problem import CLIMBING, SETTLED, Problem
+from bayesburr.optimise.problem import CLIMBING, DISTINCT, SETTLED, Problem
 
 Status: TypeAlias = Literal["interior", "limit", "flat"]
 
 TIE = 1e-7  # criteria this close are equal, and the simpler law wins
 SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
 _FAR = 5.0  # a coordinate beyond this may be running away
-_DISTINCT = 2e-3
 _NUDGE = 1e-4  # in standard errors
 _MOST_OTHERS = 5
 _ONLY = np.zeros(1, dtype=int)
@@ -137,7 +136,7 @@ def _lower_maxima(found: Ascent, best: float) -> Array:
     kept: list[int] = []
     for i in np.argsort(-found.value):
         above = found.value[kept[-1]] if kept else best
-        if found.promise[i] < SETTLED and -np.inf < found.value[i] < above - _DISTINCT:
+        if found.promise[i] < SETTLED and -np.inf < found.value[i] < above - DISTINCT:
             kept.append(i)
     return found.point[kept[:_MOST_OTHERS]]
 

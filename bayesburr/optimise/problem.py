@@ -1,6 +1,8 @@
 """A criterion to maximise over a family's free parameters, for a batch of data sets."""
 
 from collections.abc import Callable
+from copy import copy
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -10,6 +12,7 @@ from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters, shaped
 from bayesburr.families.parameter import Landmarks
 from bayesburr.likelihood import Likelihood
 from bayesburr.observations.rows import Rows
+from bayesburr.optimise.condensing import condensed
 from bayesburr.optimise.coordinates import Bounds, Coordinates
 from bayesburr.optimise.newton import Ascent, ascend
 from bayesburr.optimise.spikes import SpikeTest, spike_test
@@ -20,7 +23,9 @@ Criterion: TypeAlias = Callable[[Family, Parameters, Array], Array]
 # Starts by number of free parameters: four or more often mean several maxima.
 _STARTS = (1, 1, 2, 3, 24, 40)
 _CANDIDATES_A_START = 8
+_POLISHED = 6  # the most ends of a rough search that go on to the full data
 CLIMBING = 1e-2  # an end that promises more is on its way to infinity
+DISTINCT = 2e-3  # ends whose criteria are closer than this are one optimum
 SETTLED = 1e-6  # the most that a further step may promise at a maximum
 
 
@@ -106,11 +111,22 @@ class Problem:
                 values[block] = self.criterion(self.family, part, which[block[0]])
         return values
 
+    @cached_property
+    def _rough(self) -> "Problem | None":
+        """The same problem on condensed data, where that is much cheaper."""
+        criterion = condensed(self.criterion) if isinstance(self.criterion, Likelihood) else None
+        if criterion is None:
+            return None
+        rough = copy(self)
+        rough.criterion, rough.size, rough._rough = criterion, criterion.size, None
+        return rough
+
     def starts(self, count: int | None = None) -> Array:
         """Starts of shape (data sets, count, d): the best of a scatter, and some others."""
         count = count or _STARTS[min(len(self.names), len(_STARTS) - 1)]
         points = self.coordinates.scatter(count * _CANDIDATES_A_START, self.marks)
-        ranking = np.argsort(-self(points, np.arange(len(points))), axis=1, kind="stable")
+        values = (self._rough or self)(points, np.arange(len(points)))
+        ranking = np.argsort(-values, axis=1, kind="stable")
         ranks = np.arange(count)
         ranks = np.where(ranks < 4, ranks, 4 + 5 * (ranks - 4))
         return np.take_along_axis(points, ranking[:, ranks, None], axis=1)
@@ -118,6 +134,8 @@ class Problem:
     def search(self, starts: Array | None = None) -> Ascent:
         """Climb from every start; the results have the data sets along their first axis."""
         starts = self.starts() if starts is None else starts
+        if self._rough and self.names:
+            starts = _best_distinct(self._rough.search(starts))
         sets, count, d = starts.shape
         which = np.repeat(np.arange(sets), count)
 
@@ -143,6 +161,18 @@ class Problem:
         )
         near = np.abs(point) < 12 * np.maximum(wide, 1.0)
         return point, value, (promise < SETTLED) & near.all(axis=1)
+
+
+def _best_distinct(ends: Ascent) -> Array:
+    """Each data set's best few ends; nan, from which no search starts, stands for a repeat."""
+    order = np.argsort(-ends.value, axis=1, kind="stable")
+    with np.errstate(invalid="ignore"):
+        values = np.take_along_axis(ends.value, order, 1)
+        new = (np.diff(values, prepend=np.inf) < -DISTINCT) & np.isfinite(values)
+    new[:, 0] = True
+    points = np.where(new[..., None], np.take_along_axis(ends.point, order[..., None], 1), np.nan)
+    kept = np.argsort(~new, axis=1, kind="stable")[:, : min(new.sum(axis=1).max(), _POLISHED)]
+    return np.take_along_axis(points, kept[..., None], 1)
 
 
 def likelihood_problem(family: Family, fixed: Parameters, rows: Rows) -> Problem:

@@ -40,13 +40,20 @@ class Estimator:
             " local" if self.start else ""
         )
 
+    @property
+    def fits_a_piece(self) -> int | None:
+        """How many fits take a few seconds, if a block of them would take much longer."""
+        if self.task.method == "bayes":
+            return 10
+        return 25 if len(self.task.free) > 3 and self.start is None else None
+
     def __call__(
-        self, design: Design, batch: Rows, asked: Asked, prob: float, rng: np.random.Generator
+        self, design: Design, batch: Rows, asked: Asked, prob: float, seeds: Array
     ) -> Array:
         """An array (data sets, quantities, 4): estimate, lower, upper and index in `STATUSES`."""
         found = np.full((len(batch), len(asked), 4), np.nan)
         if self.task.method in (*_WITH_POSTERIOR, "umvue"):
-            for i, seed in enumerate(rng.integers(2**53, size=len(batch))):
+            for i, seed in enumerate(seeds):
                 found[i] = self._of_one(design.data(batch[i]), int(seed), asked, prob)
         else:
             self._of_batch(batch, asked, prob, found)

@@ -1,17 +1,15 @@
 """The call that runs a study."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from bayesburr import limits, parallel
+from bayesburr import limits
 from bayesburr.checks import Seed, probability, replicate_count, seed_number, whole_number
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError, unknown
 from bayesburr.families import Family
-from bayesburr.families.namespace import Array
 from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, held_values
 from bayesburr.observations import Data
 from bayesburr.results import Task
@@ -19,8 +17,9 @@ from bayesburr.results.losses import Loss, checked_loss
 from bayesburr.results.quantity import Quantity, named_quantities
 from bayesburr.studies.checkpoint import Checkpoint
 from bayesburr.studies.design import Design
-from bayesburr.studies.estimators import Asked, Estimator
+from bayesburr.studies.estimators import Estimator
 from bayesburr.studies.result import Cell, Study
+from bayesburr.studies.work import Work
 
 
 def simulate(
@@ -138,8 +137,8 @@ def simulate(
         store = Checkpoint(checkpoint, study | {"priors": shown_priors}, number, seed is not None)
         number = store.seed
 
-    work = _Work(laws, design, estimators, asked, prob)
-    found = _run(work, sizes, count, number, store, n_jobs, progressbar)
+    work = Work(laws, design, estimators, asked, prob, count)
+    found = work.run(sizes, number, store, n_jobs, progressbar)
     cells = {
         (repr(laws[i]), size, method, quantity): Cell(truths[i][q], values[:, m, q])
         for (i, size), values in found.items()
@@ -149,61 +148,6 @@ def simulate(
     about = {"truth": "; ".join(map(repr, laws)), "data": f"{count} {design} for each n"}
     about |= {"search": "one climb from the truth"} if search == "local" else {}
     return Study(cells, loss, prob, number, about | {"loss": repr(loss), "seed": str(number)})
-
-
-@dataclass(frozen=True)
-class _Work:
-    """What a worker does with a block, whose key is (seed, setting, n, first replicate)."""
-
-    laws: list[Distribution]
-    design: Design
-    estimators: list[list[Estimator]]
-    asked: Asked
-    prob: float
-
-    def __call__(self, block: parallel.Block) -> Array:
-        _, setting, n, _ = block.key
-        rng = block.generator()
-        batch, seed = self.design.draw(self.laws[setting], n, block.size, rng), rng.integers(2**53)
-        results = [
-            estimator(self.design, batch, self.asked, self.prob, np.random.default_rng(seed))
-            for estimator in self.estimators[setting]
-        ]
-        return np.stack(results, axis=1)
-
-
-def _run(
-    work: _Work,
-    sizes: list[int],
-    count: int,
-    seed: int,
-    store: Checkpoint | None,
-    n_jobs: int | None,
-    progressbar: bool,
-) -> dict[tuple[int, int], Array]:
-    """For each setting and n, an array (replicates, methods, quantities, 4)."""
-    shape = count, len(work.estimators[0]), len(work.asked), 4
-    found = {(i, size): np.empty(shape) for i in range(len(work.laws)) for size in sizes}
-
-    def place(block: parallel.Block) -> Array:
-        _, setting, size, first = block.key
-        return found[setting, size][first : first + block.size]
-
-    todo = []
-    for setting, size in found:
-        # Blocks do not depend on the methods, so adding one leaves the others' figures alone.
-        most = 250 if len(work.laws[setting].params) < 4 else 25
-        for block in parallel.blocks(count, size, (seed, setting, size), most):
-            saved = store.load(block) if store else None
-            if saved is not None and saved.shape == place(block).shape:
-                place(block)[:] = saved
-            else:
-                todo.append(block)
-    for block, results in zip(todo, parallel.run(work, todo, n_jobs, progressbar), strict=True):
-        place(block)[:] = results
-        if store:
-            store.save(block, results)
-    return found
 
 
 def _settings(given: Any) -> list[Distribution]:

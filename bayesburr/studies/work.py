@@ -1,0 +1,85 @@
+"""A study's replicates, cut into pieces for workers and checkpoints."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayesburr import parallel
+from bayesburr.distributions import Distribution
+from bayesburr.families.namespace import Array
+from bayesburr.parallel import Block
+from bayesburr.studies.checkpoint import Checkpoint
+from bayesburr.studies.design import Design
+from bayesburr.studies.estimators import Asked, Estimator
+
+_MOST_DRAWN = 250  # data sets from one random stream
+
+
+@dataclass(frozen=True)
+class Work:
+    """What a worker does with a piece, whose key is (seed, setting, n, first replicate).
+
+    Data are drawn in blocks that do not depend on the methods, so adding a method leaves the
+    others' figures alone. Slow methods take a block in several pieces.
+    """
+
+    laws: list[Distribution]
+    design: Design
+    estimators: list[list[Estimator]]
+    asked: Asked
+    prob: float
+    count: int
+
+    def _blocks(self, seed: int, setting: int, n: int) -> list[Block]:
+        return parallel.blocks(self.count, n, (seed, setting, n), _MOST_DRAWN)
+
+    def _pieces(self, seed: int, setting: int, n: int) -> Iterator[Block]:
+        most = min(estimator.fits_a_piece or _MOST_DRAWN for estimator in self.estimators[setting])
+        for block in self._blocks(seed, setting, n):
+            for start in range(0, block.size, most):
+                yield Block(min(most, block.size - start), (seed, setting, n, block.key[3] + start))
+
+    def __call__(self, piece: Block) -> Array:
+        seed, setting, n, first = piece.key
+        blocks = self._blocks(seed, setting, n)
+        number, start = divmod(first, blocks[0].size)
+        size, rng = blocks[number].size, blocks[number].generator()
+        own = np.s_[start : start + piece.size]
+        batch = self.design.draw(self.laws[setting], n, size, rng)[own]
+        seeds = rng.integers(2**53, size=size)[own]
+        results = [
+            estimator(self.design, batch, self.asked, self.prob, seeds)
+            for estimator in self.estimators[setting]
+        ]
+        return np.stack(results, axis=1)
+
+    def run(
+        self,
+        sizes: list[int],
+        seed: int,
+        store: Checkpoint | None,
+        n_jobs: int | None,
+        progressbar: bool,
+    ) -> dict[tuple[int, int], Array]:
+        """For each setting and n, an array (replicates, methods, quantities, 4)."""
+        shape = self.count, len(self.estimators[0]), len(self.asked), 4
+        found = {(i, n): np.empty(shape) for i in range(len(self.laws)) for n in sizes}
+
+        def place(piece: Block) -> Array:
+            _, setting, n, first = piece.key
+            return found[setting, n][first : first + piece.size]
+
+        todo = []
+        for setting, n in found:
+            for piece in self._pieces(seed, setting, n):
+                saved = store.load(piece) if store else None
+                if saved is not None and saved.shape == place(piece).shape:
+                    place(piece)[:] = saved
+                else:
+                    todo.append(piece)
+        for piece, results in zip(todo, parallel.run(self, todo, n_jobs, progressbar), strict=True):
+            place(piece)[:] = results
+            if store:
+                store.save(piece, results)
+        return found
