@@ -37,12 +37,16 @@ def fit_eb(
     criterion: Any = (
         PseudoLikelihood(likelihood) if hyper == "wang-shi" else MarginalLikelihood(likelihood, 1.0)
     )
+    if len(task.free) == 1 and (hyper == "marginal" or isinstance(task.data, Records)):
+        with np.errstate(all="ignore"):
+            mean = criterion.best_mean(task.family, {**task.fixed, task.free[0]: 1.0})
+        if 1e-300 < mean < 1e300:
+            return _result(task, {task.free[0]: float(mean)}, 1.0, hyper, notes)
     problem = Problem(
         task.family, task.fixed, criterion, task.rows.landmarks, likelihood.size, use_limits=False
     )
     optimum = find_optimum(problem)
-    _warn_if_irregular(optimum)
-    return _result(task, optimum, 1.0, hyper, notes)
+    return _result(task, optimum.values, 1.0, hyper, notes + _warn_if_irregular(optimum))
 
 
 def fit_groups(
@@ -58,10 +62,10 @@ def fit_groups(
         except InputError as error:
             raise InputError(f"Group {label!r}: {error}") from None
     optimum, shape, remarks = _shared_prior([task for task, _ in ready.values()])
-    _warn_if_irregular(optimum)
+    remarks += _warn_if_irregular(optimum)
     source = f"marginal likelihood of {len(tasks)} groups"
     return {
-        label: _result(task, optimum, shape, source, notes + remarks)
+        label: _result(task, optimum.values, shape, source, notes + remarks)
         for label, (task, notes) in ready.items()
     }
 
@@ -133,24 +137,24 @@ def _shared_prior(tasks: Sequence[Task]) -> tuple[Optimum, float, tuple[str, ...
     return find_optimum(problem(np.log(shape))), shape, tuple(remarks)
 
 
-def _warn_if_irregular(optimum: Optimum) -> None:
-    if optimum.status != "interior":
-        warn(optimum.remarks[0])
+def _warn_if_irregular(optimum: Optimum) -> tuple[str, ...]:
+    if optimum.status == "interior":
+        return ()
+    warn(optimum.remarks[0])
+    return optimum.remarks[:1]
 
 
 def _result(
-    task: Task, optimum: Optimum, shape: float, source: str, notes: tuple[str, ...]
+    task: Task, values: Mapping[str, float], shape: float, source: str, notes: tuple[str, ...]
 ) -> ConjugateFit:
     assert task.family.multiplier
     name = task.family.multiplier.name
-    estimated = {other: optimum.values[other] for other in task.free if other != name}
+    estimated = {other: values[other] for other in task.free if other != name}
     caveat = (
         f"Intervals ignore that the prior{''.join(f' and {other}' for other in estimated)} "
         f"{'were' if estimated else 'was'} estimated from the data, so they are too narrow."
     )
     if isinstance(task.data, Records):
         caveat += " predict_record(calibrate=True) allows for it."
-    prior = GammaPrior(name, shape, shape / optimum.values[name], source)
-    return ConjugateFit(
-        task, prior, estimated, (*notes, *optimum.remarks[: optimum.status != "interior"], caveat)
-    )
+    prior = GammaPrior(name, shape, shape / values[name], source)
+    return ConjugateFit(task, prior, estimated, (*notes, caveat))

@@ -37,6 +37,18 @@ class PseudoLikelihood:
 
         return self._likelihood.total(law, which)
 
+    def best_mean(self, family: Family, at_one: Parameters) -> float:
+        """For records, where the slope in the log mean falls through zero; nan if nowhere."""
+        from scipy.optimize import brentq
+
+        terms, events = self._likelihood.terms, conjugacy.events(self._likelihood).item()
+        logs = conjugacy.log_exposure(family, np.hstack([t.times[0][0] for t in terms]), at_one)
+        powers = np.hstack([t.weight[0] * (2 if t.kind == "logpdf" else 1) for t in terms])
+        if not np.abs(logs).max() < 600:
+            return np.nan
+        ends = -logs.max() - 40, -logs.min() + 40
+        return np.exp(brentq(lambda u: events - powers @ special.expit(u + logs), *ends))
+
 
 class MarginalLikelihood:
     """The likelihood of groups that each draw one multiplier from the prior.
@@ -66,3 +78,8 @@ class MarginalLikelihood:
             - (shape + events) * np.log1p(exposures / shape)
         )
         return np.broadcast_to(rates, grid[0] * grid[1]).reshape(grid) + integrals.sum(axis=0)
+
+    def best_mean(self, family: Family, at_one: Parameters) -> float:
+        """For one group, whatever the shape."""
+        exposure = conjugacy.exposures(family, self._groups, at_one, np.zeros(1, int))
+        return (self._events / exposure).item()
