@@ -4,6 +4,7 @@ from .assess.lr_test import lr_test as lr_test
 from .assess.stress_strength import stress_strength as stress_strength
 from .classical.umvue import exact_risk as exact_risk
 from .custom import Family as Family
+from .distributions import Distribution as Distribution
 from .distributions import distribution as distribution
 from .errors import BayesBurrError as BayesBurrError
 from .errors import BayesBurrWarning as BayesBurrWarning
@@ -18,11 +19,13 @@ from .ppl import BurrX as BurrX
 from .ppl import BurrXII as BurrXII
 from .ppl import observe as observe
 from .reading.read import read as read
+from .results.fit import Fit as Fit
 from .results.losses import Absolute as Absolute
 from .results.losses import GeneralEntropy as GeneralEntropy
 from .results.losses import Linex as Linex
 from .results.losses import Squared as Squared
+from .results.prediction import Prediction as Prediction
+from .storage.fits import load as load
 from .studies.simulate import simulate as simulate
 
 __version__: str
-from .storage.fits import load as load

@@ -10,6 +10,9 @@ from typing import Any
 
 from bayesburr.errors import InputError
 
+_FORMATS = {".nc", ".html", ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json", ".pkl", ".pdf"}
+_FORMATS |= {".docx", ".md", ".png", ".py", ".ipynb"}
+
 
 def as_path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
@@ -17,14 +20,26 @@ def as_path(path: Any) -> Path:
     return Path(path).expanduser()
 
 
-@contextmanager
-def replacing(path: Any) -> Iterator[Path]:
-    """Yield a draft's path; if all goes well, the draft then takes the place of `path`."""
+def destination(path: Any) -> Path:
+    """A path at which a file can be written."""
     target = as_path(path).resolve()
     if not target.parent.is_dir():
         raise InputError(f"Cannot write {path}: its folder does not exist. Create it first.")
     if target.exists() and not target.is_file():
         raise InputError(f"Cannot write {path}: it is not an ordinary file. Name a file.")
+    return target
+
+
+def require_fitting_name(path: Any, suffix: str) -> None:
+    """Refuse a name that promises another format: it may well be that of the user's data."""
+    if as_path(path).suffix.lower() in _FORMATS - {suffix}:
+        raise InputError(f"Cannot write {path}: it would not be what its name says. Use {suffix}.")
+
+
+@contextmanager
+def replacing(path: Any) -> Iterator[Path]:
+    """Yield a draft's path; if all goes well, the draft then takes the place of `path`."""
+    target = destination(path)
     draft = target.with_name(f".{secrets.token_hex(6)}{target.suffix[:20]}")
     try:
         yield draft

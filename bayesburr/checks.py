@@ -1,25 +1,27 @@
 """Checks of the small arguments that many calls share."""
 
+import inspect
+from collections.abc import Callable, Iterable
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bayesburr import limits
-from bayesburr.errors import InputError
+from bayesburr.errors import InputError, unknown
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
 
 
-def probability(prob: Any) -> float:
+def probability(prob: Any, name: str = "prob") -> float:
     """Return `prob`, the coverage of an interval."""
     if not (is_number(prob) and 0 < prob < 1):
-        raise InputError(f"prob must lie strictly between 0 and 1, such as 0.95; got {prob!r}.")
+        raise InputError(f"{name} must lie strictly between 0 and 1, such as 0.95; got {prob!r}.")
     return float(prob)
 
 
@@ -69,3 +71,18 @@ def seed_number(seed: Seed) -> int:
 
 def replicate_count(name: str, value: Any, least: int = 1) -> int:
     return limits.within(name, whole_number(name, value, least), limits.REPLICATES)
+
+
+def record_kind(kind: Any) -> Literal["upper", "lower"]:
+    if kind not in ("upper", "lower"):
+        raise unknown("kind of record", kind, ["upper", "lower"])
+    return kind
+
+
+def options_of(function: Callable[..., Any], given: Iterable[str], owner: str) -> None:
+    """Require each of the `given` names to be a keyword-only parameter of `function`."""
+    parameters = inspect.signature(function).parameters.values()
+    names = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
+    if not any(each.kind is each.VAR_KEYWORD for each in parameters):
+        for name in sorted(set(given) - set(names)):
+            raise unknown(f"option for {owner}:", name, names)

@@ -11,7 +11,7 @@ from bayesburr.errors import InputError
 from bayesburr.families import Family
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array, Parameters
-from bayesburr.likelihood import Likelihood
+from bayesburr.likelihood import ONLY, Likelihood
 from bayesburr.observations import Data, Records
 
 
@@ -50,7 +50,7 @@ def statistics(family: Family, data: Data, others: Parameters) -> tuple[float, f
     """The events and the exposure of one data set, given the other parameters."""
     assert family.multiplier
     likelihood, params = Likelihood(data._rows), {**others, family.multiplier.name: 1.0}
-    total = exposures(family, likelihood, params, np.zeros(1, dtype=int))
+    total = exposures(family, likelihood, params, ONLY)
     return events(likelihood).item(), total.item()
 
 

@@ -11,27 +11,15 @@ from bayesburr import families
 from bayesburr.errors import InputError, unknown
 from bayesburr.families import probing
 from bayesburr.families.logspace import level_from_logcdf, level_from_tails
-from bayesburr.families.namespace import Array, Namespace
-from bayesburr.families.parameter import Parameter
+from bayesburr.families.namespace import Array, Formula, Namespace
+from bayesburr.families.parameter import Multiplier, Parameter
 
 _DOMAINS = ("positive", "non-negative", "real")
-_RESERVED = {
-    "x",
-    "xp",
-    "level",
-    "name",
-    "size",
-    "shape",
-    "dims",
-    "observed",
-    "rng",
-    "chain",
-    "draw",
-    "group",
-}
+_RESERVED = {"x", "xp", "level", "name", "size", "shape", "dims", "observed", "rng"}
+_RESERVED |= {"chain", "draw", "group"}
 
 
-class Family(families.Family):
+class Family:
     """Define a law on the positive numbers, for use wherever a family's name is taken.
 
     Each formula is called as ``formula(xp, x, **parameters)`` with positive `x`. It may use
@@ -56,6 +44,11 @@ class Family(families.Family):
     typical : dict, optional
         Ordinary values of positive parameters, if far from 1. They centre the default priors.
 
+    Attributes
+    ----------
+    name : str
+    parameters : tuple of str
+
     Examples
     --------
     >>> def logcdf(xp, x, c, k, scale):
@@ -67,8 +60,6 @@ class Family(families.Family):
     >>> print(round(bb.distribution(dagum, c=4, k=1, scale=1).gini(), 6))
     0.25
     """
-
-    exact_tails = False
 
     def __init__(
         self,
@@ -86,24 +77,38 @@ class Family(families.Family):
             raise InputError("A family needs logcdf or logsf beside logpdf.")
         declared = _declared(parameters, typical or {})
         given = {"logpdf": logpdf, "logcdf": logcdf, "logsf": logsf}
-        self._given = {role: formula for role, formula in given.items() if formula is not None}
-        probing.check_formulas(name, self._given, declared)
+        formulas = {role: formula for role, formula in given.items() if formula is not None}
+        probing.check_formulas(name, formulas, declared)
+        probing.check_law(plain := _FromFormulas(name, declared, formulas))
+        found = probing.with_scale(plain), formulas, probing.multiplier(plain)
+        self._family = _FromFormulas(name, *found)
+        self.name, self.parameters = name, tuple(self._family.parameters)
 
-        def build(parameters: list[Parameter], **found: Any) -> None:
-            families.Family.__init__(
-                self, name, name, parameters, level=self._level, logpdf=self._logpdf, **found
-            )
-
-        build(declared)
-        probing.check_law(self)
-        build(probing.with_scale(self), multiplier=probing.multiplier(self))
+    def __repr__(self) -> str:
+        return repr(self._family)
 
     @property
     def pymc(self) -> Any:
         """The PyMC distribution, used as `BurrX` is."""
         from bayesburr.ppl.distributions import distribution_class
 
-        return distribution_class(self)
+        return distribution_class(self._family)
+
+
+class _FromFormulas(families.Family):
+    exact_tails = False
+
+    def __init__(
+        self,
+        name: str,
+        parameters: list[Parameter],
+        given: Mapping[str, Formula],
+        multiplier: Multiplier | None = None,
+    ) -> None:
+        self._given = given
+        super().__init__(
+            name, name, parameters, level=self._level, logpdf=self._logpdf, multiplier=multiplier
+        )
 
     # Formulas overflow to nan at the far ends of the floats, where searches and integrals look.
 

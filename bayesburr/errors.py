@@ -3,7 +3,8 @@
 import difflib
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class BayesBurrError(Exception):
@@ -65,3 +66,17 @@ def unknown(what: str, given: object, known: Iterable[object]) -> InputError:
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     choices = f" Choose from: {', '.join(names)}." if names else " There is none to choose."
     return InputError(f"Unknown {what} {given!r}.{hint}{choices}")
+
+
+def silenced() -> warnings.catch_warnings:
+    """A context without the package's warnings, for work whose doubts are shown another way."""
+    return warnings.catch_warnings(action="ignore", category=BayesBurrWarning)
+
+
+@contextmanager
+def naming_group(label: object) -> Iterator[None]:
+    """Make an error say which of several data sets caused it."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"Group {label!r}: {error}") from None

@@ -1,18 +1,18 @@
 """The one entry point to every method."""
 
-import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from difflib import get_close_matches
 from typing import Any
 
 from bayesburr.bayes.full import fit_bayes
-from bayesburr.checks import Seed, seed_number
+from bayesburr.checks import Seed, options_of, seed_number
 from bayesburr.classical.estimators import fit_optimum, fit_percentile
 from bayesburr.classical.map import fit_map
 from bayesburr.classical.rival import Rival, scipy_law
 from bayesburr.classical.umvue import fit_umvue
 from bayesburr.empirical.fit import fit_eb, fit_groups
 from bayesburr.empirical.pooled import PooledFit
-from bayesburr.errors import InputError, unknown
+from bayesburr.errors import InputError, naming_group, unknown
 from bayesburr.families import Family, resolve
 from bayesburr.observations import as_data
 from bayesburr.results import Task
@@ -27,6 +27,9 @@ _FITTERS: dict[str, Callable[..., Any]] = {
     "percentile": fit_percentile,
 }
 TAKE_PRIORS = ("bayes", "map")
+_ABOUT_THE_DATA = {"event", "event_observed", "censored", "entry", "cutoff", "counts", "weights"}
+_HABITS = {"random_seed": "seed", "random_state": "seed", "rng": "seed", "how": "method"}
+_OWN = ["method", "fixed", "priors", "seed", "progressbar", "draws", "tune", "chains"]
 
 
 def fit(
@@ -59,8 +62,8 @@ def fit(
     priors : dict, optional
         Unnamed PyMC distributions, such as ``pm.Gamma.dist(2, 1)``, or PreliZ ones. Other
         parameters get weakly informative defaults, which the result shows.
-        The key ``"median"``, or one like ``("ppf", 0.1)``, puts a prior on that quantile in place
-        of the scale.
+        The key ``"median"``, or one like ``"B10"`` or ``("ppf", 0.1)``, puts a prior on that
+        quantile in place of the scale.
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result.
     progressbar : bool
@@ -83,12 +86,9 @@ def fit(
     law, method = family_of(family), checked_method(method)
     if isinstance(law, Rival) and method in (*TAKE_PRIORS, "eb", "umvue"):
         raise InputError(f"{law.title} is a classical rival only. Use method='mle', or bb.Family.")
-    if priors and method not in TAKE_PRIORS:
-        raise InputError(
-            f"method={method!r} does not use priors. Drop them, or choose from: "
-            f"{', '.join(TAKE_PRIORS)}."
-        )
-    _check_options(method, options)
+    require_a_use(priors, [method])
+    _refuse_guesses(options)
+    options_of(_FITTERS[method], options, f"method={method!r}")
     held, given, number = held_values(law, fixed), _mapping("priors", priors), seed_number(seed)
 
     def task(data: Any, offset: int = 0) -> Task:
@@ -100,10 +100,8 @@ def fit(
         return _FITTERS[method](task(data), **options)
     tasks = {}
     for offset, (label, group) in enumerate(groups.items()):
-        try:
+        with naming_group(label):
             tasks[label] = task(group, offset)
-        except InputError as error:
-            raise InputError(f"Group {label!r}: {error}") from None
     return PooledFit(fit_groups(tasks, **options), as_list=not isinstance(data, Mapping))
 
 
@@ -116,6 +114,14 @@ def checked_method(method: Any) -> str:
     if str(method).lower() not in METHODS:
         raise unknown("method", method, METHODS)
     return str(method).lower()
+
+
+def require_a_use(priors: Any, methods: Sequence[str]) -> None:
+    if priors and not set(methods) & set(TAKE_PRIORS):
+        raise InputError(
+            f"method={methods[0]!r} does not use priors. Drop them, or choose from: "
+            f"{', '.join(TAKE_PRIORS)}."
+        )
 
 
 def _groups(data: Any) -> dict[Any, Any] | None:
@@ -144,10 +150,14 @@ def held_values(family: Family, fixed: Any) -> dict[str, float]:
     return held
 
 
-def _check_options(method: str, options: Mapping[str, Any]) -> None:
-    _, *accepted = inspect.signature(_FITTERS[method]).parameters.values()
-    if any(option.kind is option.VAR_KEYWORD for option in accepted):
-        return
-    names = [option.name for option in accepted]
-    for name in options.keys() - names:
-        raise unknown(f"option for method={method!r}:", name, names)
+def _refuse_guesses(options: Mapping[str, Any]) -> None:
+    """Answer the habits of other packages at once; the sampler would first compile."""
+    for name in options:
+        if name in _ABOUT_THE_DATA:
+            raise InputError(
+                f"{name}= describes the data, so goes to bb.Sample, as in "
+                "bb.fit(bb.Sample(time, event=failed), ...)."
+            )
+        meant = [_HABITS[name]] if name in _HABITS else get_close_matches(name, _OWN, 1, 0.8)
+        if meant and meant != [name]:
+            raise InputError(f"Unknown option {name!r}. Did you mean {meant[0]!r}?")

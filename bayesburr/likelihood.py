@@ -18,6 +18,8 @@ from bayesburr.observations.rows import Rows
 # law(function, x) gives "logpdf", "logsf", "logcdf" or "level" at positive finite times.
 Law: TypeAlias = Callable[[str, Array], Array]
 
+ONLY = np.zeros(1, dtype=int)  # the `which` of a batch of one data set
+
 
 class Term(NamedTuple):
     """Log probabilities of one kind, each added `weight` times to the row `index`."""

@@ -12,6 +12,8 @@ POINTWISE = 50_000_000  # draws times rows in one group of idata: 400 MB
 REPLICATES = 1_000_000
 ESTIMATES = 50_000_000  # kept by one study, over all its cells: 1.6 GB
 
+SMALLER_FILE = "Keep only the rows and columns that you need, or build bb.Sample from arrays."
+
 
 def within(what: str, amount: float, most: int, advice: str = "Ask for fewer.") -> int:
     if amount > most:

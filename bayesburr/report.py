@@ -13,7 +13,7 @@ import pandas as pd
 
 from bayesburr import __version__
 from bayesburr.assess.comparison import Comparison
-from bayesburr.atomic import replacing
+from bayesburr.atomic import replacing, require_fitting_name
 from bayesburr.bayes.health import LEAST_ESS, MOST_R_HAT
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.bayes.sampled import SampledFit
@@ -54,6 +54,7 @@ _STATUSES = {
 
 
 def write_report(result: Displayed, path: Any) -> None:
+    require_fitting_name(path, ".html")
     with replacing(path) as draft, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", BayesBurrWarning)
         facts = "".join(f"<dt>{escape(k)}</dt><dd>{escape(v)}</dd>" for k, v in result._facts())

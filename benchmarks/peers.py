@@ -105,7 +105,7 @@ def goodness_of_fit() -> None:
     options = {"known_params": {"loc": 0}, "n_mc_samples": 999, "rng": 1}
     theirs, result = timed(lambda: stats.goodness_of_fit(stats.burr12, BLADDER, **options))
     assert abs(table.loc["A2", "value"] - result.statistic) < 1e-3
-    assert abs(table.loc["A2", "p_value"] - result.pvalue) < 0.06
+    assert abs(table.loc["A2", "pvalue"] - result.pvalue) < 0.06
     report("goodness of fit, 999 refits", ours, theirs, 25)
 
 

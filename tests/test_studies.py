@@ -45,7 +45,7 @@ def test_linex_risk_on_records():
 
 
 @pytest.mark.parametrize("method", ["mle", "mps", "ls"])
-@pytest.mark.parametrize("design", [{}, {"censoring": 2.5}, {"failures": 0.7}])
+@pytest.mark.parametrize("design", [{}, {"censor_at": 2.5}, {"failures": 0.7}])
 def test_a_batch_gives_what_single_fits_give(method, design, monkeypatch):
     batches, draw = [], Design.draw
     monkeypatch.setattr(Design, "draw", lambda *a: batches.append(draw(*a)) or batches[-1])
@@ -60,7 +60,7 @@ def test_a_batch_gives_what_single_fits_give(method, design, monkeypatch):
 
 def test_failures_and_limits_are_counted():
     law = bb.distribution("exponential", scale=1)
-    study = simulate(law, 3, "mle", 2000, censoring=0.2)
+    study = simulate(law, 3, "mle", 2000, censor_at=0.2)
     assert study.table["failed"].item() / 2000 == pytest.approx(np.exp(-0.6), abs=0.035)
     assert "failed" in repr(study)
     assert simulate(BURR12, 10, "mle", 100, quantities="k").table["limit"].item() > 10
@@ -118,7 +118,7 @@ def test_an_interrupted_study_resumes(tmp_path, monkeypatch):
         ({"n": 10**10}, "above the limit"),
         ({"methods": "mel"}, "Did you mean 'mle'"),
         ({"quantities": "alhpa"}, "Did you mean 'alpha'"),
-        ({"records": "upper", "censoring": 1}, "records"),
+        ({"records": "upper", "censor_at": 1}, "records"),
     ],
 )
 def test_bad_requests_are_refused_at_once(options, message):

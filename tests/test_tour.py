@@ -79,7 +79,7 @@ def test_the_posterior_workflow(tmp_path):
         assert fit.plot(kind).figure.axes[0].has_data()
     assert fit.extend_idata().posterior_predictive["x"].shape == (4, 1000, 23)
     assert fit.loo().elpd == pytest.approx(-116, abs=2)
-    assert 0.05 < fit.gof().loc["A2", "p_value"] < 1
+    assert 0.05 < fit.gof().loc["A2", "pvalue"] < 1
     fit.save(tmp_path / "fit.nc")
     assert az.from_netcdf(tmp_path / "fit.nc").posterior["ppf_0.1"].shape == (4, 1000)
     fit.report(tmp_path / "fit.html")

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from bayesburr.assess.gof import Battery
+from bayesburr.bayes.priors import is_quantile
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.checks import Seed, probability, seed_number
 from bayesburr.classical.result import PointFit
-from bayesburr.errors import BayesBurrError, BayesBurrWarning, InputError, unknown
-from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, fit
+from bayesburr.errors import BayesBurrError, BayesBurrWarning, InputError, silenced, unknown
+from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, fit, require_a_use
 from bayesburr.observations import Records, as_data
 from bayesburr.observations.replicates import can_replicate
 from bayesburr.results import Fit
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Key = tuple[str, str]
-_DEFAULT_QUANTITIES = {"median": "median", "B10": ("ppf", 0.1)}
+DEFAULT_QUANTITIES: dict[str, Any] = {"median": "median", "B10": "B10"}
 
 
 def compare(
@@ -71,29 +72,31 @@ def compare(
     >>> table["AIC"].round(2).tolist(), table["AIC rank"].tolist()
     ([231.09, 231.38], [1, 2])
     """
-    wanted = named_quantities(_DEFAULT_QUANTITIES if quantities is None else quantities)
+    wanted = named_quantities(DEFAULT_QUANTITIES if quantities is None else quantities)
     settings = wanted, probability(prob), checked_loss(loss or Absolute())
     if families is None:
+        if fixed or priors:
+            raise InputError("Fits that are already made take no fixed= or priors=. Drop them.")
         return Comparison(_labelled(data), *settings)
 
     data, seed = as_data(data), seed_number(seed)
     laws = {law.name: (law, given) for given in _listed(families) for law in [family_of(given)]}
     known = [*laws, *dict.fromkeys(name for law, _ in laws.values() for name in law.parameters)]
-    for name in {*(fixed or ()), *(priors or ())} - {*known, "median", "ppf"}:
-        if isinstance(name, str):
+    for name in {*(fixed or ()), *(priors or ())} - set(known):
+        if not is_quantile(name):
             raise unknown("parameter or family in fixed or priors:", name, known)
     methods = [checked_method(method) for method in _listed(methods)]
     if not (laws and methods):
         raise InputError("Give at least one family and one method.")
 
+    require_a_use(priors, methods)
     outcomes: dict[Key, Fit | str] = {}
     for name, (law, given) in laws.items():
         for method in methods:
             options = {"fixed": _share(fixed, law), "seed": seed, "progressbar": progressbar}
             options["priors"] = _share(priors, law) if method in TAKE_PRIORS else None
             try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore", BayesBurrWarning)  # they are among the notes
+                with silenced():  # they are among the notes
                     outcomes[name, method] = fit(data, given, method, **options)  # type: ignore[arg-type]
             except BayesBurrError as error:
                 outcomes[name, method] = str(error)
@@ -108,9 +111,7 @@ def _share(given: Mapping[Any, Any] | None, law: Any) -> dict[Any, Any]:
     """The part of `fixed` or `priors` that concerns one family."""
     given = given or {}
     common = {
-        key: value
-        for key, value in given.items()
-        if key in law.parameters or key == "median" or isinstance(key, tuple)
+        key: value for key, value in given.items() if key in law.parameters or is_quantile(key)
     }
     return {**common, **given.get(law.name, {})}
 
@@ -212,7 +213,7 @@ class Comparison(Displayed):
     def _criteria(self, key: Key, fit: Any) -> dict[str, Any]:
         line = {"status": getattr(fit, "status", "posterior"), "parameters": len(fit._task.free)}
         if isinstance(fit, PointFit):
-            line |= {"-2logL": -2 * fit.loglik, "AIC": fit.aic, "AICc": fit.aicc, "BIC": fit.bic}
+            line |= fit._criteria
             if can_replicate(fit.data):
                 distances = Battery(fit.data).under(fit.distribution)
                 line |= {name: distances[name].item() for name in ("KS", "A2")}

@@ -12,7 +12,7 @@ from bayesburr.assess import statistics
 from bayesburr.assess.statistics import Under
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.checks import numbers, replicate_count, whole_number
-from bayesburr.classical.bootstrap import over_replicates, refit
+from bayesburr.classical.bootstrap import over_replicates, pvalue, refit
 from bayesburr.classical.result import PointFit
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError
@@ -87,10 +87,8 @@ def gof(fit: Any, bootstrap: Any, bins: Any, n_jobs: int | None) -> pd.DataFrame
             "interval-censored ones, compare families by their criteria and look at plot('cdf')."
         )
     if isinstance(fit, PointFit):
-        criteria = {"-2logL": -2 * fit.loglik, "AIC": fit.aic, "AICc": fit.aicc}
-        for name, value in {**criteria, "BIC": fit.bic, "HQC": fit.hqc}.items():
-            lines[name] = (value, np.nan, "")
-    columns = ["value", "p_value", "basis"]
+        lines |= {name: (value, np.nan, "") for name, value in fit._criteria.items()}
+    columns = ["value", "pvalue", "basis"]
     return pd.DataFrame.from_dict(lines, "index", columns=columns).rename_axis("statistic")
 
 
@@ -120,10 +118,8 @@ def _bootstrapped(
         raise InputError("A bootstrap refits by an optimiser. Use method='mle' for these p-values.")
     work = partial(_refitted, fit._task, fit._optimum, battery)
     null = pd.concat(over_replicates(fit._task, fit.distribution, count, n_jobs, work))
-    basis = f"bootstrap of {count} refits"
-    basis += f", {count - len(null)} without an optimum" * (len(null) < count)
     return {
-        name: (value.item(), (1 + (~(null[name] < value.item())).sum()) / (1 + len(null)), basis)
+        name: (value.item(), *pvalue(value.item(), null[name], count))
         for name, value in battery.under(fit.distribution).items()
     }
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from bayesburr.checks import replicate_count
-from bayesburr.classical.bootstrap import over_replicates, refit
+from bayesburr.classical.bootstrap import over_replicates, pvalue, refit
 from bayesburr.classical.result import PointFit, Verdict
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
@@ -75,8 +75,8 @@ def lr_test(
         for name, value in null.held.items()
         if value in (0, np.inf) and large.family.parameters[name].domain != "real"
     ]
-    regular = not (null.idle or small.family.threshold) and restricted.status == "interior"
-    if bootstrap or not regular or len(edges) > 1:
+    irregular = null.idle or null.singular or small.family.threshold
+    if bootstrap or irregular or restricted.status != "interior" or len(edges) > 1:
         count = replicate_count("bootstrap", bootstrap or _DEFAULT_REFITS, 19)
         return Verdict(statistic, df, *_bootstrapped(restricted, large, statistic, count, n_jobs))
     if not edges:
@@ -106,6 +106,4 @@ def _bootstrapped(
         )
     work = partial(_ratios, restricted._task, large)
     null = np.concatenate(over_replicates(large, restricted.distribution, count, n_jobs, work))
-    basis = f"bootstrap of {count} refits"
-    basis += f", {count - len(null)} without an optimum" * (len(null) < count)
-    return float((1 + (null >= statistic).sum()) / (1 + len(null))), basis
+    return pvalue(statistic, null, count)

@@ -13,6 +13,8 @@ from bayesburr.distributions import Distribution
 from bayesburr.distributions.stress import chance_below
 from bayesburr.errors import InputError, warn
 from bayesburr.families.namespace import Array
+from bayesburr.observations import require_one_unit
+from bayesburr.results import Fit
 
 
 class StressStrength(NamedTuple):
@@ -47,7 +49,7 @@ def stress_strength(
     prob : float
         The coverage of the interval.
     refits : int
-        The size of a classical fit's bootstrap.
+        The size of a classical fit's bootstrap, which that fit's seed fixes.
 
     Returns
     -------
@@ -62,6 +64,7 @@ def stress_strength(
     0.97
     """
     prob, count = probability(prob), replicate_count("refits", refits, 20)
+    require_one_unit(side.data for side in (strength, stress) if isinstance(side, Fit))
     sides = _Side(strength, count), _Side(stress, count)
     size, rng = max(side.size for side in sides), np.random.default_rng(0)
     # Fits made with one seed have correlated draws, so they are paired at random.
@@ -100,7 +103,9 @@ class _Side:
             self.basis, self.size, self._point = "known law", 1, source
             self._parts = [(np.arange(1), source._broadcast((1,)))]
         else:
-            raise InputError(f"Expected a result of bb.fit or one distribution, got {source!r}.")
+            raise InputError(
+                f"Expected a result of bb.fit or one law of bb.distribution, got {source!r}."
+            )
 
     def laws(self, picks: Array) -> Iterator[tuple[Distribution, Array]]:
         """For each family among the laws: its laws, and each pick's place there or -1."""

@@ -20,6 +20,7 @@ from numba.core.untyped_passes import GenericRewrites
 def compile_model(model: pm.Model) -> Any:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Cannot cache compiled function")
+        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # none is used
         try:
             return nutpie.compile_pymc_model(model, pipeline_class=QuickPipeline)
         except numba.TypingError:  # a later nutpie may copy something other than vectors

@@ -2,18 +2,20 @@
 
 import numpy as np
 
+from bayesburr.bayes.health import RELIABLE_K
 from bayesburr.errors import InputError, warn
-from bayesburr.families.namespace import Array
+from bayesburr.families.namespace import Array, Parameters
 from bayesburr.results.losses import Averaging, GeneralEntropy, Linex, Squared
 from bayesburr.results.quantity import Quantity
 
-# Pareto shapes of an integrand's tail: its mean is unreliable, and then infinite.
-_UNRELIABLE, _INFINITE = 0.7, 1.0
 _MEANS = (Squared(), Linex(0), GeneralEntropy(-1))
 
 
-def estimate(values: Array, loss: Averaging, quantity: Quantity) -> Array:
-    """The Bayes estimate, with a warning if the draws cannot support it."""
+def estimate(values: Array, loss: Averaging, quantity: Quantity, has_mean: bool) -> Array:
+    """The Bayes estimate, with a warning if the draws cannot support it.
+
+    `has_mean` says that the posterior mean is known to exist.
+    """
     log_weights = np.full((len(values), *[1] * (values.ndim - 1)), -np.log(len(values)))
     is_mean = loss in _MEANS
     with np.errstate(all="ignore"):
@@ -24,15 +26,19 @@ def estimate(values: Array, loss: Averaging, quantity: Quantity) -> Array:
         if not is_mean:
             raise InputError(f"The estimate under {loss} does not exist: {fault}. {advice}")
         warn(f"The posterior mean is not finite: {fault}. {advice}")
-    elif not (is_mean and (quantity.parameter or quantity.is_probability)):
-        shape = _heaviest_tail(log_terms)
-        if shape > (_INFINITE if is_mean else _UNRELIABLE):
-            what = "posterior mean" if is_mean else f"estimate under {loss}"
-            warn(
-                f"The {what} of {quantity} rests on a few extreme draws and may not exist: the "
-                f"tail of its integrand is too heavy (Pareto k = {shape:.2f}). {advice}"
-            )
+    elif not (is_mean and has_mean) and (shape := _heaviest_tail(log_terms)) > RELIABLE_K:
+        what = "posterior mean" if is_mean else f"estimate under {loss}"
+        warn(
+            f"The {what} of {quantity} rests on a few extreme draws and may not exist: the tail "
+            f"of its integrand is too heavy (Pareto k = {shape:.2f}). {advice}"
+        )
     return found
+
+
+def lack_a_mean(draws: Parameters) -> list[str]:
+    """The parameters whose tails are too heavy for a mean of these draws to be trusted."""
+    with np.errstate(divide="ignore"):
+        return [n for n, v in draws.items() if _heaviest_tail(np.log(np.abs(v))) > RELIABLE_K]
 
 
 def _heaviest_tail(log_terms: Array) -> float:

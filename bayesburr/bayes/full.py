@@ -4,12 +4,13 @@ from typing import Any
 
 from bayesburr import limits
 from bayesburr.bayes.conjugate import ConjugateFit
+from bayesburr.bayes.draws import lack_a_mean
 from bayesburr.bayes.influence import prior_notes
 from bayesburr.bayes.posterior import LogPosterior
 from bayesburr.bayes.priors import GammaPrior, choose_priors
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.bayes.sampled import SampledFit
-from bayesburr.checks import whole_number
+from bayesburr.checks import probability, whole_number
 from bayesburr.conjugacy import is_conjugate
 from bayesburr.errors import InputError, warn
 from bayesburr.results import Task
@@ -22,6 +23,7 @@ def fit_bayes(
         raise InputError("Every parameter is fixed, so there is no posterior. Use bb.distribution.")
     draws, tune = whole_number("draws", draws, 10), whole_number("tune", tune, 10)
     chains = whole_number("chains", chains)
+    probability(passed.get("target_accept", 0.9), "target_accept")
     limits.within("The number of draws, with tuning,", (draws + tune) * chains, limits.DRAWS)
     posterior = LogPosterior(task, choose_priors(task))
 
@@ -33,8 +35,13 @@ def fit_bayes(
 
         found = sample(posterior, draws, tune, chains, **passed)
         fit, trouble = SampledFit(task, posterior.priors, *found), found.health.trouble
-    dominance, remarks = prior_notes(task, posterior.priors, fit._draws)
-    alarms = [alarm for alarm in (dominance, trouble) if alarm]
+    doubt, remarks = prior_notes(task, posterior.priors, fit._draws)
+    if task.priors and isinstance(fit, SampledFit):
+        remarks += [
+            f"The posterior mean of {name} rests on a few extreme draws. Prefer its median."
+            for name in lack_a_mean({name: fit._draws[name] for name in task.free})
+        ]
+    alarms = [alarm for alarm in (doubt, trouble) if alarm]
     fit.notes += (*alarms, *remarks)
     if alarms:
         warn(" ".join(alarms))

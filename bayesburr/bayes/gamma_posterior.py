@@ -84,8 +84,8 @@ class GammaPosterior:
                     return estimate
         what = "posterior mean" if loss == Squared() else f"estimate under {loss}"
         raise InputError(
-            f"The {what} of {quantity} does not exist: its integral over {self.name} diverges. "
-            "The posterior median always does: use loss=bb.Absolute()."
+            f"The {what} of {quantity} does not exist: its integral over {self.name} diverges, or "
+            "leaves the range of floating point. The posterior median always does: use loss=bb.Absolute()."
         )
 
     def nodes(self, depth: float = _DEPTHS[0]) -> tuple[Array, Array]:
@@ -104,14 +104,21 @@ class GammaPosterior:
         u = width * (t - np.expm1(-t / 4))
         kept = u >= left
         log_weights = (np.log1p(np.exp(-t / 4) / 4) - shape * (np.expm1(u) - u))[kept]
-        return shape / self.rate * np.exp(u[kept]), log_weights - special.logsumexp(log_weights)
+        log_weights[0] -= np.log(2)
+        # A small shape leaves mass below the range of floats, for which the first node stands.
+        below = special.gammainc(shape, shape * np.exp(u[kept][0]))
+        log_weights += np.log1p(-below) - special.logsumexp(log_weights)
+        if below > 1e-200:
+            log_weights[0] = np.logaddexp(log_weights[0], np.log(below))
+        return shape / self.rate * np.exp(u[kept]), log_weights
 
     def _integrate(self, quantity: Quantity, loss: Averaging, depth: float) -> Array:
         """The estimate, or None if its integrand has not died away at the ends of the nodes."""
         multipliers, log_weights = self.nodes(depth)
         values = self._values(quantity, multipliers)
         log_weights = log_weights.reshape(-1, *[1] * (values.ndim - 1))
-        terms = loss._log_integrand(values) + log_weights
+        integrand = loss._log_integrand(values)
+        terms = integrand + log_weights
         usable = terms < np.inf
         peak = terms.max(axis=0, where=usable, initial=-np.inf)
 
@@ -120,8 +127,8 @@ class GammaPosterior:
         border = usable & ~(padded[2:] & padded[:-2])
         overflows = (np.abs(values) > 1e100) | (np.abs(values) < 1e-100)
         overflows[[0, -1]] = True
-        alive = terms > peak - _NEGLIGIBLE
-        alive[0] &= log_weights[0] < -depth / 2 or np.abs(values[0]) > 1e6
+        alive = terms >= peak - _NEGLIGIBLE
+        alive[0] &= log_weights[0] < -depth / 2 or integrand[0] > integrand[1] + 1e-6
         if (border & (alive | ~overflows)).any() or not usable.any(axis=0).all():
             return None
         return loss._estimate(np.where(usable, values, values[log_weights.argmax()]), log_weights)

@@ -13,20 +13,18 @@ from pymc.distributions.shape_utils import change_dist_size
 from pymc.distributions.transforms import _default_transform
 from pymc.logprob.utils import ParameterValueError
 from pymc.printing import str_for_dist
-from pytensor.compile.mode import Mode
 from pytensor.graph.basic import Constant
 from pytensor.graph.traversal import ancestors
 from pytensor.tensor.random.basic import ExponentialRV, GammaRV
 from pytensor.tensor.random.op import RandomVariable
 from pytensor.tensor.random.type import RandomType
 
+from bayesburr.bayes.prior_forms import INTERPRET, arguments, form_of, in_words, interpret
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Parameter
 from bayesburr.optimise.coordinates import Range
 
-# A prior is a handful of operations: interpreting them beats seconds of compiling.
-_INTERPRET = Mode(linker="py", optimizer="minimum_compile")
 _STRAY_MASS = 1e-3  # the most that a prior may put outside its parameter's domain
 
 
@@ -61,7 +59,7 @@ class GivenPrior:
     @cached_property
     def _density(self) -> Callable[[Array], Array]:
         values = pt.dvector()
-        return pytensor.function([values], pm.logp(self.dist, values), mode=_INTERPRET)
+        return pytensor.function([values], pm.logp(self.dist, values), mode=INTERPRET)
 
     @property
     def key(self) -> Hashable:
@@ -74,18 +72,15 @@ class GivenPrior:
         return pm.logp(self.dist, value)
 
     def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:
-        values = pm.draw(change_dist_size(self.dist, count), random_seed=rng, mode=_INTERPRET)
+        values = pm.draw(change_dist_size(self.dist, count), random_seed=rng, mode=INTERPRET)
         return np.maximum(values, self._least)
 
     def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
         return change_dist_size(self.dist, ())
 
     def describe(self, marks: Landmarks | None) -> str:
-        op = self.dist.owner.op
-        if isinstance(op, RandomVariable) or "[size]" in (op.extended_signature or ""):
-            values = ", ".join(f"{value:g}" for value in arguments(self.dist))
-            return f"{op._print_name[0]}({values})"
-        return str_for_dist(self.dist)
+        form = form_of(self.dist)
+        return in_words(form) if form else f"{str_for_dist(self.dist)}, as PyMC holds it"
 
     def equals(self, other: "GivenPrior") -> bool:
         values = interpret(change_dist_size(self.dist, 20))
@@ -120,15 +115,6 @@ class UnsavedPrior:
 
 def given_prior(parameter: Parameter, given: Any) -> Any:
     return given if isinstance(given, UnsavedPrior) else GivenPrior(parameter, given)
-
-
-def arguments(dist: Array) -> list[float]:
-    return [value.item() for value in interpret(list(dist.owner.op.dist_params(dist.owner)))]
-
-
-def interpret(graph: Array) -> Array:
-    with np.errstate(all="ignore"):
-        return pytensor.function([], graph, mode=_INTERPRET)()
 
 
 def _fingerprint(variable: Array) -> Hashable:

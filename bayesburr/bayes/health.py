@@ -8,6 +8,7 @@ import numpy as np
 from bayesburr.families.namespace import Array
 
 MOST_R_HAT, LEAST_ESS = 1.01, 400  # Vehtari et al. (2021)
+RELIABLE_K = 0.7  # the largest Pareto shape of a tail whose mean draws can estimate
 
 
 class Health(NamedTuple):

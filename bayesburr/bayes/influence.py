@@ -3,12 +3,17 @@
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.special import chdtri
 
 from bayesburr.bayes.priors import Prior, draw_priors
 from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.likelihood import ONLY
+from bayesburr.optimise.problem import likelihood_problem
 from bayesburr.results import Task
 
 _DRAWS = 2000
+_TRIED = 200
+_CHANCE_CONFLICT = 1e-4  # how often a prior that knew the truth would be doubted
 _HARDLY = 0.15  # the largest gap between the prior's cdf and the posterior's
 _FAR_OUT = 0.002  # the prior's mass beyond the posterior's median
 
@@ -16,13 +21,15 @@ _FAR_OUT = 0.002  # the prior's mass beyond the posterior's median
 def prior_notes(
     task: Task, priors: Mapping[str, Prior], posterior: Parameters
 ) -> tuple[str | None, list[str]]:
-    """A warning if the prior is all there is, and remarks on single parameters."""
+    """A warning if the prior is all there is or overrules the data, and lesser remarks."""
     if reason := task.rows.why_no_maximum(len(task.free)):
         return (
             f"The prior dominates this posterior: {reason}. Default priors are centred on the "
             "data, so give priors of your own.",
             [],
         )
+    if alarm := conflict(task, posterior):
+        return alarm, []
     drawn = draw_priors(task, priors, _DRAWS, task.generator("influence"))
     unmoved, remarks = [], []
     for name, prior in priors.items():
@@ -42,6 +49,24 @@ def prior_notes(
             f"{'these' if unmoved[1:] else 'it'} is mostly the prior."
         )
     return None, remarks
+
+
+def conflict(task: Task, params: Parameters) -> str | None:
+    """A warning if the user's priors hold every one of `params` far from the likelihood's top."""
+    if not task.priors or task.rows.why_no_maximum(len(task.free)):
+        return None
+    problem = likelihood_problem(task.family, task.fixed, task.rows)
+    some = {name: np.ravel(params[name])[None, :_TRIED] for name in task.free}
+    with np.errstate(all="ignore"):
+        reached = problem.evaluate({**task.fixed, **some}, ONLY, some[task.free[0]].size)
+    gap = problem.best()[1].item() - np.fmax.reduce(reached, axis=None, initial=-np.inf)
+    if not 2 * gap > chdtri(len(task.free), _CHANCE_CONFLICT):
+        return None
+    return (
+        f"Your prior on {', '.join(map(str, task.priors))} conflicts with the data: it holds the "
+        f"log-likelihood {gap:.3g} below its maximum. Check its unit and its arguments; "
+        "LogNormal's mu, for one, is the log of the median."
+    )
 
 
 def _comparable(task: Task, name: str, params: Parameters) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from bayesburr.bayes.modes import Mixture
 from bayesburr.families.namespace import Array
+from bayesburr.likelihood import ONLY
 from bayesburr.optimise.problem import Problem
 
 _MOST_STEPS = 60
@@ -20,7 +21,7 @@ def jump(problem: Problem, points: Array, proposal: Mixture, rng: np.random.Gene
     """Return points of shape (n, d) after each has taken its own run of steps."""
 
     def log_ratio(at: Array) -> Array:
-        return problem(at[None], np.zeros(1, int))[0] - proposal.log_density(at)
+        return problem(at[None], ONLY)[0] - proposal.log_density(at)
 
     points, ratio, accepted = points.copy(), log_ratio(points), 0.0
     for _ in range(_MOST_STEPS):

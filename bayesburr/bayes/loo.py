@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
+from bayesburr.bayes.health import RELIABLE_K
 from bayesburr.families import Family
 from bayesburr.families.namespace import Parameters
 from bayesburr.likelihood import pointwise
 from bayesburr.observations.rows import Rows
 
-_RELIABLE = 0.7
 _ROWS_AT_ONCE = 500
 
 
@@ -24,7 +24,7 @@ class Loo(NamedTuple):
 
     @property
     def doubt(self) -> str | None:
-        if self.pareto_k <= _RELIABLE:
+        if self.pareto_k <= RELIABLE_K:
             return None
         return f"LOO is unreliable: some unit sways the posterior (Pareto k = {self.pareto_k:.2f})."
 

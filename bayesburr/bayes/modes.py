@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from bayesburr.families.namespace import Array
+from bayesburr.likelihood import ONLY
 from bayesburr.optimise.newton import derivatives
 from bayesburr.optimise.problem import Problem
 
@@ -47,7 +48,7 @@ def find_modes(problem: Problem, starts: Array) -> list[Frame]:
         seen = any(frame.squared_distance(points[i]) < 1 for frame in frames)
         if seen or not np.isfinite(values[i]) or (frames and promises[i] > 1e-3):
             continue
-        hessian = derivatives(problem, points[i, None], values[i, None], np.zeros(1, int))[1][0]
+        hessian = derivatives(problem, points[i, None], values[i, None], ONLY)[1][0]
         curvature, axes = np.linalg.eigh(-np.nan_to_num(hessian, posinf=0, neginf=0))
         frames.append(Frame(points[i], axes / np.sqrt(np.maximum(curvature, _WIDEST**-2))))
         masses.append(values[i] + frames[-1].log_volume)

@@ -47,6 +47,10 @@ class Chains(NamedTuple):
         stats = {name: join([run.stats[name] for run in runs]) for name in runs[0].stats}
         return cls(join([run.points for run in runs]), stats)
 
+    @property
+    def flat(self) -> Array:
+        return self.points.reshape(-1, self.points.shape[-1])
+
     def first(self, number: int) -> "Chains":
         return Chains(self.points[:number], {name: s[:number] for name, s in self.stats.items()})
 

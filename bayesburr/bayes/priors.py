@@ -13,6 +13,7 @@ from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks
 from bayesburr.optimise.coordinates import Range
 from bayesburr.results import Task
+from bayesburr.results.quantity import failed_share
 
 
 class Prior(Protocol):
@@ -116,6 +117,11 @@ class GammaPrior:
         return f"Gamma({self.shape:g}, rate={self.rate:g}){source}"
 
 
+def is_quantile(key: Any) -> bool:
+    """Whether a key of `priors` names a quantile."""
+    return isinstance(key, tuple) or key == "median" or bool(failed_share(key))
+
+
 def choose_priors(task: Task) -> dict[str, Prior]:
     """Return a prior for each free parameter, each after those on which it depends."""
     family = task.family
@@ -126,7 +132,7 @@ def choose_priors(task: Task) -> dict[str, Prior]:
         from bayesburr.bayes.given_prior import given_prior
         from bayesburr.bayes.quantile_prior import QuantilePrior
 
-        if isinstance(name, tuple) or (name == "median" and name not in family.parameters):
+        if is_quantile(name) and name not in family.parameters:
             if any(prior.subject for prior in priors.values()):
                 raise InputError("Only one quantile can have a prior: it stands in for the scale.")
             on_quantile = QuantilePrior(task, name, given)

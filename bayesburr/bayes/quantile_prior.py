@@ -11,18 +11,15 @@ from bayesburr.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Parameter
 from bayesburr.results import Task
+from bayesburr.results.quantity import failed_share
 
 
 class QuantilePrior:
     """The prior on the scale, given the shapes, under which the quantile has the given law."""
 
     def __init__(self, task: Task, key: Any, given: Any) -> None:
-        share = 0.5 if key == "median" else key[-1]
-        if not (key == "median" or (len(key) == 2 and key[0] == "ppf" and _is_share(share))):
-            raise InputError(
-                f"A prior on a quantile is keyed 'median' or like ('ppf', 0.1), not {key!r}."
-            )
-        self.subject = "median" if key == "median" else f"ppf_{share:g}"
+        share = _share(key)
+        self.subject = key if isinstance(key, str) else f"ppf_{share:g}"
         family = self._family = task.family
         if family.scale is None or family.anchors:
             raise InputError(
@@ -69,5 +66,12 @@ class QuantilePrior:
         return self._prior.describe(marks)
 
 
-def _is_share(value: Any) -> bool:
-    return is_number(value) and 0 < value < 1
+def _share(key: Any) -> float:
+    share = 0.5 if key == "median" else failed_share(key)
+    if isinstance(key, tuple) and len(key) == 2 and key[0] == "ppf":
+        share = key[1]
+    if not (share and is_number(share) and 0 < share < 1):
+        raise InputError(
+            f"A prior on a quantile is keyed 'median', or like 'B10' or ('ppf', 0.1), not {key!r}."
+        )
+    return share

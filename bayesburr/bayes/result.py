@@ -129,7 +129,7 @@ class PosteriorFit(Fit):
 
     def _facts(self) -> list[tuple[str, str]]:
         priors = [("prior", f"{name} ~ {text}") for name, text in self.priors.items()]
-        return [*super()._facts(), *priors, *self._sampling()]
+        return [*super()._facts(), *priors, *self._sampling(), ("estimate", "posterior mean")]
 
     @abstractmethod
     def _sampling(self) -> list[tuple[str, str]]:

@@ -81,7 +81,9 @@ class SampledFit(PosteriorFit):
         if quantity.parameter in self.fixed:
             return self.fixed[quantity.name]
         if isinstance(loss, Averaging):
-            return draws.estimate(self._values(quantity), loss, quantity)
+            # The default priors' tails are light enough to give every parameter a mean.
+            has_mean = quantity.is_probability or bool(quantity.parameter and not self._task.priors)
+            return draws.estimate(self._values(quantity), loss, quantity, has_mean)
         return quantiles(self._values(quantity), 0.5)
 
     def _interval(self, quantity: Quantity, prob: float, kind: str | None) -> tuple[Array, Array]:

@@ -16,6 +16,7 @@ from bayesburr.optimise.problem import Problem
 
 _ATTEMPTS = 4
 _STARTS = (0, 2, 4, 8, 32, 48)  # of the search for modes, by number of parameters
+_FROZEN = 0.02  # mean squared step, in a mode's variances; independent draws give 2
 _MINOR = 0.02  # a mode with a smaller share of the draws is sampled but not reported
 
 
@@ -59,8 +60,15 @@ def sample(posterior: LogPosterior, draws: int, tune: int, chains: int, **passed
         )
     plan = Plan(draws, tune, chains, passed, target_accept=0.9 if len(task.free) < 3 else 0.95)
     rng = task.generator("sampler")
+    modes = frames
     for _ in range(_ATTEMPTS):
-        found, mixture = _attempt(posterior, problem, frames, plan, rng)
+        runs = _run(posterior, problem, frames, plan, rng)
+        every = Chains.interleaved(runs).thinned(plan.thin)
+        mixture, found = Mixture.fitted(frames, every.flat), every.first(plan.chains)
+        # Jumps are proposed from the draws' own spread, and would make frozen chains look mixed.
+        if (plan.jumps or len(frames) > 1) and all(map(_moves, runs, modes)):
+            points = jump(problem, found.flat, mixture, rng)
+            found = found._replace(points=points.reshape(found.points.shape))
         params = problem.parameters(found.points)
         named = {name: params[name] for name in task.free}
         health = Health.of(named, found.stats["diverging"])
@@ -70,13 +78,13 @@ def sample(posterior: LogPosterior, draws: int, tune: int, chains: int, **passed
     return Draws(named, {**found.stats, **_mode_labels(mixture, found.points)}, health)
 
 
-def _attempt(
+def _run(
     posterior: LogPosterior,
     problem: Problem,
     frames: list[Frame],
     plan: Plan,
     rng: np.random.Generator,
-) -> tuple[Chains, Mixture]:
+) -> list[Chains]:
     settings = {
         "draws": plan.draws * plan.thin,
         "tune": plan.tune,
@@ -85,18 +93,15 @@ def _attempt(
         "progress_bar": posterior.task.progressbar,
         **plan.passed,
     }
-    runs = [
+    return [
         run_nuts(posterior, problem.coordinates, frame, int(rng.integers(2**31)), **settings)
         for frame in frames
     ]
-    every = Chains.interleaved(runs).thinned(plan.thin)
-    d = every.points.shape[-1]
-    mixture = Mixture.fitted(frames, every.points.reshape(-1, d))
-    kept = every.first(plan.chains)
-    if plan.jumps or len(frames) > 1:
-        points = jump(problem, kept.points.reshape(-1, d), mixture, rng)
-        kept = kept._replace(points=points.reshape(kept.points.shape))
-    return kept, mixture
+
+
+def _moves(run: Chains, mode: Frame) -> bool:
+    steps = mode.squared_distance(mode.centre + np.diff(run.points, axis=1))
+    return steps.mean() / len(mode.centre) > _FROZEN
 
 
 def _mode_labels(mixture: Mixture, points: Array) -> dict[str, Array]:

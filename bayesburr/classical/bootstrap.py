@@ -66,6 +66,15 @@ def _one_block(
     return work(resamples(task.rows, block.size, block.generator()))
 
 
+def pvalue(statistic: float, null: Array, count: int) -> tuple[float, str]:
+    """The p-value from those of `count` refits that gave a statistic, and its basis in words."""
+    if not np.isfinite(statistic):  # as A2 is, where a fitted threshold is the least value
+        return np.nan, "none: the statistic is not finite"
+    basis = f"bootstrap of {count} refits"
+    basis += f", {count - len(null)} without an optimum" * (len(null) < count)
+    return float((1 + (~(null < statistic)).sum()) / (1 + len(null))), basis
+
+
 def values_of(optima: Optima, quantity: Quantity) -> Array:
     return optima.collect(lambda part: quantity.over(part.law, part.values, part.shown))
 

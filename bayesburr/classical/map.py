@@ -3,9 +3,11 @@
 from functools import cached_property
 from typing import Any
 
+from bayesburr.bayes.influence import conflict
 from bayesburr.bayes.priors import DefaultPrior, Prior, choose_priors, describe
 from bayesburr.classical.criteria import problem_of
 from bayesburr.classical.result import PointFit
+from bayesburr.errors import warn
 from bayesburr.optimise.optimum import find_optimum
 from bayesburr.results import Task
 
@@ -18,6 +20,9 @@ def fit_map(task: Task) -> "MapFit":
             f"For {', '.join(anchored)}, the mode is taken in the quantities that their default "
             "priors are on.",
         )
+    if task.free and (alarm := conflict(task, fit._optimum.values)):
+        fit.notes += (alarm,)
+        warn(alarm)
     return fit
 
 

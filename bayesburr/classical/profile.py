@@ -5,12 +5,14 @@ maximum lies exactly on the profile, so moving the target traces it with unconst
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import chdtri
 
 from bayesburr.classical.wald import Unbounded
 from bayesburr.families.namespace import Array
+from bayesburr.likelihood import ONLY
 from bayesburr.optimise.newton import ascend, derivatives
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
@@ -21,10 +23,35 @@ _DOUBLINGS = 14
 _RESTARTS = 6
 
 
+def allowed_drop(prob: float, df: int = 1) -> float:
+    """How far the log-likelihood falls within an interval."""
+    return chdtri(df, 1 - prob) / 2
+
+
+def rests_on_threshold(problem: Problem, optimum: Optimum, quantity: Quantity) -> bool:
+    """Whether the quantity may depend on a threshold that was estimated by the least value."""
+    name = problem.family.threshold
+    if name not in problem.names or quantity.parameter not in (None, name):
+        return False
+    return bool(optimum.values[name] > (1 - 1e-9) * problem.marks.first_failure[0])
+
+
+def _off_the_threshold(problem: Problem, optimum: Optimum) -> Optimum:
+    """A point a little lower, where the threshold's coordinate still has an effect."""
+    points = np.tile(optimum.point, (400, 1))
+    points[:, problem.names.index(problem.family.threshold or "")] = np.linspace(-10, 30, 400)
+    near = problem(points[None], ONLY)[0] > optimum.value - 0.1
+    return replace(optimum, point=points[near.argmax()])
+
+
 def profile_interval(
     problem: Problem, optimum: Optimum, quantity: Quantity, prob: float
 ) -> tuple[Array, Array]:
-    floor = optimum.value - ndtri((1 + prob) / 2) ** 2 / 2
+    floor = optimum.value - allowed_drop(prob)
+    if rests_on_threshold(problem, optimum, quantity):
+        # Its likelihood ratio is chi-square on two degrees, which errs wide for other quantities.
+        floor = optimum.value - allowed_drop(prob, df=2)
+        optimum = _off_the_threshold(problem, optimum)
     shape = Unbounded(problem, quantity).at(optimum.point[None]).shape[1:]
     ends = np.empty((2, *shape))
     for index in np.ndindex(shape):
@@ -41,25 +68,21 @@ class _Tracer:
     def __init__(
         self, problem: Problem, optimum: Optimum, function: Callable[[Array], Array], floor: float
     ) -> None:
-        self._problem, self._optimum, self._function, self._floor = (
-            problem,
-            optimum,
-            function,
-            floor,
-        )
+        self._problem, self._optimum = problem, optimum
+        self._function, self._floor = function, floor
         self._error = self._standard_error(optimum.point) if len(optimum.point) else 0.0
 
     def _at(self, points: Array) -> Array:
         return self._function(points.reshape(-1, points.shape[-1])).reshape(points.shape[:-1])
 
     def _criterion(self, points: Array) -> Array:
-        return self._problem(points[None], np.zeros(1, dtype=int))[0]
+        return self._problem(points[None], ONLY)[0]
 
     def _standard_error(self, point: Array) -> float:
         """A rough one, finite even along a flat ridge; it only sets the length of the steps."""
-        point, only = point[None], np.zeros(1, dtype=int)
-        _, hessian = derivatives(self._problem, point, self._criterion(point), only)
-        slope, _ = derivatives(lambda at, _: self._at(at), point, self._at(point), only)
+        point = point[None]
+        _, hessian = derivatives(self._problem, point, self._criterion(point), ONLY)
+        slope, _ = derivatives(lambda at, _: self._at(at), point, self._at(point), ONLY)
         curvature, axes = np.linalg.eigh(-np.nan_to_num(hessian[0], posinf=0.0, neginf=0.0))
         return float(np.sqrt(((slope[0] @ axes) ** 2 / np.maximum(curvature, 1.0)).sum()))
 

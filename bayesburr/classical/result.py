@@ -13,7 +13,7 @@ from bayesburr.checks import probability, replicate_count, tails
 from bayesburr.classical import wald
 from bayesburr.classical.bootstrap import Bootstrap
 from bayesburr.classical.criteria import DISTANCES, problem_of
-from bayesburr.classical.profile import profile_interval
+from bayesburr.classical.profile import profile_interval, rests_on_threshold
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError, unknown, warn
 from bayesburr.families.namespace import Array
@@ -103,6 +103,11 @@ class PointFit(Fit):
     def hqc(self) -> float:
         """The Hannan-Quinn criterion; nan for a single unit."""
         return self._penalised(2 * np.log(np.log(self.data.n))) if self.data.n > 1 else np.nan
+
+    @property
+    def _criteria(self) -> dict[str, float]:
+        penalised = {"AIC": self.aic, "AICc": self.aicc, "BIC": self.bic, "HQC": self.hqc}
+        return {"-2logL": -2 * self.loglik, **penalised}
 
     def _penalised(self, per_parameter: float) -> float:
         return float(-2 * self.loglik + per_parameter * len(self._task.free))
@@ -256,11 +261,19 @@ class PointFit(Fit):
         return ThroughOneLaw(target, prob, basis, self.distribution, GammaDistance(target.steps))
 
     def _default_kind(self, quantity: Quantity) -> str:
-        if self._has_wald(quantity):
+        # A function may have bounds, which only a Wald interval would cross.
+        if self._has_wald(quantity) and (quantity.parameter or quantity.method):
             return "wald"
         return "bootstrap" if self.method in DISTANCES else "profile"
 
+    def _on_threshold(self, quantity: Quantity) -> bool:
+        return self.method not in DISTANCES and rests_on_threshold(
+            self._problem, self._optimum, quantity
+        )
+
     def _has_wald(self, quantity: Quantity) -> bool:
+        if self._on_threshold(quantity):
+            return False
         if quantity.parameter in self._task.free:
             return not np.isnan(self._factors[self._task.free.index(quantity.parameter)]).any()
         return self.status == "interior" and self._normal is not None
@@ -270,6 +283,11 @@ class PointFit(Fit):
     ) -> tuple[Array, Array]:
         kind = kind or self._default_kind(quantity)
         if kind == "bootstrap":
+            if self._on_threshold(quantity):
+                raise InputError(
+                    f"Every refit puts {self._family.threshold} above its estimate, so a bootstrap "
+                    f"of {quantity} would mislead. Use kind='profile'."
+                )
             return self._bootstrap_interval(quantity, prob, self.bootstrap(**options))
         if kind == "exact":
             return self._pivot.image(quantity, prob)
@@ -279,7 +297,9 @@ class PointFit(Fit):
                     f"{self._method_name.capitalize()} has no likelihood to profile. Use "
                     "kind='bootstrap', or method='mle'."
                 )
-            return profile_interval(self._problem, self._optimum, quantity, prob)
+            lower, upper = profile_interval(self._problem, self._optimum, quantity, prob)
+            estimate = self._estimate(quantity, Squared())  # on an edge, the search stops short
+            return np.fmin(lower, estimate), np.fmax(upper, estimate)
         if self._normal is None or not self._has_wald(quantity):
             raise InputError(
                 f"There is no Wald interval for {quantity}. {' '.join(self._optimum.remarks)} "
@@ -304,7 +324,9 @@ class PointFit(Fit):
         return self._estimate(quantity, Squared()), self._band(quantity, prob)
 
     def _band(self, quantity: Quantity, prob: float) -> tuple[Array, Array] | None:
-        return self._normal.interval(quantity, prob) if self._normal else None
+        if self._normal is None or self._on_threshold(quantity):
+            return None
+        return self._normal.interval(quantity, prob)
 
     def _facts(self) -> list[tuple[str, str]]:
         status = f"{self.status} ({self.limit})" if self.limit else self.status

@@ -63,7 +63,7 @@ class Unbounded:
 
     def around(self, centre: Array, changes: Array, prob: float) -> tuple[Array, Array]:
         """The normal interval, from the changes for one standard error along each axis."""
-        reach = special.ndtri((1 + prob) / 2) * np.linalg.norm(changes, axis=-1)
+        reach = special.ndtri((1 + prob) / 2) * np.hypot.reduce(changes, axis=-1, initial=0.0)
         return self.back(centre - reach, centre + reach)
 
     def back(self, one_end: Array, other_end: Array) -> tuple[Array, Array]:

@@ -124,7 +124,7 @@ def _add_study(command: argparse.ArgumentParser) -> None:
     add("--n", type=_whole_numbers, default="10,20,50", help="sample sizes (default %(default)s)")
     add("--methods", type=_names, default="mle", help="default: %(default)s")
     add("--replicates", type=int, default=1000, help="default: %(default)s")
-    add("--censoring", type=float, metavar="TIME", help="stop every test at this time")
+    add("--censor-at", type=float, metavar="TIME", help="stop every test at this time")
     add("--failures", type=float, metavar="SHARE", help="stop when this share has failed")
     add("--records", choices=["upper", "lower"], help="draw sequences of records")
     add("--prob", type=float, default=0.95, help="the intervals' probability (default 0.95)")

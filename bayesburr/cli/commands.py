@@ -12,7 +12,7 @@ from bayesburr.checks import whole_number
 from bayesburr.cli import inputs
 from bayesburr.cli.output import deliver, save_picture
 from bayesburr.distributions import distribution
-from bayesburr.errors import InputError
+from bayesburr.errors import InputError, naming_group
 from bayesburr.observations import Records
 from bayesburr.results import Fit
 from bayesburr.results.display import Displayed
@@ -39,10 +39,8 @@ def _fit_each(groups: dict[str, Any], arguments: Namespace) -> None:
         )
     fits = {}
     for label, sample in groups.items():
-        try:
+        with naming_group(label):
             fits[label] = _fit(sample, arguments)
-        except InputError as error:
-            raise InputError(f"Group {label!r}: {error}") from None
     table = pd.concat({label: fit.summary() for label, fit in fits.items()}, names=["group"])
     fields = {label: _fields(fit) | {"notes": fit.notes} for label, fit in fits.items()}
     deliver(arguments, _Groups(fits, table), table, {"groups": fields})
@@ -88,7 +86,7 @@ def compare(arguments: Namespace) -> None:
         inputs.data(arguments),
         arguments.families,
         arguments.methods,
-        quantities={"median": "median", "B10": ("ppf", 0.1), **_reliabilities(arguments)},
+        quantities=comparison.DEFAULT_QUANTITIES | _reliabilities(arguments),
         fixed=dict(arguments.fixed),
         seed=arguments.seed,
     )
@@ -103,7 +101,7 @@ def compare(arguments: Namespace) -> None:
 def simulate(arguments: Namespace) -> None:
     truth, fixed = distribution(arguments.family, **dict(arguments.params)), dict(arguments.fixed)
     free = truth._family.free({**truth._family.held, **fixed})
-    passed = ("censoring", "failures", "records", "prob", "seed", "n_jobs", "checkpoint")
+    passed = ("censor_at", "failures", "records", "prob", "seed", "n_jobs", "checkpoint")
     result = studies.simulate(
         truth,
         arguments.n,

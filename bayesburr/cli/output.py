@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesburr.atomic import as_path, replacing
+from bayesburr.atomic import as_path, destination, replacing, require_fitting_name
 from bayesburr.errors import InputError
 from bayesburr.text import printable, spreadsheet_cell
 
@@ -24,11 +24,11 @@ def check_destinations(arguments: Namespace) -> None:
     for option in ("csv", "report", "save", *_PICTURES):
         if (given := getattr(arguments, option, None)) is None:
             continue
-        path = as_path(given).resolve()
+        path = destination(given)
         if path in taken:
             raise InputError(f"--{option} would overwrite {taken[path]}. Name another file.")
-        if not path.parent.is_dir():
-            raise InputError(f"Cannot write {given}: its folder does not exist. Create it first.")
+        if option in ("report", "save"):
+            require_fitting_name(given, ".html" if option == "report" else ".nc")
         if option in _PICTURES and path.suffix.lower() not in _FORMATS:
             raise InputError(f"Cannot write {given}: end its name with one of {_FORMATS}.")
         taken[path] = f"the file of --{option}"

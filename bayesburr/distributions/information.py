@@ -38,7 +38,7 @@ def expected_information(
         def log_rate(name: str, shift: float) -> Array:
             moved = {**values, name: values[name] + shift}
             if reverse:
-                return family.logpdf(NUMPY, x, **moved) - family.logcdf(NUMPY, x, **moved)
+                return family.log_reversed_hazard(NUMPY, x, **moved)
             return family.log_hazard(NUMPY, x, **moved)
 
         def score(name: str) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayesburr.checks import numbers
+from bayesburr.checks import numbers, record_kind
 from bayesburr.distributions.expectation import (
     Points,
     integral,
@@ -16,7 +16,7 @@ from bayesburr.distributions.expectation import (
 )
 from bayesburr.distributions.law import common_shape
 from bayesburr.distributions.moments import Moments
-from bayesburr.errors import InputError, unknown
+from bayesburr.errors import InputError
 from bayesburr.families import Family, gamma
 from bayesburr.families.logspace import level_between, level_from_tails, logcdf_from_level, mirror
 from bayesburr.families.namespace import NUMPY, Array, Formula, Namespace
@@ -38,8 +38,7 @@ class Ordered(Moments):
 
     def record(self, n: ArrayLike, kind: str = "upper", k: ArrayLike = 1) -> Self:
         """The law of the `n`-th ``"upper"`` or ``"lower"`` `k`-record; the first has n = 1."""
-        if kind not in ("upper", "lower"):
-            raise unknown("kind of record", kind, ["upper", "lower"])
+        kind = record_kind(kind)
 
         def flip(level: Array) -> Array:
             return level if kind == "upper" else mirror(NUMPY, level)

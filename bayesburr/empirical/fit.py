@@ -11,11 +11,11 @@ from bayesburr.bayes.conjugate import ConjugateFit
 from bayesburr.bayes.priors import GammaPrior
 from bayesburr.checks import whole_number
 from bayesburr.empirical.marginal import MarginalLikelihood, PseudoLikelihood
-from bayesburr.errors import InputError, unknown, warn
+from bayesburr.errors import InputError, naming_group, unknown, warn
 from bayesburr.families import FAMILIES
 from bayesburr.families.parameter import Landmarks
 from bayesburr.likelihood import Likelihood
-from bayesburr.observations import Records
+from bayesburr.observations import Records, require_one_unit
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.optimum import Optimum, find_optimum, require_a_maximum
 from bayesburr.optimise.problem import Problem
@@ -55,12 +55,11 @@ def fit_groups(
     _check(hyper, draws, chains)
     if hyper == "wang-shi":
         raise InputError("hyper='wang-shi' is defined for one data set. Use hyper='marginal'.")
+    require_one_unit(task.data for task in tasks.values())
     ready = {}
     for label, task in tasks.items():
-        try:
+        with naming_group(label):
             ready[label] = _conjugate(task)
-        except InputError as error:
-            raise InputError(f"Group {label!r}: {error}") from None
     optimum, shape, remarks = _shared_prior([task for task, _ in ready.values()])
     remarks += _warn_if_irregular(optimum)
     source = f"marginal likelihood of {len(tasks)} groups"

@@ -10,14 +10,14 @@ from scipy import special
 from bayesburr import conjugacy
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
-from bayesburr.likelihood import Likelihood
+from bayesburr.likelihood import ONLY, Likelihood
 
 
 def _log_rate(family: Family, x: Array, params: Parameters) -> Array:
     """The log of the slope of theta E(x): the hazard, or the reversed hazard."""
     if family.multiplier and family.multiplier.tail == "logsf":
         return family.log_hazard(NUMPY, x, **params)
-    return family.logpdf(NUMPY, x, **params) - family.logcdf(NUMPY, x, **params)
+    return family.log_reversed_hazard(NUMPY, x, **params)
 
 
 class PseudoLikelihood:
@@ -81,5 +81,5 @@ class MarginalLikelihood:
 
     def best_mean(self, family: Family, at_one: Parameters) -> float:
         """For one group, whatever the shape."""
-        exposure = conjugacy.exposures(family, self._groups, at_one, np.zeros(1, int))
+        exposure = conjugacy.exposures(family, self._groups, at_one, ONLY)
         return (self._events / exposure).item()

@@ -65,7 +65,8 @@ def resolve(family: object) -> Family:
         return found
     if not isinstance(family, str):
         raise InputError(
-            f"A family is a name such as 'burrx', its PyMC class or a bb.Family; got {family!r}."
+            f"A family is a name such as 'weibull', a class such as bb.BurrX, or a bb.Family; "
+            f"got {family!r}."
         )
     if _spelling(family) == "burr":
         raise InputError(

@@ -124,6 +124,9 @@ class Family:
     def logsf(self, xp: Namespace, x: Array, **params: Array) -> Array:
         return -xp.exp(self.level(xp, x, **params))
 
+    def log_reversed_hazard(self, xp: Namespace, x: Array, **params: Array) -> Array:
+        return self.logpdf(xp, x, **params) - self.logcdf(xp, x, **params)
+
     def quantile(self, xp: Namespace, level: Array, **params: Array) -> Array:
         return xp.exp(self.log_quantile(xp, level, **params))
 
@@ -177,6 +180,9 @@ class Family:
         shapes = {name: params[name] for name in self.parameters if name != self.scale.name}
         at_one = {**shapes, self.scale.name: 0.0 if self.scale.domain == "real" else 1.0}
         return self.scale.unit * (log_time - self.log_quantile(xp, level, **at_one))
+
+    def limit_at(self, law: "Family") -> Limit:
+        return next(limit for limit in self.limits if limit.law is law)
 
     def edge_name(self, runs: Mapping[str, float]) -> str:
         """The name of the law that is left when parameters run to 0 or inf."""

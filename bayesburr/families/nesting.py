@@ -18,12 +18,14 @@ from bayesburr.families.weibull import WEIBULL
 class Placement(NamedTuple):
     """A model as a family with values held: nan for one in other terms, 0 or inf on an edge.
 
-    `idle` names the parameters that then have no effect.
+    `idle` names the parameters that then have no effect. It is `singular` if the information
+    there may be singular or infinite.
     """
 
     family: Family
     held: Mapping[str, float]
     idle: frozenset[str] = frozenset()
+    singular: bool = False
 
 
 class _Embedding(NamedTuple):
@@ -84,6 +86,15 @@ def _placements(model: Placement) -> Iterator[Placement]:
             )
 
 
+def _is_singular(inner: Placement, outer: Placement) -> bool:
+    if inner.family is OBBX:
+        # At Rayleigh, theta and lam only act through their product theta lam^2.
+        rayleigh = inner.held.get("nu") == inner.held.get("alpha") == 1
+        return rayleigh and not {"theta", "lam"} & set(outer.held)
+    # The score of a risk that is absent can have infinite variance under the other's tails.
+    return inner.family is SCALED_BMW and 0 in (inner.held.get("alpha"), inner.held.get("k"))
+
+
 def nesting(
     small: Family, small_fixed: Mapping[str, float], large: Family, large_fixed: Mapping[str, float]
 ) -> Placement | None:
@@ -95,5 +106,6 @@ def nesting(
             for name, value in outer.held.items()
         ):
             beyond = {name: value for name, value in inner.held.items() if name not in outer.held}
-            return Placement(large, beyond, inner.idle - set(outer.held))
+            idle = inner.idle - set(outer.held)
+            return Placement(large, beyond, idle, _is_singular(inner, outer))
     return None

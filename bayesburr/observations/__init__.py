@@ -1,13 +1,13 @@
 """Data: samples, records, files and the shipped data sets."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from bayesburr.errors import InputError
 from bayesburr.observations.records import Records
 from bayesburr.observations.sample import Sample
 
-__all__ = ["Data", "Records", "Sample", "as_data"]
+__all__ = ["Data", "Records", "Sample", "as_data", "require_one_unit"]
 
 Data: TypeAlias = Sample | Records
 
@@ -24,3 +24,8 @@ def as_data(data: Any) -> Data:
             "bb.fit(..., method='eb')."
         )
     return Sample(data)
+
+
+def require_one_unit(sets: Iterable[Data]) -> None:
+    if len(units := {data.unit for data in sets if data.unit}) > 1:
+        raise InputError(f"The data are in different units, {sorted(units)}. Convert them to one.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from collections.abc import Set as AbstractSet
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from bayesburr import limits
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.observations.rows import Column
+
+_WITH_FLAGS = "bb.Sample(time, event=failed), or bb.Sample.intervals"
 
 
 class RowError(InputError):
@@ -30,6 +33,17 @@ def refuse(bad: Array, problem: Callable[[int], str]) -> None:
         raise error
 
 
+def require_aligned(**columns: Any) -> None:
+    """Columns are paired by position, so pandas' labels must not say otherwise."""
+    labelled = [(n, c.index) for n, c in columns.items() if isinstance(c, pd.Series | pd.DataFrame)]
+    for (first, index), (second, other) in pairwise(labelled):
+        if len(index) == len(other) and not index.equals(other):
+            raise InputError(
+                f"{first} and {second} have different indexes, so their rows may not match. Take "
+                "both from one table, or pass .to_numpy() of each to pair them by position."
+            )
+
+
 def as_one_column(name: str, values: Any) -> Array:
     """Return `values` as an array of one dimension, or of none for a single value."""
     if isinstance(values, str | bytes | Mapping | AbstractSet):
@@ -37,6 +51,8 @@ def as_one_column(name: str, values: Any) -> Array:
             f"{name} must be a list, array or Series of numbers, got {type(values).__name__}. "
             "For a file use bb.read, and for shipped data bb.datasets.load."
         )
+    if type(values).__name__ == "CensoredData":
+        raise InputError(f"SciPy's CensoredData is not taken. Use {_WITH_FLAGS}.")
     if np.ma.isMaskedArray(values):
         values = np.where(values.mask, np.nan, values.data)
     try:
@@ -46,7 +62,10 @@ def as_one_column(name: str, values: Any) -> Array:
     if raw.ndim == 2 and raw.shape[1] == 1:
         raw = raw[:, 0]
     if raw.ndim > 1:
-        raise InputError(f"{name} must be one column, got shape {raw.shape}. Select the column.")
+        raise InputError(
+            f"{name} must be one column, got shape {raw.shape}. Select the column; for censored "
+            f"data use {_WITH_FLAGS}."
+        )
     limits.within(f"The length of {name}", raw.size, limits.ROWS, "Group equal rows with counts=.")
     return raw
 

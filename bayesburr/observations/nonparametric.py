@@ -40,14 +40,18 @@ def _units_from(times: Array, ends: Array, count: Array) -> Array:
     return beyond[np.searchsorted(ends[order], times)]
 
 
-def _product_limit(rows: Rows) -> Empirical:
+def hazard_steps(rows: Rows) -> tuple[Array, Array]:
+    """The times of failure, and the share of the units at risk that fail at each."""
     times, which = np.unique(rows.lower[rows.exact], return_inverse=True)
     failures = np.bincount(which, rows.count[rows.exact], len(times))
-    at_risk = _units_from(times, rows.lower, rows.count) - _units_from(
-        times, rows.entry, rows.count
-    )
+    not_gone, not_come = (_units_from(times, ends, rows.count) for ends in (rows.lower, rows.entry))
+    return times, failures / (not_gone - not_come)
+
+
+def _product_limit(rows: Rows) -> Empirical:
+    times, hazards = hazard_steps(rows)
     name = "empirical" if rows.exact.all() and not rows.late.any() else "Kaplan-Meier"
-    return Empirical(name, times, times, 1 - np.cumprod(1 - failures / at_risk))
+    return Empirical(name, times, times, 1 - np.cumprod(1 - hazards))
 
 
 def _turnbull(rows: Rows) -> Empirical:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bayesburr.checks import Seed, generator, whole_number
+from bayesburr.checks import Seed, generator, record_kind, whole_number
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError, unknown, warn
+from bayesburr.errors import InputError, warn
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import columns
@@ -77,8 +77,9 @@ class Records:
         length: int | None = None,
         unit: str | None = None,
     ) -> None:
+        columns.require_aligned(values=values, times=times)
         self.unit, (values,) = in_one_unit(unit, values=values)
-        self.kind, self.k = _kind(kind), whole_number("k", k)
+        self.kind, self.k = record_kind(kind), whole_number("k", k)
         self.values = _in_order(columns.times("record", values, if_zero=_IF_ZERO), self.kind)
         self.times: Any = None
         self.positions: Any = None
@@ -131,7 +132,7 @@ class Records:
         values, k = columns.times("value", numbers, if_zero=_IF_ZERO), whole_number("k", k)
         if len(values) < k:
             raise InputError(f"A series of {len(values)} values has no record with k={k}.")
-        sign = 1.0 if _kind(kind) == "upper" else -1.0
+        sign = 1.0 if record_kind(kind) == "upper" else -1.0
         best = _running_kth_largest(sign * values, k)
         new = np.flatnonzero(np.diff(best, prepend=-np.inf) > 0)
         records = cls(
@@ -165,7 +166,7 @@ class Records:
                 "distribution must be one law, such as bb.distribution('burrx', alpha=2, lam=1)."
             )
         steps = generator(seed).standard_exponential(whole_number("n", n))
-        values = record_at(distribution, steps.cumsum() / whole_number("k", k), _kind(kind))
+        values = record_at(distribution, steps.cumsum() / whole_number("k", k), record_kind(kind))
         if not (usable := representable(values, kind)).all():
             raise InputError(
                 f"Record {usable.argmin() + 1} of this law lies beyond the range or the precision "
@@ -245,12 +246,6 @@ def representable(values: Array, kind: Kind) -> Array:
     with np.errstate(invalid="ignore"):
         steps = np.diff(values, prepend=0.0 if kind == "upper" else np.inf)
     return (values > 0) & (values < np.inf) & (steps > 0 if kind == "upper" else steps < 0)
-
-
-def _kind(kind: Any) -> Kind:
-    if kind not in ("upper", "lower"):
-        raise unknown("kind of record", kind, ["upper", "lower"])
-    return kind
 
 
 def _in_order(values: Array, kind: Kind) -> Array:

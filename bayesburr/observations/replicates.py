@@ -7,7 +7,7 @@ from bayesburr.errors import InputError
 from bayesburr.families.logspace import level_within
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import Data, Records
-from bayesburr.observations.nonparametric import empirical
+from bayesburr.observations.nonparametric import hazard_steps
 from bayesburr.observations.records import Kind, record_at, record_rows, representable
 from bayesburr.observations.rows import Rows
 
@@ -61,11 +61,13 @@ def _censoring_times(units: Rows, count: int, rng: Generator) -> Array:
     A censored unit keeps its time. A failed one draws a later time from the Kaplan-Meier
     estimate of the censoring law.
     """
-    swapped = np.where(units.exact, np.inf, units.lower)
-    law = empirical(Rows.of(units.lower, swapped, units.entry))
-    passed = np.append(0.0, law.cdf)[np.searchsorted(law.end, units.lower)]
-    shares = passed + (1 - passed) * rng.random((count, len(units)))
-    drawn = np.append(law.end, np.inf)[np.searchsorted(law.cdf, shares, side="right")]
+    swapped = Rows.of(units.lower, np.where(units.exact, np.inf, units.lower), units.entry)
+    times, hazards = hazard_steps(swapped[units.lower > units.entry])
+    # Summed as logs and kept finite, since under late entry units arrive after a risk set empties.
+    total = np.cumsum(-np.log(np.maximum(1 - hazards, 1e-20)))
+    passed = np.append(0.0, total)[np.searchsorted(times, units.lower)]
+    reached = passed - np.log1p(-rng.random((count, len(units))))
+    drawn = np.append(times, np.inf)[np.searchsorted(total, reached, side="right")]
     return np.where(units.exact, drawn, units.lower)
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
-from bayesburr.observations.columns import column, refuse, times, whole_numbers
+from bayesburr.observations.columns import column, refuse, require_aligned, times, whole_numbers
 from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.flags import failed
 from bayesburr.observations.rows import Column, Rows
@@ -62,11 +62,15 @@ class Sample:
     ) -> None:
         if event is not None and censored is not None:
             raise InputError("Give event= or censored=, not both.")
-        self.unit, (time, entry, cutoff) = in_one_unit(unit, time=time, entry=entry, cutoff=cutoff)
+        ages = {"time": time, "entry": entry, "cutoff": cutoff}
+        require_aligned(**ages, event=event, censored=censored, counts=counts)
+        self.unit, (time, entry, cutoff) = in_one_unit(unit, **ages)
         lower = upper = times("time", time, if_zero=_IF_ZERO)
         for role, flags in {"event": event, "censored": censored}.items():
             if flags is not None:
-                upper = np.where(failed(role, flags, len(lower)), lower, np.inf)
+                upper = np.where(
+                    failed(role, flags, len(lower), getattr(flags, "name", None)), lower, np.inf
+                )
         self._rows = _rows(lower, upper, entry, cutoff, counts)
 
     @classmethod
@@ -96,6 +100,7 @@ class Sample:
         Sample of 4: 1 failed, 1 right-censored, 1 left-censored, 1 interval-censored
         """
         ends = {"lower": lower, "upper": upper, "entry": entry, "cutoff": cutoff}
+        require_aligned(**ends, counts=counts)
         unit, (lower, upper, entry, cutoff) = in_one_unit(unit, **ends)
         low = column("lower", lower)
         high = column("upper", upper, len(low))
@@ -132,6 +137,7 @@ class Sample:
         >>> bb.Sample.progressive([0.2, 0.8, 1.0], removed=[0, 2, 3])
         Sample of 8: 3 failed, 5 right-censored
         """
+        require_aligned(failures=failures, removed=removed)
         unit, (failures,) = in_one_unit(unit, failures=failures)
         time = times("failures", failures, if_zero=_IF_ZERO)
         withdrawn = whole_numbers("removed", removed, len(time))

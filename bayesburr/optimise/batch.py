@@ -90,7 +90,7 @@ def directly(
         if (index := np.flatnonzero(sure & ~hopeless)).size:
             values = shown = {name: each[index] for name, each in params.items()}
             if law is not problem.family:
-                limits = shown_at(problem.family.limits[0], values)
+                limits = shown_at(problem.family.limit_at(law), values)
                 shown = {name: np.broadcast_to(to, index.shape) for name, to in limits.items()}
             parts.append(Part(index, law, values, shown))
             value[index], unsure[index] = its_value[index], False

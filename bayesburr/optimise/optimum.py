@@ -10,6 +10,7 @@ from bayesburr.errors import NoMaximumError
 from bayesburr.families import Family
 from bayesburr.families.family import Limit
 from bayesburr.families.namespace import Array, Parameters
+from bayesburr.likelihood import ONLY
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
 from bayesburr.optimise.newton import Ascent, ascend, derivatives
@@ -22,7 +23,6 @@ SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
 _FAR = 5.0  # a coordinate beyond this may be running away
 _NUDGE = 1e-4  # in standard errors
 _MOST_OTHERS = 5
-_ONLY = np.zeros(1, dtype=int)
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ def find_optimum(problem: Problem) -> Optimum:
             f"{problem.is_spike.description} This is the best maximum that is not such a spike.",
         )
     if len(others):
-        gap = optimum.value - problem(others[None, :1], _ONLY).item()
+        gap = optimum.value - problem(others[None, :1], ONLY).item()
         remarks += (
             f"The search found {len(others)} other optima, from {gap:.3g} lower; see .maxima.",
         ) * (gap < 10)
@@ -127,7 +127,7 @@ def direct_optimum(problem: Problem, rows: Rows) -> Optimum | None:
         if own is problem:
             return optimum
         last = problem.coordinates.locate(found[problem.family].params, problem.marks)[0]
-        return _as_limit(problem.family, problem.family.limits[0], optimum, last)
+        return _as_limit(problem.family, problem.family.limit_at(law), optimum, last)
     return None
 
 
@@ -237,7 +237,7 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
         outward = np.sign(point[j]) * np.array([30.0, 15.0, 8.0])
         trials = np.tile(point, (5, 1))
         trials[:, j] = [*(point[j] + outward), -1.0, 1.0]
-        values = problem(trials[None], _ONLY)[0]
+        values = problem(trials[None], ONLY)[0]
         if (np.abs(values[3:] - value) < TIE).all():
             idle.append(j)
         elif abs(point[j]) > _FAR and (no_worse := values[:3] >= value - TIE).any():
@@ -248,7 +248,7 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
     moving = [j for j in range(len(point)) if j not in edges + idle]
     axes = np.eye(len(point))[moving]
     start = np.zeros((1, len(moving)))
-    step, values, promise = ascend(lambda z, which: problem(point + z @ axes, which), start, _ONLY)
+    step, values, promise = ascend(lambda z, which: problem(point + z @ axes, which), start, ONLY)
     return Ascent(point + step[0] @ axes, values[0], promise[0]), edges, idle
 
 
@@ -273,7 +273,7 @@ def _root_covariance(problem: Problem, end: Ascent, moving: list[int]) -> Array:
             lambda z, which, axes=axes: problem(end.point + z @ axes, which),  # type: ignore[misc]
             np.zeros((1, len(moving))),
             np.atleast_1d(end.value),
-            _ONLY,
+            ONLY,
             step,
         )
         if not np.isfinite(hessian).all():

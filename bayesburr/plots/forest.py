@@ -20,7 +20,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 def plot_forest(
-    comparison: "Comparison", ax: Axes | None, quantities: str | Sequence[str] | None = None
+    comparison: "Comparison", ax: Axes | None, *, quantities: str | Sequence[str] | None = None
 ) -> Any:
     known = list(comparison.estimates.index.unique("quantity"))
     one_family = len({family for family, _ in comparison.fits}) == 1

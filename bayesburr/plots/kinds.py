@@ -1,13 +1,13 @@
 """Which function draws each kind of plot."""
 
-import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bayesburr.checks import options_of
 from bayesburr.errors import InputError, unknown
 from bayesburr.observations import Records
 from bayesburr.plots import data, posterior, predictive, probability, style
@@ -61,22 +61,15 @@ def plot_fit(fit: Any, kind: str | None, ax: Axes | None, prob: float, **options
         raise unknown("kind of plot", kind, kinds)
     if kind in _OF_A_POSTERIOR and not hasattr(fit, "_reported"):
         raise InputError(f"method={fit.method!r} has no posterior to plot. Use method='bayes'.")
-    _check_options(kinds[kind], kind, options)
+    options_of(kinds[kind], options, f"the {kind!r} plot")
     return kinds[kind](fit, ax, prob, **options)
 
 
 def plot_comparison(comparison: Any, kind: str, ax: Axes | None, **options: Any) -> Any:
     if kind not in (*LABELS, "forest"):
         raise unknown("kind of plot", kind, [*LABELS, "forest"])
+    options_of(plot_forest if kind == "forest" else _curve, options, f"the {kind!r} plot")
     if kind == "forest":
         return plot_forest(comparison, ax, **options)
-    _check_options(_curve, kind, options)
     fits = {", ".join(key): fit for key, fit in comparison.fits.items()}
     return plot_curves(fits, kind, ax, comparison._prob)
-
-
-def _check_options(draw: Callable[..., Any], kind: str, options: Mapping[str, Any]) -> None:
-    parameters = inspect.signature(draw).parameters.values()
-    names = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
-    for name in options.keys() - names:
-        raise unknown(f"option for the {kind!r} plot:", name, names)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from bayesburr import fitting
 from bayesburr.bayes.priors import draw_priors
 from bayesburr.checks import numbers, tails
-from bayesburr.errors import BayesBurrWarning, InputError, NoMaximumError
+from bayesburr.errors import BayesBurrWarning, InputError, NoMaximumError, silenced
 from bayesburr.families.namespace import Array
 from bayesburr.plots import style
 from bayesburr.results import Fit
@@ -73,8 +74,7 @@ def _marks(fit: Any, mark: Any) -> Marks:
     for label, each in given.items():
         if not isinstance(each, Fit):
             try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore", BayesBurrWarning)
+                with silenced():
                     each = fitting.fit(fit.data, fit._family, each, fixed=fit.fixed)
             except NoMaximumError:
                 found[f"{label}: none exists"] = {}
@@ -147,20 +147,24 @@ def _for_arviz(fit: Any) -> tuple[Any, dict[str, Any]]:
 
 
 def plot_pairs(fit: Any, ax: Axes | None, prob: float, *, mark: Any = "mle") -> Figure:
-    from bayesburr.ppl.compat import pair_panels
+    from bayesburr.ppl.compat import pair_panels, sideways
 
     style.refuse_axes(ax, "Drop it.")
     if len(fit._chains) < 2:
         raise InputError("One parameter has no pairs. Use 'posterior'.")
     (idata, scales), marks = _for_arviz(fit), _marks(fit, mark)
     panels, names = pair_panels(idata, len(scales), style.FIT), list(scales)
-    for row, column in zip(*np.tril_indices(len(names)), strict=True):
-        _draw_marks(panels[row][column], marks, names[column], scales[names[column]])
+    for column, row in combinations_with_replacement(range(len(names)), 2):
+        panel = panels[row][column]
+        line = "h" if row == column and sideways(row, len(names)) else "v"
+        _draw_marks(panel, marks, names[column], scales[names[column]], line)
+        if row == len(names) - 1 and line == "v":
+            style.few_ticks(panel, 3)
         if row > column:
-            _draw_marks(panels[row][column], marks, names[row], scales[names[row]], "h")
+            _draw_marks(panel, marks, names[row], scales[names[row]], "h")
         else:
-            style.legend(panels[row][column])
-    return panels[0][0].figure
+            style.legend(panel)
+    return style.shown_once(panels[0][0].figure)
 
 
 def plot_trace(fit: Any, ax: Axes | None, prob: float, *, mark: Any = "mle") -> Figure:
@@ -172,7 +176,7 @@ def plot_trace(fit: Any, ax: Axes | None, prob: float, *, mark: Any = "mle") -> 
     for (name, scale), (marginal, _) in zip(scales.items(), panels, strict=True):
         _draw_marks(marginal, marks, name, scale)
         style.legend(marginal)
-    return panels[0][0].figure
+    return style.shown_once(panels[0][0].figure)
 
 
 def plot_linex(

@@ -1,17 +1,17 @@
 """The likelihood, maximised over every parameter but one."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.special import ndtri
 
 from bayesburr.classical.estimators import fit_optimum
-from bayesburr.errors import BayesBurrWarning, InputError
+from bayesburr.classical.profile import allowed_drop, rests_on_threshold
+from bayesburr.errors import InputError, silenced
 from bayesburr.families.namespace import Array
 from bayesburr.plots import style
+from bayesburr.results.quantity import Quantity
 from bayesburr.results.task import Task
 
 _POINTS = 33
@@ -20,8 +20,7 @@ _FURTHEST = 100.0  # how far to follow a profile that never falls, as a ratio
 
 def plot_profile(fit: Any, ax: Axes | None, prob: float, *, parameter: str | None = None) -> Any:
     names = style.chosen(parameter, fit._task.free)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", BayesBurrWarning)  # the picture shows limits and ridges
+    with silenced():  # the picture shows limits and ridges
         task = replace(fit._task, method="mle", priors={}, options={})
         best = fit if fit.method == "mle" else fit_optimum(task)
         drawn, panels = style.one_each(names, ax, f"{fit._family.title}: profile likelihood")
@@ -54,7 +53,8 @@ def _draw(best: Any, name: str, ax: Axes, prob: float) -> None:
     if inside := grid[0] <= estimate <= grid[-1]:
         grid = np.sort(np.append(grid, estimate))
     drop = np.array([_loglik(best._task, name, value) for value in grid]) - best.loglik
-    floor = -(ndtri((1 + prob) / 2) ** 2) / 2
+    on_threshold = rests_on_threshold(best._problem, best._optimum, Quantity(best._family, name))
+    floor = -allowed_drop(prob, 1 + on_threshold)
     ax.plot(grid, drop, color=style.FIT)
     ax.axhline(
         floor, color=style.MUTED, linestyle="--", linewidth=1, label=f"{100 * prob:g}% limit"

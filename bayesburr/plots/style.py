@@ -1,5 +1,6 @@
 """One look for every plot. Fonts, sizes and backgrounds are left to the user's settings."""
 
+from functools import partial
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -45,19 +46,35 @@ def axes(ax: Axes | None) -> Axes:
     return plt.subplots(layout="constrained")[1] if ax is None else ax
 
 
-def figure(size: tuple[float, float]) -> Figure:
-    return plt.figure(figsize=size, layout="constrained")
+def figure(size: tuple[float, float], title: str = "") -> Figure:
+    found = plt.figure(figsize=size, layout="constrained")
+    if title:
+        found.suptitle(literal(title))
+    return shown_once(found)
+
+
+def shown_once(figure: Figure) -> Figure:
+    """A notebook would show a figure both as its cell's value and as one left open."""
+    if "inline" in plt.get_backend():
+        figure._ipython_display_ = partial(_show_and_close, figure)  # type: ignore[attr-defined]
+    return figure
+
+
+def _show_and_close(figure: Any) -> None:
+    from IPython.display import display
+
+    del figure._ipython_display_
+    display(figure)
+    plt.close(figure)
 
 
 def panels(*lengths: int, title: str = "") -> tuple[Figure, list[list[Axes]]]:
     """A figure with rows of the given numbers of panels."""
     width = _PANEL[0] * min(max(max(lengths), 1.5), 3.4)
-    figure = plt.figure(figsize=(width, _PANEL[1] * len(lengths) + 0.3), layout="constrained")
-    if title:
-        figure.suptitle(literal(title))
+    found = figure((width, _PANEL[1] * len(lengths) + 0.3), title)
     # Each row is laid out by itself, since rows of different lengths share no columns.
-    rows = figure.subfigures(len(lengths), squeeze=False)[:, 0]
-    return figure, [
+    rows = found.subfigures(len(lengths), squeeze=False)[:, 0]
+    return found, [
         list(row.subplots(1, n, squeeze=False)[0]) for row, n in zip(rows, lengths, strict=True)
     ]
 
@@ -66,9 +83,7 @@ def wrapped(count: int, title: str = "") -> tuple[Figure, list[Axes]]:
     """A figure of equal panels, at most three across."""
     across = 2 if count == 4 else min(count, 3)
     down = -(-count // across)
-    found = figure((_PANEL[0] * across, _PANEL[1] * down + 0.3))
-    if title:
-        found.suptitle(literal(title))
+    found = figure((_PANEL[0] * across, _PANEL[1] * down + 0.3), title)
     return found, [found.add_subplot(down, across, i + 1) for i in range(count)]
 
 
@@ -94,9 +109,9 @@ class _RoundLogLocator(ticker.LogLocator):
         )
 
 
-def few_ticks(ax: Axes) -> None:
+def few_ticks(ax: Axes, most: int = 5) -> None:
     """Keep long numbers on a linear time axis from running together."""
-    ax.xaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
 
 
 def thinned(count: int) -> Array:

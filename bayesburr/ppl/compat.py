@@ -92,6 +92,11 @@ def pair_panels(idata: Any, count: int, colour: str) -> Any:
     return np.reshape(drawn.viz["figure"].item().axes, (count, count))
 
 
+def sideways(number: int, count: int) -> bool:
+    """Whether that marginal of `pair_panels` has its variable on the vertical axis."""
+    return not ARVIZ_1 and (number, count) == (1, 2)
+
+
 def trace_panels(idata: Any, count: int, colours: Sequence[str]) -> Any:
     """ArviZ's trace plot, as a row for each variable: its marginal, then its trace."""
     layout = {"figsize": (10, 0.4 + 1.9 * count), "layout": "constrained"}

@@ -17,7 +17,6 @@ HEAD = 300  # rows from which the layout is judged
 SPACES, NONE = " ", "\0"  # separators: any run of white space, and one that never occurs
 _SEPARATORS = ["\t", ";", "|", ",", SPACES]
 _STATED = re.compile(r'\A"?sep=(.)"?(?=\n)', re.I)  # Excel's own first line
-FEWER = "Keep only the rows and columns that you need, or build bb.Sample from arrays."
 
 
 class Grid(NamedTuple):
@@ -33,8 +32,8 @@ class Grid(NamedTuple):
 
 
 def check_size(rows: int, width: int) -> None:
-    limits.within("The number of rows", rows, limits.ROWS, FEWER)
-    limits.within("The number of cells", rows * width, limits.CELLS, FEWER)
+    limits.within("The number of rows", rows, limits.ROWS, limits.SMALLER_FILE)
+    limits.within("The number of cells", rows * width, limits.CELLS, limits.SMALLER_FILE)
 
 
 def stated_separator(text: str) -> tuple[str, str | None]:
@@ -109,12 +108,12 @@ def text_grid(text: str, separator: str) -> Grid:
         cut = [line.strip() for line in text.split("\n")]
         column = [line.strip('"').strip() or ("NA" if line else "") for line in cut]
         return Grid(np.array(column, object)[:, None], np.arange(1, lines + 1))
-    limits.within("The number of cells", text.count(separator), limits.CELLS, FEWER)
+    limits.within("The number of cells", text.count(separator), limits.CELLS, limits.SMALLER_FILE)
     width = max(
         len(line.split(None if separator == SPACES else separator)) for line in io.StringIO(text)
     )
     check_size(lines, width)
-    limits.within("The number of columns", width, limits.COLUMNS, FEWER)
+    limits.within("The number of columns", width, limits.COLUMNS, limits.SMALLER_FILE)
     try:
         frame = pd.read_csv(
             io.StringIO(text),

@@ -14,6 +14,9 @@ MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "<na>", "-", ".", "?"
 _LONGEST_MISSING = max(map(len, MISSING))
 _GAPS = " '\u2019\u00a0\u202f\u2009"  # each may stand between thousands
 _OTHER = {".": ",", ",": "."}
+_CLOCK = r"\d:\d\d|\d[-/]\d\d?[-/]\d"
+_IF_A_DATE = "Dates and durations must first be turned into plain numbers, such as hours."
+_IF_A_LIMIT = "A value below a limit needs columns for lower= and upper=."
 
 
 def _pattern(decimal: str) -> re.Pattern[str]:
@@ -89,7 +92,7 @@ def parse(
         ~(fits["."] | fits[","]),
         lambda i: (
             f"{name} is {cells[i][:60]!r}, not a number. Correct it, or leave the row out with "
-            "skip=. A value below a limit needs columns for lower= and upper=."
+            f"skip=. {_IF_A_DATE if re.search(_CLOCK, cells[i]) else _IF_A_LIMIT}"
         ),
     )
     if decimal is None and fits["."].all() and fits[","].all():

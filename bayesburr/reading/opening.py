@@ -22,7 +22,7 @@ _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": cells.SPACES}
 class Form:
     """What the user says of a file's form; see `read`."""
 
-    sheet: str | None = None
+    sheet: str | int | None = None
     sep: str | None = None
     decimal: str | None = None
     encoding: str | None = None

@@ -6,7 +6,7 @@ import numpy as np
 
 from bayesburr import limits
 from bayesburr.errors import InputError, warn
-from bayesburr.reading.cells import FEWER, Grid, check_size
+from bayesburr.reading.cells import Grid, check_size
 from bayesburr.reading.numerals import is_missing, is_numeral
 
 # The wrappers of R's `x <- c(...)` and `[1] ...`, and of a Python list.
@@ -25,7 +25,9 @@ def as_list(text: str, decimal: str | None, sep: str | None, certain: bool) -> G
     bare, wrappers = _WRAPPER.subn("", text)
     if not (certain or wrappers or _may_be_list(bare[:50_000])):
         return None
-    limits.within("The number of cells", sum(map(bare.count, ",; ")), limits.CELLS, FEWER)
+    limits.within(
+        "The number of cells", sum(map(bare.count, ",; ")), limits.CELLS, limits.SMALLER_FILE
+    )
     bare = re.sub(r"(?<=[\d+]),? and (?=[\d.]+\+?\.?\Z)", ", ", bare.rstrip())
     bare = bare[:-4] + _ENDING.sub("", bare[-4:]) if wrappers or "," in bare[-40:] else bare
     bare = re.sub(r"(?<=\d)L\b", "", bare) if wrappers else bare  # R's integers

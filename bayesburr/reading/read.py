@@ -9,12 +9,12 @@ import pandas as pd
 from bayesburr.errors import InputError, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import refuse
-from bayesburr.observations.flags import failed, says_outcome
+from bayesburr.observations.flags import failed
 from bayesburr.observations.sample import Sample
 from bayesburr.reading import numerals
 from bayesburr.reading.opening import Form, open_table
 from bayesburr.reading.table import Table, folded
-from bayesburr.reading.unused import check_unused, is_flag, names_opposite
+from bayesburr.reading.unused import check_unused, is_flag
 
 _IF_EMPTY = {"entry": 0.0, "cutoff": np.inf}
 
@@ -35,7 +35,7 @@ def read(  # type: ignore[misc]
     cutoff: str | None = None,
     counts: str | None = None,
     group: str | None = None,
-    sheet: str | None = None,
+    sheet: str | int | None = None,
     sep: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -63,7 +63,8 @@ def read(  # type: ignore[misc]
         As in `Sample`. An empty entry or cutoff means none.
     group : str, optional
         A column of labels by which to split the rows.
-    sheet : str, optional
+    sheet : str or int, optional
+        A workbook's sheet, by its name or by its place from 0.
     sep : str, optional
         The character between cells, ``"tab"`` or ``"space"``.
     decimal : {".", ","}, optional
@@ -156,12 +157,17 @@ def _complete_rows(table: Table, columns: Mapping[str, int], drop: bool) -> Tabl
             continue
         cells, name = table.cells(columns[role]), table.names[columns[role]]
         empty = cells == "" if role == "group" else numerals.missing_among(cells.tolist())
+        advice = "Fill it in, or leave such rows out with drop_missing=True."
+        if role in ("event", "censored") and empty.any() and len(set(cells[~empty])) == 1:
+            # The blanks are then likely to be the other outcome, and dropping them biases all.
+            advice = "If blank means no, fill those cells in with that."
+            if drop:
+                warn(f"Every filled cell of {name!r} says the same. {advice}")
         with table.naming_rows():
             refuse(
                 empty & (not drop),
-                lambda i, name=name: (  # type: ignore[misc]
-                    f"column {name!r} is empty or missing. Fill it in, or leave such rows out "
-                    "with drop_missing=True."
+                lambda i, name=name, advice=advice: (  # type: ignore[misc]
+                    f"column {name!r} is empty or missing. {advice}"
                 ),
             )
         gaps |= empty
@@ -196,10 +202,7 @@ def _sample(table: Table, columns: Mapping[str, int]) -> Sample:
 def _events(table: Table, columns: Mapping[str, int]) -> Array:
     for role in columns.keys() & {"event", "censored"}:
         name, cells = table.names[columns[role]], table.cells(columns[role])
-        if names_opposite(name, role) and not says_outcome(table.head(columns[role])):
-            meaning, other = ("failed", "censored") if role == "event" else ("running", "event")
-            warn(f"1 in column {name!r} was read as {meaning}. For the reverse say {other}=.")
-        return failed(role, cells, len(cells))
+        return failed(role, cells, len(cells), name)
     return None
 
 

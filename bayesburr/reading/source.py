@@ -29,7 +29,6 @@ _OTHER_FORMATS = {
     b"\x89HDF": "an HDF5 file, perhaps a saved result for bb.load",
 }
 _FULL_WIDTH_DIGITS = {ord(c) + 0xFEE0: c for c in "+.0123456789"}
-_FEWER = "Keep only the columns that you need, or build bb.Sample from arrays."
 
 
 class Text(NamedTuple):
@@ -45,11 +44,13 @@ def content_of(source: Any) -> bytes | str:
         source = getattr(sys.stdin, "buffer", sys.stdin)
     if hasattr(source, "read"):
         return _capped(getattr(source, "buffer", source) if source is sys.stdin else source)
+    if hasattr(source, "columns"):
+        raise InputError("This table is already read. Give its columns to bb.Sample(time, event=).")
     path = as_path(source)
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
-            limits.within("The file's size in bytes", size, limits.FILE_BYTES, _FEWER)
+            limits.within("The file's size in bytes", size, limits.FILE_BYTES, limits.SMALLER_FILE)
             return _capped(file)
     except OSError as error:
         raise InputError(
@@ -62,7 +63,9 @@ def _capped(stream: Any) -> bytes | str:
     parts, size = [], 0
     try:
         while part := stream.read(1 << 22):
-            size = limits.within("The input's size", size + len(part), limits.FILE_BYTES, _FEWER)
+            size = limits.within(
+                "The input's size", size + len(part), limits.FILE_BYTES, limits.SMALLER_FILE
+            )
             parts.append(part)
     except UnicodeError:
         raise InputError("The stream is not in its stated encoding. Open it with 'rb'.") from None

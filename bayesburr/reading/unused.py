@@ -10,6 +10,8 @@ from bayesburr.reading.table import Table, folded
 _EVENT = re.compile(
     r"(?<![a-z])event|status|state|cens|fail|dead|death|died|delta|observed|susp|^d$"
 )
+_SURVIVORS = re.compile(r"suspen|censor|surviv|run.?out|running|withdraw")
+_OUTCOME = re.compile(rf"{_SURVIVORS.pattern}|^(fail(ed)?|pass(ed)?|broken?|intact|alive)$")
 _COUNTS = re.compile(r"counts?|n|qty|quantity|freq(uency)?|number( in state| of units)?|weights?")
 _WINDOW = {"entry": re.compile(r"entry.*|.*truncat.*"), "cutoff": re.compile(r"cut.?off.*")}
 
@@ -20,6 +22,10 @@ def is_flag(table: Table, column: int) -> bool:
 
 def _values(table: Table, column: int) -> set[str]:
     return {flag_word(folded(cell)) for cell in table.head(column)}
+
+
+def _tells(values: set[str]) -> bool:
+    return any(map(_OUTCOME.search, values))
 
 
 def check_unused(table: Table, used: Collection[int], roles: Collection[str]) -> None:
@@ -38,17 +44,13 @@ def check_unused(table: Table, used: Collection[int], roles: Collection[str]) ->
             coded = is_flag(table, j) or all(re.fullmatch(r"-?\d", value) for value in values)
             if outcomes or (named and coded):
                 raise InputError(f"Column {name!r} seems to say which units failed. {advice}")
-            if is_flag(table, j) or (named and not table.is_numeric(j)):
+            if table.is_numeric(j) and not is_flag(table, j) and _SURVIVORS.search(label):
+                warn(
+                    f"Column {name!r} was not used. Give units that did not fail rows of their "
+                    "own, with a column of flags for event=."
+                )
+            elif is_flag(table, j) or (not table.is_numeric(j) and (named or _tells(values))):
                 warn(f"Column {name!r} may hold flags, and was not used. {advice}")
         for role, pattern in {"counts": _COUNTS, **_WINDOW}.items():
             if role not in roles and pattern.fullmatch(label) and table.is_numeric(j):
                 warn(f"Column {name!r} was not used. If it should be, say {role}={name!r}.")
-
-
-def names_opposite(name: str, role: str) -> bool:
-    """Whether a column's name says the reverse of the role that it was given."""
-    label = folded(name)
-    if re.search(r"\b(not?|non)\b|uncens|[01]", label.replace("_", " ")):
-        return False
-    pattern = r"censored|suspended" if role == "event" else r"failed|event|died|dead|observed"
-    return re.search(pattern, label) is not None

@@ -21,7 +21,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, Synt
 _DAMAGE += (AttributeError, LookupError, TypeError, ValueError)  # type: ignore[assignment]
 
 
-def workbook_grid(content: bytes, sheet: str | None) -> Grid:
+def workbook_grid(content: bytes, sheet: str | int | None) -> Grid:
     """The named sheet, or else the only one that holds numbers."""
     # Not pandas.read_excel: it pads a sparse sheet before its size can be checked, and it turns
     # error cells into blanks.
@@ -56,9 +56,11 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
             return
 
 
-def _chosen_sheet(sheets: dict[str, Any], wanted: str | None) -> str:
+def _chosen_sheet(sheets: dict[str, Any], wanted: str | int | None) -> str:
     if wanted is not None:
         named = [name for name in sheets if name.casefold() == str(wanted).strip().casefold()]
+        if isinstance(wanted, int):  # a place, as in pandas
+            named = list(sheets)[wanted:][:1] if wanted >= 0 else []
         if not named:
             raise unknown("sheet", wanted, sheets)
         return named[0]

@@ -83,8 +83,8 @@ class Fit(Displayed):
         Parameters
         ----------
         quantity : str or callable
-            A parameter's name, the name of a `Distribution` method, or a function of the
-            distribution.
+            A parameter's name, the name of a `Distribution` method, a life such as ``"B10"``, or
+            a function of the distribution.
         *args
             The method's arguments, such as times; arrays give an array of estimates.
         loss : Squared, Absolute, Linex or GeneralEntropy, optional
@@ -117,7 +117,7 @@ class Fit(Displayed):
         kind : str, optional
             With a posterior, ``"eti"`` (equal tails, the default) or ``"hdi"`` (shortest).
             From an optimiser: ``"wald"`` (the default at a regular optimum), ``"profile"`` (the
-            default elsewhere), ``"bootstrap"`` (percentiles of refits) or ``"exact"``.
+            default elsewhere, and for a function), ``"bootstrap"`` (percentiles of refits) or ``"exact"``.
         **options
             For ``"bootstrap"``: ``refits`` and ``n_jobs``.
 
@@ -162,9 +162,14 @@ class Fit(Displayed):
         119
         """
         if not (is_number(age) and 0 <= age < np.inf):
-            raise InputError(f"age must be one finite number, zero or more; got {age!r}.")
+            raise InputError(
+                f"age must be one number in the data's unit, zero or more; got {age!r}."
+            )
+        if is_number(prob) and prob > 1:
+            raise InputError(f"prob must be below 1, such as 0.95. For an age, say age={prob:g}.")
         name = f"Life of a unit aged {age:g}" if age else "Life of a new unit"
-        return self._predict(Target(name, float(age)), probability(prob), survivor=True)
+        start = -np.inf if self._family.whole_line and not age else float(age)
+        return self._predict(Target(name, start), probability(prob), survivor=True)
 
     def predict_record(
         self, steps: int = 1, prob: float = 0.95, calibrate: bool = False, *, refits: int = 999
@@ -260,13 +265,13 @@ class Fit(Displayed):
         Returns
         -------
         pandas.DataFrame
-            Each statistic's ``value``, its ``p_value``, and the ``basis`` of that.
+            Each statistic's ``value``, its ``pvalue``, and the ``basis`` of that.
 
         Examples
         --------
         >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "mle", seed=1)
         >>> fit.gof(bootstrap=199).loc[["KS", "A2"]].round(3)
-                   value  p_value                    basis
+                   value  pvalue                    basis
         statistic
         KS         0.157     0.18  bootstrap of 199 refits
         A2         0.343     0.58  bootstrap of 199 refits

@@ -1,6 +1,7 @@
 """Anything that can be estimated: a parameter, a distribution's method, or a function."""
 
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -14,7 +15,13 @@ from bayesburr.families.namespace import Array, Parameters
 
 _NOT_ESTIMANDS = {"rvs", "support", "modes", "hazard_shape", "order_statistic", "record"}
 _NOT_ESTIMANDS |= {"fisher_information", "plot"}
-_ALIASES = {"reliability": "sf", "survival": "sf", "quantile": "ppf"}
+_ALIASES = {"reliability": "sf", "survival": "sf", "quantile": "ppf", "mttf": "mean"}
+
+
+def failed_share(name: Any) -> float | None:
+    """The share that has failed by a life such as "B10"; None for any other name."""
+    match = re.fullmatch(r"[Bb](\d\d?(\.\d+)?)", name) if isinstance(name, str) else None
+    return float(f"{match[1]}e-2") if match and float(match[1]) else None
 
 
 def _methods() -> list[str]:
@@ -38,6 +45,8 @@ class Quantity:
         args: tuple[Any, ...] = (),
         is_probability: bool = False,
     ) -> None:
+        if (share := failed_share(quantity)) and quantity not in family.parameters and not args:
+            quantity, args = "ppf", (share,)
         self._family, self.args = family, args
         self.parameter: str | None = None
         self.method: str | None = None
@@ -52,7 +61,7 @@ class Quantity:
             self.name = self.method = _ALIASES.get(quantity, quantity)
             self._function = getattr(Distribution, self.name)
         else:
-            raise unknown("quantity", quantity, [*family.parameters, *_methods()])
+            raise unknown("quantity", quantity, [*family.parameters, "B10", *_ALIASES, *_methods()])
         self.is_probability = is_probability or self.method in ("sf", "cdf")
         if not callable(quantity):
             self._check_arguments()

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from bayesburr import limits
-from bayesburr.atomic import as_path, replacing
+from bayesburr.atomic import as_path, replacing, require_fitting_name
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 
@@ -22,6 +22,7 @@ DAMAGE = (OSError, RuntimeError, LookupError, TypeError, ValueError, AttributeEr
 
 
 def write(path: Any, description: Mapping[str, Any], arrays: Arrays) -> None:
+    require_fitting_name(path, ".nc")
     size = sum(array.nbytes for group in arrays.values() for array in group.values())
     limits.within("The result's size in bytes", size, limits.UNPACKED_BYTES, "Use fewer draws.")
     text = json.dumps(description, default=_plain)

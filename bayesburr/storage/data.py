@@ -1,13 +1,12 @@
 """Samples and records as plain data."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesburr.errors import BayesBurrWarning
+from bayesburr.errors import silenced
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.rows import Rows
@@ -28,8 +27,7 @@ def decoded(about: Mapping[str, Any], columns: Mapping[str, Array]) -> Data:
     if (saved := about["records"]) is None:
         return Sample._of(Rows.of(*(columns[name] for name in COLUMNS)), about["unit"])
     form = {name: saved[name] for name in ("kind", "k", "length")}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", BayesBurrWarning)  # it was said when they were made
+    with silenced():  # it was said when they were made
         records = Records(saved["values"], times=saved["positions"], unit=about["unit"], **form)
     records.times, records._doubt = _times(saved["times"]), saved["doubt"]
     return records

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr.checks import is_number
+from bayesburr.checks import is_number, record_kind
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError, unknown
+from bayesburr.errors import InputError
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.records import record_rows
 from bayesburr.observations.replicates import censored, lifetimes, record_values
@@ -18,19 +18,19 @@ from bayesburr.observations.rows import Rows
 class Design:
     """Complete samples, unless one of the fields says otherwise."""
 
-    censoring: Any = None
+    censor_at: Any = None
     failures: Any = None
     records: Any = None
 
     def __post_init__(self) -> None:
-        censoring, failures = self.censoring, self.failures
+        censor_at, failures = self.censor_at, self.failures
         if sum(value is not None for value in vars(self).values()) > 1:
-            raise InputError("Give at most one of censoring, failures and records.")
-        if self.records not in (None, "upper", "lower"):
-            raise unknown("kind of records", self.records, ["upper", "lower"])
-        one_law = isinstance(censoring, Distribution) and not censoring._shape
-        if not (censoring is None or one_law or (is_number(censoring) and censoring > 0)):
-            raise InputError(f"censoring is a positive time or a distribution, got {censoring!r}.")
+            raise InputError("Give at most one of censor_at, failures and records.")
+        if self.records is not None:
+            record_kind(self.records)
+        one_law = isinstance(censor_at, Distribution) and not censor_at._shape
+        if not (censor_at is None or one_law or (is_number(censor_at) and censor_at > 0)):
+            raise InputError(f"censor_at is a positive time or a distribution, got {censor_at!r}.")
         if not (failures is None or (is_number(failures) and 0 < failures < 1)):
             raise InputError(f"failures is a share of n between 0 and 1, got {failures!r}.")
 
@@ -39,7 +39,7 @@ class Design:
             return f"{self.records} records"
         if self.failures:
             return f"samples stopped when {100 * self.failures:g}% have failed"
-        return f"samples censored at {self.censoring!r}" if self.censoring else "complete samples"
+        return f"samples censored at {self.censor_at!r}" if self.censor_at else "complete samples"
 
     def draw(self, law: Distribution, n: int, count: int, rng: np.random.Generator) -> Rows:
         """A batch of `count` data sets."""
@@ -51,9 +51,9 @@ class Design:
         if self.failures:
             last = max(round(self.failures * n), 1) - 1
             return censored(lives, np.partition(lives, last)[:, [last]])
-        if isinstance(self.censoring, Distribution):
-            return censored(lives, lifetimes(Rows.of(np.ones(n), 1.0), self.censoring, count, rng))
-        return censored(lives, self.censoring) if self.censoring else Rows.of(lives, lives)
+        if isinstance(self.censor_at, Distribution):
+            return censored(lives, lifetimes(Rows.of(np.ones(n), 1.0), self.censor_at, count, rng))
+        return censored(lives, self.censor_at) if self.censor_at else Rows.of(lives, lives)
 
     def data(self, rows: Rows) -> Data:
         """One data set of a batch, as a user would give it."""

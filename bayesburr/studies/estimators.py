@@ -10,7 +10,7 @@ import numpy as np
 from bayesburr.classical import wald
 from bayesburr.classical.bootstrap import search_batch, values_of
 from bayesburr.classical.criteria import DISTANCES, problem_of
-from bayesburr.errors import BayesBurrWarning, InputError, NoMaximumError
+from bayesburr.errors import BayesBurrWarning, InputError, NoMaximumError, silenced
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.fitting import fit
 from bayesburr.observations import Data
@@ -109,8 +109,7 @@ class Estimator:
 
         Returns the priors in words.
         """
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", BayesBurrWarning)
+        with silenced():
             try:
                 result = self.fit(self.task.data, 0)
             except NoMaximumError:

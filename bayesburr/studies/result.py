@@ -52,7 +52,8 @@ class Study(Displayed):
         rows = [dict(zip(KEYS, key, strict=True)) | _summary(c, loss) for key, c in cells.items()]
         self.table = pd.DataFrame(rows)
         remarks = {
-            "failed": "Replicates that failed have no estimate, so the figures leave them out.",
+            "failed": "Replicates that failed have no estimate, as when no unit fails before "
+            "the test stops, so the figures leave them out.",
             "limit": "Replicates at a limit count with their limiting values, which may be inf; "
             "the median stays finite. They have no Wald interval, so coverage leaves them out.",
             "warned": "Replicates that warned are kept.",

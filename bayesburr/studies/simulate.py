@@ -10,7 +10,7 @@ from bayesburr.checks import Seed, probability, replicate_count, seed_number, wh
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError, unknown
 from bayesburr.families import Family
-from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, held_values
+from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, held_values, require_a_use
 from bayesburr.observations import Data
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss, checked_loss
@@ -33,7 +33,7 @@ def simulate(
     priors: Mapping[str, Any] | None = None,
     loss: Loss | None = None,
     prob: float = 0.95,
-    censoring: float | Distribution | None = None,
+    censor_at: float | Distribution | None = None,
     failures: float | None = None,
     records: str | None = None,
     search: str = "global",
@@ -68,7 +68,7 @@ def simulate(
     prob : float
         The nominal coverage. Intervals are Wald's for ``"mle"``, ``"map"`` and ``"mps"``, and the
         method's own for ``"bayes"``, ``"eb"`` and ``"umvue"``. Distance methods get none.
-    censoring : float or Distribution, optional
+    censor_at : float or Distribution, optional
         The time at which every test stops, or the law of each unit's own.
     failures : float, optional
         The share of units after whose failure the test stops: type II censoring.
@@ -101,15 +101,14 @@ def simulate(
     2  40    mle   2.1
     3  40    mps   2.0
     """
-    laws, design = _settings(distribution), Design(censoring, failures, records)
+    laws, design = _settings(distribution), Design(censor_at, failures, records)
     sizes = list(dict.fromkeys(whole_number("n", each) for each in np.ravel(np.array(n, object))))
     limits.within("n", max(sizes, default=0), limits.ROWS)
     count, number = replicate_count("replicates", replicates, 2), seed_number(seed)
     loss, prob, specs = checked_loss(loss), probability(prob), _method_specs(methods)
     if not (sizes and specs):
         raise InputError("A study needs at least one n and one method.")
-    if priors and not any(spec["method"] in TAKE_PRIORS for spec in specs.values()):
-        raise InputError(f"No method here uses priors. Drop them, or add one of {TAKE_PRIORS}.")
+    require_a_use(priors, [spec["method"] for spec in specs.values()])
 
     free = laws[0]._family.free(_held(laws[0]._family, laws[0], fixed))
     asked = named_quantities(free if quantities is None else quantities)

@@ -26,7 +26,7 @@ def test_a_regular_likelihood_ratio():
     assert bb.lr_test(small, large, bootstrap=999).pvalue == pytest.approx(test.pvalue, abs=0.06)
 
 
-def test_a_null_on_the_boundary_halves_the_p_value():
+def test_a_null_on_the_boundary_halves_the_pvalue():
     test = bb.lr_test(mle("weibull", AARSET), mle("mw", AARSET))
     assert test.statistic == pytest.approx(251.75 - 224.05, abs=0.01)
     assert test.pvalue == pytest.approx(stats.chi2.sf(test.statistic, 1) / 2)

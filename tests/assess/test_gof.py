@@ -22,7 +22,7 @@ def test_published_statistics():
     expected = [0.06897, 0.69162, 0.07982, 0.09328, 0.80291]
     assert table[["W*", "A*", "KS", "W2", "A2"]].tolist() == expected
     table = bb.fit(bb.datasets.load("appliances"), "burrx", "mle").gof()
-    assert (round(table.value["KS"], 6), round(table.p_value["KS"], 4)) == (0.062001, 0.9642)
+    assert (round(table.value["KS"], 6), round(table.pvalue["KS"], 4)) == (0.062001, 0.9642)
     printed = {"c": 0.7890, "k": 0.3732, "alpha": 0.0028, "beta": 0.4695, "lam": 0.6326}
     table = bb.fit(bb.datasets.load("aarset").time / 10, "bmw", "mle", fixed=printed).gof().value
     assert table[["-2logL", "A*", "SS"]].round(3).tolist() == [205.570, 0.849, 0.112]
@@ -47,7 +47,7 @@ def test_truncated_values_are_judged_within_their_windows():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("design", ["complete", "censored", "records"])
-def test_bootstrap_p_values_hold_their_size(design):
+def test_bootstrap_pvalues_hold_their_size(design):
     law, rng, found = bb.distribution("burrx", alpha=2, lam=1), np.random.default_rng(1), []
     for _ in range(200):
         data = law.rvs(30, rng)
@@ -56,7 +56,7 @@ def test_bootstrap_p_values_hold_their_size(design):
             data = bb.Sample(np.minimum(data, ends), event=data < ends)
         elif design == "records":
             data = bb.Records.simulate(law, 12, kind="lower", k=3, seed=rng)
-        found.append(bb.fit(data, "burrx", "mle", seed=rng).gof(99).p_value[["KS", "A2"]])
+        found.append(bb.fit(data, "burrx", "mle", seed=rng).gof(99).pvalue[["KS", "A2"]])
     for rejections in (np.array(found) <= 0.05).sum(axis=0):
         assert stats.binomtest(rejections, 200, 0.05).pvalue > 0.01
 
@@ -64,7 +64,7 @@ def test_bootstrap_p_values_hold_their_size(design):
 def test_a_wrong_family_is_rejected():
     table = bb.fit(bb.datasets.load("bladder_cancer"), "burrx", "mle", seed=1).gof(199)
     assert round(table.value["KS"], 4) == 0.1551
-    assert (table.p_value.dropna() == 1 / 200).all()
+    assert (table.pvalue.dropna() == 1 / 200).all()
 
 
 def test_replicates_keep_a_fixed_end_of_test():
@@ -84,9 +84,9 @@ def test_interval_censored_data_get_criteria_only():
         fit.gof(99)
 
 
-def test_posterior_predictive_p_values():
-    def p_values(x):
-        return bb.fit(x, "burrx", "eb", fixed={"lam": 0.0131}, seed=1).gof().p_value
+def test_posterior_predictive_pvalues():
+    def pvalues(x):
+        return bb.fit(x, "burrx", "eb", fixed={"lam": 0.0131}, seed=1).gof().pvalue
 
-    assert (p_values(BEARINGS) > 0.2).all()
-    assert p_values(np.linspace(60, 70, 23))["KS"] < 0.01
+    assert (pvalues(BEARINGS) > 0.2).all()
+    assert pvalues(np.linspace(60, 70, 23))["KS"] < 0.01
