@@ -1,3 +1,7 @@
+import shutil
+import tracemalloc
+from pathlib import Path
+
 import joblib
 import numpy as np
 import pandas as pd
@@ -7,6 +11,7 @@ from scipy import stats
 import bayesburr as bb
 from bayesburr.studies.checkpoint import Checkpoint
 from bayesburr.studies.design import Design
+from bayesburr.studies.estimators import Estimator
 
 BURRX = bb.distribution("burrx", alpha=2, lam=1)
 BURR12 = bb.distribution("burr12", c=3, k=0.5)
@@ -44,7 +49,7 @@ def test_linex_risk_on_records():
     assert near(row, "risk", stats.gamma(6, scale=2).expect(lambda t: loss(6 / t, 0.5)))
 
 
-@pytest.mark.parametrize("method", ["mle", "mps", "ls"])
+@pytest.mark.parametrize("method", ["mle", "mps", "ls", "map"])
 @pytest.mark.parametrize("design", [{}, {"censor_at": 2.5}, {"failures": 0.7}])
 def test_a_batch_gives_what_single_fits_give(method, design, monkeypatch):
     batches, draw = [], Design.draw
@@ -131,3 +136,34 @@ def test_a_local_search_finds_the_maximum_where_there_is_one(law):
     options = {"quantities": "median", "fixed": ["c", "beta", "lam"] if law is not BURRX else None}
     found = [simulate(law, 200, "mle", 20, search=s, **options) for s in ("local", "global")]
     np.testing.assert_allclose(*(each.estimates["estimate"] for each in found), rtol=1e-4)
+
+
+def test_the_pieces_of_a_slow_method_leave_the_data_alone(monkeypatch):
+    whole = simulate(BURRX, 12, ["mle", "eb"], 23, fixed=["lam"]).estimates
+    monkeypatch.setattr(Estimator, "fits_a_piece", 5)
+    pd.testing.assert_frame_equal(
+        simulate(BURRX, 12, ["mle", "eb"], 23, fixed=["lam"]).estimates, whole
+    )
+
+
+def test_memory_grows_by_the_estimates_alone():
+    def peak(replicates):
+        tracemalloc.start()
+        simulate(BURR12, 200, "mle", replicates)
+        found = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return found
+
+    peak(10)
+    # Each replicate keeps 96 bytes of estimates, where its data would take 1,600.
+    assert peak(5000) - peak(1000) < 4000 * 400
+
+
+def test_a_checkpoint_of_format_1_resumes_without_new_work(tmp_path, monkeypatch):
+    shutil.copytree(Path(__file__).parent / "storage/saved/checkpoint1", tmp_path / "kept")
+    fresh = simulate(BURRX, [8, 12], ["mle", "mps"], 20, censor_at=2)
+    monkeypatch.setattr(Estimator, "__call__", None)
+    resumed = simulate(
+        BURRX, [8, 12], ["mle", "mps"], 20, censor_at=2, checkpoint=tmp_path / "kept"
+    )
+    pd.testing.assert_frame_equal(resumed.table, fresh.table, rtol=1e-4)

@@ -220,8 +220,8 @@ class Comparison(Displayed):
         elif not isinstance(fit.data, Records):
             loo = fit._loo
             line |= {"elpd_loo": loo.elpd, "elpd_se": loo.se}
-            if loo.doubt:
-                self._remark(key, loo.doubt)
+            if loo._doubt:
+                self._remark(key, loo._doubt)
         return line
 
     def _ranked(self, table: pd.DataFrame) -> pd.DataFrame:

@@ -85,7 +85,8 @@ class GammaPosterior:
         what = "posterior mean" if loss == Squared() else f"estimate under {loss}"
         raise InputError(
             f"The {what} of {quantity} does not exist: its integral over {self.name} diverges, or "
-            "leaves the range of floating point. The posterior median always does: use loss=bb.Absolute()."
+            "leaves the range of floating point. The posterior median always does: "
+            "use loss=bb.Absolute()."
         )
 
     def nodes(self, depth: float = _DEPTHS[0]) -> tuple[Array, Array]:
@@ -127,7 +128,7 @@ class GammaPosterior:
         border = usable & ~(padded[2:] & padded[:-2])
         overflows = (np.abs(values) > 1e100) | (np.abs(values) < 1e-100)
         overflows[[0, -1]] = True
-        alive = terms >= peak - _NEGLIGIBLE
+        alive = (terms >= peak - _NEGLIGIBLE) & (terms > -np.inf)
         alive[0] &= log_weights[0] < -depth / 2 or integrand[0] > integrand[1] + 1e-6
         if (border & (alive | ~overflows)).any() or not usable.any(axis=0).all():
             return None

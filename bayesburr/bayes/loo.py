@@ -23,7 +23,7 @@ class Loo(NamedTuple):
     pareto_k: float
 
     @property
-    def doubt(self) -> str | None:
+    def _doubt(self) -> str | None:
         if self.pareto_k <= RELIABLE_K:
             return None
         return f"LOO is unreliable: some unit sways the posterior (Pareto k = {self.pareto_k:.2f})."

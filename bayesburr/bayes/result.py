@@ -104,8 +104,8 @@ class PosteriorFit(Fit):
                 "Records cannot be left out one at a time, since each depends on the one before. "
                 "Check the model with gof(), which tests their spacings."
             )
-        if self._loo.doubt:
-            warn(self._loo.doubt)
+        if self._loo._doubt:
+            warn(self._loo._doubt)
         return self._loo
 
     @cached_property

@@ -36,29 +36,33 @@ def rests_on_threshold(problem: Problem, optimum: Optimum, quantity: Quantity) -
     return bool(optimum.values[name] > (1 - 1e-9) * problem.marks.first_failure[0])
 
 
-def _off_the_threshold(problem: Problem, optimum: Optimum) -> Optimum:
-    """A point a little lower, where the threshold's coordinate still has an effect."""
-    points = np.tile(optimum.point, (400, 1))
-    points[:, problem.names.index(problem.family.threshold or "")] = np.linspace(-10, 30, 400)
-    near = problem(points[None], ONLY)[0] > optimum.value - 0.1
-    return replace(optimum, point=points[near.argmax()])
+def _off_the_threshold(problem: Problem, optimum: Optimum, floor: float) -> list[Optimum]:
+    """Points near each end of the threshold's range, where its coordinate still has an effect."""
+    points = np.tile(optimum.point, (2000, 1))
+    points[:, problem.names.index(problem.family.threshold or "")] = np.linspace(-10, 30, 2000)
+    values = problem(points[None], ONLY)[0]
+    heights = optimum.value - 0.1, floor
+    return [replace(optimum, point=points[(values > height).argmax()]) for height in heights]
 
 
 def profile_interval(
     problem: Problem, optimum: Optimum, quantity: Quantity, prob: float
 ) -> tuple[Array, Array]:
-    floor = optimum.value - allowed_drop(prob)
+    floor, starts = optimum.value - allowed_drop(prob), [optimum]
     if rests_on_threshold(problem, optimum, quantity):
         # Its likelihood ratio is chi-square on two degrees, which errs wide for other quantities.
         floor = optimum.value - allowed_drop(prob, df=2)
-        optimum = _off_the_threshold(problem, optimum)
+        starts = _off_the_threshold(problem, optimum, floor)
+
+    def furthest(scale: Unbounded, sign: int) -> float:
+        tracers = (_Tracer(problem, s, lambda at: sign * scale.at(at), floor) for s in starts)
+        return sign * max(tracer.greatest() for tracer in tracers)
+
     shape = Unbounded(problem, quantity).at(optimum.point[None]).shape[1:]
     ends = np.empty((2, *shape))
     for index in np.ndindex(shape):
         scale = Unbounded(problem, quantity.element(index, shape))
-        for side, sign in enumerate((-1, 1)):
-            tracer = _Tracer(problem, optimum, lambda at, s=sign, g=scale: s * g.at(at), floor)  # type: ignore[misc]
-            ends[side, *index] = sign * tracer.greatest()
+        ends[:, *index] = furthest(scale, -1), furthest(scale, 1)
     return Unbounded(problem, quantity).back(*ends)
 
 

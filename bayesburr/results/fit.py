@@ -117,7 +117,8 @@ class Fit(Displayed):
         kind : str, optional
             With a posterior, ``"eti"`` (equal tails, the default) or ``"hdi"`` (shortest).
             From an optimiser: ``"wald"`` (the default at a regular optimum), ``"profile"`` (the
-            default elsewhere, and for a function), ``"bootstrap"`` (percentiles of refits) or ``"exact"``.
+            default elsewhere, and for a function), ``"bootstrap"`` (percentiles of refits) or
+            ``"exact"``.
         **options
             For ``"bootstrap"``: ``refits`` and ``n_jobs``.
 
@@ -162,9 +163,7 @@ class Fit(Displayed):
         119
         """
         if not (is_number(age) and 0 <= age < np.inf):
-            raise InputError(
-                f"age must be one number in the data's unit, zero or more; got {age!r}."
-            )
+            raise InputError(f"age is one number in the data's unit, zero or more; got {age!r}.")
         if is_number(prob) and prob > 1:
             raise InputError(f"prob must be below 1, such as 0.95. For an age, say age={prob:g}.")
         name = f"Life of a unit aged {age:g}" if age else "Life of a new unit"

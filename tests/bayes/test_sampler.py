@@ -112,3 +112,25 @@ def test_without_a_maximum_the_prior_is_said_to_dominate(data):
     assert len(caught) == 1
     assert "prior dominates" in repr(fit)
     assert 0 < fit.predict().median < np.inf
+
+
+def test_jumps_do_not_hide_frozen_chains(monkeypatch):
+    run = sampler.run_nuts
+
+    def frozen(*args, **settings):
+        found = run(*args, **settings)
+        first = found.points[:, :1]
+        return found._replace(points=first + 1e-3 * (found.points - first))
+
+    monkeypatch.setattr(sampler, "run_nuts", frozen)
+    with pytest.warns(bb.BayesBurrWarning, match="chains disagree"):
+        bb.fit(bb.datasets.load("bearings"), "burrx", **QUIET)
+
+
+def test_a_parameter_with_hardly_a_mean_is_doubted():
+    # The posterior is InverseGamma(1.001, 3.001), with a mean of 3001 that no draws can show.
+    priors = {"scale": pm.InverseGamma.dist(0.001, 0.001)}
+    fit = bb.fit([3.0], "exponential", priors=priors, **QUIET)
+    assert any("few extreme draws" in note for note in fit.notes)
+    with pytest.warns(bb.BayesBurrWarning, match="few extreme draws"):
+        fit.estimate("scale")

@@ -169,6 +169,10 @@ def test_faults_are_named(content, options, message):
         ("t,x\n5,1\n7,0\n", {"time": "t"}, "'x' may hold flags", 2),
         ("t,qty\n5,3\n7,4\n", {"time": "t"}, "counts='qty'", 2),
         ("t,censored\n5,1\n7,0\n", {"event": "censored"}, "read as failed", 2),
+        ("t,result\n5,Fail\n7,Pass\n", {}, "'result' may hold flags", 2),
+        ("t,remarks\n5,\n7,still running\n", {}, "'remarks' may hold flags", 2),
+        ("t,suspensions\n5,12\n7,31\n", {"time": "t"}, "rows of their own", 2),
+        ("t,out\n5,\n7,yes\n", {"censored": "out", "drop_missing": True}, "blank|left out", 1),
         ("5 1 3 8\n2 9 4 6\n", {}, "read as one list", 8),
         ("life\nunknown\n5\n", {}, "read as the header", 1),
         (workbook([["t"], [1], ["=A2*2"]]), {}, "never been calculated", 1),
@@ -293,3 +297,11 @@ def test_any_bytes_give_a_sample_or_our_own_error(content):
             except bb.InputError:
                 continue
             assert (sample.time > 0).all()
+
+
+def test_a_sheet_by_its_place_and_advice_on_blank_flags_and_durations():
+    assert read(workbook([["t"], [1], [2]]), sheet=1).n == 2
+    with pytest.raises(bb.InputError, match="If blank means no"):
+        read("t,out\n5,\n7,yes\n", censored="out")
+    with pytest.raises(bb.InputError, match="Dates and durations"):
+        read("t,e\n5,1\n30:00:00,0\n", time="t", event="e")

@@ -8,6 +8,10 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, special, stats
 
 import bayesburr as bb
+from bayesburr.bayes.gamma_posterior import GammaPosterior
+from bayesburr.empirical import marginal
+from bayesburr.families import resolve
+from bayesburr.results.quantity import Quantity
 
 RECORDS, KNOWN = bb.datasets.load("wang_shi_records"), {"c": 3, "scale": 1}
 EB = bb.fit(RECORDS, "burr12", "eb", fixed=KNOWN, seed=1)
@@ -231,3 +235,30 @@ def test_empirical_bayes_does_not_import_pymc():
         "print({'pymc', 'pytensor', 'arviz'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_linex_integral_that_overflows_is_no_estimate():
+    with pytest.raises(bb.InputError, match="does not exist"):
+        EB.estimate("median", loss=bb.Linex(-1))
+
+
+@pytest.mark.parametrize("shape", [1e-4, 1e-3, 0.02, 0.3])
+def test_a_gamma_posterior_of_small_shape(shape):
+    family = resolve("burr12")
+    posterior = GammaPosterior(family, {"c": 2.0, "scale": 1.0}, shape, 16.0)
+    cdf = Quantity(family, "cdf", (1.0,))
+    expected = -np.expm1(-shape * np.log1p(np.log(2) / 16))
+    assert posterior.estimate(cdf, bb.Squared()) == pytest.approx(expected, rel=1e-4)
+    with pytest.raises(bb.InputError, match="does not exist"):
+        posterior.estimate(cdf, bb.GeneralEntropy(1))
+
+
+@pytest.mark.parametrize("hyper", ["wang-shi", "marginal"])
+@pytest.mark.parametrize(("family", "kind", "k"), [("burr12", "upper", 3), ("burrx", "lower", 1)])
+def test_the_direct_prior_is_the_one_that_a_search_finds(family, kind, k, hyper, monkeypatch):
+    fixed = KNOWN if family == "burr12" else {"lam": 0.1}
+    records = bb.Records(RECORDS.values[:: 1 if kind == "upper" else -1], kind=kind, k=k)
+    direct = bb.fit(records, family, "eb", fixed=fixed, hyper=hyper).hyper
+    for criterion in (marginal.PseudoLikelihood, marginal.MarginalLikelihood):
+        monkeypatch.setattr(criterion, "best_mean", lambda *_: np.nan)
+    assert bb.fit(records, family, "eb", fixed=fixed, hyper=hyper).hyper == pytest.approx(direct)
