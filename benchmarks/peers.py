@@ -169,8 +169,8 @@ def posteriors() -> None:
         command = [sys.executable, __file__, "--child", who]
         return np.array(json.loads(subprocess.run(command, capture_output=True, check=True).stdout))
 
-    # The least of three, so both sides have their compile caches on disk.
-    ours, theirs = (np.min([run(who) for _ in range(3)], axis=0) for who in ("ours", "hand"))
+    # The least of six turns each, so both sides have their compile caches on disk.
+    ours, theirs = np.min([[run("ours"), run("hand")] for _ in range(6)], axis=0)
     assert np.allclose(ours[:, 2], theirs[:, 2], rtol=0.03)
     per_draw = (1000 * side[1, 0] / side[1, 1] for side in (ours, theirs))
     report("second posterior, 1,000 eff. draws", *per_draw, 5)

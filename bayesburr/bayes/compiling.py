@@ -2,7 +2,7 @@
 
 nutpie's C wrappers are never cached, and they copy their results with ``out[...] = values``. For
 that statement numba compiles all its string formatting, for an error message that nutpie discards.
-A pass that copies with a loop saves about 3 s in every process.
+A pass that makes its copies plainly saves about 3 s in every process.
 """
 
 import warnings
@@ -35,13 +35,18 @@ def _copy(target: Any, values: Any) -> None:
         target[i] = values[i]
 
 
+@numba.njit
+def _copy_number(target: Any, value: Any) -> None:
+    target[()] = value.item()
+
+
 def _plain(statement: Any, scope: Any) -> list[Any]:
-    if not (isinstance(statement, ir.StaticSetItem) and statement.index is Ellipsis):
+    if not (isinstance(statement, ir.StaticSetItem) and statement.index in (..., ())):
         return [statement]
-    at = statement.loc
+    copy, at = _copy if statement.index is ... else _copy_number, statement.loc
     function, nothing = scope.make_temp(at), scope.make_temp(at)
     call = ir.Expr.call(function, [statement.target, statement.value], (), at)
-    return [ir.Assign(ir.Global("_copy", _copy, at), function, at), ir.Assign(call, nothing, at)]
+    return [ir.Assign(ir.Global("copy", copy, at), function, at), ir.Assign(call, nothing, at)]
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)

@@ -47,7 +47,7 @@ def test_a_prior_on_a_quantile_matches_quadrature(key, share, prior, law):
     [
         ("burrx", ["median", "lam"], "neither fixed nor given a prior"),
         ("burrx", ["median", ("ppf", 0.1)], "Only one quantile"),
-        ("burrx", [("ppf", 10)], "keyed 'median' or like"),
+        ("burrx", [("ppf", 10)], "keyed 'median', or like"),
         ("bmw", ["median"], "BMW lacks"),
     ],
 )
@@ -65,7 +65,9 @@ def test_notes_say_when_a_prior_is_unmoved_or_fought():
 
     assert notes(1, 1) == ""
     assert "hardly move the prior of alpha" in notes(1200, 1000)
-    assert "far out in its prior" in notes(20, 400)
+    assert "far out in its prior" in notes(20, 70)
+    with pytest.warns(bb.BayesBurrWarning, match="prior on alpha conflicts"):
+        notes(20, 400)
 
 
 def test_loo_leaves_out_one_unit_however_rows_are_counted():

@@ -12,7 +12,7 @@ from bayesburr.families import FAMILIES
 from tests.families.own import EKD, OWN_BURR12
 
 every_family = pytest.mark.parametrize(
-    "family", [*FAMILIES.values(), EKD, OWN_BURR12], ids=lambda family: family.name
+    "family", [*FAMILIES.values(), EKD._family, OWN_BURR12._family], ids=lambda family: family.name
 )
 seeded = settings(derandomize=True, deadline=None, max_examples=20, database=None)
 SHARES = np.array([1e-9, 1e-3, 0.1, 0.5, 0.9, 0.999])
