@@ -65,7 +65,7 @@ def test_notes_say_when_a_prior_is_unmoved_or_fought():
 
     assert notes(1, 1) == ""
     assert "hardly move the prior of alpha" in notes(1200, 1000)
-    assert "far out in its prior" in notes(20, 70)
+    assert "far out in its prior" in notes(1, 10)
     with pytest.warns(bb.BayesBurrWarning, match="prior on alpha conflicts"):
         notes(20, 400)
 
