@@ -126,3 +126,20 @@ def test_a_wrong_option_or_axes_is_named():
         fit.plot("paper", papr="lognormal")
     with pytest.raises(bb.InputError, match="parameter="):
         fit.plot("profile", ax=plt.subplots()[1])
+
+
+@pytest.mark.slow
+def test_a_notebook_shows_a_figure_once(monkeypatch):
+    import nbclient
+    import nbformat
+
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    cells = [
+        "import bayesburr as bb",
+        "bb.Sample([1, 2, 4]).plot()",
+        "f = bb.Sample([1, 2, 4]).plot()",
+    ]
+    book = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    nbclient.NotebookClient(book, kernel_name="python3").execute()
+    pictures = [sum("image/png" in o.get("data", ()) for o in c.outputs) for c in book.cells]
+    assert pictures == [0, 1, 1]
