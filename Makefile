@@ -22,8 +22,8 @@ test: $(READY)  ## the tests, without their costliest repeats
 test-all: $(READY)
 	$(PYTEST)
 
-quick: $(READY)  ## the tests that neither compile nor sample
-	$(PYTEST) -m "not slow"
+quick: $(READY)  ## the first case of each test that neither compiles nor samples
+	$(PYTEST) -m "not slow and not further"
 
 tour: $(READY)  ## a short run through every public call
 	$(BIN)/python -m pytest -q tests/test_tour.py

@@ -51,6 +51,10 @@ _EXHAUSTIVE = re.compile(
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    seen = set()
     for item in items:
+        if (function := item.nodeid.partition("[")[0]) in seen:
+            item.add_marker("further")
+        seen.add(function)
         if _EXHAUSTIVE.search(item.nodeid):
             item.add_marker("exhaustive")

@@ -163,7 +163,7 @@ class Fit(Displayed):
         119
         """
         if not (is_number(age) and 0 <= age < np.inf):
-            raise InputError(f"age is one number in the data's unit, zero or more; got {age!r}.")
+            raise InputError(f"age must be one number, 0 or more, in the data's unit: got {age!r}.")
         if is_number(prob) and prob > 1:
             raise InputError(f"prob must be below 1, such as 0.95. For an age, say age={prob:g}.")
         name = f"Life of a unit aged {age:g}" if age else "Life of a new unit"
