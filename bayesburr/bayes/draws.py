@@ -8,6 +8,7 @@ from bayesburr.families.namespace import Array, Parameters
 from bayesburr.results.losses import Averaging, GeneralEntropy, Linex, Squared
 from bayesburr.results.quantity import Quantity
 
+_NO_VARIANCE = 0.5  # the Pareto shape from which a tail has none
 _MEANS = (Squared(), Linex(0), GeneralEntropy(-1))
 
 
@@ -38,7 +39,7 @@ def estimate(values: Array, loss: Averaging, quantity: Quantity, has_mean: bool)
 def lack_a_mean(draws: Parameters) -> list[str]:
     """The parameters whose tails are too heavy for a mean of these draws to be trusted."""
     with np.errstate(divide="ignore"):
-        return [n for n, v in draws.items() if _heaviest_tail(np.log(np.abs(v))) > RELIABLE_K]
+        return [n for n, v in draws.items() if _heaviest_tail(np.log(np.abs(v))) > _NO_VARIANCE]
 
 
 def _heaviest_tail(log_terms: Array) -> float:

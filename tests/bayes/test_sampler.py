@@ -130,7 +130,10 @@ def test_jumps_do_not_hide_frozen_chains(monkeypatch):
 def test_a_parameter_with_hardly_a_mean_is_doubted():
     # The posterior is InverseGamma(1.001, 3.001), with a mean of 3001 that no draws can show.
     priors = {"scale": pm.InverseGamma.dist(0.001, 0.001)}
-    fit = bb.fit([3.0], "exponential", priors=priors, **QUIET)
-    assert any("few extreme draws" in note for note in fit.notes)
-    with pytest.warns(bb.BayesBurrWarning, match="few extreme draws"):
-        fit.estimate("scale")
+    fits = [
+        bb.fit([3.0], "exponential", priors=priors, seed=s, progressbar=False) for s in range(6)
+    ]
+    assert all("few extreme draws" in " ".join(fit.notes) for fit in fits)
+    with pytest.warns(bb.BayesBurrWarning, match="few extreme draws") as caught:
+        [fit.estimate("scale") for fit in fits]
+    assert len(caught) >= 4  # the tail's estimated shape scatters about 1
