@@ -25,9 +25,13 @@ class Block(NamedTuple):
         return np.random.default_rng(self.key)
 
 
+def block_size(units: int, most: int) -> int:
+    return int(np.clip(_VALUES_A_BLOCK // units, 1, most))
+
+
 def blocks(total: int, units: int, key: Sequence[int], most: int = 500) -> list[Block]:
     """Split replicates of `units` values each. The split depends on the job, not the workers."""
-    size = int(np.clip(_VALUES_A_BLOCK // units, 1, most))
+    size = block_size(units, most)
     return [Block(min(size, total - start), (*key, start)) for start in range(0, total, size)]
 
 

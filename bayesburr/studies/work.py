@@ -31,20 +31,18 @@ class Work:
     prob: float
     count: int
 
-    def _blocks(self, seed: int, setting: int, n: int) -> list[Block]:
-        return parallel.blocks(self.count, n, (seed, setting, n), _MOST_DRAWN)
-
     def _pieces(self, seed: int, setting: int, n: int) -> Iterator[Block]:
         most = min(estimator.fits_a_piece or _MOST_DRAWN for estimator in self.estimators[setting])
-        for block in self._blocks(seed, setting, n):
+        for block in parallel.blocks(self.count, n, (seed, setting, n), _MOST_DRAWN):
             for start in range(0, block.size, most):
                 yield Block(min(most, block.size - start), (seed, setting, n, block.key[3] + start))
 
     def __call__(self, piece: Block) -> Array:
         seed, setting, n, first = piece.key
-        blocks = self._blocks(seed, setting, n)
-        number, start = divmod(first, blocks[0].size)
-        size, rng = blocks[number].size, blocks[number].generator()
+        full = parallel.block_size(n, _MOST_DRAWN)
+        start = first % full
+        block = Block(min(full, self.count - first + start), (seed, setting, n, first - start))
+        size, rng = block.size, block.generator()
         own = np.s_[start : start + piece.size]
         batch = self.design.draw(self.laws[setting], n, size, rng)[own]
         seeds = rng.integers(2**53, size=size)[own]
