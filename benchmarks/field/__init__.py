@@ -1,0 +1,1 @@
+"""The parts of the grid that tries the defaults on field data."""
