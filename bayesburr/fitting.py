@@ -1,6 +1,6 @@
 """The one entry point to every method."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -12,10 +12,11 @@ from bayesburr.classical.rival import Rival, scipy_law
 from bayesburr.classical.umvue import fit_umvue
 from bayesburr.empirical.fit import fit_eb, fit_groups
 from bayesburr.empirical.pooled import PooledFit
-from bayesburr.errors import InputError, naming_group, unknown
+from bayesburr.errors import InputError, naming_group, unknown, warn
 from bayesburr.families import Family, resolve
-from bayesburr.observations import as_data
-from bayesburr.results import Task
+from bayesburr.observations import Data, Sample, as_data
+from bayesburr.observations.ties import doubt_about_ties, too_coarse_to_space, with_exact_values
+from bayesburr.results import Fit, Task
 from bayesburr.results.task import METHODS
 
 _FITTERS: dict[str, Callable[..., Any]] = {
@@ -28,6 +29,7 @@ _FITTERS: dict[str, Callable[..., Any]] = {
 }
 TAKE_PRIORS = ("bayes", "map")
 _ABOUT_THE_DATA = {"event", "event_observed", "censored", "entry", "cutoff", "counts", "weights"}
+_ABOUT_THE_DATA |= {"resolution"}
 _HABITS = {"random_seed": "seed", "random_state": "seed", "rng": "seed", "how": "method"}
 _OWN = ["method", "fixed", "priors", "seed", "progressbar", "draws", "tune", "chains"]
 
@@ -91,18 +93,43 @@ def fit(
     options_of(_FITTERS[method], options, f"method={method!r}")
     held, given, number = held_values(law, fixed), _mapping("priors", priors), seed_number(seed)
 
-    def task(data: Any, offset: int = 0) -> Task:
-        return Task(as_data(data), law, method, held, given, number + offset, progressbar, options)
+    def task(data: Data, offset: int = 0) -> Task:
+        # A gamma prior is conjugate for exact values only.
+        data = with_exact_values(data) if method == "eb" else data
+        return Task(data, law, method, held, given, number + offset, progressbar, options)
 
-    if isinstance(law, Rival):
-        law.start_from_scipy(as_data(data)._rows, held)
     if method != "eb" or (groups := _groups(data)) is None:
-        return _FITTERS[method](task(data), **options)
+        data = as_data(data)
+        if method == "umvue" and getattr(data, "resolution", None):
+            raise InputError("No estimate from rounded values is exactly unbiased. Use 'mle'.")
+        if isinstance(law, Rival):
+            law.start_from_scipy(data._rows, held)
+        result = _FITTERS[method](task(data), **options)
+        _note_rounding([(result, data)])
+        return result
     tasks = {}
     for offset, (label, group) in enumerate(groups.items()):
         with naming_group(label):
-            tasks[label] = task(group, offset)
-    return PooledFit(fit_groups(tasks, **options), as_list=not isinstance(data, Mapping))
+            groups[label] = as_data(group)
+            tasks[label] = task(groups[label], offset)
+    fits = fit_groups(tasks, **options)
+    _note_rounding((fits[label], group) for label, group in groups.items())
+    return PooledFit(fits, as_list=not isinstance(data, Mapping))
+
+
+def _note_rounding(fitted: Iterable[tuple[Fit, Data]]) -> None:
+    """Note the rounding that each fit to its data ignores, with one warning for them all."""
+    doubts = []
+    for result, data in fitted:
+        note = doubt = doubt_about_ties(data)
+        if isinstance(data, Sample) and data.resolution and result.data is not data:
+            note = "Empirical Bayes takes rounded values as exact, spaced over their intervals."
+            if too_coarse_to_space(data):
+                note = doubt = f"{note} These are coarse enough to bias it; use method='bayes'."
+        result.notes += (note,) if note else ()
+        doubts += [doubt] if doubt else []
+    if doubts:
+        warn(doubts[0])
 
 
 def family_of(family: Any) -> Family:

@@ -13,6 +13,7 @@ from bayesburr.families.logspace import level_from_logcdf, logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.likelihood import Likelihood
 from bayesburr.observations import Records
+from bayesburr.observations.rounding import spread_out
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.steps import Steps, anderson_darling, cramer_von_mises
 from bayesburr.optimise.problem import Problem, likelihood_problem
@@ -29,10 +30,11 @@ def check_data(task: Task) -> None:
     """Refuse data for which the method has no sound definition."""
     if task.method not in (*DISTANCES, "mps"):
         return
-    name, rows = f"method={task.method!r} ({METHODS[task.method]})", task.rows
+    name = f"method={task.method!r} ({METHODS[task.method]})"
     advice = "Use 'mle' or 'bayes'."
     if isinstance(task.data, Records):
         raise InputError(f"{name} assumes an independent sample, which records are not. {advice}")
+    rows = task.data._recorded
     if not rows.right_censored_at_most or rows.late.any() or rows.cut_off.any():
         raise InputError(
             f"{name} takes complete or right-censored samples, with no left or interval "
@@ -40,6 +42,15 @@ def check_data(task: Task) -> None:
         )
     if (form := task.options.get("form", "log")) not in ("log", "quantile"):
         raise unknown("form", form, ["log", "quantile"])
+    if (
+        task.method == "percentile"
+        and form == "log"
+        and (task.rows.count[task.rows.left_censored]).any()
+    ):
+        raise InputError(
+            f"{name} rests on the logs of the least values, which rounding to 0 has lost. Use "
+            "form='quantile', or 'mle'."
+        )
 
 
 def problem_of(task: Task, rows: Rows | None = None) -> Problem:
@@ -53,8 +64,8 @@ def problem_of(task: Task, rows: Rows | None = None) -> Problem:
     if task.method not in (*DISTANCES, "mps"):
         return likelihood_problem(family, task.fixed, rows)
 
-    units = (rows if rows.lower.ndim == 2 else rows.units()).as_batch()
-    steps, marks = Steps(units.lower, units.exact), rows.landmarks
+    units = rows.each_failure() if rows.right_censored_at_most else spread_out(rows)
+    steps, marks = Steps(units.lower, units.exact, units.count), rows.landmarks
     if task.method == "mps":
         likelihood = Likelihood(_spacings(steps, np.reshape(marks.spread, (-1, 1))))
         is_spike = spike_test(family, task.fixed, rows)
@@ -76,7 +87,15 @@ def _spacings(steps: Steps, spread: Array) -> Rows:
     tied, halfway = time - previous < _TIE * spread * time, (time + previous) / 2
     lower = np.where(steps.failed, np.where(tied, halfway, previous), time)
     upper = np.where(steps.failed, np.where(tied, halfway, time), np.inf)
-    return Rows.joined(Rows.of(lower, upper), Rows.of(latest[:, -1:], np.inf))
+    return Rows.joined(Rows.of(lower, upper, count=steps.count), Rows.of(latest[:, -1:], np.inf))
+
+
+def _variance(values: Array, where: Array) -> Array:
+    """That of each line's values `where`, as a column; 1 if they do not vary."""
+    share = where / np.maximum(where.sum(axis=1, keepdims=True), 1)
+    deviations = values - (share * values).sum(axis=1, keepdims=True)
+    variance = (share * deviations**2).sum(axis=1, keepdims=True)
+    return np.where(variance > 1e-30, variance, 1.0)
 
 
 class _Distance:
@@ -84,6 +103,7 @@ class _Distance:
 
     def __init__(self, form: str, steps: Steps) -> None:
         self._form, self._time = form, steps.time
+        self._last = steps.time.max(axis=1, where=steps.real, initial=0.0, keepdims=True)
         position = np.where(steps.failed, steps.rank / (steps.n + 1), 0.5)
         targets: dict[str, Any] = {
             "ls": lambda: (position, 6.0 * steps.failed),
@@ -93,8 +113,7 @@ class _Distance:
             "percentile": lambda: (np.log(position), steps.failed / 4),
             "quantile": lambda: (
                 level_from_logcdf(NUMPY, np.log(position)),
-                steps.failed
-                / (2 * np.var(steps.time / steps.time[:, -1:], axis=1, keepdims=True) + 1e-30),
+                steps.failed / (2 * _variance(steps.time / self._last, steps.failed)),
             ),
         }
         self._target, self._weight = targets[form]()
@@ -102,7 +121,7 @@ class _Distance:
     def __call__(self, family: Family, params: Parameters, which: Array) -> Array:
         time, target, weight = (a[which, None] for a in (self._time, self._target, self._weight))
         if self._form == "quantile":
-            errors = (family.quantile(NUMPY, target, **params) - time) / time[..., -1:]
+            errors = (family.quantile(NUMPY, target, **params) - time) / self._last[which, None]
         elif self._form == "percentile":
             errors = family.logcdf(NUMPY, time, **params) - target
         elif self._form == "ad":

@@ -100,11 +100,12 @@ def _floats(name: str, raw: Array) -> Column:
     return numbers.to_numpy(dtype=float, na_value=np.nan, copy=True)
 
 
-def times(name: str, values: Any, *, if_zero: str) -> Column:
-    """Return positive finite times; `if_zero` is the advice that goes with a zero."""
+def times(name: str, values: Any, *, if_zero: str | None) -> Column:
+    """Return finite times; `if_zero` is the advice that goes with a zero, or None to allow it."""
     found = column(name, values)
     refuse(np.isnan(found), lambda i: f"{name} is missing (NaN). Fill it in or drop the row.")
-    refuse(found == 0, lambda i: f"{name} is zero, but must be positive. {if_zero}")
+    if if_zero is not None:
+        refuse(found == 0, lambda i: f"{name} is zero, but must be positive. {if_zero}")
     refuse(
         found < 0,
         lambda i: (

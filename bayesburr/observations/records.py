@@ -125,7 +125,7 @@ class Records:
         [1871, 1872, 1874, 1878, 1879]
         """
         if isinstance(series, Sample):
-            if not series._rows.complete or (series.counts != 1).any():
+            if not series._recorded.complete or (series.counts != 1).any():
                 raise InputError("Records need a series of exact values: no censoring or counts.")
             unit, series = series.unit, series.time
         unit, (numbers,) = in_one_unit(unit, series=series)

@@ -14,6 +14,8 @@ from bayesburr.families.parameter import Landmarks
 
 Column = NDArray[np.float64]
 
+_A_ROW_EACH = "This step needs a row for each; fits by 'mle' and 'bayes' do not."
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -119,10 +121,41 @@ class Rows:
         """One row a unit."""
         if (self.count == 1).all():
             return self
-        advice = "This step needs a row for each; fits by 'mle' and 'bayes' do not."
-        limits.within("The number of units", self.total(), limits.ROWS, advice)
+        limits.within("The number of units", self.total(), limits.ROWS, _A_ROW_EACH)
         each = self[np.repeat(np.arange(len(self)), self.count.astype(np.int64))]
         return Rows.of(each.lower, each.upper, each.entry, each.cutoff)
+
+    def each_failure(self) -> "Rows":
+        """A batch with one row a failure, in the same order; survivors stay counted."""
+        batch = self.as_batch()
+        running = batch.right_censored
+        if ((batch.count == 1) | (running & (batch.count > 0))).all():
+            return batch
+        source, real = slots(np.where(running, batch.count > 0, batch.count))
+        each = batch.along(source)
+        count = np.where(each.right_censored, each.count, 1.0) * real
+        return Rows.of(each.lower, each.upper, each.entry, each.cutoff, count)
+
+    def along(self, index: Array) -> "Rows":
+        """For each data set of a batch, the rows that its own line of `index` numbers."""
+        return Rows.of(*(np.take_along_axis(c, index, -1) for c in self.columns().values()))
+
+    def merged(self) -> "Rows":
+        """A batch in which each data set's rows are in order, with equal ones counted together."""
+        batch = self.as_batch()
+        keys = batch.cutoff, batch.entry, batch.upper, batch.lower, batch.count == 0
+        batch = batch.along(np.lexsort(keys, axis=-1))
+        ends = np.stack([batch.lower, batch.upper, batch.entry, batch.cutoff])
+        new = batch.count > 0
+        new[:, 1:] &= (ends[..., 1:] != ends[..., :-1]).any(axis=0)
+        source, _ = slots(new)
+        sets, width = source.shape
+        group = np.maximum(new.cumsum(axis=1) - 1, 0) + width * np.arange(sets)[:, None]
+        count, offset = (
+            np.bincount(group.ravel(), column.ravel(), source.size).reshape(source.shape)
+            for column in (batch.count, batch.offset)
+        )
+        return replace(batch.along(source), count=count, offset=offset)
 
     def total(self, where: Array = slice(None)) -> int:
         """The number of units in the chosen rows."""
@@ -201,3 +234,14 @@ class Rows:
             np.minimum(largest, 1e290) * 1e12,
         )
         return Landmarks(np.exp(centre), largest, first_failure, spread, level)
+
+
+def slots(copies: Array) -> tuple[Array, Array]:
+    """Each line's column numbers, each repeated `copies` times; and which are not padding."""
+    copies = copies.astype(np.int64)
+    totals = copies.sum(axis=1, keepdims=True)
+    limits.within("The number of failures", totals.max(), limits.ROWS, _A_ROW_EACH)
+    real = np.arange(max(totals.max(), 1)) < totals
+    source = np.zeros(real.shape, dtype=np.int64)
+    source[real] = np.repeat(np.tile(np.arange(copies.shape[1]), len(copies)), copies.ravel())
+    return source, real

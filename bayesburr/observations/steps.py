@@ -13,27 +13,31 @@ from bayesburr.families.namespace import Array
 
 
 class Steps:
-    """A batch of samples, each sorted along the last axis; units that are not `real` are padding.
+    """A batch of samples, each sorted along the last axis; a `count` of zero is padding.
+
+    Each failure has a row of its own, whereas a row of survivors may count many.
 
     Attributes
     ----------
-    time, failed
+    time, failed, count
+    real : which rows are not padding
     n : the number of units in each sample, as a column
     before, after : the curve on either side of each unit
     """
 
-    def __init__(self, time: Array, failed: Array, real: Array = True) -> None:
-        time, failed, real = np.broadcast_arrays(time, failed, real)
+    def __init__(self, time: Array, failed: Array, count: Array = 1) -> None:
+        time, failed, count = np.broadcast_arrays(time, failed, count)
+        real = count > 0
         if failed.all() and real.all():
-            self.time, self.failed, self.real = np.sort(time, axis=-1), failed, real
+            self.time, self.failed, self.count = np.sort(time, axis=-1), failed, count
         else:
             # At a tie, a failure comes before a withdrawal.
             order = np.lexsort((~failed, time, ~real), axis=-1)
-            self.time, self.failed, self.real = (
-                np.take_along_axis(column, order, -1) for column in (time, failed & real, real)
+            self.time, self.failed, self.count = (
+                np.take_along_axis(column, order, -1) for column in (time, failed & real, count)
             )
-        self.n = real.sum(axis=-1, keepdims=True)
-        self._at_risk = np.maximum(self.n - np.arange(time.shape[-1]), 1)
+        self.real, self.n = self.count > 0, count.sum(axis=-1, keepdims=True)
+        self._at_risk = np.maximum(self.n - self.count.cumsum(axis=-1) + self.count, 1)
         self.after = 1 - np.cumprod(1 - self.failed / self._at_risk, axis=-1)
         self.before = np.concatenate([np.zeros_like(self.after[..., :1]), self.after[..., :-1]], -1)
 

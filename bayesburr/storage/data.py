@@ -1,6 +1,7 @@
 """Samples and records as plain data."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from bayesburr.errors import silenced
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Records, Sample
+from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows
 
 COLUMNS = ("lower", "upper", "entry", "cutoff", "count")
@@ -20,17 +22,37 @@ def encoded(data: Data) -> dict[str, Any]:
         names = ("values", "kind", "k", "positions", "length")
         about["records"] = {name: getattr(data, name) for name in names}
         about["records"] |= {"times": _labels(data.times), "doubt": data._doubt}
+    elif data.resolution:
+        recorded = data._recorded
+        about["resolution"] = data.resolution
+        about["recorded"] = np.unique(recorded.lower[recorded.exact])
     return about
 
 
 def decoded(about: Mapping[str, Any], columns: Mapping[str, Array]) -> Data:
     if (saved := about["records"]) is None:
-        return Sample._of(Rows.of(*(columns[name] for name in COLUMNS)), about["unit"])
+        rows = Rows.of(*(columns[name] for name in COLUMNS))
+        if step := about.get("resolution"):
+            rows = _as_recorded(rows, np.array(about["recorded"], dtype=float), step)
+        return Sample._of(rows, about["unit"], step)
     form = {name: saved[name] for name in ("kind", "k", "length")}
     with silenced():  # it was said when they were made
         records = Records(saved["values"], times=saved["positions"], unit=about["unit"], **form)
     records.times, records._doubt = _times(saved["times"]), saved["doubt"]
     return records
+
+
+def _as_recorded(rows: Rows, values: Array, step: float) -> Rows:
+    """The rows with each rounding interval as the one of the recorded `values` that it holds."""
+    if not len(values):
+        return rows
+    middle = np.where(rows.left_censored, rows.upper / 2, rows.time)
+    nearest = values[np.searchsorted((values[:-1] + values[1:]) / 2, middle)]
+    points = replace(rows, lower=nearest, upper=nearest)
+    cells = Grid.of(Rows.of(values, values), step).widened(points)
+    rounded = (cells.lower == rows.lower) & (cells.upper == rows.upper)
+    lower, upper = (np.where(rounded, nearest, end) for end in (rows.lower, rows.upper))
+    return replace(rows, lower=lower, upper=upper)
 
 
 def _labels(times: Any) -> dict[str, Any] | None:
