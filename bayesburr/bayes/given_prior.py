@@ -13,12 +13,11 @@ from pymc.distributions.shape_utils import change_dist_size
 from pymc.distributions.transforms import _default_transform
 from pymc.logprob.utils import ParameterValueError
 from pymc.printing import str_for_dist
-from pytensor.graph.basic import Constant
 from pytensor.graph.traversal import ancestors
 from pytensor.tensor.random.basic import ExponentialRV, GammaRV
 from pytensor.tensor.random.op import RandomVariable
-from pytensor.tensor.random.type import RandomType
 
+from bayesburr.bayes.fingerprint import fingerprint
 from bayesburr.bayes.prior_forms import INTERPRET, arguments, form_of, in_words, interpret
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
@@ -63,7 +62,9 @@ class GivenPrior:
 
     @property
     def key(self) -> Hashable:
-        return tuple(map(_fingerprint, ancestors([self.dist])))
+        """All that a compiled model takes from the prior: its bounds and its log density."""
+        value = pt.dscalar()
+        return self.bounds, fingerprint([value], [pm.logp(self.dist, value)])
 
     def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         value = params[self._name]
@@ -115,15 +116,6 @@ class UnsavedPrior:
 
 def given_prior(parameter: Parameter, given: Any) -> Any:
     return given if isinstance(given, UnsavedPrior) else GivenPrior(parameter, given)
-
-
-def _fingerprint(variable: Array) -> Hashable:
-    if variable.owner:
-        return type(variable.owner.op).__name__, str(variable.owner.op), len(variable.owner.inputs)
-    if isinstance(variable.type, RandomType):
-        return None
-    value = variable.data if isinstance(variable, Constant) else variable.get_value()
-    return repr(np.asarray(value).tolist())
 
 
 def _scalar_distribution(name: str, given: Any) -> Array:
