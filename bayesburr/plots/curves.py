@@ -1,17 +1,16 @@
 """A fitted function of time, with its band, over the data."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from bayesburr.families.namespace import Array
-from bayesburr.observations import Data, Sample
-from bayesburr.observations.nonparametric import Empirical, empirical
-from bayesburr.observations.rows import Rows
+from bayesburr.observations import Sample, require_one_unit
 from bayesburr.plots import style
-from bayesburr.results.quantity import Quantity
+from bayesburr.plots.footing import Footing
+from bayesburr.plots.observed import TimeAxis, histogram, rug, staircase, survival_limits
 
 if TYPE_CHECKING:
     from bayesburr.results import Fit
@@ -23,64 +22,68 @@ LABELS = {
     "hazard": "hazard",
     "cumhazard": "cumulative hazard",
 }
-_GRID = 200
-_SKEWED = 25  # the largest time over the median, beyond which time is drawn on a log axis
-
-
-class TimeAxis(NamedTuple):
-    """Where along time to draw."""
-
-    grid: Array
-    log: bool
-
-    @classmethod
-    def of(cls, rows: Rows) -> "TimeAxis":
-        first, middle, last = np.quantile(rows.time[rows.count > 0], [0, 0.5, 1])
-        if last > _SKEWED * middle:
-            return cls(np.geomspace(first / 1.5, last * 1.5, _GRID), True)
-        start = max(first - 0.3 * (last - first), 0.0) if last < 2 * first < 2 * last else 0.0
-        end = last + 0.12 * (last - start)
-        return cls(np.linspace(start, end, _GRID + 1)[1:], False)
-
-    def apply(self, ax: Axes, data: Data) -> None:
-        style.number_axis(ax, self.log)
-        start = self.grid[0] if self.log else 2 * self.grid[0] - self.grid[1]
-        ax.set(xlim=(start, self.grid[-1]), xlabel=style.value_label(data))
 
 
 def plot_curves(fits: Mapping[str, "Fit"], kind: str, ax: Axes | None, prob: float) -> Axes:
-    """One function for each labelled fit to the same data; a lone fit gets its band."""
-    ax, first = style.axes(ax), next(iter(fits.values()))
-    time = TimeAxis.of(first._task.rows)
-    # On a log axis, areas mean something only for the density of log time.
-    stretch = time.grid * np.log(10) if kind == "pdf" and time.log else 1.0
-    heights = [_draw_data(ax, first, kind, time)]
-    # A hazard may soar at the end of the data and beyond, and would flatten all before it.
-    end = np.quantile(first._task.rows.time, 0.75) if kind == "hazard" else np.inf
-    early = time.grid <= max(end, time.grid[10])
+    """One function for each labelled fit, beside its own data; a lone fit gets its band."""
+    require_one_unit(fit.data for fit in fits.values())
+    ax, footings = style.axes(ax), _footings(fits)
+    distinct = list(dict.fromkeys(footings.values()))
+    time, drawn, heights = TimeAxis.of(*distinct), [], []
+    one_window = kind == "hazard" or len({(f.entry, f.cutoff) for f in distinct}) == 1
+    for place, footing in enumerate(distinct):
+        look: dict[str, Any] = {}
+        if len(distinct) > 1:
+            labels = [label for label in fits if footings[label] is footing]
+            look["color"] = style.line_style(list(fits).index(labels[0]))["color"]
+            look["label"] = style.literal(f"data of {' and '.join(labels)}")
+        drawn.append(_draw_data(ax, footing, kind, time, place, look))
+        heights.append(np.nanmax(drawn[-1], initial=0.0))
+
     for number, (label, fit) in enumerate(fits.items()):
-        line, band = fit._curve(Quantity(fit._family, kind, (time.grid,)), prob)
-        look = style.line_style(number)
-        ax.plot(time.grid, line * stretch, label=style.literal(label), **look)
-        heights.append(min(_height(line * stretch), 4 * _height((line * stretch)[early])))
+        footing, label = footings[label], style.literal(label)
+        grid = time.grid if kind == "hazard" else footing.inside(time.grid)
+        line, band = footing.curve(fit, kind, grid, prob)
+        # On a log axis, areas mean something only for the density of log time.
+        stretch = grid * np.log(10) if kind == "pdf" and time.log else 1.0
+        drawn.append(line := line * stretch)
+        label = label if one_window else footing.label(label)
+        ax.plot(grid, line, label=label, **style.line_style(number))
+        heights.append(_height_to_show(kind, footing, grid, line))
         if band is not None and len(fits) == 1:
             lower, upper = (end * stretch for end in band)
-            style.band(ax, time.grid, lower, upper, label=style.band_label(fit, prob))
+            style.band(ax, grid, lower, upper, label=style.band_label(fit, prob))
             heights.append(min(_height(upper), 2.5 * heights[-1]))
+            drawn.append(np.maximum(lower, 1 - 2 * (1 - line)))
 
-    time.apply(ax, first.data)
-    top = min(1.1 * max(heights), 1.02) if kind == "cdf" else 1.1 * max(heights)
-    bottom = 0.0
+    time.apply(ax, next((f.data for f in distinct if f.data.unit), distinct[0].data))
     if kind == "sf":
-        lowest = min(
-            np.nanmin(np.asarray(line.get_ydata()), initial=1.0) for line in ax.get_lines()
-        )
-        bottom = max(1 - 1.5 * (1 - lowest), 0.0)
-        top = 1 + 0.02 * (1 - bottom)
+        survival_limits(ax, np.concatenate(drawn))
+    else:
+        ax.set_ylim(0, min(1.1 * max(heights), 1.02 if kind == "cdf" else np.inf) or None)
     label = "density per decade" if kind == "pdf" and time.log else LABELS[kind]
-    ax.set(ylim=(bottom, top), ylabel=label)
+    ax.set_ylabel(distinct[0].label(label) if one_window and kind != "hazard" else label)
     style.legend(ax)
     return ax
+
+
+def _footings(fits: Mapping[str, "Fit"]) -> dict[str, Footing]:
+    """Each fit's footing; fits to the same data share one."""
+    found: dict[str, Footing] = {}
+    for label, fit in fits.items():
+        data = fit.data
+        same = (f for f in found.values() if f.data is data or f.data._rows.same_as(data._rows))
+        found[label] = next(same, None) or Footing.of(data)
+    return found
+
+
+def _height_to_show(kind: str, footing: Footing, grid: Array, line: Array) -> float:
+    """A hazard may soar at the end of the data and beyond, and would flatten all before it."""
+    if kind not in ("hazard", "cumhazard"):
+        return _height(line)
+    share, room = (0.75, 4) if kind == "hazard" else (1, 1.5)
+    end = max(np.quantile(footing.rows.time, share), grid[:11].max())
+    return min(_height(line), room * _height(line[grid <= end]))
 
 
 def _height(values: Array) -> float:
@@ -89,81 +92,14 @@ def _height(values: Array) -> float:
     return float(min(finite.max(), 1.5 * finite[4:].max())) if len(finite) > 4 else 0.0
 
 
-def fitted_start(fit: "Fit") -> float:
-    """The fitted share that fails before the first unit enters."""
-    return float(fit._curve(Quantity(fit._family, "cdf", (fit._task.rows.entry.min(),)), 0.5)[0])
-
-
-def observed_cdf(fit: "Fit") -> Empirical:
-    """The nonparametric cdf, given the fitted mass where truncation leaves the data blind."""
-    rows = fit._task.rows
-    estimate, window = empirical(rows), np.array([rows.entry.min(), rows.cutoff.max()])
-    (before, by_end), _ = fit._curve(Quantity(fit._family, "cdf", (window,)), 0.5)
-    return estimate._replace(cdf=before + (by_end - before) * estimate.cdf)
-
-
-def _draw_data(ax: Axes, fit: "Fit", kind: str, time: TimeAxis) -> float:
-    """Draw the data as `kind` shows them, and return the height that they need."""
-    rows = fit._task.rows
-    if kind == "hazard" or not isinstance(fit.data, Sample) or rows.right_censored.all():
-        rug(ax, fit.data)
-        return 0.0
-    estimate = observed_cdf(fit)
-    start = fitted_start(fit)
+def _draw_data(
+    ax: Axes, footing: Footing, kind: str, time: TimeAxis, place: int, look: dict[str, Any]
+) -> Array:
+    """Draw the data as `kind` shows them, and return the heights that they reach."""
+    if kind == "hazard" or not footing.has_curve:
+        label = "failures" if isinstance(footing.data, Sample) else "records"
+        rug(ax, footing.data, 0.02 + 0.035 * place, **look or dict(color=style.ink(), label=label))
+        return np.empty(0)
     if kind == "pdf":
-        return histogram(ax, rows, estimate, time, start)
-    return staircase(ax, rows, estimate, kind, start)
-
-
-def corners(rows: Rows, estimate: Empirical, start: float) -> tuple[Array, Array]:
-    """The cdf as a line: upright at an exact value, sloping across an interval."""
-    kept = style.thinned(len(estimate.cdf))
-    levels = np.append(start, estimate.cdf[kept])
-    times = np.column_stack([estimate.start[kept], estimate.end[kept]]).ravel()
-    last = max(rows.lower.max(), times.max(initial=0.0))
-    return np.concatenate([[rows.entry.min()], times, [last]]), np.repeat(levels, 2)
-
-
-def staircase(ax: Axes, rows: Rows, estimate: Empirical, kind: str, start: float = 0.0) -> float:
-    times, cdf = corners(rows, estimate, start)
-    with np.errstate(divide="ignore"):
-        heights = {"cdf": cdf, "sf": 1 - cdf, "cumhazard": -np.log1p(-np.minimum(cdf, 1))}[kind]
-    heights = np.where(
-        np.isfinite(heights) & ((cdf < 1 - 1e-9) | (kind != "cumhazard")), heights, np.nan
-    )
-    ax.plot(times, heights, color=style.ink(), linewidth=1, label=estimate.name)
-    running = np.unique(rows.lower[rows.right_censored & (rows.count > 0)])
-    if 0 < len(running) <= 200:
-        marks = np.interp(running, times, heights)
-        ax.plot(running, marks, "|", color=style.ink(), markersize=6, label="censored")
-    return float(np.nanmax(heights))
-
-
-def histogram(
-    ax: Axes, rows: Rows, estimate: Empirical, time: TimeAxis, start: float = 0.0
-) -> float:
-    """Bars of the nonparametric estimate's mass, which allow for censoring."""
-    scale, back = (np.log10, lambda x: 10**x) if time.log else (np.positive, np.positive)
-    times, cdf = corners(rows, estimate, start)
-    bins = int(np.clip(1.2 * np.sqrt(rows.total(~rows.right_censored)), 3, 50))
-    low = max(estimate.start.min(), time.grid[0]) if time.log else estimate.start.min()
-    high = times[-1]
-    if high <= low:
-        low, high = 0.95 * high, 1.05 * high
-    edges = back(np.linspace(scale(low), scale(high), bins + 1))
-    reach = np.interp(edges, times, cdf)
-    reach[0], reach[-1] = start, cdf[-1]
-    heights = np.diff(reach) / np.diff(scale(edges))
-    label = "data" if estimate.name == "empirical" else f"data ({estimate.name})"
-    ax.stairs(heights, edges, fill=True, color=style.MUTED, alpha=0.4, label=label)
-    return float(heights.max())
-
-
-def rug(ax: Axes, data: Data) -> None:
-    rows = data._rows
-    times = np.sort(rows.time[rows.exact] if rows.exact.any() else rows.time[~rows.right_censored])
-    times = times[style.thinned(len(times))]
-    if len(times):
-        label = "failures" if isinstance(data, Sample) else "records"
-        heights, place = np.full(len(times), 0.02), ax.get_xaxis_transform()
-        ax.plot(times, heights, "|", label=label, color=style.ink(), alpha=0.6, transform=place)
+        return histogram(ax, footing, time, **look)
+    return staircase(ax, footing, kind, **look)

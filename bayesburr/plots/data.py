@@ -6,11 +6,19 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayesburr.errors import InputError, unknown
-from bayesburr.families.namespace import Array
+from bayesburr.families.namespace import Array, Formula
 from bayesburr.observations import Sample
-from bayesburr.observations.nonparametric import Empirical, empirical
 from bayesburr.plots import style
-from bayesburr.plots.curves import TimeAxis, corners, histogram, staircase
+from bayesburr.plots.footing import Footing
+from bayesburr.plots.observed import (
+    TimeAxis,
+    cells,
+    corners,
+    end_of_watch,
+    histogram,
+    staircase,
+    survival_limits,
+)
 
 
 def plot_sample(sample: Sample, kind: str | None, ax: Axes | None) -> Any:
@@ -18,14 +26,14 @@ def plot_sample(sample: Sample, kind: str | None, ax: Axes | None) -> Any:
         raise unknown("kind of plot", kind, _KINDS)
     if not sample._rows.total(~sample._rows.right_censored):
         raise InputError("No unit has failed, so there is nothing to draw. Fit with 'bayes'.")
-    estimate = empirical(sample._rows)
+    footing = Footing.of(sample)
     if kind is not None:
-        _KINDS[kind](sample, estimate, ax := style.axes(ax))
+        _KINDS[kind](footing, ax := style.axes(ax))
         return ax
     style.refuse_axes(ax, "Name a kind, such as 'ttt'.")
     figure, panels = style.wrapped(4, repr(sample))
     for draw, panel in zip(_KINDS.values(), panels, strict=True):
-        draw(sample, estimate, panel)
+        draw(footing, panel)
     return figure
 
 
@@ -35,67 +43,106 @@ def plot_data_of(kind: str, fit: Any, ax: Axes | None, prob: float) -> Axes:
     return plot_sample(fit.data, kind, ax)
 
 
-def _survival(sample: Sample, estimate: Empirical, ax: Axes) -> None:
-    staircase(ax, sample._rows, estimate, "sf")
-    TimeAxis.of(sample._rows).apply(ax, sample)
-    ax.set(ylabel="survival", ylim=(0, 1.02))
+def _survival(footing: Footing, ax: Axes) -> None:
+    survival_limits(ax, staircase(ax, footing, "sf"))
+    TimeAxis.of(footing).apply(ax, footing.data)
+    ax.set_ylabel(footing.label("survival"))
     style.legend(ax)
 
 
-def total_time_on_test(estimate: Empirical) -> tuple[Array, Array]:
+def total_time_on_test(footing: Footing) -> tuple[Array, Array]:
     """The scaled transform: the area under the survival curve, against the share failed."""
-    times, cdf = (estimate.start + estimate.end) / 2, np.append(0.0, estimate.cdf)
-    area = np.append(0.0, np.cumsum(np.diff(times, prepend=0.0) * (1 - cdf[:-1])))
+    times, cdf = corners(footing)
+    area = np.append(0.0, np.cumsum(np.diff(times) * (1 - (cdf[1:] + cdf[:-1]) / 2)))
+    cdf, area = cdf[:-1:2], area[:-1:2]  # at the start, and at the top of each step
     return cdf / cdf[-1], area / area[-1]
 
 
-def _ttt(sample: Sample, estimate: Empirical, ax: Axes) -> None:
-    shares, area = total_time_on_test(estimate)
+def _ttt(footing: Footing, ax: Axes) -> None:
+    shares, area = total_time_on_test(footing)
     kept = style.thinned(len(shares))
     ax.plot(shares[kept], area[kept], color=style.FIT, label="data")
     ax.plot([0, 1], [0, 1], "--", color=style.MUTED, linewidth=1, label="constant hazard")
-    ax.set(xlabel="share of failures", ylabel="scaled total time on test", xlim=(0, 1), ylim=(0, 1))
-    ax.set_title("concave: hazard rises; convex: it falls", size="small")
+    ax.set(xlabel="share of failures", xlim=(0, 1), ylim=(0, 1))
+    ax.set_ylabel(footing.label("scaled total time on test"))
+    reading = "concave: hazard rises; convex: it falls"
+    ax.set_title(
+        reading + "\na cutoff alone makes it rise" * (footing.cutoff < np.inf), size="small"
+    )
     style.legend(ax, loc="lower right")
 
 
-def _kernel(sample: Sample, estimate: Empirical, ax: Axes) -> None:
-    """Kernels in log time, weighted by the nonparametric estimate, so censoring is allowed for."""
+def _kernels(footing: Footing) -> Formula | None:
+    """The density of log time, by kernels weighted by the nonparametric estimate."""
     from scipy.stats import gaussian_kde
 
-    time, kept = TimeAxis.of(sample._rows), style.thinned(len(estimate.cdf))
-    histogram(ax, sample._rows, estimate, time)
-    logs = np.log((estimate.start + estimate.end)[kept] / 2)
-    mass = np.diff(estimate.cdf[kept], prepend=0.0)
-    if (mass > 1e-9).sum() > 1:
-        of_log = mass.sum() * gaussian_kde(logs, weights=mass)(np.log(time.grid))
-        density = of_log * np.log(10) if time.log else of_log / time.grid
-        ax.plot(time.grid, density, color=style.FIT, label="kernel estimate")
-    time.apply(ax, sample)
-    ax.set(ylabel="density per decade" if time.log else "density", ylim=(0, None))
+    rows, cdf = footing.rows, footing.estimate.cdf
+    kept = style.thinned(len(cdf))
+    (start, end), mass = (ends[kept] for ends in cells(footing)), np.diff(cdf[kept], prepend=0.0)
+    if (mass > 1e-9).sum() < 2:
+        return None
+    # Scott's rule, in which a step counts for as many units as share it.
+    failures = rows.total(~rows.right_censored)
+    size = (
+        mass.sum() ** 2 / (mass @ mass) * max(failures / (np.diff(cdf, prepend=0) > 1e-9).sum(), 1)
+    )
+    pieces = style.MOST_POINTS // len(mass) if (start < end).any() else 1
+    centres = start[:, None] + np.outer(end - start, (np.arange(pieces) + 0.5) / pieces)
+    smooth = gaussian_kde(np.log(centres).ravel(), size**-0.2, np.repeat(mass, pieces))
+    # The density goes on where the watch starts or stops, so kernels are folded back there.
+    walls = np.log([wall for wall in (footing.entry, end_of_watch(footing)) if 0 < wall < np.inf])
+    return lambda at: mass.sum() * (smooth(at) + sum(smooth(2 * wall - at) for wall in walls))
+
+
+def _density(footing: Footing, ax: Axes) -> None:
+    histogram(ax, footing, time := TimeAxis.of(footing))
+    if of_log := _kernels(footing):
+        grid = np.unique(np.clip(time.grid, footing.entry, end_of_watch(footing)))
+        density = of_log(np.log(grid)) * (np.log(10) if time.log else 1 / grid)
+        ax.plot(grid, density, color=style.FIT, label="kernel estimate")
+    time.apply(ax, footing.data)
+    ax.set(ylabel=footing.label("density per decade" if time.log else "density"), ylim=(0, None))
     style.legend(ax)
 
 
-def _box(sample: Sample, estimate: Empirical, ax: Axes) -> None:
+def _quartiles(footing: Footing) -> Array:
+    """Where the estimate stays level at one, the middle of that stretch; nan if not reached."""
+    (times, cdf), shares = corners(footing), np.array([0.25, 0.5, 0.75])
+    reached, left = (np.interp(shares + e, cdf, times, right=np.nan) for e in (-1e-10, 1e-10))
+    return np.where(np.isnan(left), reached, (reached + left) / 2)
+
+
+def _box(footing: Footing, ax: Axes) -> None:
     """Quartiles of the nonparametric estimate; those that censoring hides are left off."""
-    times, cdf = corners(sample._rows, estimate, 0.0)
-    first, median, third = np.interp([0.25, 0.5, 0.75], cdf, times, right=np.nan)
+    estimate, time = footing.estimate, TimeAxis.of(footing)
+    first, median, third = _quartiles(footing)
     seen = estimate.end[style.thinned(len(estimate.end))]
-    time = TimeAxis.of(sample._rows)
     scale = np.log if time.log else np.positive
     reach = 1.5 * (scale(third) - scale(first))
     far = (scale(seen) < scale(first) - reach) | (scale(seen) > scale(third) + reach)
     box = {"q1": first, "med": median, "q3": third, "fliers": seen[far]}
     box |= {"whislo": seen[~far].min(initial=first), "whishi": seen[~far].max(initial=third)}
+    remarks = [footing.condition]
+    if running := footing.data._rows.total(footing.data._rows.right_censored):
+        share = _percent(running / footing.data.n)
+        remarks.append(f"{share} are censored ({running:,} of {footing.data.n:,})")
     if np.isnan(third):
         known = [value for value in (first, median) if not np.isnan(value)]
         ax.vlines(known, 0.8, 1.2, color=style.FIT)
         style.points(ax, seen, np.ones(len(seen)))
-        ax.set_title(f"censored at {cdf[-1]:.0%}: lines mark the quartiles reached", size="small")
+        marked = "lines mark quartiles" if known else "no quartile"
+        remarks.append(f"the cdf reaches {_percent(estimate.cdf[-1])}: {marked}")
     else:
         ax.bxp([box], orientation="horizontal", widths=0.4, medianprops={"color": style.FIT})
-    time.apply(ax, sample)
+    ax.set_title("\n".join(filter(None, remarks)), size="small")
+    time.apply(ax, footing.data)
     ax.set(yticks=[], ylim=(0.5, 1.5))
 
 
-_KINDS = {"kde": _kernel, "sf": _survival, "box": _box, "ttt": _ttt}
+def _percent(share: float) -> str:
+    """With enough decimals not to round to 0 or to 100."""
+    decimals = max(-int(np.floor(np.log10(100 * min(share, 1 - share)))), 1)
+    return f"{share:.{decimals}%}"
+
+
+_KINDS = {"kde": _density, "sf": _survival, "box": _box, "ttt": _ttt}

@@ -17,8 +17,8 @@ from bayesburr.families.namespace import Array
 from bayesburr.plots import style
 from bayesburr.results import Fit
 from bayesburr.results.display import number
-from bayesburr.results.losses import Absolute, Linex
-from bayesburr.results.quantity import named_quantities
+from bayesburr.results.losses import Absolute, Linex, Squared
+from bayesburr.results.quantity import Quantity, named_quantities
 
 _WIDE = 12  # a ratio of quantiles beyond which a parameter is drawn on a log axis
 Marks = dict[str, dict[str, float]]
@@ -53,7 +53,8 @@ def plot_marginal(fit: Any, name: str, ax: Axes, prob: float) -> None:
     log = needs_log_axis(draws := fit._draws[name])
     grid, heights = _marginal(fit, name, log)
     if name in fit._chains:
-        (lower, upper), median = fit.interval(name, prob=prob), fit.estimate(name, loss=Absolute())
+        asked = Quantity(fit._family, name)
+        (lower, upper), median = fit._interval(asked, prob, None), fit._estimate(asked, Absolute())
     else:
         lower, upper, median = np.quantile(draws, [*tails(prob), 0.5])
     inside = (grid >= lower) & (grid <= upper)
@@ -184,16 +185,18 @@ def plot_linex(
 ) -> Axes:
     asked = named_quantities([next(iter(fit._chains)) if quantity is None else quantity])
     ((label, (what, args)),) = asked.items()
-    if np.ndim((ends := fit.interval(what, *args, prob=0.68)).lower):
+    target = Quantity(fit._family, what, args)
+    lower, upper = fit._interval(target, 0.68, None)
+    if np.ndim(lower):
         raise InputError("The Linex plot is of one number. Give the quantity one argument.")
     # Beyond a few times the reciprocal of the posterior's spread, the tails decide everything.
-    grid = np.linspace(-2, 3, 41) / (ends.upper - ends.lower or 1.0) if a is None else numbers(a)
+    grid = np.linspace(-2, 3, 41) / (upper - lower or 1.0) if a is None else numbers(a)
 
     def estimate(a: float) -> float:
         with warnings.catch_warnings():
             warnings.simplefilter("error", BayesBurrWarning)
             try:
-                return fit.estimate(what, *args, loss=Linex(a) if a else None)
+                return float(fit._estimate(target, Linex(a) if a else Squared()))
             except (BayesBurrWarning, InputError):
                 return np.nan
 

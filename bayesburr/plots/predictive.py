@@ -1,5 +1,7 @@
 """The data among data sets drawn from the prior or the posterior."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +12,15 @@ from bayesburr.bayes.groups import prior_draws
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Records
-from bayesburr.observations.nonparametric import empirical
 from bayesburr.observations.records import record_at
-from bayesburr.observations.replicates import lifetimes
+from bayesburr.observations.replicates import lifetimes, replicates
 from bayesburr.observations.rows import Rows
 from bayesburr.plots import style
-from bayesburr.plots.curves import TimeAxis, corners, staircase
+from bayesburr.plots.footing import Footing
+from bayesburr.plots.observed import TimeAxis, corners, staircase, survival_limits
 
 _REPLICATES = 60
-_MOST_UNITS = 20_000
+_MOST_UNITS = 20_000  # beyond these, failures are counted on a grid and not drawn one by one
 
 
 def plot_predictive(source: str, fit: Any, ax: Axes | None, prob: float) -> Axes:
@@ -35,25 +37,52 @@ def plot_predictive(source: str, fit: Any, ax: Axes | None, prob: float) -> Axes
 
 
 def _survival(sample: Any, laws: Distribution, ax: Axes, rng: Any, wide: bool) -> list[Array]:
-    """Replicates are uncensored: the data's own curve already allows for its censoring."""
-    rows = sample._rows
-    if rows.total() > _MOST_UNITS:
-        units = rows[rng.choice(len(rows), _MOST_UNITS, p=rows.count / rows.total())]
-    else:
-        units = rows.units()
-    if not rows.right_censored.all():
-        staircase(ax, rows, empirical(rows), "sf")
-    time = TimeAxis.of(rows)
+    footing = Footing.of(sample)
+    rows, time = footing.rows, TimeAxis.of(footing)
     if wide:
-        time = TimeAxis(np.geomspace(rows.time.min() / 100, rows.time.max() * 100), True)
+        ends = max(rows.time.min() / 100, footing.entry), min(rows.time.max() * 100, footing.cutoff)
+        time = TimeAxis(np.geomspace(*ends, len(time.grid)), True)
+    if sample.n > _MOST_UNITS:
+        lines = list(_counted(footing, laws, time, rng, wide))
+    else:
+        lines = list(_drawn(footing, laws, time, rng, wide))
+    own = staircase(ax, footing, "sf") if footing.has_curve else 1.0
+    lowest = [np.interp(time.grid[-1], *line) for line in lines]
+    survival_limits(ax, np.append(own, 0.0 if wide else np.quantile(lowest, 0.1)))
     time.apply(ax, sample)
-    ax.set(ylabel="survival", ylim=(0, 1.02))
-    lines = []
-    for lives in lifetimes(units, laws, _REPLICATES, rng):
-        drawn = Rows.of(lives, lives, units.entry, units.cutoff)
-        times, cdf = corners(drawn, empirical(drawn), 0.0)
-        lines.append((np.minimum(times, 2 * time.grid[-1]), 1 - cdf))
+    ax.set_ylabel(footing.label("survival"))
     return lines
+
+
+def _drawn(
+    footing: Footing, laws: Distribution, time: TimeAxis, rng: Any, wide: bool
+) -> Iterator[Array]:
+    """The curves of replicates. Those of a prior are uncensored, to show all that it allows."""
+    if wide or laws._family.whole_line or not footing.rows.right_censored_at_most:
+        units = footing.rows.units()
+        lives = lifetimes(units, laws, _REPLICATES, rng)
+        batch = Rows.of(lives, lives, units.entry, units.cutoff)
+    else:
+        batch = replicates(footing.data, laws, _REPLICATES, rng)
+    for number in range(_REPLICATES):
+        if len(rows := footing.narrowed(batch[number])):
+            times, cdf = corners(replace(footing, rows=rows), thin=True)
+            yield np.minimum(times, 2 * time.grid[-1]), 1 - cdf
+
+
+def _counted(
+    footing: Footing, laws: Distribution, time: TimeAxis, rng: Any, wide: bool
+) -> Iterator[Array]:
+    """Life tables in which as many units are at risk in each step as were in the data."""
+    rows = footing.rows
+    grid = footing.inside(time.grid if wide else np.minimum(time.grid, rows.time.max()))
+    at_risk = np.array([rows.total((rows.entry < end) & (rows.time >= end)) for end in grid])
+    at_risk = np.full(len(grid), rows.total()) if wide else np.maximum(at_risk, 1)
+    with np.errstate(invalid="ignore"):
+        used = np.diff(footing.of_law(laws, "cumhazard", grid), prepend=0.0)
+    chances = np.clip(np.nan_to_num(-np.expm1(-used), nan=1.0), 0, 1)
+    for survival in np.cumprod(1 - rng.binomial(at_risk, chances) / at_risk, axis=1):
+        yield np.append(footing.entry, grid), np.append(1.0, survival)
 
 
 def _records(records: Any, laws: Distribution, ax: Axes, rng: Any, wide: bool) -> list[Array]:

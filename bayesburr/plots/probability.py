@@ -8,11 +8,9 @@ from scipy import special
 
 from bayesburr.errors import InputError, unknown
 from bayesburr.families.namespace import Array
-from bayesburr.observations import Sample
 from bayesburr.plots import style
-from bayesburr.plots.curves import TimeAxis, fitted_start, observed_cdf
-from bayesburr.results.losses import Absolute
-from bayesburr.results.quantity import Quantity
+from bayesburr.plots.footing import Footing
+from bayesburr.plots.observed import TimeAxis
 
 if TYPE_CHECKING:
     from bayesburr.results import Fit
@@ -23,32 +21,25 @@ _PAPERS = {
     "lognormal": special.ndtri,
     "loglogistic": special.logit,
 }
-_PERCENTS = np.array([1e-4, 1e-3, 0.01, 0.1, 1, 5, 10, 25, 50, 75, 90, 99, 99.9, 99.999])
-_MOST_BAND_POINTS = 150
+_MOST_POINTS_OF_A_POSTERIOR = 500  # each is evaluated at every draw
+_DECADES = 10.0 ** np.arange(-10, 1)
+# The roundest come first, and the others fill what room is left.
+_PERCENTS = [50, 10, 90, *_DECADES[::-1], 99, 99.9, 99.999, 25, 75, *5 * _DECADES, *2 * _DECADES]
 
 
-def _positions(fit: "Fit") -> tuple[Array, Array]:
+def _positions(fit: "Fit") -> tuple[Footing, Array, Array]:
     """Times, and the middle of the observed cdf's step at each; for an interval, its top."""
-    if not isinstance(fit.data, Sample) or fit.data._rows.right_censored.all():
+    if not (footing := Footing.of(fit.data)).has_curve:
         raise InputError("This plot needs a sample with failures. Try 'sf', or 'records'.")
-    estimate = observed_cdf(fit)
-    before = np.append(fitted_start(fit), estimate.cdf[:-1])
+    estimate = footing.estimate
+    before = np.append(0.0, estimate.cdf[:-1])
     shares = np.where(estimate.start == estimate.end, (before + estimate.cdf) / 2, estimate.cdf)
     kept = np.flatnonzero((shares > 1e-12) & (shares < 1 - 1e-9))
     if not len(kept):
         raise InputError("These data fix no point of the cdf between 0 and 1. Try 'sf'.")
-    kept = kept[style.thinned(len(kept))]
-    return estimate.end[kept], shares[kept]
-
-
-def _fitted(fit: "Fit", function: str, at: Array, prob: float) -> tuple[Array, Any]:
-    """The fitted `function`, computed at a few of many points and interpolated."""
-    some = np.unique(np.linspace(0, len(at) - 1, _MOST_BAND_POINTS).astype(int))
-    line, band = fit._curve(quantity := Quantity(fit._family, function, (at[some],)), prob)
-    if function == "ppf" and hasattr(fit, "_draws"):
-        line = fit._estimate(quantity, Absolute())  # a far quantile's mean follows a few draws
-    between = [np.interp(at, at[some], values) for values in (line, *(band or ()))]
-    return between[0], between[1:] or None
+    most = _MOST_POINTS_OF_A_POSTERIOR if hasattr(fit, "_draws") else style.MOST_POINTS
+    kept = kept[style.thinned(len(kept), most)]
+    return footing, estimate.end[kept], shares[kept]
 
 
 def _against_diagonal(
@@ -62,16 +53,16 @@ def _against_diagonal(
 
 
 def plot_pp(fit: "Fit", ax: Axes | None, prob: float) -> Axes:
-    times, shares = _positions(fit)
+    footing, times, shares = _positions(fit)
     ax = style.axes(ax)
-    _against_diagonal(fit, ax, *_fitted(fit, "cdf", times, prob), shares, prob)
-    ax.set(xlabel="fitted probability", ylabel="observed probability")
+    _against_diagonal(fit, ax, *footing.curve(fit, "cdf", times, prob), shares, prob)
+    ax.set(xlabel=footing.label("fitted probability"), ylabel="observed probability")
     return ax
 
 
 def plot_qq(fit: "Fit", ax: Axes | None, prob: float) -> Axes:
-    times, shares = _positions(fit)
-    ax, (fitted, band) = style.axes(ax), _fitted(fit, "ppf", shares, prob)
+    footing, times, shares = _positions(fit)
+    ax, (fitted, band) = style.axes(ax), footing.curve(fit, "ppf", shares, prob)
     _against_diagonal(fit, ax, fitted, band, times, prob)
     shown = np.concatenate([times, fitted[np.isfinite(fitted)]])
     if shown.min() > 0 and shown.max() > 10 * np.median(shown):
@@ -82,7 +73,9 @@ def plot_qq(fit: "Fit", ax: Axes | None, prob: float) -> Axes:
         style.few_ticks(ax)
         margin = 0.1 * np.ptp(shown) or 0.1 * shown.max()
         ax.set_ylim(shown.min() - margin, shown.max() + margin)
-    ax.set(xlabel="fitted quantile", ylabel=f"observed {style.value_label(fit.data)}")
+    ax.set(
+        xlabel=footing.label("fitted quantile"), ylabel=f"observed {style.value_label(fit.data)}"
+    )
     return ax
 
 
@@ -93,24 +86,28 @@ def plot_paper(fit: "Fit", ax: Axes | None, prob: float, *, paper: str = "weibul
     def height(share: Array) -> Array:
         return _PAPERS[paper](np.clip(share, 1e-300, 1 - 1e-16))
 
-    times, shares = _positions(fit)
+    footing, times, shares = _positions(fit)
     reach = max(times[-1] / times[0], 1.2) ** 0.1
     time = TimeAxis(np.geomspace(times[0] / reach, times[-1] * reach, 150), True)
-    ax, (line, band) = style.axes(ax), _fitted(fit, "cdf", time.grid, prob)
+    grid = time.grid[(time.grid > footing.entry) & (time.grid < footing.cutoff)]
+    grid = np.union1d(grid, times[style.thinned(len(times), 40)])
+    ax, (line, band) = style.axes(ax), footing.curve(fit, "cdf", grid, prob)
     style.points(ax, times, height(shares), label="data")
-    ax.plot(time.grid, height(line), color=style.FIT, label=style.literal(fit._family.title))
+    ax.plot(grid, height(line), color=style.FIT, label=style.literal(fit._family.title))
     if band is not None:
-        style.band(ax, time.grid, *map(height, band), label=style.band_label(fit, prob))
+        style.band(ax, grid, *map(height, band), label=style.band_label(fit, prob))
     time.apply(ax, fit.data)
 
     low, high = height(shares[0]) - 0.7, height(shares[-1]) + 0.5
     ticks: list[float] = []
     for percent in _PERCENTS:
-        gap = height(percent / 100) - (height(ticks[-1] / 100) if ticks else -np.inf)
-        if low < height(percent / 100) < high and gap > (high - low) / 14:
+        at = height(percent / 100)
+        gap = np.abs(at - height(np.array(ticks) / 100)).min(initial=np.inf)
+        if low < at < high and gap > (high - low) / 14:
             ticks.append(percent)
+    ticks.sort()
     ax.set_yticks(height(np.array(ticks) / 100), [f"{tick:g}" for tick in ticks])
-    ax.set(ylim=(low, high), ylabel=f"% failed, {paper.capitalize()} paper")
+    ax.set(ylim=(low, high), ylabel=footing.label(f"% failed, {paper.capitalize()} paper"))
     ax.grid(alpha=0.3)
     style.legend(ax)
     return ax

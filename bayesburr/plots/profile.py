@@ -16,6 +16,7 @@ from bayesburr.results.task import Task
 
 _POINTS = 33
 _FURTHEST = 100.0  # how far to follow a profile that never falls, as a ratio
+_WIDEST = 1e12  # and one that does, slowly
 
 
 def plot_profile(fit: Any, ax: Axes | None, prob: float, *, parameter: str | None = None) -> Any:
@@ -43,7 +44,8 @@ def _grid(best: Any, name: str, prob: float) -> tuple[Array, bool]:
         reach = _FURTHEST * max(abs(centre), 1.0)
         return np.linspace(max(low, centre - reach), min(high, centre + reach), _POINTS), False
     known = [value for value in (best.params[name], low, high) if 0 < value < np.inf] or [1.0]
-    low, high = max(low, known[0] / _FURTHEST), min(high, known[0] * _FURTHEST)
+    low = max(low, known[0] / (_WIDEST if low > 0 else _FURTHEST))
+    high = min(high, known[0] * (_WIDEST if high < np.inf else _FURTHEST))
     log = high > 5 * low
     return (np.geomspace if log else np.linspace)(low, high, _POINTS), log
 

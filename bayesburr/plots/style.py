@@ -104,7 +104,7 @@ class _RoundLogLocator(ticker.LogLocator):
         if decades < 0.7:
             return ticker.MaxNLocator(4).tick_values(vmin, vmax)
         subs = (1, 2, 5) if decades < 1.6 else (1, 3) if decades < 2.5 else (1,)
-        return ticker.LogLocator(subs=subs, numticks=5 if decades < 20 else 3).tick_values(
+        return ticker.LogLocator(subs=subs, numticks=5 if decades < 10 else 3).tick_values(
             vmin, vmax
         )
 
@@ -114,17 +114,17 @@ def few_ticks(ax: Axes, most: int = 5) -> None:
     ax.xaxis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
 
 
-def thinned(count: int) -> Array:
-    """Indices of at most `MOST_POINTS` of `count` ordered points, keeping both tails whole."""
-    if count <= MOST_POINTS:
+def thinned(count: int, most: int = MOST_POINTS) -> Array:
+    """Indices of at most `most` of `count` ordered points, keeping both tails whole."""
+    if count <= most:
         return np.arange(count)
-    tail = np.geomspace(1, count / 2, MOST_POINTS // 4).astype(int) - 1
-    body = np.linspace(0, count - 1, MOST_POINTS // 2).astype(int)
+    tail = np.geomspace(1, count / 2, most // 4).astype(int) - 1
+    body = np.linspace(0, count - 1, most // 2).astype(int)
     return np.unique(np.concatenate([tail, body, count - 1 - tail]))
 
 
 def legend(ax: Axes, **options: Any) -> None:
-    if ax.get_legend_handles_labels()[0]:
+    if options.get("handles") or ax.get_legend_handles_labels()[0]:
         ax.legend(fontsize="small", framealpha=0.7, edgecolor="none", **options)
 
 

@@ -1,0 +1,147 @@
+"""One footing for a fit and its data: both given a value within the window that the data saw.
+
+Truncated data say nothing of the mass outside that window. Placing them on the whole law would
+take that mass from the fit, and so draw the data towards the curve that they are to check.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bayesburr.distributions import Distribution
+from bayesburr.families import logspace
+from bayesburr.families.namespace import NUMPY, Array, Formula
+from bayesburr.observations import Data, Sample
+from bayesburr.observations.nonparametric import Empirical, empirical
+from bayesburr.observations.rows import Rows
+from bayesburr.results.display import number
+from bayesburr.results.losses import Absolute
+from bayesburr.results.quantity import Quantity
+
+Curve = tuple[Array, tuple[Array, Array] | None]
+
+# Each function, from the scale without bounds on which `Footing._unbounded` gives it.
+_BACK: dict[str, Formula] = {
+    "cdf": lambda level: -np.expm1(-np.exp(level)),
+    "sf": lambda level: np.exp(-np.exp(level)),
+    **dict.fromkeys(["cumhazard", "pdf", "ppf"], np.exp),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Footing:
+    """The rows that a plot shows of some data, and their window ``(entry, cutoff]``."""
+
+    data: Data
+    rows: Rows
+    entry: float = 0.0
+    cutoff: float = np.inf
+
+    @classmethod
+    def of(cls, data: Data) -> "Footing":
+        rows = data._rows[data._rows.count > 0]
+        if not isinstance(data, Sample):
+            return cls(data, rows)
+        if rows.late.any():
+            # A unit that enters as another is withdrawn carries on its watch.
+            last = np.where(rows.right_censored, np.nextafter(rows.lower, np.inf), rows.upper)
+            rows = _unbroken(rows, rows.entry, last)
+        if rows.cut_off.any():
+            first = np.where(rows.exact, np.nextafter(rows.lower, 0), rows.lower)
+            rows = _unbroken(rows, -rows.cutoff, -first)
+        return cls(data, rows, float(rows.entry.min()), float(rows.cutoff.max()))
+
+    @property
+    def has_curve(self) -> bool:
+        return isinstance(self.data, Sample) and not self.rows.right_censored.all()
+
+    @cached_property
+    def estimate(self) -> Empirical:
+        found, shown = empirical(self.rows), self.rows.total()
+        if shown == self.data.n:
+            return found
+        return found._replace(name=f"{found.name}, {shown:,} of {self.data.n:,} units")
+
+    @property
+    def condition(self) -> str:
+        """The end of a label, which says what is given; empty without truncation."""
+        ends = [f"above {number(self.entry, 4)}"] * (self.entry > 0)
+        ends += [f"up to {number(self.cutoff, 4)}"] * (self.cutoff < np.inf)
+        return f"given a value {' and '.join(ends)}" if ends else ""
+
+    def label(self, text: str) -> str:
+        return f"{text},\n{self.condition}" if self.condition else text
+
+    def inside(self, grid: Array) -> Array:
+        return np.unique(np.clip(grid, self.entry, self.cutoff))
+
+    def narrowed(self, rows: Rows) -> Rows:
+        """Other rows, such as replicates, as this window would have shown them."""
+        rows = rows[(rows.count > 0) & (rows.time > self.entry) & (rows.time <= self.cutoff)]
+        entry, cutoff = np.maximum(rows.entry, self.entry), np.minimum(rows.cutoff, self.cutoff)
+        return replace(rows, entry=entry, cutoff=cutoff)
+
+    def curve(self, fit: Any, function: str, at: Array, prob: float) -> Curve:
+        """A fit's line and band. Truncation hides nothing of a hazard, which is left whole."""
+        if function == "hazard" or not self.condition:
+            quantity = Quantity(fit._family, function, (at,))
+        elif hasattr(fit, "_draws") or (function == "ppf" and fit._family.whole_line):
+            quantity = Quantity(fit._family, lambda law: self.of_law(law, function, at))
+        else:
+            # A Wald band is symmetric, so it is found where no bound is in its way.
+            quantity = Quantity(fit._family, lambda law: self._unbounded(law, function, at))
+            line, band = fit._curve(quantity, prob)
+            with np.errstate(over="ignore"):
+                back = _BACK[function]
+                return back(line), band and tuple(np.sort(back(np.array(band)), axis=0))
+        if function == "ppf" and hasattr(fit, "_draws"):
+            # A far quantile's mean follows a few draws, or does not exist.
+            return fit._estimate(quantity, Absolute()), fit._interval(quantity, prob, None)
+        return fit._curve(quantity, prob)
+
+    def of_law(self, law: Distribution, function: str, at: Array) -> Array:
+        """A law's function, given a value within the window."""
+        with np.errstate(all="ignore"):
+            if function == "ppf":
+                return law._quantile(logspace.level_within(NUMPY, np.log(at), *self._levels(law)))
+            return _BACK[function](self._unbounded(law, function, at))
+
+    def _levels(self, law: Distribution) -> tuple[Array, Array]:
+        start = law._evaluate("level", self.entry) if self.entry else -np.inf
+        return start, law._evaluate("level", self.cutoff)
+
+    def _unbounded(self, law: Distribution, function: str, at: Array) -> Array:
+        """The log of the density or quantile, or else the level, within the window."""
+        start, end = self._levels(law)
+
+        def log_chance(since: Array, until: Array) -> Array:
+            """Of failing between two levels, having reached the first."""
+            return logspace.logcdf_from_level(NUMPY, logspace.level_between(NUMPY, since, until))
+
+        with np.errstate(all="ignore"):
+            if function == "ppf":
+                return np.log(self.of_law(law, function, at))
+            level = law._evaluate("level", at)
+            used = logspace.level_between(NUMPY, start, level)
+            log_reached = -np.exp(used) - log_chance(start, end)
+            if function == "pdf":
+                return law._evaluate("log_hazard", at) + log_reached
+            if self.cutoff == np.inf:
+                return used
+            logcdf = log_chance(start, level) - log_chance(start, end)
+            return logspace.level_from_tails(NUMPY, logcdf, log_reached + log_chance(level, end))
+
+
+def _unbroken(rows: Rows, since: Array, until: Array) -> Rows:
+    """The rows of the stretch with most failures over which some unit is always at risk.
+
+    No nonparametric estimate can cross a gap: it would fall to zero, or assume no failures there.
+    """
+    order = np.argsort(since)
+    breaks = since[order][1:] >= np.maximum.accumulate(until[order])[:-1]
+    stretch = np.empty(len(rows), int)
+    stretch[order] = np.append(0, np.cumsum(breaks))
+    failures = np.bincount(stretch, rows.count * ~rows.right_censored)
+    return rows[stretch == failures.argmax()] if failures.any() else rows
