@@ -121,7 +121,10 @@ def test_probability_plots_of_truncated_data_take_nothing_from_the_fit(entry, cu
 @pytest.mark.parametrize(("entry", "cutoff"), WINDOWS)
 def test_compared_fits_and_their_data_are_given_the_same_window(entry, cutoff, kind):
     sample = ideal(40, entry, cutoff)
-    fits = {"flat": fitted(sample, fixed={"shape": 1}), "steep": fitted(sample, fixed={"shape": 3})}
+    fits = {
+        "flat": fitted(sample, fixed={"shape": 1.5}),
+        "steep": fitted(sample, fixed={"shape": 3}),
+    }
     ax = bb.compare(fits, quantities=[]).plot(kind)
     for label, fit in fits.items():
         x, y = line(ax, f"{label}, mle")

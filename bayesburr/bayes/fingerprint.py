@@ -28,7 +28,7 @@ def fingerprint(inputs: Sequence[Array], outputs: Sequence[Array]) -> Hashable:
     return tuple(map(step, variables)), tuple(places[output] for output in outputs)
 
 
-def _operation(op: Any) -> Hashable:
+def _operation(op: Any) -> Any:
     """An operation stands for itself, unless it is built afresh each time from its contents.
 
     PyTensor merges operations that are equal, so its equality never confuses two that differ.

@@ -26,7 +26,9 @@ Curve = tuple[Array, tuple[Array, Array] | None]
 _BACK: dict[str, Formula] = {
     "cdf": lambda level: -np.expm1(-np.exp(level)),
     "sf": lambda level: np.exp(-np.exp(level)),
-    **dict.fromkeys(["cumhazard", "pdf", "ppf"], np.exp),
+    "cumhazard": np.exp,
+    "pdf": np.exp,
+    "ppf": np.exp,
 }
 
 
@@ -67,9 +69,10 @@ class Footing:
     @property
     def condition(self) -> str:
         """The end of a label, which says what is given; empty without truncation."""
-        ends = [f"above {number(self.entry, 4)}"] * (self.entry > 0)
-        ends += [f"up to {number(self.cutoff, 4)}"] * (self.cutoff < np.inf)
-        return f"given a value {' and '.join(ends)}" if ends else ""
+        entry, cutoff = number(self.entry, 4), number(self.cutoff, 4)
+        if self.cutoff == np.inf:
+            return f"given a value above {entry}" if self.entry else ""
+        return f"given a value in ({entry}, {cutoff}]"
 
     def label(self, text: str) -> str:
         return f"{text},\n{self.condition}" if self.condition else text

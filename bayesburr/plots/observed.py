@@ -92,9 +92,8 @@ def survival_limits(ax: Axes, heights: Array) -> None:
 def histogram(ax: Axes, footing: Footing, time: TimeAxis, **look: Any) -> Array:
     """Draw bars of the estimate's mass, which allow for censoring, and return their heights."""
     (times, cdf), edges = corners(footing), _edges(footing, time)
-    reach = np.interp(edges, times, cdf)
-    if edges[0] <= times[1]:
-        reach[0] = 0.0
+    # The first bin holds a value that lies on its lower edge.
+    reach = np.where(edges <= times[1], 0.0, np.interp(edges, times, cdf))
     heights = np.diff(reach) / np.diff(np.log10(edges) if time.log else edges)
     name = footing.estimate.name
     label = "data" if name == "empirical" else f"data ({name})"
