@@ -15,7 +15,6 @@ from bayesburr.classical.result import PointFit
 from bayesburr.errors import BayesBurrError, BayesBurrWarning, InputError, silenced, unknown
 from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, fit, require_a_use
 from bayesburr.observations import Records, as_data
-from bayesburr.observations.replicates import can_replicate
 from bayesburr.results import Fit
 from bayesburr.results.display import Displayed, formatted, number
 from bayesburr.results.losses import Absolute, Loss, checked_loss
@@ -214,9 +213,8 @@ class Comparison(Displayed):
         line = {"status": getattr(fit, "status", "posterior"), "parameters": len(fit._task.free)}
         if isinstance(fit, PointFit):
             line |= fit._criteria
-            if can_replicate(fit.data):
-                distances = Battery(fit.data).under(fit.distribution)
-                line |= {name: distances[name].item() for name in ("KS", "A2")}
+            distances = Battery(fit.data).under(fit.distribution)
+            line |= {name: distances[name].item() for name in ("KS", "A2")}
         elif not isinstance(fit.data, Records):
             loo = fit._loo
             line |= {"elpd_loo": loo.elpd, "elpd_se": loo.se}

@@ -1,6 +1,7 @@
 """The table that `Fit.gof` returns."""
 
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,9 @@ from bayesburr.classical.result import PointFit
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
-from bayesburr.observations import Data, Records
-from bayesburr.observations.replicates import can_replicate, replicates
+from bayesburr.observations import Data, Records, Sample
+from bayesburr.observations.replicates import replicate_size, replicates
+from bayesburr.observations.rounding import end_of_test
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results import Task
@@ -33,9 +35,15 @@ class Battery:
 
     def __init__(self, data: Data, bins: Any = None) -> None:
         self._data = data
-        self._complete = not isinstance(data, Records) and data._rows.complete
+        self._grid = data._grid if isinstance(data, Sample) else None
+        self.coarse = isinstance(data, Sample) and bool(
+            self._grid or not data._rows.right_censored_at_most
+        )
+        self._complete = isinstance(data, Sample) and data._rows.complete and not self.coarse
         if bins is not None and not self._complete:
-            raise InputError("Pearson's chi-square needs a complete sample. Leave out bins.")
+            raise InputError(
+                "Pearson's chi-square needs a complete sample of exact values. Leave out bins."
+            )
         self._edges = None
         if np.ndim(bins):
             edges = numbers(bins)
@@ -48,11 +56,22 @@ class Battery:
         else:
             self.cells = whole_number("bins", bins, 2)
 
+    @cached_property
+    def _rows(self) -> Rows:
+        rows = self._data._rows
+        if isinstance(self._data, Records):
+            return rows
+        if self._complete:
+            return rows.units()
+        return (rows.merged() if self.coarse else rows.merged().each_failure())[0]
+
     def observed(self, count: int = 1) -> Rows:
-        rows = self._data._rows if isinstance(self._data, Records) else self._data._rows.units()
+        rows = self._rows
         return Rows.of(*(np.broadcast_to(c, (count, len(rows))) for c in rows.columns().values()))
 
     def __call__(self, batch: Rows, under: Under) -> dict[str, Array]:
+        if self.coarse:
+            return statistics.spread_distances(self._to_the_last_whole_cell(batch), under)
         steps = statistics.residuals(self._data, batch, under)
         found = statistics.distances(steps)
         if self._complete and self._data.n > 2:
@@ -65,6 +84,16 @@ class Battery:
             found["chi2"] = statistics.pearson(steps, edges)
         return found
 
+    def _to_the_last_whole_cell(self, batch: Rows) -> Rows:
+        """A test that stops within a rounding interval has seen an unknown share of it."""
+        if self._grid is None:
+            return batch
+        end = end_of_test(batch)
+        start, _ = self._grid.cell(end)
+        cut = batch.upper > end
+        lower = np.where(cut, np.minimum(batch.lower, start), batch.lower)
+        return replace(batch, lower=lower, upper=np.where(cut, np.inf, batch.upper))
+
     def under(self, law: Distribution, batch: Rows | None = None) -> dict[str, Array]:
         """The statistics of `batch`, or of the data, under one law or a column of them."""
         batch = self.observed(*law._shape[:1]) if batch is None else batch
@@ -73,19 +102,12 @@ class Battery:
 
 def gof(fit: Any, bootstrap: Any, bins: Any, n_jobs: int | None) -> pd.DataFrame:
     count = replicate_count("bootstrap", bootstrap, 19) if bootstrap else 0
-    lines: dict[str, Line] = {}
-    if can_replicate(fit.data):
-        battery = Battery(fit.data, bins)
-        if isinstance(fit, PosteriorFit):
-            lines = _posterior_predictive(fit, battery, count or _POSTERIOR_REPLICATES)
-        else:
-            lines = _bootstrapped(fit, battery, count, n_jobs) if count else _plain(fit, battery)
-        lines = {name: lines[name] for name in _ORDER if name in lines}
-    elif count or bins is not None or isinstance(fit, PosteriorFit):
-        raise InputError(
-            "Distances to the data need exact or right-censored values. For left- or "
-            "interval-censored ones, compare families by their criteria and look at plot('cdf')."
-        )
+    battery = Battery(fit.data, bins)
+    if isinstance(fit, PosteriorFit):
+        lines = _posterior_predictive(fit, battery, count or _POSTERIOR_REPLICATES)
+    else:
+        lines = _bootstrapped(fit, battery, count, n_jobs) if count else _plain(fit, battery)
+    lines = {name: lines[name] for name in _ORDER if name in lines}
     if isinstance(fit, PointFit):
         lines |= {name: (value, np.nan, "") for name, value in fit._criteria.items()}
     columns = ["value", "pvalue", "basis"]
@@ -97,7 +119,7 @@ def _plain(fit: PointFit, battery: Battery) -> dict[str, Line]:
 
     lines = {name: (v.item(), np.nan, "") for name, v in battery.under(fit.distribution).items()}
     free = len(fit._task.free)
-    if isinstance(fit.data, Records) or not fit._task.rows.right_censored.any():
+    if isinstance(fit.data, Records) or not (battery.coarse or fit._task.rows.right_censored.any()):
         ks, basis = lines["KS"][0], "ignores the fitting, so too large" if free else "exact"
         lines["KS"] = (ks, stats.kstwo.sf(ks, fit.data.n), basis)
     if "chi2" in lines and (df := battery.cells - 1 - free) > 0:
@@ -125,9 +147,10 @@ def _bootstrapped(
 
 
 def _posterior_predictive(fit: PosteriorFit, battery: Battery, count: int) -> dict[str, Line]:
-    """For each draw, the data's discrepancy against that of a replicate with the same censoring."""
+    """For each draw, the data's discrepancy against that of a replicate of the same design."""
     laws, observed, replicated = Distribution(fit._family, fit._draws), [], []
-    for block in parallel.blocks(count, fit._task.rows.total(), fit._task.stream("check")):
+    size = replicate_size(fit.data, laws._take(np.arange(min(laws._shape[0], 20))[:, None]))
+    for block in parallel.blocks(count, size, fit._task.stream("check")):
         rng = block.generator()
         column = laws._take(rng.integers(laws._shape[0], size=(block.size, 1)))
         observed.append(pd.DataFrame(battery.under(column)))

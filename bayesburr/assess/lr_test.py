@@ -12,12 +12,16 @@ from bayesburr.classical.result import PointFit, Verdict
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.families.nesting import nesting
-from bayesburr.observations.replicates import can_replicate
+from bayesburr.observations import Records
 from bayesburr.observations.rows import Rows
 from bayesburr.results import Task
 
 _DEFAULT_REFITS = 199
 _ROUNDING = 1e-6
+# The failures from which the chi-square law holds, by the larger model's free parameters.
+_ENOUGH = (20, 20, 20, 50, 1000)
+_MORE_IF_PARTLY_SEEN = 10
+_LIGHT_CENSORING = 0.1
 
 
 def lr_test(
@@ -26,8 +30,9 @@ def lr_test(
     """Test a model against a larger one in which it is nested.
 
     The p-value comes from the chi-square law where that holds; from an equal mixture of two
-    chi-squares where the null puts one parameter on its boundary; and otherwise, as when the null
-    leaves a parameter without effect, from a parametric bootstrap.
+    chi-squares where the null puts one parameter on its boundary; and otherwise from a parametric
+    bootstrap. That is so with few failures for the size of the model, when either fit is at a
+    limit, and when the null leaves a parameter without effect.
 
     Parameters
     ----------
@@ -76,7 +81,10 @@ def lr_test(
         if value in (0, np.inf) and large.family.parameters[name].domain != "real"
     ]
     irregular = null.idle or null.singular or small.family.threshold
-    if bootstrap or irregular or restricted.status != "interior" or len(edges) > 1:
+    at_a_limit = restricted.status != "interior" or (statistic > 0 and full.status != "interior")
+    if bootstrap or irregular or at_a_limit or len(edges) > 1 or _too_few(large):
+        if not (statistic or bootstrap):
+            return Verdict(statistic, df, 1.0, "exact: the larger model fits no better")
         count = replicate_count("bootstrap", bootstrap or _DEFAULT_REFITS, 19)
         return Verdict(statistic, df, *_bootstrapped(restricted, large, statistic, count, n_jobs))
     if not edges:
@@ -84,6 +92,21 @@ def lr_test(
     fewer = chdtrc(df - 1, statistic) if df > 1 else float(statistic == 0)
     basis = f"half chi-square({df - 1}), half chi-square({df}): {edges[0]} is on its boundary"
     return Verdict(statistic, df, float(fewer + chdtrc(df, statistic)) / 2, basis)
+
+
+def _too_few(large: Task) -> bool:
+    """Whether the data are too few for the chi-square law.
+
+    Truncation hides the part of a law that tells its shapes apart, as censoring does for a law
+    with a second shape.
+    """
+    rows, free = large.rows, len(large.free)
+    open_ended = max(rows.total(rows.right_censored), rows.total(rows.left_censored))
+    failures = large.data.n if isinstance(large.data, Records) else rows.total() - open_ended
+    truncated = isinstance(large.data, Records) or (rows.late | rows.cut_off).any()
+    partly_seen = truncated or (free > 2 and open_ended > _LIGHT_CENSORING * rows.total())
+    enough = _ENOUGH[min(free, len(_ENOUGH) - 1)]
+    return failures < enough * (_MORE_IF_PARTLY_SEEN if partly_seen else 1)
 
 
 def _describe(task: Task) -> str:
@@ -99,11 +122,6 @@ def _ratios(small: Task, large: Task, batch: Rows) -> Array:
 def _bootstrapped(
     restricted: PointFit, large: Task, statistic: float, count: int, n_jobs: int | None
 ) -> tuple[float, str]:
-    if not can_replicate(large.data):
-        raise InputError(
-            "The chi-square law does not hold for this test, and left- or interval-censored data "
-            "cannot be simulated without their schedule of inspections. Use bb.compare."
-        )
     work = partial(_ratios, restricted._task, large)
     null = np.concatenate(over_replicates(large, restricted.distribution, count, n_jobs, work))
     return pvalue(statistic, null, count)

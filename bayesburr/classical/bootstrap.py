@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,8 @@ from bayesburr import parallel
 from bayesburr.classical.criteria import problem_of
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
-from bayesburr.observations.replicates import can_replicate, replicates, resamples
+from bayesburr.observations import Sample
+from bayesburr.observations.replicates import replicate_size, replicates, resamples
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
 from bayesburr.optimise.batch import Optima, best_of_each, directly
@@ -19,6 +20,10 @@ from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
+
+Draw: TypeAlias = Callable[[int, np.random.Generator], Rows]
+
+_SAME = 1e-5  # coarse data repeat, and their statistics then differ only by the search's error
 
 
 def refit(task: Task, batch: Rows, near: Optimum | None = None) -> Optima:
@@ -53,17 +58,20 @@ def over_replicates(
     work: Callable[[Rows], Any],
 ) -> list[Any]:
     """Apply `work` to each block of `count` replicates of the task's data."""
+    draw = partial(replicates, task.data, law)
+    return _over_batches(task, draw, replicate_size(task.data, law), count, n_jobs, work)
+
+
+def _over_batches(
+    task: Task, draw: Draw, size: int, count: int, n_jobs: int | None, work: Callable[[Rows], Any]
+) -> list[Any]:
     most = 500 if len(task.free) < 4 else 25
-    todo = parallel.blocks(count, task.rows.total(), task.stream("bootstrap"), most)
-    return list(parallel.run(partial(_one_block, task, law, work), todo, n_jobs, task.progressbar))
+    todo = parallel.blocks(count, size, task.stream("bootstrap"), most)
+    return list(parallel.run(partial(_one_block, draw, work), todo, n_jobs, task.progressbar))
 
 
-def _one_block(
-    task: Task, law: Distribution, work: Callable[[Rows], Any], block: parallel.Block
-) -> Any:
-    if can_replicate(task.data):
-        return work(replicates(task.data, law, block.size, block.generator()))
-    return work(resamples(task.rows, block.size, block.generator()))
+def _one_block(draw: Draw, work: Callable[[Rows], Any], block: parallel.Block) -> Any:
+    return work(draw(block.size, block.generator()))
 
 
 def pvalue(statistic: float, null: Array, count: int) -> tuple[float, str]:
@@ -72,7 +80,8 @@ def pvalue(statistic: float, null: Array, count: int) -> tuple[float, str]:
         return np.nan, "none: the statistic is not finite"
     basis = f"bootstrap of {count} refits"
     basis += f", {count - len(null)} without an optimum" * (len(null) < count)
-    return float((1 + (~(null < statistic)).sum()) / (1 + len(null))), basis
+    as_large = ~(null < statistic * (1 - _SAME))
+    return float((1 + as_large.sum()) / (1 + len(null))), basis
 
 
 def values_of(optima: Optima, quantity: Quantity) -> Array:
@@ -98,9 +107,14 @@ class Bootstrap:
     """
 
     def __init__(self, task: Task, optimum: Optimum, count: int, n_jobs: int | None) -> None:
-        law = Distribution(optimum.law, optimum.values)
-        self._blocks = over_replicates(task, law, count, n_jobs, partial(refit, task, near=optimum))
-        self._kind = "parametric" if can_replicate(task.data) else "resampling"
+        law, work = Distribution(optimum.law, optimum.values), partial(refit, task, near=optimum)
+        if isinstance(task.data, Sample) and not task.data._recorded.right_censored_at_most:
+            # Resampled units bring their own inspections, so none has to be inferred.
+            self._kind, draw = "resampling", partial(resamples, task.rows)
+            self._blocks = _over_batches(task, draw, len(task.rows), count, n_jobs, work)
+        else:
+            self._kind = "parametric"
+            self._blocks = over_replicates(task, law, count, n_jobs, work)
         self._failed = np.concatenate([block.failed for block in self._blocks])
         at_limit = np.concatenate([block.at_limit for block in self._blocks])
         self.limit_share, self.failed_share = float(at_limit.mean()), float(self._failed.mean())

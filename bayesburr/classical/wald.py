@@ -14,7 +14,7 @@ from bayesburr.families.logspace import logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array, Formula, Parameters
 from bayesburr.likelihood import pointwise
 from bayesburr.observations import Records
-from bayesburr.observations.replicates import replicates
+from bayesburr.observations.replicates import replicate_size, replicates
 from bayesburr.optimise.batch import Optima
 from bayesburr.optimise.newton import derivatives
 from bayesburr.optimise.optimum import SINGULAR, Optimum, limit_problems
@@ -154,7 +154,7 @@ def _sandwich(task: Task, normal: Normal, optimum: Optimum) -> Normal:
     step = 1e-4 * np.eye(normal.root.shape[1])
     points = normal.point + np.concatenate([step, -step]) @ normal.root.T
     law, slopes = Distribution(optimum.law, optimum.values), []
-    for block in parallel.blocks(_SANDWICH_REPLICATES, task.rows.total(), [0]):
+    for block in parallel.blocks(_SANDWICH_REPLICATES, replicate_size(task.data, law), [0]):
         batch = problem_of(task, replicates(task.data, law, block.size, block.generator()))
         params = normal.problem.parameters(np.tile(points, (block.size, 1, 1)))
         with np.errstate(all="ignore"):

@@ -4,33 +4,41 @@ import numpy as np
 
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError
-from bayesburr.families.logspace import level_within
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import Data, Records
-from bayesburr.observations.nonparametric import hazard_steps
+from bayesburr.observations.designs import design_of
 from bayesburr.observations.records import Kind, record_at, record_rows, representable
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.windows import lifetimes as lifetimes
 
 Generator = np.random.Generator
 _REDRAWS = 20
 
 
 def can_replicate(data: Data) -> bool:
-    """Whether the data reveal their design; a schedule of inspections is not among the rows."""
-    return isinstance(data, Records) or data._rows.right_censored_at_most
+    """Whether a design can be inferred from the data, as it can from every kind."""
+    return True
 
 
 def replicates(data: Data, law: Distribution, count: int, rng: Generator) -> Rows:
-    """A batch of `count` data sets. The law's parameters are scalars or of shape (count, 1)."""
-    if law._family.whole_line and np.max(law.cdf(0.0)) > 1e-6:
+    """A batch of `count` data sets. The law's parameters are scalars or of shape (count, 1).
+
+    Rows may count several units, and those that count none are padding.
+    """
+    # A negative value does no harm where it would only be known to lie below the first look.
+    hidden = not isinstance(data, Records) and (
+        data._rows.left_censored.any() or not data._recorded.exact.any()
+    )
+    if law._family.whole_line and not hidden and np.max(law.cdf(0.0)) > 1e-6:
         raise InputError(f"{law!r} has negative values, so cannot be simulated as lifetimes.")
     if isinstance(data, Records):
         return _records(data, law, count, rng)
-    units = data._rows.units()
-    lives = lifetimes(units, law, count, rng)
-    if not units.right_censored.any():
-        return Rows.of(lives, lives, units.entry, units.cutoff)
-    return censored(lives, _censoring_times(units, count, rng), units.entry, units.cutoff)
+    return design_of(data).draw(law, count, rng)
+
+
+def replicate_size(data: Data, law: Distribution) -> int:
+    """About how many values are drawn for one replicate, by which blocks are sized."""
+    return data._rows.total() if isinstance(data, Records) else design_of(data).size(law)
 
 
 def resamples(rows: Rows, count: int, rng: Generator) -> Rows:
@@ -41,34 +49,6 @@ def resamples(rows: Rows, count: int, rng: Generator) -> Rows:
 
 def censored(lives: Array, ends: Array, entry: Array = 0.0, cutoff: Array = np.inf) -> Rows:
     return Rows.of(np.minimum(lives, ends), np.where(lives > ends, np.inf, lives), entry, cutoff)
-
-
-def lifetimes(rows: Rows, law: Distribution, count: int, rng: Generator) -> Array:
-    """Uncensored draws of shape (count, rows), each within its row's window."""
-    exponentials = rng.standard_exponential((count, len(rows)))
-    with np.errstate(all="ignore"):
-        level = np.log(exponentials)
-        if rows.late.any() or rows.cut_off.any():
-            start, end = (law._evaluate("level", bound) for bound in (rows.entry, rows.cutoff))
-            level = level_within(NUMPY, -exponentials, start, end)
-    # A draw beyond the range of floats is kept at its end.
-    return np.clip(law._quantile(level), np.finfo(float).tiny, np.finfo(float).max)
-
-
-def _censoring_times(units: Rows, count: int, rng: Generator) -> Array:
-    """The conditional bootstrap of Davison and Hinkley (1997, section 3.5).
-
-    A censored unit keeps its time. A failed one draws a later time from the Kaplan-Meier
-    estimate of the censoring law.
-    """
-    swapped = Rows.of(units.lower, np.where(units.exact, np.inf, units.lower), units.entry)
-    times, hazards = hazard_steps(swapped[units.lower > units.entry])
-    # Summed as logs and kept finite, since under late entry units arrive after a risk set empties.
-    total = np.cumsum(-np.log(np.maximum(1 - hazards, 1e-20)))
-    passed = np.append(0.0, total)[np.searchsorted(times, units.lower)]
-    reached = passed - np.log1p(-rng.random((count, len(units))))
-    drawn = np.append(times, np.inf)[np.searchsorted(total, reached, side="right")]
-    return np.where(units.exact, drawn, units.lower)
 
 
 def record_values(

@@ -7,7 +7,7 @@ built on them is the textbook one.
 from functools import cached_property
 
 import numpy as np
-from scipy.special import xlogy
+from scipy.special import xlog1py, xlogy
 
 from bayesburr.families.namespace import Array
 
@@ -60,7 +60,7 @@ class Steps:
 
         def area(u: Array) -> Array:
             """An antiderivative of 2 u log u + 2 (1 - u) log(1 - u)."""
-            return xlogy(u**2, u) - xlogy((1 - u) ** 2, 1 - u) - u
+            return xlogy(u**2, u) - xlog1py((1 - u) ** 2, -u) - u
 
         cubes = ((self.after - self.before) ** 3).sum(axis=-1)
         return self.n[..., 0] * cubes / 12, self.n[..., 0] * area(self.after[..., -1])

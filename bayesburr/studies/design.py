@@ -10,8 +10,9 @@ from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.records import record_rows
-from bayesburr.observations.replicates import censored, lifetimes, record_values
+from bayesburr.observations.replicates import censored, record_values
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.windows import lifetimes
 
 
 @dataclass(frozen=True)

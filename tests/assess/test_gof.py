@@ -5,7 +5,6 @@ from scipy import stats
 
 import bayesburr as bb
 from bayesburr.observations.replicates import replicates
-from tests.data import mixed
 
 BEARINGS = bb.datasets.load("bearings")
 
@@ -75,13 +74,6 @@ def test_replicates_keep_a_fixed_end_of_test():
     batch = replicates(data, law, 2000, np.random.default_rng(1))
     assert set(batch.lower[batch.right_censored]) == {3}
     assert batch.right_censored.mean() == pytest.approx(law.sf(3), abs=0.01)
-
-
-def test_interval_censored_data_get_criteria_only():
-    fit = bb.fit(mixed.SAMPLE, "weibull", "mle")
-    assert list(fit.gof().index) == ["-2logL", "AIC", "AICc", "BIC", "HQC"]
-    with pytest.raises(bb.InputError, match="exact or right-censored"):
-        fit.gof(99)
 
 
 def test_posterior_predictive_pvalues():
