@@ -1,0 +1,142 @@
+"""Profile-likelihood intervals whose depth on each side is set by simulation.
+
+An end is a value that a one-sided test just rejects. The test's statistic is the signed depth of
+the profile, and its law is simulated from the best fit that has the quantity at the ordinary
+profile interval's end. That law is free of the parameters for a log-location-scale family under
+type II censoring, and elsewhere changes little between that end and the calibrated one.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtri
+
+from bayesburr.checks import replicate_count
+from bayesburr.classical.bootstrap import over_replicates, refit
+from bayesburr.classical.criteria import problem_of
+from bayesburr.classical.profile import NEAR, End, Profile, ends_of_each
+from bayesburr.classical.tether import Tether, tethers
+from bayesburr.distributions import Distribution
+from bayesburr.errors import InputError
+from bayesburr.families.namespace import Array
+from bayesburr.observations.replicates import can_replicate
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise.optimum import Optimum
+from bayesburr.optimise.problem import Problem
+from bayesburr.results import Task
+from bayesburr.results.quantity import Quantity
+from bayesburr.results.task import METHODS
+
+_STIFFER = 5.0  # the second pull's spring against the first's
+
+
+def calibrated_interval(
+    task: Task,
+    problem: Problem,
+    optimum: Optimum,
+    quantity: Quantity,
+    prob: float,
+    refits: int,
+    n_jobs: int | None,
+    sides: tuple[bool, bool] = (True, True),
+) -> tuple[Array, Array]:
+    """The ends that each miss with chance (1 - prob) / 2; nan for one that `sides` does not want.
+
+    A `prob` of 0 or less gives one-sided bounds that hold half the time or less.
+    """
+    refits, tail = replicate_count("refits", refits, 19), (1 - prob) / 2
+    _check(task, tail, refits)
+
+    def end(profile: Profile, sign: int) -> float:
+        nominal = profile.end(sign, -ndtri(tail))
+        if not (task.free and np.isfinite(nominal.value)):
+            return nominal.value
+        depths = _simulated_depths(task, optimum, profile.quantity, nominal, refits, n_jobs)
+        return profile.end(sign, _critical(sign * depths, tail)).value
+
+    return ends_of_each(problem, optimum, quantity, end, sides)
+
+
+def _check(task: Task, tail: float, refits: int) -> None:
+    if task.method != "mle":
+        raise InputError(
+            f"A calibrated interval rests on the likelihood ratio, which {METHODS[task.method]} "
+            "does not use. Fit with method='mle'."
+        )
+    if not can_replicate(task.data):
+        raise InputError(
+            "A calibrated interval simulates the study again, and these data do not say when "
+            "each unit would have been inspected. Use kind='profile'."
+        )
+    if not 0 < tail < 1:
+        raise InputError(f"An end cannot miss with chance {tail:g}. Give a prob between 0 and 1.")
+    if refits < (least := _fewest_refits(tail)):
+        raise InputError(
+            f"{refits} refits cannot place an end that misses with chance {tail:.3g}. Use "
+            f"refits={least} at the very least, and ten times that for a steady answer."
+        )
+
+
+def _fewest_refits(tail: float) -> int:
+    return int(np.ceil(1 / min(tail, 1 - tail) - 1e-6)) - 1
+
+
+def _critical(depths: Array, tail: float) -> float:
+    """The depth that one more replicate would pass with chance `tail`."""
+    usable = depths[np.isfinite(depths)]
+    if len(usable) < max(len(depths) / 5, _fewest_refits(tail) / 2):
+        raise InputError(
+            f"Only {len(usable)} of {len(depths)} simulated data sets have a maximum, which is "
+            "too few to calibrate with. Use kind='profile', fewer free parameters, or "
+            "method='bayes'."
+        )
+    return float(np.quantile(usable, 1 - tail, method="weibull"))
+
+
+def _simulated_depths(
+    task: Task, optimum: Optimum, quantity: Quantity, at: End, refits: int, n_jobs: int | None
+) -> Array:
+    """The signed depths of the true value, in replicates from the law at an end."""
+    tether, point = at.tether, at.point
+    # On a bound the quantity has no slope, and a point further in gives the spring its width.
+    width = np.fmax(*(tether.scales(p, at.value)[1] for p in (point, point.clip(-NEAR, NEAR))))
+    if not width > 0:  # nothing that is estimated moves the quantity
+        return np.zeros(refits)
+    law = Distribution(tether.problem.family, tether.problem.parameters(point))
+    near = replace(optimum, point=point) if law._family is task.family else optimum
+    work = partial(_signed_depths, task, near, quantity, at.value, width)
+    return np.concatenate(over_replicates(task, law, refits, n_jobs, work))
+
+
+def _signed_depths(
+    task: Task, near: Optimum, quantity: Quantity, truth: float, width: float, batch: Rows
+) -> Array:
+    """The depth of `truth` in each data set's profile, negative below the estimate.
+
+    It is nan for a data set without a maximum: the data at hand have one, so the others are no
+    guide to them.
+    """
+    optima = refit(task, batch, near)
+    if not optima.parts:
+        return np.full(len(optima.value), np.nan)
+    own, *limits = tethers(problem_of(task, batch), quantity)
+    estimates = optima.collect(lambda part: own.of(part.law, part.values, part.shown))
+    alike = np.broadcast_arrays(
+        optima.point.clip(-NEAR, NEAR), near.point.clip(-2 * NEAR, 2 * NEAR)
+    )
+    starts = np.concatenate([np.stack(alike, axis=1), own.problem.starts(1)], axis=1)
+    held = _held(own, starts, truth, width)
+    for tether in limits:
+        held = np.maximum(held, _held(tether, tether.problem.starts(1), truth, width))
+    with np.errstate(invalid="ignore"):
+        return np.sign(truth - estimates) * np.sqrt(2 * np.maximum(optima.value - held, 0.0))
+
+
+def _held(tether: Tether, starts: Array, target: float, width: float) -> Array:
+    """Each data set's greatest criterion with the quantity at the target."""
+    sets, count, d = starts.shape
+    every = np.arange(sets)
+    loose = tether.pull(starts.reshape(sets * count, d), every.repeat(count), target, width)
+    best = loose.strained.reshape(sets, count).argmax(axis=1)
+    return tether.pull(loose.point[every * count + best], every, target, width / _STIFFER).at_target
