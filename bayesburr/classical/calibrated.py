@@ -28,6 +28,7 @@ from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.task import METHODS
 
+_STEPS = 8  # for each parameter: a replicate's depth needs only two digits
 _STIFFER = 5.0  # the second pull's spring against the first's
 
 
@@ -100,7 +101,9 @@ def _simulated_depths(
     """The signed depths of the true value, in replicates from the law at an end."""
     tether, point = at.tether, at.point
     # On a bound the quantity has no slope, and a point further in gives the spring its width.
-    width = np.fmax(*(tether.scales(p, at.value)[1] for p in (point, point.clip(-NEAR, NEAR))))
+    width = tether.scales(point, at.value)[1]
+    if not width > 0 or tether.problem.family.threshold:
+        width = np.fmax(width, tether.scales(point.clip(-NEAR, NEAR), at.value)[1])
     if not width > 0:  # nothing that is estimated moves the quantity
         return np.zeros(refits)
     law = Distribution(tether.problem.family, tether.problem.parameters(point))
@@ -137,6 +140,7 @@ def _held(tether: Tether, starts: Array, target: float, width: float) -> Array:
     """Each data set's greatest criterion with the quantity at the target."""
     sets, count, d = starts.shape
     every = np.arange(sets)
-    loose = tether.pull(starts.reshape(sets * count, d), every.repeat(count), target, width)
-    best = loose.strained.reshape(sets, count).argmax(axis=1)
-    return tether.pull(loose.point[every * count + best], every, target, width / _STIFFER).at_target
+    flat = starts.reshape(sets * count, d)
+    loose = tether.pull(flat, every.repeat(count), target, width, steps=_STEPS * d)
+    best = loose.point[every * count + loose.strained.reshape(sets, count).argmax(axis=1)]
+    return tether.pull(best, every, target, width / _STIFFER, steps=_STEPS).at_target

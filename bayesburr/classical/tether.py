@@ -22,7 +22,6 @@ from bayesburr.results.quantity import Quantity
 _SLACK = 0.3  # the spring's width, in standard errors
 _WIDEST_LEVEL = 0.3  # a standard error of the level beyond this would blur which quantile is held
 _ELASTIC = 10.0  # the stretch, in widths, beyond which the spring's force stops growing
-_ITERATIONS = 60
 _CREEP = 1e-4  # a climb that gains less in ten steps is over
 _LOST_DIGITS = 1e9  # truncation subtracts log probabilities, which is noise once they pass this
 
@@ -43,7 +42,8 @@ class Tether(Unbounded):
         self, problem: Problem, quantity: Quantity, edge: tuple[Limit, Problem] | None = None
     ) -> None:
         super().__init__(problem, quantity)
-        self._limit, self.problem = edge or (None, problem)
+        self._limit = edge[0] if edge else None
+        self.problem = edge[1] if edge else problem
         self.parameter = quantity.parameter
         self.logarithmic = self._forward is not np.positive or self._back is not np.positive
         self._level = None if problem.family.whole_line else _level_of(quantity)
@@ -106,7 +106,13 @@ class Tether(Unbounded):
         return noise | problem.is_spike(params, which) if problem.is_spike else noise
 
     def pull(
-        self, starts: Array, which: Array, target: float, width: float, goal: float = -np.inf
+        self,
+        starts: Array,
+        which: Array,
+        target: float,
+        width: float,
+        goal: float = -np.inf,
+        steps: int = 60,
     ) -> Pulled:
         """Climb from each start, and give up on those too slow to bring `strained` to `goal`."""
 
@@ -127,7 +133,7 @@ class Tether(Unbounded):
                 (gain < _CREEP) | (values + 5 * gain < goal) | self._spurious(points, which[rows])
             )
 
-        point, value, _ = ascend(strained, starts, which, _ITERATIONS, futile)
+        point, value, _ = ascend(strained, starts, which, steps, futile)
         height = np.where(np.isfinite(value), self.heights(point, which), -np.inf)
         with np.errstate(all="ignore"):
             stretch = self._excess(point, which, target) / width
