@@ -39,6 +39,13 @@ FAMILIES = {
         *bmw.SUBMODELS.values(),
     )
 }
+# Laws that are known by name only so that a fit at one of them can be saved and passed on.
+LIMITS = {
+    limit.law.name: limit.law
+    for family in FAMILIES.values()
+    for limit in family.limits
+    if limit.law.name not in FAMILIES
+}
 
 
 def _spelling(name: str) -> str:
@@ -68,6 +75,8 @@ def resolve(family: object) -> Family:
             f"A family is a name such as 'weibull', a class such as bb.BurrX, or a bb.Family; "
             f"got {family!r}."
         )
+    if family in LIMITS:
+        return LIMITS[family]
     if _spelling(family) == "burr":
         raise InputError(
             "'burr' is ambiguous: SciPy means type III by it and most other software type XII. "

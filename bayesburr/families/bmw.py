@@ -13,7 +13,7 @@ from bayesburr.families.burr12 import BURR12
 from bayesburr.families.family import Family, Spike
 from bayesburr.families.logspace import logaddexp
 from bayesburr.families.modified_weibull import MODIFIED_WEIBULL
-from bayesburr.families.namespace import Array, Namespace
+from bayesburr.families.namespace import Array, Namespace, Parameters
 from bayesburr.families.parameter import Anchor, Landmarks
 
 
@@ -43,6 +43,18 @@ def _k_unit(xp: Namespace, marks: Landmarks, c: Array, scale: Array, **_: Array)
     return -burr12.level(xp, marks.largest, c, 1.0, scale)
 
 
+def _guesses(marks: Landmarks) -> Parameters:
+    """Points on the edges where a risk is absent, from which no spike draws a search away."""
+    absent, hazard = 1e-15, np.exp(marks.level)
+    return {
+        "c": 1.0,
+        "k": hazard * [absent, absent, 1.0],
+        "alpha": hazard * [2.0, 2.0, absent],
+        "beta": 1 / marks.spread,
+        "lam": np.array([absent, 1.0, absent]),
+    }
+
+
 def _name_edge(runs: Mapping[str, float]) -> str | None:
     names = {"alpha": "burr12", "lam": "burr_weibull", "k": "modified_weibull", "k lam": "weibull"}
     return None if any(runs.values()) else names.get(" ".join(sorted(runs)))
@@ -60,6 +72,7 @@ SCALED_BMW = Family(
     level=level,
     log_hazard=log_hazard,
     near_zero=near_zero,
+    guesses=_guesses,
     name_edge=_name_edge,
     spike=Spike("largest", needs=(("alpha", "beta"), ("alpha", "lam"), ("c", "scale"))),
     anchors={

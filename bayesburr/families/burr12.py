@@ -7,8 +7,8 @@ from scipy import special
 
 from bayesburr.families.family import Family, Limit
 from bayesburr.families.logspace import inverse_log_softplus, log_softplus
-from bayesburr.families.namespace import Array, Namespace
-from bayesburr.families.parameter import Multiplier, Parameter, power, time_scale
+from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
+from bayesburr.families.parameter import Landmarks, Multiplier, Parameter, power, time_scale
 from bayesburr.families.pareto import PARETO
 from bayesburr.families.weibull import EXPONENTIAL, WEIBULL
 
@@ -43,6 +43,13 @@ def log_moment(order: Array, c: Array, k: Array, scale: Array) -> Array:
     return np.where((order >= c * k) | (order <= -c), inf, found)
 
 
+def _guesses(marks: Landmarks) -> Parameters:
+    """Sharp knees at several places between the first failure and the bulk of the data."""
+    gap = np.maximum(np.log(marks.typical / marks.first_failure), marks.spread)
+    sharpness, share = np.array([[4.0, 10.0, 10.0, 25.0, 25.0], [0.8, 0.8, 0.5, 0.9, 0.65]])
+    return {"c": sharpness / gap, "k": np.exp(marks.level) / NUMPY.softplus(sharpness * share)}
+
+
 BURR12 = Family(
     "burr12",
     "Burr XII",
@@ -58,6 +65,7 @@ BURR12 = Family(
         Limit(WEIBULL, {"c": "shape", "k": inf, "scale": inf}),
         Limit(PARETO, {"c": inf, "k": 0.0, "scale": "scale"}),
     ],
+    guesses=_guesses,
 )
 LOMAX = BURR12.submodel(
     "lomax", "Lomax", {"c": 1.0}, limits=[Limit(EXPONENTIAL, {"k": inf, "scale": inf})]

@@ -3,8 +3,11 @@
 Burr X is the case beta = 2, and the generalised exponential the case beta = 1.
 """
 
+from math import inf
+
 from bayesburr.families import weibull
-from bayesburr.families.family import Family
+from bayesburr.families.family import Family, Limit
+from bayesburr.families.limiting import FRECHET, POWER_FUNCTION, vanishing
 from bayesburr.families.logspace import NEGLIGIBLE, capped_exp, logcdf_from_level, mirror
 from bayesburr.families.namespace import Array, Namespace
 from bayesburr.families.parameter import Multiplier, Parameter, power, time_scale
@@ -70,3 +73,11 @@ EXP_WEIBULL = Family(
 )
 BURRX = EXP_WEIBULL.submodel("burrx", "Burr X", {"beta": 2.0})
 GEN_EXPONENTIAL = EXP_WEIBULL.submodel("gen_exponential", "Generalised exponential", {"beta": 1.0})
+
+EXP_WEIBULL.limits = (
+    Limit(FRECHET, {"alpha": inf, "beta": 0.0, "lam": inf}),
+    Limit(POWER_FUNCTION, {"alpha": 0.0, "beta": inf, "lam": lambda scale, **_: 1 / scale}),
+    vanishing(EXP_WEIBULL, "alpha"),
+)
+BURRX.limits = (vanishing(BURRX, "alpha"),)
+GEN_EXPONENTIAL.limits = (vanishing(GEN_EXPONENTIAL, "alpha"),)

@@ -17,11 +17,13 @@ class Limit(NamedTuple):
     """A law on the edge of a family.
 
     `values` gives each of the family's parameters there: the name of one of the law's
-    parameters, or the number that it runs to.
+    parameters, the number that it runs to, or a function of the law's parameters. A `truncated`
+    limit takes all the mass to zero, so only data that all entered late can reach it.
     """
 
     law: "Family"
-    values: Mapping[str, str | float]
+    values: Mapping[str, str | float | Formula]
+    truncated: bool = False
 
 
 class Spike(NamedTuple):
@@ -57,6 +59,8 @@ class Family:
         and under PyTensor the density there is 0.
     threshold : str, optional
         The parameter at which the support starts, if it does not start at zero.
+    ceiling : str, optional
+        The parameter at which it ends, if it does.
     multiplier : Multiplier, optional
     anchors : mapping, optional
         An `Anchor` for each parameter that needs one; each may use those before it.
@@ -64,6 +68,9 @@ class Family:
         Laws on the family's edge, which an optimiser fits in their own right.
     name_edge : callable, optional
         Names any other edge, from the parameters that run to 0 or inf.
+    guesses : callable, optional
+        ``guesses(landmarks)``: shapes near which lie maxima that ordinary starts miss. Landmarks
+        are columns, and each guess is a column of the result; an anchor's unit counts as 1.
     spike : Spike, optional
     held : mapping, optional
         Values that a fit holds unless told others.
@@ -89,10 +96,12 @@ class Family:
         log_moment: Formula | None = None,
         near_zero: Formula | None = None,
         threshold: str | None = None,
+        ceiling: str | None = None,
         multiplier: Multiplier | None = None,
         anchors: Mapping[str, Anchor] | None = None,
         limits: Sequence[Limit] = (),
         name_edge: Callable[[Mapping[str, float]], str | None] | None = None,
+        guesses: Callable[[Landmarks], Parameters] | None = None,
         spike: Spike | None = None,
         held: Mapping[str, float] | None = None,
         parent: "tuple[Family, Mapping[str, float]] | None" = None,
@@ -107,7 +116,8 @@ class Family:
         self.has_closed_quantile, self.log_moment = log_quantile is not None, log_moment
         self.near_zero, self.threshold, self.multiplier = near_zero, threshold, multiplier
         self.anchors, self.limits = dict(anchors or {}), tuple(limits)
-        self.name_edge, self.spike = name_edge, spike
+        self.name_edge, self.guesses, self.spike = name_edge, guesses, spike
+        self.ceiling = ceiling
         self.held, self.parent = dict(held or {}), parent
         self.scale = next((parameter for parameter in parameters if parameter.unit), None)
 
@@ -116,9 +126,9 @@ class Family:
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """A built-in family goes to a worker by name, and so stays the same object there."""
-        from bayesburr.families import FAMILIES, resolve
+        from bayesburr.families import FAMILIES, LIMITS, resolve
 
-        built_in = FAMILIES.get(self.name) is self
+        built_in = (FAMILIES | LIMITS).get(self.name) is self
         return (resolve, (self.name,)) if built_in else super().__reduce_ex__(protocol)
 
     def logsf(self, xp: Namespace, x: Array, **params: Array) -> Array:
@@ -232,6 +242,7 @@ class Family:
             },
             limits=limits,
             name_edge=self.name_edge if not without else None,
+            guesses=self.guesses if not without else None,
             spike=self.spike,
             held=self.held if held is None else held,
             parent=(self, without),

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 from bayesburr.families.family import Family
+from bayesburr.families.limiting import vanishing
 from bayesburr.families.logspace import capped_exp, level_from_tails
 from bayesburr.families.namespace import Array, Namespace
 from bayesburr.families.parameter import Anchor, Landmarks, Parameter, time_scale
@@ -83,3 +84,4 @@ GAMMA = Family(
     near_zero=near_zero,
     anchors={"scale": Anchor(_scale_unit, "the mean over the typical time")},
 )
+GAMMA.limits = (vanishing(GAMMA, "shape"),)

@@ -2,10 +2,11 @@
 
 import math
 
-from bayesburr.families.family import Family
+from bayesburr.families.family import Family, Limit
 from bayesburr.families.logspace import level_from_tails, logcdf_from_level
 from bayesburr.families.namespace import Array, Namespace
 from bayesburr.families.parameter import Parameter
+from bayesburr.families.pareto import PARETO
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
@@ -47,4 +48,5 @@ LOGNORMAL = Family(
     logpdf=logpdf,
     log_hazard=log_hazard,
     log_quantile=log_quantile,
+    limits=[Limit(PARETO, {"mu": -math.inf, "sigma": math.inf}, truncated=True)],
 )

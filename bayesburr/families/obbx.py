@@ -1,11 +1,19 @@
 """The odd Burr-Burr X law: S = (1 + (G / (1 - G))^nu)^-theta, where G is the Burr X cdf."""
 
+from math import inf
+
+import numpy as np
+
 from bayesburr.families import burrx
+from bayesburr.families.burr12 import BURR12
 from bayesburr.families.burrx import BURRX
-from bayesburr.families.family import Family, Spike
+from bayesburr.families.family import Family, Limit, Spike
 from bayesburr.families.logspace import inverse_log_softplus, log_softplus
-from bayesburr.families.namespace import Array, Namespace
-from bayesburr.families.parameter import Multiplier, Parameter, time_scale
+from bayesburr.families.namespace import Array, Namespace, Parameters
+from bayesburr.families.parameter import Landmarks, Multiplier, Parameter, time_scale
+from bayesburr.families.pareto import PARETO
+from bayesburr.families.threshold_obbx import THRESHOLD_OBBX, burrx_alpha, burrx_lam
+from bayesburr.families.weibull import WEIBULL
 
 
 def _odds_and_hazard(
@@ -45,6 +53,18 @@ def near_zero(
     return nu * power, xp.log(theta) + nu * log_coefficient
 
 
+def _guesses(marks: Landmarks) -> Parameters:
+    """Gentle and sharp knees, for values of alpha far beyond the usual."""
+    depth = np.array([0.05, 0.05, 0.5, 3.0, 8.0, 8.0, 20.0, 20.0, 50.0, 120.0])  # log(1 + alpha)
+    sharpness = np.array([2.0, 8.0, 8.0, 1.0, 1.0, 3.0, 1.0, 3.0, 1.5, 1.5])
+    # At its median, the log odds of Burr X rise by about 3 depth for each unit of log time.
+    nu = sharpness / (3 * depth * marks.spread)
+    return {"nu": nu, "theta": 2 * np.exp(marks.level) / sharpness, "alpha": np.expm1(depth)}
+
+
+# As alpha -> 0 the log odds become linear in log time, which leaves Burr XII and its own limits.
+_AS_BURR12 = {"nu": inf, "alpha": 0.0, "lam": 0.0}
+
 OBBX = Family(
     "obbx",
     "OBBX",
@@ -61,6 +81,13 @@ OBBX = Family(
     log_quantile=log_quantile,
     near_zero=near_zero,
     multiplier=Multiplier("theta", "logsf"),
+    limits=[
+        Limit(WEIBULL, _AS_BURR12 | {"theta": inf}),
+        Limit(PARETO, _AS_BURR12 | {"theta": 0.0}),
+        Limit(BURR12, {**_AS_BURR12, "theta": "k"}),
+        Limit(THRESHOLD_OBBX, {"nu": inf, "theta": 0.0, "alpha": burrx_alpha, "lam": burrx_lam}),
+    ],
+    guesses=_guesses,
     spike=Spike("smallest", needs=(("nu", "alpha", "lam"),)),
 )
 SUBMODELS = {

@@ -43,7 +43,8 @@ def quantile(xp: Namespace, family: Family, level: Array, params: Parameters) ->
     time = family.quantile(xp, xp.where(inside, level, 0.0), **params)
     if family.threshold:
         time = xp.maximum(time, start)
-    return xp.where(inside, time, xp.where(level > 0, np.inf, xp.where(level < 0, start, np.nan)))
+    end = params[family.ceiling] if family.ceiling else np.inf
+    return xp.where(inside, time, xp.where(level > 0, end, xp.where(level < 0, start, np.nan)))
 
 
 def _measured(family: Family, params: Parameters) -> tuple[Array, Array]:

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import special
 
-from bayesburr.families.family import Family
+from bayesburr.families.family import Family, Limit
 from bayesburr.families.namespace import Array, Namespace
 from bayesburr.families.parameter import power, time_scale
+from bayesburr.families.pareto import PARETO
 
 
 def level(xp: Namespace, x: Array, shape: Array, scale: Array) -> Array:
@@ -38,6 +39,7 @@ WEIBULL = Family(
     log_hazard=log_hazard,
     log_quantile=log_quantile,
     near_zero=near_zero,
+    limits=[Limit(PARETO, {"shape": 0.0, "scale": 0.0}, truncated=True)],
 )
 EXPONENTIAL = WEIBULL.submodel("exponential", "Exponential", {"shape": 1.0})
 RAYLEIGH = WEIBULL.submodel("rayleigh", "Rayleigh", {"shape": 2.0})

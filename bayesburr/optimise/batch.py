@@ -10,7 +10,7 @@ from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
-from bayesburr.optimise.optimum import TIE, limit_problems, shown_at
+from bayesburr.optimise.optimum import TIE, search_limits, shown_at
 from bayesburr.optimise.problem import Problem
 
 
@@ -53,15 +53,14 @@ class Optima(NamedTuple):
 def best_of_each(problem: Problem, hopeless: Array, starts: Array | None = None) -> Optima:
     """Search every data set, of which those marked `hopeless` count as failures."""
     every = np.arange(len(hopeless))
-    point, value, settled = problem.best(starts)
+    limits, number, height = search_limits(problem)
+    point, value, settled = problem.best(starts, height)
     own = problem.parameters(point, every)
     candidates = [(problem.family, own, own)]
-    winner = np.zeros(len(every), dtype=int)
-    for limit, edge in limit_problems(problem):
-        edge_point, edge_value, _ = edge.best()
-        wins = np.isfinite(edge_value) & (edge_value >= value - TIE * (winner == 0))
-        winner[wins], value = len(candidates), np.where(wins, edge_value, value)
-        values = edge.parameters(edge_point, every)
+    winner = np.where(np.isfinite(height) & (height >= value - TIE), number + 1, 0)
+    value = np.where(winner, height, value)
+    for limit, edge, ends in limits:
+        values = edge.parameters(ends.point, every)
         candidates.append((limit.law, values, shown_at(limit, values)))
 
     failed = hopeless | ~np.isfinite(value)

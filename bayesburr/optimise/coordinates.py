@@ -21,6 +21,18 @@ class Range(NamedTuple):
 
 Bounds = Mapping[str, Range]
 
+_FEW = -3.0  # the log of a share of the units that hardly adds to the spread of them all
+
+
+def law_spread(marks: Landmarks) -> Array:
+    """The spread of the log times, made good where nearly all units are censored at one time.
+
+    The others then count only by the root of their share, which the level gives.
+    """
+    log_share = np.minimum(marks.level, mirror(NUMPY, marks.level))
+    widened = marks.spread * np.exp(np.maximum(_FEW - log_share, 0.0) / 2)
+    return np.maximum(marks.spread, np.minimum(widened, 1.0))
+
 
 class Coordinates:
     """A map from the real line, once for each free parameter, to a family's parameters.
@@ -47,7 +59,7 @@ class Coordinates:
             family.scale.name if family.scale and family.has_closed_quantile else None,
             family.multiplier.name if family.multiplier else None,
         ]
-        able = pivot and not (family.anchors or family.threshold)
+        able = pivot and not (family.anchors or family.threshold or family.ceiling)
         self.pivot = next(
             (n for n in candidates if able and n in free and n not in self.bounds), ""
         )
@@ -70,6 +82,9 @@ class Coordinates:
                 params[name], log_slope = self._from_quantile(xp, name, u, params, marks)
             elif name in self.bounds or name == self.family.threshold:
                 params[name], log_slope = self._within_bounds(xp, name, u, marks)
+            elif name == self.family.ceiling:
+                params[name] = marks.largest * xp.exp(marks.spread * xp.softplus(-u))
+                log_slope = np.nan
             else:
                 log_value = self._log_value(xp, name, u, params, marks)
                 params[name] = parameter.from_log(xp, log_value)
@@ -85,6 +100,16 @@ class Coordinates:
             gap = self.family.parameters[name].to_log(NUMPY, params[name]) - at_zero
             point.append(gap / self._stride(NUMPY, name, marks))
         return np.stack(np.broadcast_arrays(*point), axis=-1)
+
+    def lengths(self, marks: Landmarks) -> Array:
+        """A natural step along each coordinate, of shape (data sets, d).
+
+        It is 1, except for the scale of data whose spread says little of the law's.
+        """
+        stretch = np.minimum(law_spread(marks), 1.0) / np.minimum(marks.spread, 1.0)
+        ends = {self.family.threshold, self.family.ceiling, *self.bounds}
+        strides = [self.family.parameters[n].unit != 0 and n not in ends for n in self.names]
+        return np.where(strides, stretch[:, None], 1.0)
 
     def _stride(self, xp: Namespace, name: str, marks: Landmarks) -> Array:
         unit = self.family.parameters[name].unit
@@ -140,4 +165,17 @@ class Coordinates:
         points[:2] = 0.0
         # Every other point has shapes that suit the data's own narrowness.
         sharpness = np.outer(np.arange(count) % 2, [p.sharpness for p in parameters])
-        return points - sharpness * np.log(marks.spread)[:, None, None]
+        points = points - sharpness * np.log(law_spread(marks))[:, None, None]
+        return points * self.lengths(marks)[:, None]
+
+    def guesses(self, marks: Landmarks) -> Array:
+        """The family's own guesses as points, if every shape that they set is free."""
+        columns = Landmarks(*(mark[:, None] for mark in marks))
+        shapes = self.family.guesses(columns) if self.family.guesses else {}
+        if not shapes or not set(shapes) <= set(self.names) - {self.pivot}:
+            return np.empty((len(marks.spread), 0, len(self.names)))
+        logs = (
+            np.log(shapes[name] / self.family.parameters[name].typical) if name in shapes else 0.0
+            for name in self.names
+        )
+        return np.stack(np.broadcast_arrays(*logs), axis=-1)

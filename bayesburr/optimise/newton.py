@@ -21,6 +21,7 @@ STEP = 2e-4  # of the finite differences: balances their bias against rounding
 _GAIN = 1e-11  # a step that promises less is the last
 _LEAST_CURVATURE = 1e-7
 _LONGEST_STEP = 2.0
+SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
 
 
 class Ascent(NamedTuple):
@@ -29,6 +30,10 @@ class Ascent(NamedTuple):
     point: Array
     value: Array
     promise: Array
+
+    def highest(self) -> "Ascent":
+        """The best of each row, where the ends are laid out by data set and start."""
+        return Ascent(*(part[np.arange(len(part)), self.value.argmax(axis=1)] for part in self))
 
 
 @cache
@@ -60,14 +65,49 @@ def _pairs(d: int) -> tuple[Array, ...]:
     return np.triu_indices(d, 1)
 
 
+def curvatures(
+    objective: Objective, point: Array, value: Array, which: Array, axes: Array
+) -> tuple[Array, Array]:
+    """The principal curvatures (p, k), least first, and their axes (p, k, d) within `axes`.
+
+    A curvature is nan where the objective is not smooth, and 0 where it is only rounding.
+    """
+    origin = np.zeros(axes.shape[:2])
+    # The second pass steps along the first's principal axes, each by a length that suits it.
+    for step in (STEP, 20 * STEP):
+        _, hessian = derivatives(
+            lambda z, which, axes=axes: objective(point[:, None] + z @ axes, which),  # type: ignore[misc]
+            origin,
+            value,
+            which,
+            step,
+        )
+        smooth = np.isfinite(hessian).all(axis=(1, 2))
+        curvature, rotation = np.linalg.eigh(np.where(smooth[:, None, None], -hessian, 0.0))
+        principal = rotation.mT @ axes
+        axes = principal / np.sqrt(np.maximum(curvature, 1.0))[..., None]
+    if (curvature[:, 0] < 1e3 * SINGULAR).any():
+        # Over so short a step, rounding can pass for a slight curvature.
+        stride = 0.2
+        ends = objective(point[:, None] + stride * principal[:, :1] * [[1], [-1]], which)
+        with np.errstate(invalid="ignore"):
+            curvature[(2 * value - ends.sum(axis=1)) / stride**2 < SINGULAR, 0] = 0.0
+    return np.where(smooth[:, None], curvature, np.nan), principal
+
+
 def ascend(
     objective: Objective,
     start: Array,
     which: Array,
     iterations: int = 200,
     abandon: Callable[[Array, Array], Array] | None = None,
+    review: Callable[[Ascent, Array], Array] | None = None,
 ) -> Ascent:
-    """Climb from each row of `start` until no step gains, or ``abandon(points, rows)`` holds."""
+    """Climb from each row of `start` until no step gains, or the climb is given up.
+
+    Every ten steps, ``abandon(points, rows)`` or ``review(all the ends so far, rows)`` says which
+    of the rows that still climb to give up.
+    """
     point = np.array(start, dtype=float)
     value = objective(point[:, None], which)[:, 0]
     promise = np.full(len(point), np.inf if point.shape[1] else 0.0)
@@ -76,6 +116,8 @@ def ascend(
     for iteration in range(iterations):
         if abandon and iteration % 10 == 9:
             active = active[~abandon(point[active], active)]
+        if review and iteration % 10 == 9 and active.size:
+            active = active[~review(Ascent(point, value, promise), active)]
         if not active.size:
             break
         gradient, hessian = derivatives(objective, point[active], value[active], which[active])

@@ -9,17 +9,18 @@ import numpy as np
 from bayesburr.errors import NoMaximumError
 from bayesburr.families import Family
 from bayesburr.families.family import Limit
-from bayesburr.families.namespace import Array, Parameters
+from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.likelihood import ONLY
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
-from bayesburr.optimise.newton import Ascent, ascend, derivatives
+from bayesburr.optimise.coordinates import law_spread
+from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
 from bayesburr.optimise.problem import CLIMBING, DISTINCT, SETTLED, Problem
 
 Status: TypeAlias = Literal["interior", "limit", "flat"]
 
 TIE = 1e-7  # criteria this close are equal, and the simpler law wins
-SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
+_DISCERNIBLE = 3.0  # the gain from a threshold that chance exceeds one time in twenty
 _FAR = 5.0  # a coordinate beyond this may be running away
 _NUDGE = 1e-4  # in standard errors
 _MOST_OTHERS = 5
@@ -38,8 +39,8 @@ class Optimum:
     law, values
         The distribution to compute with.
     shown : dict
-        The family's parameters, with 0 or inf for those that run away, nan for those left
-        without effect.
+        The family's parameters, with 0 or inf for those that run away, nan for those that the
+        data do not determine.
     root_covariance : ndarray or None
         R such that R R' inverts the curvature at `law_point`; None where that is singular.
     law_point : ndarray
@@ -72,26 +73,25 @@ def require_a_maximum(rows: Rows, free: int) -> None:
 
 def find_optimum(problem: Problem) -> Optimum:
     """Search a problem of one data set, and say what kind of point is the best."""
-    found = Ascent(*(part[0] for part in problem.search()))
-    if problem.is_spike and not np.isfinite(found.value).any():
+    limits, (number,), (height,) = search_limits(problem)
+    found = Ascent(*(part[0] for part in problem.search(to_beat=height)))
+    first = Ascent(*(part[found.value.argmax()] for part in found))
+    if np.isfinite(height) and height >= first.value - TIE:
+        limit, edge, ends = limits[number]
+        end = Ascent(*(part[0] for part in ends))
+        optimum = _as_limit(problem.family, limit, _read(edge, end), first.point)
+    elif np.isfinite(first.value):
+        optimum = _read(problem, first)
+    elif problem.is_spike:
         raise NoMaximumError(
             f"{problem.is_spike.description} Here every search ended on that spike. Use "
             "method='bayes', whose prior removes it, or a sub-model."
         )
-    if not np.isfinite(found.value).any():
+    else:
         raise NoMaximumError(
             f"No {problem.family.name} with the fixed values gives these data a probability "
             "above zero. Check the fixed values against the unit of the data."
         )
-    first = Ascent(*(part[found.value.argmax()] for part in found))
-    optimum, to_beat = None, first.value - TIE
-    for limit, edge in limit_problems(problem):
-        ends = edge.search()
-        best = ends.value[0].argmax()
-        if ends.value[0, best] >= to_beat:
-            on_edge = _read(edge, Ascent(*(part[0, best] for part in ends)))
-            optimum, to_beat = _as_limit(problem.family, limit, on_edge, first.point), on_edge.value
-    optimum = optimum or _read(problem, first)
 
     others, remarks = _lower_maxima(found, optimum.value), optimum.remarks
     if problem.is_spike:
@@ -119,7 +119,7 @@ def direct_optimum(problem: Problem, rows: Rows) -> Optimum | None:
             around = {n: np.concatenate([params[n], v]) for n, v in nearby(_NUDGE).items()}
             points, d = own.coordinates.locate(around, own.marks), len(params)
         point, root = points[0], (points[1 : 1 + d] - points[1 + d :]).T / (2 * _NUDGE)
-        if not (root**2).sum() < 1 / SINGULAR:
+        if not ((root / own.lengths.T) ** 2).sum() < 1 / SINGULAR:
             return None
         values = {name: each.item() for name, each in params.items()}
         optimum = Optimum(value.item(), point, law, values, values, root_covariance=root)
@@ -142,35 +142,72 @@ def _lower_maxima(found: Ascent, best: float) -> Array:
 
 
 def limit_problems(problem: Problem) -> Iterator[tuple[Limit, Problem]]:
-    """The family's named limits that the fixed values leave within reach."""
+    """The family's named limits that the data and the fixed values leave within reach."""
     for limit in problem.family.limits if problem.use_limits else ():
         names = [limit.values[name] for name in problem.fixed]
-        if all(isinstance(name, str) for name in names):
-            fixed = dict(zip(map(str, names), problem.fixed.values(), strict=True))
-            # At a threshold that is itself a data point, the limit's density is only half.
-            if not np.any(fixed.get(limit.law.threshold or "") == problem.marks.first_failure):
-                yield limit, problem.under(limit.law, fixed)
+        if not all(isinstance(name, str) for name in names):
+            continue
+        fixed = dict(zip(map(str, names), problem.fixed.values(), strict=True))
+        if limit.truncated:
+            if not problem.least_entry:
+                continue
+            if limit.law.threshold:
+                fixed[limit.law.threshold] = _far_below(problem)
+        # At a threshold that is itself a data point, the limit's density is only half.
+        if not np.any(fixed.get(limit.law.threshold or "") == problem.marks.first_failure):
+            yield limit, problem.under(limit.law, fixed)
+
+
+def search_limits(problem: Problem) -> tuple[list[tuple[Limit, Problem, Ascent]], Array, Array]:
+    """Each limit's best ends; and for each data set, which limit is highest, and how high."""
+    height = np.full(len(problem.marks.spread), -np.inf)
+    number = np.zeros(len(height), int)
+    limits: list[tuple[Limit, Problem, Ascent]] = []
+    for limit, edge in limit_problems(problem):
+        ends = edge.search(to_beat=height).highest()
+        wins = ends.value > height + TIE
+        number[wins], height = len(limits), np.where(wins, ends.value, height)
+        limits.append((limit, edge, ends))
+    return limits, number, height
+
+
+def _far_below(problem: Problem) -> float:
+    """A threshold that leaves next to no mass above the entry, yet enough for a float."""
+    depth = 100 * np.min(law_spread(problem.marks))
+    return max(problem.least_entry * float(np.exp(-depth)), 1e-300)
 
 
 def shown_at(limit: Limit, values: Parameters) -> dict[str, Array]:
     """A family's parameters at one of its limits, from those of the limiting law."""
-    return {name: values[to] if isinstance(to, str) else to for name, to in limit.values.items()}
+    with np.errstate(all="ignore"):
+        return {
+            name: values[to] if isinstance(to, str) else to(**values) if callable(to) else to
+            for name, to in limit.values.items()
+        }
 
 
 def _as_limit(family: Family, limit: Limit, optimum: Optimum, point: Array) -> Optimum:
-    runs = {name: to for name, to in limit.values.items() if not isinstance(to, str)}
-    law = ", ".join(f"{name} = {value:.6g}" for name, value in optimum.values.items())
+    runs = {name: to for name, to in limit.values.items() if isinstance(to, float)}
+    at_limit = _numbers(shown_at(limit, optimum.shown))
+    stated = {
+        name: value
+        for name, value in optimum.shown.items()
+        if not (np.isnan(value) or (limit.truncated and name == limit.law.threshold))
+    }
+    law = ", ".join(f"{name} = {value:.6g}" for name, value in stated.items())
     remark = (
         f"There is no finite optimum: as {_arrows(runs)}, {family.title} becomes the "
         f"{limit.law.title} law with {law}. Estimates come from that law."
     )
+    if limit.truncated:
+        remark += (
+            " It has nearly all its mass below the entry, so only what it says of values above "
+            "the entry means anything: not its quantiles, nor its mean."
+        )
+    remarks = (remark, *optimum.remarks * (optimum.status == "flat"))
+    shown = {name: at_limit[name] for name in family.parameters}
     return replace(
-        optimum,
-        point=point,
-        shown=shown_at(limit, optimum.values),
-        status="limit",
-        limit=limit.law.name,
-        remarks=(remark,),
+        optimum, point=point, shown=shown, status="limit", limit=limit.law.name, remarks=remarks
     )
 
 
@@ -179,9 +216,9 @@ def _arrows(runs: Parameters) -> str:
 
 
 def _read(problem: Problem, end: Ascent) -> Optimum:
-    family, names = problem.family, problem.names
-    if end.promise > CLIMBING and np.abs(end.point).max() > 100:
-        runaway = names[np.abs(end.point).argmax()]
+    family, names, lengths = problem.family, problem.names, problem.lengths[0]
+    if end.promise > CLIMBING and np.abs(end.point / lengths).max() > 100:
+        runaway = names[np.abs(end.point / lengths).argmax()]
         raise NoMaximumError(
             f"The fit keeps improving until {runaway} leaves the range of floating point, so "
             f"{family.title} has no usable optimum on these data. Try another family, hold "
@@ -190,12 +227,16 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
     end, edges, idle = _push_to_edges(problem, end)
     values = _numbers(problem.parameters(end.point))
     runs = _runaways(problem, end.point, edges)
-    unused = {names[j]: np.nan for j in idle}
     optimum = Optimum(float(end.value), end.point, family, values, values, law_point=end.point)
 
     moving = [j for j in range(len(names)) if j not in edges + idle]
-    root = _root_covariance(problem, end, moving) if end.promise < SETTLED else None
-    drifting = [names[j] for j in moving if abs(end.point[j]) > _FAR] if root is None else []
+    root, level_axes = _root_covariance(problem, end, moving)
+    far = [names[j] for j in moving if abs(end.point[j]) > _FAR * lengths[j]]
+    drifting = far if root is None else []
+    unknown = [names[j] for j in idle]
+    if not drifting:
+        unknown += _moved_along(problem, end.point, level_axes)
+    shown = {**values, **runs, **dict.fromkeys(unknown, np.nan)}
     if runs or drifting:
         remarks = []
         if runs:
@@ -208,18 +249,38 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
                 f"The fit keeps improving along a ridge on which {', '.join(drifting)} "
                 "run(s) away. The curves are reliable; the parameters are one point on the ridge."
             )
-        shown = {**values, **runs, **unused}
         limit = family.edge_name(runs) if runs else None
         optimum = replace(optimum, root_covariance=root, remarks=tuple(remarks))
         return replace(optimum, shown=shown, status="limit", limit=limit)
+    if hidden := _hidden_threshold(problem, end):
+        shown = {**shown, str(family.threshold): np.nan}
+        optimum = replace(optimum, root_covariance=root, shown=shown)
+        return replace(optimum, status="flat", remarks=(hidden,))
     if root is None or idle:
+        which = ", ".join(name for name in family.parameters if name in unknown)
         remark = (
-            "The data do not determine every parameter: the information is singular, so other "
-            "values fit as well. Hold a parameter with fixed=, or use method='bayes'."
+            f"The data do not determine {which or 'every parameter'}: the information is singular, "
+            "so other values fit as well. Hold a parameter with fixed=, or use method='bayes'."
         )
-        return replace(optimum, status="flat", remarks=(remark,))
+        return replace(optimum, shown=shown, status="flat", remarks=(remark,))
     at_bounds = tuple(f"{names[j]} lies on its bound, so has no standard error." for j in edges)
     return replace(optimum, root_covariance=root, remarks=at_bounds)
+
+
+def _hidden_threshold(problem: Problem, end: Ascent) -> str | None:
+    """A remark if the data cannot tell the threshold from one below the least entry."""
+    name, entry = problem.family.threshold, problem.least_entry
+    if name not in problem.names or not entry:
+        return None
+    others = {**problem.fixed, str(name): min(entry, problem.marks.first_failure[0])}
+    if end.value - problem.under(problem.family, others).best()[1][0] > _DISCERNIBLE:
+        return None
+    used = float(problem.parameters(end.point)[str(name)])
+    return (
+        f"The data do not determine the threshold, {name}: nothing below {entry:g} could be seen, "
+        f"and any threshold up to there fits about as well. Estimates take it to be {used:.6g}, so "
+        "they describe only the values above that."
+    )
 
 
 def _numbers(params: Parameters) -> dict[str, float]:
@@ -231,54 +292,69 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
 
     Returns the new end, the coordinates sent, and those that have no effect at all.
     """
-    point, value = end.point.copy(), end.value
+    point, value, lengths = end.point.copy(), end.value, problem.lengths[0]
     edges, idle = [], []
-    for j in np.argsort(-np.abs(point)):
-        outward = np.sign(point[j]) * np.array([30.0, 15.0, 8.0])
+    for j in np.argsort(-np.abs(point / lengths)):
+        outward = np.sign(point[j]) * lengths[j] * np.array([30.0, 15.0, 8.0])
         trials = np.tile(point, (5, 1))
-        trials[:, j] = [*(point[j] + outward), -1.0, 1.0]
+        trials[:, j] = [*(point[j] + outward), -lengths[j], lengths[j]]
         values = problem(trials[None], ONLY)[0]
-        if (np.abs(values[3:] - value) < TIE).all():
+        no_worse = (values[:3] >= value - TIE) & ~problem.on_spike(trials[:3], ONLY.repeat(3))
+        # A threshold has an effect once it passes the entry, however far off that is.
+        if (np.abs(values[3:] - value) < TIE).all() and not _is_threshold(problem, j):
             idle.append(j)
-        elif abs(point[j]) > _FAR and (no_worse := values[:3] >= value - TIE).any():
-            point, value = trials[no_worse.argmax()], values[no_worse.argmax()]
+        elif point[j] and no_worse.any():
+            if not _is_threshold(problem, j) or point[j] > 0:
+                point, value = trials[no_worse.argmax()], values[no_worse.argmax()]
             edges.append(j)
     if not edges:
         return end, edges, idle
     moving = [j for j in range(len(point)) if j not in edges + idle]
-    axes = np.eye(len(point))[moving]
+    axes = np.diag(lengths)[moving]
     start = np.zeros((1, len(moving)))
     step, values, promise = ascend(lambda z, which: problem(point + z @ axes, which), start, ONLY)
     return Ascent(point + step[0] @ axes, values[0], promise[0]), edges, idle
 
 
+def _is_threshold(problem: Problem, j: int) -> bool:
+    return problem.names[j] == problem.family.threshold
+
+
+def _growth(problem: Problem, start: Array, stop: Array) -> dict[str, float]:
+    """The change in the log of each parameter that moves between two points."""
+    before, after = problem.parameters(start), problem.parameters(stop)
+    with np.errstate(all="ignore"):
+        growth = {
+            name: parameter.to_log(NUMPY, after[name]) - parameter.to_log(NUMPY, before[name])
+            for name, parameter in problem.family.parameters.items()
+        }
+    return {name: change for name, change in growth.items() if abs(change) > 1e-2}
+
+
 def _runaways(problem: Problem, point: Array, edges: list[int]) -> dict[str, float]:
     """The parameters that are still moving out on the edges, and where to."""
-    nearer = point.copy()
-    nearer[edges] -= 4 * np.sign(point[edges])
-    here, there = problem.parameters(point), problem.parameters(nearer)
-    with np.errstate(all="ignore"):
-        growth = {name: np.log(here[name] / there[name]) for name in problem.family.parameters}
-    return {name: np.inf if g > 0 else 0.0 for name, g in growth.items() if abs(g) > 1e-2}
+    nearer, parameters = point.copy(), problem.family.parameters
+    nearer[edges] -= 4 * np.sign(point[edges]) * problem.lengths[0, edges]
+    return {
+        name: np.inf if growth > 0 else -np.inf if parameters[name].domain == "real" else 0.0
+        for name, growth in (_growth(problem, nearer, point) if edges else {}).items()
+        if name != problem.family.threshold
+    }
 
 
-def _root_covariance(problem: Problem, end: Ascent, moving: list[int]) -> Array:
-    """A square root of the inverse curvature along `moving`, or None where that is singular."""
-    axes = np.eye(len(end.point))[moving]
-    if not moving:
-        return axes.T
-    # The second pass steps along the first's principal axes, each by a length that suits it.
-    for step in (2e-4, 4e-3):
-        _, hessian = derivatives(
-            lambda z, which, axes=axes: problem(end.point + z @ axes, which),  # type: ignore[misc]
-            np.zeros((1, len(moving))),
-            np.atleast_1d(end.value),
-            ONLY,
-            step,
-        )
-        if not np.isfinite(hessian).all():
-            return None
-        curvature, rotation = np.linalg.eigh(-hessian[0])
-        principal = rotation.T @ axes
-        axes = principal / np.sqrt(np.maximum(curvature, 1.0))[:, None]
-    return None if curvature.min() < SINGULAR else principal.T / np.sqrt(curvature)
+def _moved_along(problem: Problem, point: Array, axes: Array) -> list[str]:
+    return [name for axis in axes for name in _growth(problem, point, point + axis)]
+
+
+def _root_covariance(problem: Problem, end: Ascent, moving: list[int]) -> tuple[Array, Array]:
+    """A square root of the inverse curvature along `moving`, and the axes that have none.
+
+    The root is None if there are such axes, or the point is not at rest.
+    """
+    axes = np.diag(problem.lengths[0])[moving]
+    if not moving or not end.promise < SETTLED:
+        return None if moving else axes.T, axes[:0]
+    found = curvatures(problem, end.point[None], np.atleast_1d(end.value), ONLY, axes[None])
+    curvature, principal = (part[0] for part in found)
+    root = principal.T / np.sqrt(curvature) if curvature.min() >= SINGULAR else None
+    return root, principal[curvature < SINGULAR]

@@ -14,7 +14,7 @@ from bayesburr.likelihood import Likelihood
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.condensing import condensed
 from bayesburr.optimise.coordinates import Bounds, Coordinates
-from bayesburr.optimise.newton import Ascent, ascend
+from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
 from bayesburr.optimise.spikes import SpikeTest, spike_test
 
 # criterion(family, params, which): as `Likelihood.__call__`.
@@ -24,6 +24,10 @@ Criterion: TypeAlias = Callable[[Family, Parameters, Array], Array]
 _STARTS = (1, 1, 2, 3, 24, 40)
 _CANDIDATES_A_START = 8
 _POLISHED = 6  # the most ends of a rough search that go on to the full data
+_PINNED = 60.0  # the coordinate of an end of the support that lies on the extreme value
+_ORDINARY = 3.0  # no edge lies nearer than this along any coordinate
+_LONG = 2  # the reviews after which a climb counts as long
+_PATIENCE = 6  # the further reviews for which a long climb is trusted to keep its pace
 CLIMBING = 1e-2  # an end that promises more is on its way to infinity
 DISTINCT = 2e-3  # ends whose criteria are closer than this are one optimum
 SETTLED = 1e-6  # the most that a further step may promise at a maximum
@@ -48,6 +52,8 @@ class Problem:
         Marks ends of a search that are no true maxima.
     use_limits : bool
         Whether the criterion has a meaning for the family's limits, as a posterior has not.
+    least_entry : float
+        The age below which no unit could have been seen.
     """
 
     def __init__(
@@ -62,17 +68,25 @@ class Problem:
         jacobian: bool = False,
         is_spike: SpikeTest | None = None,
         use_limits: bool = True,
+        least_entry: float = 0.0,
     ) -> None:
         self.family, self.fixed, self.criterion = family, fixed, criterion
         self.marks = Landmarks(*map(np.atleast_1d, marks))
         self.size, self.jacobian = size, jacobian
         self.is_spike, self.use_limits = is_spike, use_limits
         self.coordinates = Coordinates(family, family.free(fixed), bounds)
-        self.names = self.coordinates.names
+        self.names, self.least_entry = self.coordinates.names, least_entry
+
+    @cached_property
+    def lengths(self) -> Array:
+        """A natural step along each coordinate, for each data set."""
+        return self.coordinates.lengths(self.marks)
 
     def under(self, family: Family, fixed: Parameters) -> "Problem":
         """The same criterion and data, for another family."""
-        return Problem(family, fixed, self.criterion, self.marks, self.size)
+        return Problem(
+            family, fixed, self.criterion, self.marks, self.size, least_entry=self.least_entry
+        )
 
     def parameters(self, points: Array, which: Array = 0) -> dict[str, Array]:
         """All the parameters at `points`, whose last axis holds the coordinates."""
@@ -123,44 +137,89 @@ class Problem:
 
     def starts(self, count: int | None = None) -> Array:
         """Starts of shape (data sets, count, d): the best of a scatter, and some others."""
-        count = count or _STARTS[min(len(self.names), len(_STARTS) - 1)]
-        points = self.coordinates.scatter(count * _CANDIDATES_A_START, self.marks)
-        values = (self._rough or self)(points, np.arange(len(points)))
-        ranking = np.argsort(-values, axis=1, kind="stable")
-        ranks = np.arange(count)
+        usual = count or _STARTS[min(len(self.names), len(_STARTS) - 1)]
+        points = self.coordinates.scatter(usual * _CANDIDATES_A_START, self.marks)
+        ranks = np.arange(usual)
         ranks = np.where(ranks < 4, ranks, 4 + 5 * (ranks - 4))
-        return np.take_along_axis(points, ranking[:, ranks, None], axis=1)
+        if self.jacobian:  # a posterior has no mass on the edges
+            return self._ranked(points)[0][:, ranks]
+        if (end := self.family.threshold or self.family.ceiling) in self.names:
+            return self._starts_at_an_end(points, self.names.index(end), usual)
+        guesses = self.coordinates.guesses(self.marks)
+        if count:
+            return self._ranked(np.concatenate([points, guesses], axis=1))[0][:, ranks]
+        return np.concatenate([self._ranked(points)[0][:, ranks], guesses], axis=1)
 
-    def search(self, starts: Array | None = None) -> Ascent:
-        """Climb from every start; the results have the data sets along their first axis."""
+    def _starts_at_an_end(self, points: Array, j: int, count: int) -> Array:
+        """Starts for a law whose coordinate `j` is an end of its support.
+
+        That end is best at the extreme value, or a little short of it. Further off, truncation
+        leaves a plateau on which a search would stay.
+        """
+        points[..., j] = np.linspace(10.0, -2.0, points.shape[1])
+        short = self._ranked(points)[0][:, :count]
+        points[..., j] = _PINNED
+        pinned, values = (part[:, :count] for part in self._ranked(points))
+        # A likelihood that lets the threshold reach the first failure gains all the way there.
+        sure = self.family.threshold and isinstance(self.criterion, Likelihood)
+        use = np.isfinite(values) & ((np.arange(count) > 0) | bool(sure))
+        return np.where(use[..., None], pinned, short)
+
+    def _ranked(self, points: Array) -> tuple[Array, Array]:
+        """Each data set's points and their values, best first."""
+        values = (self._rough or self)(points, np.arange(len(points)))
+        order = np.argsort(-values, axis=1, kind="stable")
+        return np.take_along_axis(points, order[..., None], 1), np.take_along_axis(values, order, 1)
+
+    def search(self, starts: Array | None = None, to_beat: Array = -np.inf) -> Ascent:
+        """Climb from every start; the results have the data sets along their first axis.
+
+        A long climb is given up once it is too slow to pass `to_beat`, or another's summit.
+        """
         starts = self.starts() if starts is None else starts
         if self._rough and self.names:
-            starts = _best_distinct(self._rough.search(starts))
+            starts = _best_distinct(self._rough.search(starts, to_beat))
         sets, count, d = starts.shape
         which = np.repeat(np.arange(sets), count)
+        lengths = self.lengths[which]
 
-        def spikes(point: Array, index: Array) -> Array:
-            assert self.is_spike
-            return self.is_spike(self.parameters(point, which[index]), which[index])
+        def in_steps(steps: Array, which: Array) -> Array:
+            return self(steps * self.lengths[which, None], which)
 
-        flat = starts.reshape(sets * count, d)
-        ends = ascend(self, flat, which, abandon=spikes if self.is_spike else None)
+        def abandon(ends: Ascent, active: Array) -> Array:
+            spikes = self.on_spike(ends.point * lengths, which)
+            summits = np.where((ends.promise < SETTLED) & ~spikes, ends.value, -np.inf)
+            bar = np.maximum(summits.reshape(sets, count).max(axis=1), to_beat)[which]
+            history.append(ends.value.copy())
+            if len(history) < _LONG or self.jacobian:  # a sampler needs the lesser modes too
+                return spikes[active]
+            pace = history[-1][active] - history[-2][active]
+            slow = ends.value[active] + _PATIENCE * pace < bar[active]
+            return spikes[active] | (slow & (ends.promise[active] > SETTLED))
+
+        history: list[Array] = []
+        ends = ascend(in_steps, starts.reshape(sets * count, d) / lengths, which, review=abandon)
+        ends = ends._replace(point=ends.point * lengths)
         if self.is_spike:
-            ends.value[spikes(ends.point, np.s_[:]) | (ends.promise > CLIMBING)] = -np.inf
+            ends.value[self.on_spike(ends.point, which) | (ends.promise > CLIMBING)] = -np.inf
         return Ascent(*(part.reshape(sets, count, *part.shape[1:]) for part in ends))
 
-    def best(self, starts: Array | None = None) -> tuple[Array, Array, Array]:
-        """Each data set's best point and value, and whether that is a point of rest."""
-        ends = self.search(starts)
-        point, value, promise = (
-            part[np.arange(len(part)), ends.value.argmax(axis=1)] for part in ends
-        )
-        # The scale of widely spread data may lie far from their centre, and still be finite.
-        wide = np.where(
-            [name == self.coordinates.pivot for name in self.names], self.marks.spread[:, None], 1.0
-        )
-        near = np.abs(point) < 12 * np.maximum(wide, 1.0)
-        return point, value, (promise < SETTLED) & near.all(axis=1)
+    def on_spike(self, points: Array, which: Array) -> Array:
+        if not self.is_spike:
+            return np.zeros(len(points), bool)
+        return self.is_spike(self.parameters(points, which), which)
+
+    def best(
+        self, starts: Array | None = None, to_beat: Array = -np.inf
+    ) -> tuple[Array, Array, Array]:
+        """Each data set's best point and value, and whether that is a regular maximum."""
+        point, value, promise = self.search(starts, to_beat).highest()
+        regular = promise < SETTLED
+        # A maximum may lie far out and still be finite, as Burr X's alpha does for steep data.
+        if (far := np.flatnonzero(regular & (np.abs(point) > _ORDINARY).any(axis=1))).size:
+            axes = self.lengths[far, None] * np.eye(len(self.names))
+            regular[far] = curvatures(self, point[far], value[far], far, axes)[0][:, 0] >= SINGULAR
+        return point, value, regular
 
 
 def _best_distinct(ends: Ascent) -> Array:
@@ -177,5 +236,12 @@ def _best_distinct(ends: Ascent) -> Array:
 
 def likelihood_problem(family: Family, fixed: Parameters, rows: Rows) -> Problem:
     likelihood = Likelihood(rows)
-    is_spike = spike_test(family, fixed, rows)
-    return Problem(family, fixed, likelihood, rows.landmarks, likelihood.size, is_spike=is_spike)
+    return Problem(
+        family,
+        fixed,
+        likelihood,
+        rows.landmarks,
+        likelihood.size,
+        is_spike=spike_test(family, fixed, rows),
+        least_entry=float(rows.entry.min(where=rows.count > 0, initial=np.inf)),
+    )
