@@ -5,12 +5,14 @@ Burr X is the case beta = 2, and the generalised exponential the case beta = 1.
 
 from math import inf
 
+import numpy as np
+
 from bayesburr.families import weibull
 from bayesburr.families.family import Family, Limit
 from bayesburr.families.limiting import FRECHET, POWER_FUNCTION, vanishing
 from bayesburr.families.logspace import NEGLIGIBLE, capped_exp, logcdf_from_level, mirror
-from bayesburr.families.namespace import Array, Namespace
-from bayesburr.families.parameter import Multiplier, Parameter, power, time_scale
+from bayesburr.families.namespace import Array, Namespace, Parameters
+from bayesburr.families.parameter import Landmarks, Multiplier, Parameter, power, time_scale
 
 
 def logcdf(xp: Namespace, x: Array, alpha: Array, beta: Array, lam: Array) -> Array:
@@ -59,6 +61,11 @@ def near_zero(xp: Namespace, alpha: Array, beta: Array, lam: Array) -> tuple[Arr
     return alpha * beta, alpha * beta * xp.log(lam)
 
 
+def _guesses(marks: Landmarks) -> Parameters:
+    """At a given beta, the law narrows only as the log of alpha grows."""
+    return {"alpha": np.expm1(np.minimum([0.3, 0.6, 1.2] / marks.spread, 600.0))}
+
+
 EXP_WEIBULL = Family(
     "exp_weibull",
     "Exponentiated Weibull",
@@ -70,6 +77,7 @@ EXP_WEIBULL = Family(
     log_quantile=log_quantile,
     near_zero=near_zero,
     multiplier=Multiplier("alpha", "logcdf"),
+    guesses=_guesses,
 )
 BURRX = EXP_WEIBULL.submodel("burrx", "Burr X", {"beta": 2.0})
 GEN_EXPONENTIAL = EXP_WEIBULL.submodel("gen_exponential", "Generalised exponential", {"beta": 1.0})

@@ -242,7 +242,7 @@ class Family:
             },
             limits=limits,
             name_edge=self.name_edge if not without else None,
-            guesses=self.guesses if not without else None,
+            guesses=self.guesses,
             spike=self.spike,
             held=self.held if held is None else held,
             parent=(self, without),

@@ -55,8 +55,8 @@ def near_zero(
 
 def _guesses(marks: Landmarks) -> Parameters:
     """Gentle and sharp knees, for values of alpha far beyond the usual."""
-    depth = np.array([0.05, 0.05, 0.5, 3.0, 8.0, 8.0, 20.0, 20.0, 50.0, 120.0])  # log(1 + alpha)
-    sharpness = np.array([2.0, 8.0, 8.0, 1.0, 1.0, 3.0, 1.0, 3.0, 1.5, 1.5])
+    depth = np.array([0.05, 0.05, 0.05, 0.5, 3, 8, 8, 8, 20, 20, 40, 50, 120])  # log(1 + alpha)
+    sharpness = np.array([2, 4, 8, 8, 1, 0.5, 1, 3, 1, 3, 0.5, 1.5, 1.5])
     # At its median, the log odds of Burr X rise by about 3 depth for each unit of log time.
     nu = sharpness / (3 * depth * marks.spread)
     return {"nu": nu, "theta": 2 * np.exp(marks.level) / sharpness, "alpha": np.expm1(depth)}

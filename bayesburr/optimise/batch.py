@@ -55,6 +55,12 @@ def best_of_each(problem: Problem, hopeless: Array, starts: Array | None = None)
     every = np.arange(len(hopeless))
     limits, number, height = search_limits(problem)
     point, value, settled = problem.best(starts, height)
+    doubtful = ~settled & ~hopeless & (value > height + TIE)
+    if doubtful.any() and (plain := problem.unpivoted()):
+        again = np.where(doubtful[:, None], plain.converted(point, problem, every), np.nan)
+        its_point, its_value, found = plain.best(again[:, None])
+        point = np.where(found[:, None], problem.converted(its_point, plain, every), point)
+        value, settled = np.where(found, its_value, value), settled | found
     own = problem.parameters(point, every)
     candidates = [(problem.family, own, own)]
     winner = np.where(np.isfinite(height) & (height >= value - TIE), number + 1, 0)

@@ -23,6 +23,7 @@ _DONE = 1e-6  # a step this short is the last
 _STARTS = np.array([[0.0, 1.7], [-2.0, 1.3], [3.0, 4.0]])  # a and c
 _NEAR_WEIBULL, _LARGEST_K = 40.0, 2000.0
 _PARETO_MARGIN = 1.0  # a Pareto limit that comes this near may have maxima of its own beside it
+_FEW_CLUMPS = 20
 
 
 class Found(NamedTuple):
@@ -68,6 +69,15 @@ class _Standard:
         exposure = np.vecdot(self.weights[:, 0], np.maximum(self.t - self._first[:, None], 0.0))
         return self.constant - self.failures * np.log(exposure)
 
+    def clumped(self) -> Array:
+        """Whether the failures fall in a few clumps, before each of which may lie a maximum."""
+        mean = self.total / self.failures
+        spread = np.sqrt(self.weights[:, 5].sum(axis=1) / self.failures - mean * mean)
+        times = np.where(self.weights[:, 3] > 0, self.t, self._first[:, None])
+        bins = np.sort(np.floor((times - self._first[:, None]) * (10 / spread[:, None])))
+        clumps = 1 + (bins[:, 1:] > bins[:, :-1]).sum(axis=1)
+        return clumps < np.minimum(self.failures / 2, _FEW_CLUMPS)
+
 
 def maxima(family: Family, rows: Rows, thorough: bool) -> dict[Family, Found]:
     """Candidates by law; at most one is sure for a data set. `thorough` is for one data set."""
@@ -87,6 +97,7 @@ def maxima(family: Family, rows: Rows, thorough: bool) -> dict[Family, Found]:
         inside, left = (flags.reshape(-1, count).all(axis=1) for flags in (inside, left))
         a, c, k, value = (part[::count] for part in (a, c, k, value))
         clear = weibull.sure & (np.maximum(value, weibull.value) > data.pareto() + _PARETO_MARGIN)
+        clear &= ~data.clumped()
         params = data.parameters(a, c, k)
 
     def nearby(step: float) -> dict[str, Array]:

@@ -81,7 +81,7 @@ def find_optimum(problem: Problem) -> Optimum:
         end = Ascent(*(part[0] for part in ends))
         optimum = _as_limit(problem.family, limit, _read(edge, end), first.point)
     elif np.isfinite(first.value):
-        optimum = _read(problem, first)
+        optimum = _without_pivot(problem, first) or _read(problem, first)
     elif problem.is_spike:
         raise NoMaximumError(
             f"{problem.is_spike.description} Here every search ended on that spike. Use "
@@ -104,6 +104,23 @@ def find_optimum(problem: Problem) -> Optimum:
             f"The search found {len(others)} other optima, from {gap:.3g} lower; see .maxima.",
         ) * (gap < 10)
     return replace(optimum, others=others, remarks=remarks)
+
+
+def _without_pivot(problem: Problem, end: Ascent) -> Optimum | None:
+    """The regular maximum, if any, that a climb which ended far out had not made sure of."""
+    plain = problem.unpivoted()
+    if plain is None or problem.is_regular(Ascent(*(np.array([part]) for part in end))).item():
+        return None
+    point, value, regular = plain.best(plain.converted(end.point, problem)[None, None])
+    if not regular.item():
+        return None
+    optimum = _read(plain, Ascent(point[0], value[0], 0.0))
+    if optimum.status != "interior" or optimum.remarks:
+        return None
+    moves = _NUDGE * optimum.root_covariance.T
+    ahead, behind = (problem.converted(optimum.point + side * moves, plain) for side in (1, -1))
+    point, root = problem.converted(optimum.point, plain), (ahead - behind).T / (2 * _NUDGE)
+    return replace(optimum, point=point, law_point=point, root_covariance=root)
 
 
 def direct_optimum(problem: Problem, rows: Rows) -> Optimum | None:

@@ -88,6 +88,24 @@ class Problem:
             family, fixed, self.criterion, self.marks, self.size, least_entry=self.least_entry
         )
 
+    def unpivoted(self) -> "Problem | None":
+        """The same problem with no pivot, if it has one and its points can be converted.
+
+        Far from the data, as truncation allows, a pivot bends the ridge that it should straighten.
+        """
+        if not self.coordinates.pivot or self.coordinates.bounds or self.jacobian:
+            return None
+        plain = self.under(self.family, self.fixed)
+        plain.coordinates = Coordinates(self.family, self.names, pivot=False)
+        plain.names, plain.is_spike = plain.coordinates.names, self.is_spike
+        return plain
+
+    def converted(self, points: Array, source: "Problem", which: Array = 0) -> Array:
+        """The coordinates here of the laws at another problem's `points`."""
+        marks = Landmarks(*(mark[which] for mark in self.marks))
+        with np.errstate(all="ignore"):
+            return self.coordinates.locate(source.parameters(points, which), marks)
+
     def parameters(self, points: Array, which: Array = 0) -> dict[str, Array]:
         """All the parameters at `points`, whose last axis holds the coordinates."""
         with np.errstate(all="ignore"):
@@ -146,9 +164,10 @@ class Problem:
         if (end := self.family.threshold or self.family.ceiling) in self.names:
             return self._starts_at_an_end(points, self.names.index(end), usual)
         guesses = self.coordinates.guesses(self.marks)
-        if count:
+        if count or len(self.names) < 3:  # two parameters need a good start, not many
             return self._ranked(np.concatenate([points, guesses], axis=1))[0][:, ranks]
-        return np.concatenate([self._ranked(points)[0][:, ranks], guesses], axis=1)
+        kept = ranks[: max(usual - guesses.shape[1] // 2, 3)]
+        return np.concatenate([self._ranked(points)[0][:, kept], guesses], axis=1)
 
     def _starts_at_an_end(self, points: Array, j: int, count: int) -> Array:
         """Starts for a law whose coordinate `j` is an end of its support.
@@ -213,13 +232,18 @@ class Problem:
         self, starts: Array | None = None, to_beat: Array = -np.inf
     ) -> tuple[Array, Array, Array]:
         """Each data set's best point and value, and whether that is a regular maximum."""
-        point, value, promise = self.search(starts, to_beat).highest()
-        regular = promise < SETTLED
+        ends = self.search(starts, to_beat).highest()
+        return ends.point, ends.value, self.is_regular(ends)
+
+    def is_regular(self, ends: Ascent) -> Array:
+        """Whether each data set's end is a point of rest, with a curvature in every direction."""
+        point, value, promise = ends
+        regular = (promise < SETTLED) & np.isfinite(value)
         # A maximum may lie far out and still be finite, as Burr X's alpha does for steep data.
         if (far := np.flatnonzero(regular & (np.abs(point) > _ORDINARY).any(axis=1))).size:
             axes = self.lengths[far, None] * np.eye(len(self.names))
             regular[far] = curvatures(self, point[far], value[far], far, axes)[0][:, 0] >= SINGULAR
-        return point, value, regular
+        return regular
 
 
 def _best_distinct(ends: Ascent) -> Array:
