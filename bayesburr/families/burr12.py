@@ -68,6 +68,17 @@ BURR12 = Family(
     guesses=_guesses,
 )
 LOMAX = BURR12.submodel(
-    "lomax", "Lomax", {"c": 1.0}, limits=[Limit(EXPONENTIAL, {"k": inf, "scale": inf})]
+    "lomax",
+    "Lomax",
+    {"c": 1.0},
+    limits=[
+        Limit(EXPONENTIAL, {"k": inf, "scale": inf}),
+        Limit(PARETO, {"k": "index", "scale": 0.0}, truncated=True),
+    ],
 )
-LOGLOGISTIC = BURR12.submodel("loglogistic", "Log-logistic", {"k": 1.0})
+LOGLOGISTIC = BURR12.submodel(
+    "loglogistic",
+    "Log-logistic",
+    {"k": 1.0},
+    limits=[Limit(PARETO, {"c": "index", "scale": 0.0}, truncated=True)],
+)

@@ -13,6 +13,7 @@ from bayesburr.families.limiting import FRECHET, POWER_FUNCTION, vanishing
 from bayesburr.families.logspace import NEGLIGIBLE, capped_exp, logcdf_from_level, mirror
 from bayesburr.families.namespace import Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Multiplier, Parameter, power, time_scale
+from bayesburr.families.pareto import PARETO
 
 
 def logcdf(xp: Namespace, x: Array, alpha: Array, beta: Array, lam: Array) -> Array:
@@ -83,6 +84,7 @@ BURRX = EXP_WEIBULL.submodel("burrx", "Burr X", {"beta": 2.0})
 GEN_EXPONENTIAL = EXP_WEIBULL.submodel("gen_exponential", "Generalised exponential", {"beta": 1.0})
 
 EXP_WEIBULL.limits = (
+    Limit(PARETO, {"alpha": 0.0, "beta": 0.0, "lam": inf}, truncated=True),
     Limit(FRECHET, {"alpha": inf, "beta": 0.0, "lam": inf}),
     Limit(POWER_FUNCTION, {"alpha": 0.0, "beta": inf, "lam": lambda scale, **_: 1 / scale}),
     vanishing(EXP_WEIBULL, "alpha"),

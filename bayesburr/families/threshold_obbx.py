@@ -37,7 +37,7 @@ def _base_and_fall(xp: Namespace, x: Array, depth: Array, scale: Array) -> tuple
         base < -NEGLIGIBLE, xp.log1p(rise / first), mirror(xp, base) - mirror(xp, first)
     )
     fall = xp.where(xp.exp(first) > NEGLIGIBLE, -xp.exp(first) * xp.expm1(rise), fall)
-    return base, xp.minimum(fall, 0.0)
+    return base, xp.maximum(xp.minimum(fall, 0.0), -1e300)
 
 
 def level(xp: Namespace, x: Array, rate: Array, depth: Array, scale: Array) -> Array:

@@ -208,8 +208,8 @@ def _as_limit(family: Family, limit: Limit, optimum: Optimum, point: Array) -> O
     at_limit = _numbers(shown_at(limit, optimum.shown))
     stated = {
         name: value
-        for name, value in optimum.shown.items()
-        if not (np.isnan(value) or (limit.truncated and name == limit.law.threshold))
+        for name, value in optimum.values.items()
+        if not (np.isnan(optimum.shown[name]) or (limit.truncated and name == limit.law.threshold))
     }
     law = ", ".join(f"{name} = {value:.6g}" for name, value in stated.items())
     remark = (
@@ -229,7 +229,8 @@ def _as_limit(family: Family, limit: Limit, optimum: Optimum, point: Array) -> O
 
 
 def _arrows(runs: Parameters) -> str:
-    return " and ".join(f"{name} -> {to:g}" for name, to in runs.items())
+    *others, last = (f"{name} -> {to:g}" for name, to in runs.items())
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _read(problem: Problem, end: Ascent) -> Optimum:
