@@ -105,11 +105,13 @@ class _Distance:
         self._form, self._time = form, steps.time
         self._last = steps.time.max(axis=1, where=steps.real, initial=0.0, keepdims=True)
         position = np.where(steps.failed, steps.rank / (steps.n + 1), 0.5)
+        # Errors in the cdf shrink with the share of the law that the failures reach.
+        reach = np.maximum(steps.after[:, -1:], 1 / steps.n)
         targets: dict[str, Any] = {
-            "ls": lambda: (position, 6.0 * steps.failed),
-            "wls": lambda: (position, steps.failed / (2 * position * (1 - position))),
-            "cvm": lambda: (steps.middle, 6.0 * steps.weight),
-            "ad": lambda: (steps.middle, steps.weight / 2),
+            "ls": lambda: (position, 6.0 * steps.failed / reach**2),
+            "wls": lambda: (position, steps.failed / (2 * position * (1 - position) * reach)),
+            "cvm": lambda: (steps.middle, 6.0 * steps.weight / reach**2),
+            "ad": lambda: (steps.middle, steps.weight / (2 * reach)),
             "percentile": lambda: (np.log(position), steps.failed / 4),
             "quantile": lambda: (
                 level_from_logcdf(NUMPY, np.log(position)),
