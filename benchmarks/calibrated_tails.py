@@ -1,22 +1,26 @@
 """How often each end of a nominal 90% interval misses, in complete samples of 15.
 
 A calibrated end costs a simulation, so it is found only where it could miss: on the truth's side
-of the estimate, and when the truth is outside the 50% profile interval. `--every-end` drops that
-short cut.
+of the estimate, and when the truth is outside the 58% profile interval. `--every-end` drops that
+short cut. "too high" counts lower ends above the truth, and "too low" upper ends below it.
 """
 
 import argparse
+import time
 import warnings
 from collections import Counter
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
 import bayesburr as bb
 from bayesburr.classical.calibrated import calibrated_interval
+from bayesburr.classical.profile import Profile
 from bayesburr.results.quantity import Quantity
 
-PROB, SURELY_INSIDE = 0.9, 0.5
+PROB = 0.9
+SURELY_INSIDE = 0.8  # a depth; calibrated ends lie at about 1.3 to 2.5
 SHARES = {"B10": 0.1, "99%": 0.99}
 KINDS = ("wald", "profile", "calibrated")
 LAWS = {
@@ -29,33 +33,40 @@ LAWS = {
 }
 
 
-def ends(fit, kind: str, share: float, truth: float, refits: int, every_end: bool) -> tuple:
+def side_at_risk(fit, quantity: Quantity, truth: float) -> tuple[bool, bool]:
+    """Whether the lower end could miss, and whether the upper could."""
+    profile = Profile(fit._problem, fit._optimum, quantity)
+    sign = 1 if np.log(truth) > profile.estimate else -1
+    outside = sign * np.log(truth) > sign * profile.end(sign, SURELY_INSIDE).value
+    return outside and sign < 0, outside and sign > 0
+
+
+def ends(fit, kind: str, quantity: Quantity, sides: tuple[bool, bool], refits: int) -> tuple:
+    if kind != "wald" and not any(sides):
+        return np.nan, np.nan
     if kind != "calibrated":
-        return tuple(fit.interval("ppf", share, prob=PROB, kind=kind))
-    sides = True, True
-    if not every_end:
-        lower, upper = fit.interval("ppf", share, prob=SURELY_INSIDE, kind="profile")
-        sides = truth < lower, truth > upper
-    quantity = Quantity(fit._family, "ppf", (share,))
+        return tuple(fit.interval("ppf", *quantity.args, prob=PROB, kind=kind))
     task, problem, optimum = fit._task, fit._problem, fit._optimum
     return calibrated_interval(task, problem, optimum, quantity, PROB, refits, None, sides)
 
 
 def misses(
-    family: str, runs: int, refits: int, n: int = 15, every_end: bool = False
+    family: str, runs: int, refits: int, n: int = 15, every_end: bool = False, seconds=np.inf
 ) -> pd.DataFrame:
     """Percentages among the runs that gave an interval; Wald's gives none at a limit."""
     law, counts = bb.distribution(family, **LAWS[family]), Counter()
-    for seed in range(runs):
+    deadline = time.process_time() + seconds
+    for seed in takewhile(lambda _: time.process_time() < deadline, range(runs)):
         try:
-            fit = bb.fit(law.rvs(n, seed=seed), family, "mle", seed=seed)
+            fit = bb.fit(law.rvs(n, seed=seed), family, "mle", seed=seed, progressbar=False)
         except bb.NoMaximumError:
             continue
         for label, share in SHARES.items():
-            truth = law.ppf(share)
+            quantity, truth = Quantity(fit._family, "ppf", (share,)), law.ppf(share)
+            sides = (True, True) if every_end else side_at_risk(fit, quantity, truth)
             for kind in KINDS:
                 try:
-                    lower, upper = ends(fit, kind, share, truth, refits, every_end)
+                    lower, upper = ends(fit, kind, quantity, sides, refits)
                 except bb.InputError:
                     continue
                 outcomes = {"runs": True, "too high": truth < lower, "too low": truth > upper}
@@ -74,8 +85,9 @@ if __name__ == "__main__":
     parser.add_argument("--refits", type=int, default=99)
     parser.add_argument("--n", type=int, default=15)
     parser.add_argument("--every-end", action="store_true")
+    parser.add_argument("--seconds", type=float, default=np.inf, help="most for one family")
     asked = parser.parse_args()
     warnings.simplefilter("ignore", bb.BayesBurrWarning)  # small samples often end on a ridge
     for name in asked.families:
-        found = misses(name, asked.runs, asked.refits, asked.n, asked.every_end)
+        found = misses(name, asked.runs, asked.refits, asked.n, asked.every_end, asked.seconds)
         print(f"{bb.distribution(name, **LAWS[name])}\n{found.to_string()}\n", flush=True)

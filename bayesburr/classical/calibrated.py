@@ -15,12 +15,11 @@ from scipy.special import ndtri
 from bayesburr.checks import replicate_count
 from bayesburr.classical.bootstrap import over_replicates, refit
 from bayesburr.classical.criteria import problem_of
-from bayesburr.classical.profile import NEAR, End, Profile, ends_of_each
+from bayesburr.classical.profile import End, Profile, ends_of_each
 from bayesburr.classical.tether import Tether, tethers
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
-from bayesburr.observations.replicates import can_replicate
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
@@ -65,11 +64,6 @@ def _check(task: Task, tail: float, refits: int) -> None:
             f"A calibrated interval rests on the likelihood ratio, which {METHODS[task.method]} "
             "does not use. Fit with method='mle'."
         )
-    if not can_replicate(task.data):
-        raise InputError(
-            "A calibrated interval simulates the study again, and these data do not say when "
-            "each unit would have been inspected. Use kind='profile'."
-        )
     if not 0 < tail < 1:
         raise InputError(f"An end cannot miss with chance {tail:g}. Give a prob between 0 and 1.")
     if refits < (least := _fewest_refits(tail)):
@@ -102,8 +96,8 @@ def _simulated_depths(
     tether, point = at.tether, at.point
     # On a bound the quantity has no slope, and a point further in gives the spring its width.
     width = tether.scales(point, at.value)[1]
-    if not width > 0 or tether.problem.family.threshold:
-        width = np.fmax(width, tether.scales(point.clip(-NEAR, NEAR), at.value)[1])
+    if not width > 0 or _support_varies(tether):
+        width = np.fmax(width, tether.scales(tether.drawn_in(point)[0], at.value)[1])
     if not width > 0:  # nothing that is estimated moves the quantity
         return np.zeros(refits)
     law = Distribution(tether.problem.family, tether.problem.parameters(point))
@@ -125,13 +119,13 @@ def _signed_depths(
         return np.full(len(optima.value), np.nan)
     own, *limits = tethers(problem_of(task, batch), quantity)
     estimates = optima.collect(lambda part: own.of(part.law, part.values, part.shown))
-    alike = np.broadcast_arrays(
-        optima.point.clip(-NEAR, NEAR), near.point.clip(-2 * NEAR, 2 * NEAR)
-    )
-    starts = np.concatenate([np.stack(alike, axis=1), own.problem.starts(1)], axis=1)
-    held = _held(own, starts, truth, width)
+    alike = np.broadcast_arrays(own.drawn_in(optima.point), near.point)
+    held = _held(own, np.stack([*alike, own.problem.starts(1)[:, 0]], axis=1), truth, width)
     for tether in limits:
-        held = np.maximum(held, _held(tether, tether.problem.starts(1), truth, width))
+        starts = tether.problem.starts(1)[:, 0]
+        # A threshold may be held on the first failure, or below it.
+        both = [starts, tether.drawn_in(starts)][: 1 + _support_varies(tether)]
+        held = np.maximum(held, _held(tether, np.stack(both, axis=1), truth, width))
     with np.errstate(invalid="ignore"):
         return np.sign(truth - estimates) * np.sqrt(2 * np.maximum(optima.value - held, 0.0))
 
@@ -144,3 +138,8 @@ def _held(tether: Tether, starts: Array, target: float, width: float) -> Array:
     loose = tether.pull(flat, every.repeat(count), target, width, steps=_STEPS * d)
     best = loose.point[every * count + loose.strained.reshape(sets, count).argmax(axis=1)]
     return tether.pull(best, every, target, width / _STIFFER, steps=_STEPS).at_target
+
+
+def _support_varies(tether: Tether) -> bool:
+    family = tether.problem.family
+    return (family.threshold or family.ceiling) in tether.problem.names

@@ -18,7 +18,6 @@ from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
 from bayesburr.results.quantity import Quantity
 
-NEAR = 3.0  # a start within this has no coordinate so far out that it has lost its effect
 _STRIDES = 30
 _RESTARTS = 4
 _RIVALS = 8
@@ -43,11 +42,23 @@ def rests_on_threshold(problem: Problem, optimum: Optimum, quantity: Quantity) -
     return bool(optimum.values[name] > (1 - 1e-9) * problem.marks.first_failure[0])
 
 
+def _limit_ends_at_a_value(problem: Problem, optimum: Optimum) -> bool:
+    """Whether the best law is a limit whose support starts or ends on an extreme value."""
+    law, marks = optimum.law, problem.marks
+    ends = {law.threshold: marks.first_failure[0], law.ceiling: marks.largest[0]}
+    return law is not problem.family and any(
+        name and abs(optimum.values[name] / value - 1) < 1e-9 for name, value in ends.items()
+    )
+
+
 def profile_interval(
     problem: Problem, optimum: Optimum, quantity: Quantity, prob: float
 ) -> tuple[Array, Array]:
     # A threshold's likelihood ratio is chi-square on two degrees, which errs wide for the rest.
-    df = 1 + rests_on_threshold(problem, optimum, quantity)
+    df = 1 + (
+        rests_on_threshold(problem, optimum, quantity)
+        or (quantity.parameter is None and _limit_ends_at_a_value(problem, optimum))
+    )
     depth = np.sqrt(2 * allowed_drop(prob, df))
     return ends_of_each(
         problem, optimum, quantity, lambda profile, sign: profile.end(sign, depth).value
@@ -90,11 +101,10 @@ class Profile:
         own, *limits = tethers(problem, quantity)
         # Each branch's starts, of which the first is its summit.
         others = np.reshape(optimum.others, (len(optimum.others), len(optimum.point)))
-        self._branches = [(own, _starts(own.problem, optimum.point, others))]
-        for tether in limits:
-            summit = tether.problem.best()[0][0]
-            place = 0 if tether.problem.family is optimum.law else len(self._branches)
-            self._branches.insert(place, (tether, _starts(tether.problem, summit)))
+        self._branches = [(each, _starts(each, each.problem.best()[0][0])) for each in limits]
+        # The family comes after its limits, since the way to each of them is a slow climb.
+        self._branches.append((own, _starts(own, optimum.point, others)))
+        self._branches.sort(key=lambda branch: branch[0].problem.family is not optimum.law)
         values = {name: np.atleast_1d(value) for name, value in optimum.values.items()}
         self.estimate = float(own.of(optimum.law, values, optimum.shown)[0])
 
@@ -112,20 +122,21 @@ class Profile:
         return end
 
 
-def _starts(problem: Problem, summit: Array, others: Array = ()) -> Array:
+def _starts(tether: Tether, summit: Array, others: Array = ()) -> Array:
     """The summit, and points from which another branch of the profile may be found."""
     if not len(summit):
         return summit[None]
-    starts = [summit, *others, *problem.starts()[0, :_RIVALS]]
-    if np.abs(summit).max() > NEAR:
-        starts += [0.6 * summit, summit.clip(-NEAR, NEAR)]
+    starts = [summit, *others, *tether.problem.starts()[0, :_RIVALS]]
+    if ((nearer := tether.drawn_in(summit)[0]) != summit).any():
+        starts += [0.6 * summit, nearer]
     return np.array(starts)
 
 
-def _around(point: Array) -> Array:
+def _around(tether: Tether, point: Array) -> Array:
     """Points at many distances along the axes and the diagonals between them."""
     axes = np.concatenate([np.zeros((1, len(point))), np.eye(len(point)), -np.eye(len(point))])
     directions = np.unique((axes[:, None] + axes).reshape(-1, len(point)).clip(-1, 1), axis=0)
+    directions = directions * tether.problem.lengths
     return point + np.concatenate([length * directions for length in np.geomspace(1e-4, 4, 16)])
 
 
@@ -159,13 +170,18 @@ class _Tracer:
 
     def extend(self, end: End, tether: Tether, starts: Array) -> End:
         """Carry an end further, if any maximum that these starts lead to does so."""
-        if self._sign * end.value == np.inf or not starts.size:
+        if self._sign * end.value == np.inf:
+            return end
+        if not starts.size:  # a law with nothing left to estimate
+            only = self._furthest(tether, starts)
+            return only if only and self._beyond(only, end) else end
+        if tether.is_limit and not tether.heights(starts[:1], ONLY)[0] >= self._floor:
             return end
         start = self._furthest(tether, starts)
         if self._origin is None:
             # At the summit the quantity may be infinite, as a mean can be, or have no slope.
             if start is None or not tether.scales(start.point, start.value)[0] > 1e-6:
-                near = np.concatenate([_around(starts[0]), _around(starts[-1])])
+                near = np.concatenate([_around(tether, starts[0]), _around(tether, starts[-1])])
                 start = self._furthest(tether, near)
         elif start and not self._beyond(start, end):
             start = None
@@ -230,7 +246,7 @@ class _Tracer:
                 break
             if not progress > _STALL * error:
                 # Newton's method cannot leave the edge of floating point, or a cliff's.
-                nearby = self._furthest(tether, _around(end.point)) or end
+                nearby = self._furthest(tether, _around(tether, end.point)) or end
                 if not sign * (nearby.value - end.value) > _STALL * error:
                     break
                 end, depth, stride, needed = nearby, self._depth_at(nearby), np.inf, np.nan
@@ -267,7 +283,8 @@ class _Tracer:
     def _remoteness(self, end: End) -> float:
         """How far the search has come, as the log of a ratio."""
         value, error = self._origin or (end.value, 1.0)
-        travelled = max(self._sign * (end.value - value), 0.0)
+        behind = np.fmax(self._sign * value, self._sign * end.tether.ordinary)
+        travelled = max(self._sign * end.value - behind, 0.0)
         return (
             travelled / max(error, 1.0) if end.tether.logarithmic else np.log1p(travelled / error)
         )
@@ -280,10 +297,11 @@ class _Tracer:
         if tether.parameter in names:
             own = names.index(tether.parameter)
             slope = self._sign * tether.slope(end.point)[own]
+            outward = np.sign(slope) * end.point[own] / tether.problem.lengths[0, own]
             # Towards a bound, such as a threshold's, the coordinate loses its effect.
-            runs_away = abs(slope) > 1e-2 and max(remoteness, end.point[own] * slope) > _RUNAWAY
+            runs_away = abs(slope) > 1e-2 and max(remoteness, outward) > _RUNAWAY
         if runs_away or remoteness > _REMOTE:
             return end._replace(value=self._sign * np.inf)
         # A mean, for one, becomes infinite at an ordinary point.
-        nearby = self._furthest(tether, _around(end.point))
+        nearby = self._furthest(tether, _around(tether, end.point))
         return nearby if nearby and np.isinf(nearby.value) else end

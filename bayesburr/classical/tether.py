@@ -19,6 +19,7 @@ from bayesburr.optimise.optimum import limit_problems, shown_at
 from bayesburr.optimise.problem import Problem
 from bayesburr.results.quantity import Quantity
 
+_NEAR = 3.0  # a coordinate further out than this may have lost its effect
 _SLACK = 0.3  # the spring's width, in standard errors
 _WIDEST_LEVEL = 0.3  # a standard error of the level beyond this would blur which quantile is held
 _ELASTIC = 10.0  # the stretch, in widths, beyond which the spring's force stops growing
@@ -44,7 +45,8 @@ class Tether(Unbounded):
         super().__init__(problem, quantity)
         self._limit = edge[0] if edge else None
         self.problem = edge[1] if edge else problem
-        self.parameter = quantity.parameter
+        self._vanished = [limit.law for limit in problem.family.limits if limit.truncated]
+        self.parameter, self.is_limit = quantity.parameter, edge is not None
         self.logarithmic = self._forward is not np.positive or self._back is not np.positive
         self._level = None if problem.family.whole_line else _level_of(quantity)
         self._by_level = self._level is not None and not self.problem.family.has_closed_quantile
@@ -53,7 +55,8 @@ class Tether(Unbounded):
         """The quantity for each of several laws."""
         with np.errstate(all="ignore"):
             if self._level is not None:
-                return law.log_quantile(NUMPY, self._level, **values)
+                found = law.log_quantile(NUMPY, self._level, **values)
+                return np.full_like(found, -np.inf) if law in self._vanished else found
             return self._forward(self._quantity.over(law, values, shown))
 
     def at(self, points: Array, which: Array = 0) -> Array:
@@ -71,8 +74,19 @@ class Tether(Unbounded):
         params = self.problem.parameters(points, which)
         return self._level - self.problem.family.level(NUMPY, np.exp(target), **params)
 
+    @property
+    def ordinary(self) -> float:
+        """A value that is in no sense far out; nan unless the quantity is a quantile."""
+        return np.nan if self._level is None else float(np.log(self.problem.marks.typical[0]))
+
+    def drawn_in(self, points: Array) -> Array:
+        """The nearest points at which every coordinate has an effect; one for each data set."""
+        reach = _NEAR * self.problem.lengths
+        return points.clip(-reach, reach)
+
     def slope(self, point: Array) -> Array:
-        steps = 1e-5 * np.eye(len(point))
+        """The quantity's change for a natural step along each coordinate."""
+        steps = 1e-5 * np.diag(self.problem.lengths[0])
         ahead, behind = self.at(point + np.stack([steps, -steps]))
         with np.errstate(invalid="ignore"):
             return (ahead - behind) / 2e-5
@@ -80,7 +94,10 @@ class Tether(Unbounded):
     def scales(self, point: Array, value: float) -> tuple[float, float]:
         """A rough standard error, finite even along a flat ridge, and a width for the spring."""
         height = self.problem(point[None, None], ONLY)[0]
-        _, hessian = derivatives(self.problem, point[None], height, ONLY)
+        lengths = self.problem.lengths
+        _, hessian = derivatives(
+            lambda steps, which: self.problem(steps * lengths, which), point / lengths, height, ONLY
+        )
         curvature, axes = np.linalg.eigh(-np.nan_to_num(hessian[0], posinf=0.0, neginf=0.0))
         with np.errstate(all="ignore"):
             changes = self.slope(point) @ axes / np.sqrt(np.maximum(curvature, 1.0))
@@ -103,7 +120,7 @@ class Tether(Unbounded):
         with np.errstate(all="ignore"):
             first, last = problem.family.level(NUMPY, ends.clip(max=ends[1]), **params)
         noise = (first > np.log(_LOST_DIGITS)) | (np.isfinite(last) & (last < -_LOST_DIGITS))
-        return noise | problem.is_spike(params, which) if problem.is_spike else noise
+        return noise | problem.on_spike(points, which)
 
     def pull(
         self,
@@ -116,7 +133,8 @@ class Tether(Unbounded):
     ) -> Pulled:
         """Climb from each start, and give up on those too slow to bring `strained` to `goal`."""
 
-        def strained(points: Array, which: Array) -> Array:
+        def strained(moves: Array, which: Array) -> Array:
+            points = moves * self.problem.lengths[which, None]
             with np.errstate(all="ignore"):
                 stretch = self._excess(points, which[:, None], target) / width
                 # Linear far out, so that a distant start is drawn in and not flung.
@@ -124,16 +142,20 @@ class Tether(Unbounded):
                 values = self.problem(points, which) - energy
             return np.where(np.isfinite(values), values, -np.inf)
 
+        lengths = self.problem.lengths[which]
         before = np.full(len(starts), -np.inf)
 
-        def futile(points: Array, rows: Array) -> Array:
-            values = strained(points[:, None], which[rows])[:, 0]
+        def futile(moves: Array, rows: Array) -> Array:
+            values = strained(moves[:, None], which[rows])[:, 0]
             gain, before[rows] = values - before[rows], values
             return (
-                (gain < _CREEP) | (values + 5 * gain < goal) | self._spurious(points, which[rows])
+                (gain < _CREEP)
+                | (values + 5 * gain < goal)
+                | self._spurious(moves * lengths[rows], which[rows])
             )
 
-        point, value, _ = ascend(strained, starts, which, steps, futile)
+        point, value, _ = ascend(strained, starts / lengths, which, steps, futile)
+        point = point * lengths
         height = np.where(np.isfinite(value), self.heights(point, which), -np.inf)
         with np.errstate(all="ignore"):
             stretch = self._excess(point, which, target) / width
