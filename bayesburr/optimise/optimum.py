@@ -249,8 +249,9 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
 
     moving = [j for j in range(len(names)) if j not in edges + idle]
     root, level_axes = _root_covariance(problem, end, moving)
-    far = [names[j] for j in moving if abs(end.point[j]) > _FAR * lengths[j]]
-    drifting = far if root is None else []
+    far = [j for j in moving if abs(end.point[j]) > _FAR * lengths[j]]
+    outward = _runaways(problem, end.point, far) if root is None else {}
+    drifting = {name: to for name, to in outward.items() if name in [names[j] for j in far]}
     unknown = [names[j] for j in idle]
     if not drifting:
         unknown += _moved_along(problem, end.point, level_axes)
@@ -264,8 +265,8 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
             )
         if drifting:
             remarks.append(
-                f"The fit keeps improving along a ridge on which {', '.join(drifting)} "
-                "run(s) away. The curves are reliable; the parameters are one point on the ridge."
+                f"The search ended far out on a ridge, towards {_arrows(drifting)}. The curves are "
+                "reliable near the data; the parameters are one point on the ridge."
             )
         limit = family.edge_name(runs) if runs else None
         optimum = replace(optimum, root_covariance=root, remarks=tuple(remarks))
