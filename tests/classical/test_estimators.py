@@ -191,3 +191,24 @@ def test_the_mode_under_anchored_priors_fits_the_data(family):
     fit = bb.fit(data, family, "map")
     assert fit.status == "interior"
     assert fit.loglik > bb.fit(data, "weibull", "mle").loglik + 10
+
+
+@pytest.mark.parametrize("method", OPTIMISERS[1:])
+@pytest.mark.parametrize("n", [30, 1700])
+def test_standard_errors_under_censoring_match_the_scatter_of_estimates(method, n):
+    law = bb.distribution("weibull", shape=2, scale=10)
+    sample = bb.Sample.progressive(law.ppf(np.arange(1, 16) / (n + 1)), [0] * 14 + [n - 15])
+    fit = bb.fit(sample, "weibull", method, seed=1)
+    # Under type II censoring the law of a shape's estimate, over the shape, is always the same.
+    scatter = np.log(fit.bootstrap(1000).table["shape"]).std()
+    assert fit.summary()["se"]["shape"] / fit.params["shape"] == pytest.approx(scatter, rel=0.12)
+
+
+def test_the_error_of_percentiles_censored_at_a_fixed_time():
+    def fitted(lives):
+        return bb.fit(bb.Sample(np.minimum(lives, 7), event=lives < 7), "weibull", "percentile")
+
+    law, rng = stats.weibull_min(2, scale=10), np.random.default_rng(1)
+    scatter = np.std([np.log(fitted(law.rvs(100, rng)).params["shape"]) for _ in range(150)])
+    fit = fitted(law.ppf(np.arange(1, 101) / 101))
+    assert fit.summary()["se"]["shape"] / fit.params["shape"] == pytest.approx(scatter, rel=0.2)
