@@ -36,6 +36,7 @@ nav:
   - pymc.md
   - records.md
   - classical.md
+  - checking.md
   - plots.md
   - studies.md
   - saving.md

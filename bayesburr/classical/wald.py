@@ -1,31 +1,25 @@
 """Standard errors and Wald intervals by the delta method."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from bayesburr import parallel
-from bayesburr.classical.criteria import DISTANCES, problem_of
-from bayesburr.distributions import Distribution
+from bayesburr.classical import scatter
+from bayesburr.classical.criteria import DISTANCES
 from bayesburr.distributions.information import expected_information
 from bayesburr.errors import InputError
 from bayesburr.families.logspace import logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array, Formula, Parameters
 from bayesburr.likelihood import pointwise
 from bayesburr.observations import Records
-from bayesburr.observations.replicates import replicate_size, replicates
 from bayesburr.optimise.batch import Optima
-from bayesburr.optimise.newton import Objective, ascend, derivatives
+from bayesburr.optimise.newton import derivatives
 from bayesburr.optimise.optimum import SINGULAR, Optimum, limit_problems
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
 
-_REPLICATES, _COSTLY_REPLICATES = 1000, 200
-_LONGEST_CLIMB = 40
-_REACH = 3.0  # in standard deviations
 _POSITIVE = {"pdf", "hazard", "cumhazard", "ppf", "isf", "median", "reversed_hazard", "mean", "var"}
 _POSITIVE |= {"std", "cv", "dispersion_index", "mgf", "restricted_mean", "mean_residual_life"}
 _POSITIVE |= {"moment", "incomplete_moment", "conditional_moment", "residual_moment", "pwm"}
@@ -145,62 +139,9 @@ def approximation(task: Task, problem: Problem, optimum: Optimum) -> Normal | No
         return None
     if optimum.law is not task.family:
         problem = next(edge for _, edge in limit_problems(problem) if edge.family is optimum.law)
-    normal = Normal(problem, optimum.law_point, root)
     if task.method in DISTANCES and root.size:
-        return _scattered(task, normal, optimum)
-    return normal
-
-
-def _scattered(task: Task, normal: Normal, optimum: Optimum) -> Normal:
-    """Allow for a criterion whose slope does not have its curvature as its variance.
-
-    The estimate's scatter is taken over replicates of the data, the same ones on every call. For
-    a complete sample the criterion's slopes stand for it: the sandwich. Under censoring the
-    curvature varies too much between samples for that, so each replicate climbs to its own best.
-    """
-    law, complete = Distribution(optimum.law, optimum.values), task.rows.complete
-    count = _REPLICATES if complete or normal.root.shape[1] < 4 else _COSTLY_REPLICATES
-    moves = []
-    for block in parallel.blocks(count, replicate_size(task.data, law), [0]):
-        batch = replicates(task.data, law, block.size, block.generator())
-        problem = problem_of(task, batch).under(optimum.law, normal.problem.fixed)
-        objective = partial(_in_standard_errors, normal, problem)
-        which = np.flatnonzero(~batch.lack_a_maximum(0 if complete else len(task.free)))
-        origin = np.zeros((len(which), normal.root.shape[1]))
-        if len(which):
-            moves.append((_slopes if complete else _climbs)(objective, origin, which))
-    every = np.concatenate(moves)
-    every = every[np.isfinite(every).all(axis=1)]
-    every = every if complete else _reined_in(every)
-    variance, axes = np.linalg.eigh(np.atleast_2d(np.cov(every.T)))
-    return normal._replace(root=normal.root @ (axes * np.sqrt(np.maximum(variance, 1e-12))))
-
-
-def _in_standard_errors(normal: Normal, batch: Problem, moves: Array, which: Array) -> Array:
-    """Each replicate's criterion at moves from the estimate along the axes of `normal`."""
-    params = normal.problem.parameters(normal.point + moves @ normal.root.T)
-    with np.errstate(all="ignore"):
-        values = batch.evaluate(params, which, moves.shape[1])
-    return np.where(np.isfinite(values), values, -np.inf)
-
-
-def _slopes(objective: Objective, origin: Array, which: Array) -> Array:
-    step = 1e-4 * np.eye(origin.shape[1])
-    values = objective(origin[:, None] + np.concatenate([step, -step]), which)
-    with np.errstate(invalid="ignore"):
-        return np.subtract(*np.split(values, 2, axis=1)) / 2e-4
-
-
-def _climbs(objective: Objective, origin: Array, which: Array) -> Array:
-    ends = ascend(objective, origin, which, _LONGEST_CLIMB)
-    return ends.point[np.isfinite(ends.value)]
-
-
-def _reined_in(points: Array) -> Array:
-    """The points, with those that a normal law would hardly give drawn in; some run to a limit."""
-    centre = np.median(points, axis=0)
-    reach = _REACH * np.median(np.abs(points - centre), axis=0) / special.ndtri(0.75)
-    return np.clip(points, centre - reach, centre + reach)
+        root = scatter.root_covariance(task, problem, optimum)
+    return Normal(problem, optimum.law_point, root)
 
 
 def information(task: Task, values: Parameters, kind: str) -> Array:

@@ -26,7 +26,7 @@ def _inspected(lives, looks):
 
 
 def on_a_schedule(law, rng):
-    return _inspected(law.ppf(rng.random(60)), np.tile([1, 2, 4, 7, 10, 14], (60, 1)))
+    return _inspected(law.ppf(rng.random(60)), np.tile([1.0, 2, 4, 7, 10, 14], (60, 1)))
 
 
 def at_their_own_looks(law, rng):
