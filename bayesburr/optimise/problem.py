@@ -166,7 +166,7 @@ class Problem:
         guesses = self.coordinates.guesses(self.marks)
         if count or len(self.names) < 3:  # two parameters need a good start, not many
             return self._ranked(np.concatenate([points, guesses], axis=1))[0][:, ranks]
-        kept = ranks[: max(usual - guesses.shape[1] // 2, 3)]
+        kept = ranks[: max(usual - guesses.shape[1], 3)]
         return np.concatenate([self._ranked(points)[0][:, kept], guesses], axis=1)
 
     def _starts_at_an_end(self, points: Array, j: int, count: int) -> Array:
