@@ -16,7 +16,7 @@ from bayesburr.checks import replicate_count
 from bayesburr.classical.bootstrap import over_replicates, refit
 from bayesburr.classical.criteria import problem_of
 from bayesburr.classical.profile import End, Profile, ends_of_each
-from bayesburr.classical.tether import Tether, tethers
+from bayesburr.classical.tether import Pulled, Tether, tethers
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
@@ -27,7 +27,7 @@ from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.task import METHODS
 
-_STEPS = 8  # for each parameter: a replicate's depth needs only two digits
+_STEPS = 30  # a replicate's depth needs only two digits
 _STIFFER = 5.0  # the second pull's spring against the first's
 
 
@@ -102,14 +102,20 @@ def _simulated_depths(
         return np.zeros(refits)
     law = Distribution(tether.problem.family, tether.problem.parameters(point))
     near = replace(optimum, point=point) if law._family is task.family else optimum
-    work = partial(_signed_depths, task, near, quantity, at.value, width)
+    work = partial(_signed_depths, task, near, law, quantity, at.value, width)
     return np.concatenate(over_replicates(task, law, refits, n_jobs, work))
 
 
 def _signed_depths(
-    task: Task, near: Optimum, quantity: Quantity, truth: float, width: float, batch: Rows
+    task: Task,
+    near: Optimum,
+    law: Distribution,
+    quantity: Quantity,
+    truth: float,
+    width: float,
+    batch: Rows,
 ) -> Array:
-    """The depth of `truth` in each data set's profile, negative below the estimate.
+    """The depth of `truth` in the profile of each data set from `law`, negative below the estimate.
 
     It is nan for a data set without a maximum: the data at hand have one, so the others are no
     guide to them.
@@ -117,27 +123,37 @@ def _signed_depths(
     optima = refit(task, batch, near)
     if not optima.parts:
         return np.full(len(optima.value), np.nan)
-    own, *limits = tethers(problem_of(task, batch), quantity)
-    estimates = optima.collect(lambda part: own.of(part.law, part.values, part.shown))
-    alike = np.broadcast_arrays(own.drawn_in(optima.point), near.point)
-    held = _held(own, np.stack([*alike, own.problem.starts(1)[:, 0]], axis=1), truth, width)
-    for tether in limits:
-        starts = tether.problem.starts(1)[:, 0]
-        # A threshold may be held on the first failure, or below it.
-        both = [starts, tether.drawn_in(starts)][: 1 + _support_varies(tether)]
-        held = np.maximum(held, _held(tether, np.stack(both, axis=1), truth, width))
+    branches, held = tethers(problem_of(task, batch), quantity), -np.inf
+    for tether in branches:
+        problem = tether.problem
+        starts = [problem.starts(1)[:, 0]]
+        if not tether.is_limit:
+            starts.append(tether.drawn_in(optima.point))
+        if _support_varies(tether):
+            starts.append(tether.drawn_in(starts[0]))
+        elif problem.family.name == law.name and problem.names:
+            with np.errstate(all="ignore"):
+                starts.append(problem.coordinates.locate(law._values, problem.marks))
+        held = np.maximum(held, _held(tether, starts, truth, width))
+    estimates = optima.collect(lambda part: branches[0].of(part.law, part.values, part.shown))
     with np.errstate(invalid="ignore"):
         return np.sign(truth - estimates) * np.sqrt(2 * np.maximum(optima.value - held, 0.0))
 
 
-def _held(tether: Tether, starts: Array, target: float, width: float) -> Array:
+def _held(tether: Tether, starts: list[Array], target: float, width: float) -> Array:
     """Each data set's greatest criterion with the quantity at the target."""
-    sets, count, d = starts.shape
-    every = np.arange(sets)
-    flat = starts.reshape(sets * count, d)
-    loose = tether.pull(flat, every.repeat(count), target, width, steps=_STEPS * d)
-    best = loose.point[every * count + loose.strained.reshape(sets, count).argmax(axis=1)]
-    return tether.pull(best, every, target, width / _STIFFER, steps=_STEPS).at_target
+    every = np.arange(len(starts[0]))
+
+    def best_pull(starts: list[Array], width: float, steps: int) -> Pulled:
+        points = np.concatenate(np.broadcast_arrays(*starts))
+        ends = tether.pull(points, np.tile(every, len(starts)), target, width, steps=steps)
+        best = ends.strained.reshape(len(starts), -1).argmax(axis=0) * len(every) + every
+        return Pulled(*(part[best] for part in ends))
+
+    loose = best_pull(starts, width, _STEPS).point
+    if _support_varies(tether):  # a loose spring lets a threshold stick to the data
+        return best_pull([loose, tether.drawn_in(loose)], width / _STIFFER, _STEPS).at_target
+    return best_pull([loose], width / _STIFFER, _STEPS // 3).at_target
 
 
 def _support_varies(tether: Tether) -> bool:

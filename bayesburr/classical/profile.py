@@ -224,11 +224,11 @@ class _Tracer:
         """Follow the profile outwards from a point within the depth."""
         tether, sign = end.tether, self._sign
         depth = self._depth_at(end)
-        stride, needed, setbacks = np.inf, np.nan, 0
+        stride, needed, setbacks, stiffness = np.inf, np.nan, 0, 1.0
         for _ in range(_STRIDES):
             if not np.isfinite(end.value):
                 return end
-            error, width = tether.scales(end.point, end.value)
+            error, width = np.divide(tether.scales(end.point, end.value), stiffness)
             if not (0 < error < np.inf and width > 0):
                 break
             self._origin = self._origin or (end.value, error)
@@ -244,6 +244,9 @@ class _Tracer:
             setbacks += bracketed or not progress > _STALL * error
             if setbacks > _SETBACKS:
                 break
+            if progress < -_STALL * error:  # it slid back, so the spring is too weak
+                stiffness *= 5
+                continue
             if not progress > _STALL * error:
                 # Newton's method cannot leave the edge of floating point, or a cliff's.
                 nearby = self._furthest(tether, _around(tether, end.point)) or end

@@ -100,7 +100,7 @@ class Tether(Unbounded):
         )
         curvature, axes = np.linalg.eigh(-np.nan_to_num(hessian[0], posinf=0.0, neginf=0.0))
         with np.errstate(all="ignore"):
-            changes = self.slope(point) @ axes / np.sqrt(np.maximum(curvature, 1.0))
+            changes = self.slope(point) @ axes / np.sqrt(np.maximum(np.abs(curvature), 1.0))
             error = float(np.hypot.reduce(changes, initial=0.0))
             if not self._by_level:
                 return error, _SLACK * error

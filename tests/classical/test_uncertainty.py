@@ -111,3 +111,69 @@ def test_interval_censored_data_are_resampled():
     fit = bb.fit(bb.Sample.intervals(ends - 1, ends), "weibull", "mle", seed=1)
     assert "resampling" in repr(fit.bootstrap(400))
     assert_allclose(fit.summary()["se"], fit.bootstrap(400).table[["shape", "scale"]].std(), 0.2)
+
+
+def test_a_profile_interval_at_the_pareto_limit():
+    x = [5.355, 5.424, 5.788, 6.189, 6.594, 6.837, 7.023, 8.130, 9.104, 9.409, 10.863, 11.208]
+    x = np.array([*x, 12.473, 12.559, 17.358])
+    fit = bb.fit(x, "burr12", "mle")
+    assert fit.limit == "pareto"
+
+    def drop(life):
+        """The least among Burr XII and Pareto laws with this B10, on a grid of c and c k."""
+        c, index = np.geomspace(2, 1e7, 500)[:, None, None], np.linspace(1, 5, 400)[:, None]
+        knee = -np.log(0.9) * c / index
+        z = c * np.log(x / life) + knee + np.log(-np.expm1(-knee))
+        logpdf = np.log(index / x) - np.logaddexp(0, -z) - index / c * np.logaddexp(0, z)
+        index = np.linspace(1, 5, 40_000)[:, None]
+        start = life * 0.9 ** (1 / index)
+        pareto = stats.pareto.logpdf(x, index, scale=start).sum(axis=-1).max()
+        return fit.loglik - max(logpdf.sum(axis=-1).max(), pareto)
+
+    # The limit's threshold is the least value, which takes a second degree of freedom.
+    drops = [drop(end) for end in fit.interval("B10", prob=0.9, kind="profile")]
+    assert drops == pytest.approx([stats.chi2.ppf(0.9, 2) / 2] * 2, abs=2e-3)
+
+
+@pytest.mark.parametrize("unit", [1, 1 + 2e-16, 3, 1e-7, 1e9])
+def test_open_ends_do_not_hang_on_rounding(unit):
+    fit = bb.fit(A * unit, "burr12", "mle")
+    assert [fit.interval(name, kind="profile").upper for name in ("k", "scale")] == [np.inf] * 2
+    assert fit.interval(lambda life: life.params["k"], kind="profile").upper == np.inf
+
+
+def test_an_edge_without_a_name_of_its_own_is_open():
+    x = bb.distribution("weibull", shape=2, scale=1).ppf((np.arange(20) + 0.5) / 20)
+    fit = bb.fit(x, "modified_weibull", "mle")
+    assert fit.loglik - bb.fit(x, "weibull", "mle").loglik < DROP
+    assert fit.interval("lam", kind="profile").lower == 0
+
+
+@pytest.mark.parametrize("index", [0.9, 1.2])
+def test_a_mean_that_may_be_infinite_has_one_open_end(index):
+    x = stats.lomax.ppf((np.arange(30) + 0.5) / 30, index)
+    fit = bb.fit(x, "lomax", "mle")
+    lower, upper = fit.interval("mean", kind="profile")
+    best = optimize.minimize_scalar(
+        lambda k: -stats.lomax.logpdf(x, k, scale=lower * (k - 1)).sum(), bounds=(1, 20)
+    )
+    assert (fit.loglik + best.fun, upper) == (pytest.approx(DROP, abs=1e-4), np.inf)
+
+
+def test_a_quantile_that_truncation_hides_may_be_zero():
+    x = 10 * stats.pareto.ppf((np.arange(30) + 0.5) / 30, 3)
+    fit = bb.fit(bb.Sample(x, entry=10), "weibull", "mle")
+    lower, upper = fit.interval("median", kind="profile")
+
+    def loss(shape):
+        life = stats.weibull_min(shape, scale=upper / np.log(2) ** (1 / shape))
+        return len(x) * life.logsf(10) - life.logpdf(x).sum()
+
+    best = optimize.minimize_scalar(loss, bounds=(0.1, 5))
+    assert (lower, fit.loglik + best.fun) == (0, pytest.approx(DROP, abs=1e-4))
+
+
+def test_a_quantile_without_a_formula_has_the_same_profile():
+    fit = bb.fit(bb.datasets.load("aarset"), "modified_weibull", "mle")
+    by_search = fit.interval(lambda life: life.ppf(0.1), kind="profile")
+    assert fit.interval("B10", kind="profile") == pytest.approx(by_search, rel=1e-3)
