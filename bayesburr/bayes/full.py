@@ -3,11 +3,12 @@
 from typing import Any
 
 from bayesburr import limits
+from bayesburr.bayes.choosing import choose_priors
 from bayesburr.bayes.conjugate import ConjugateFit
 from bayesburr.bayes.draws import lack_a_mean
 from bayesburr.bayes.influence import prior_notes
 from bayesburr.bayes.posterior import LogPosterior
-from bayesburr.bayes.priors import GammaPrior, choose_priors
+from bayesburr.bayes.priors import GammaPrior
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.bayes.sampled import SampledFit
 from bayesburr.checks import probability, whole_number

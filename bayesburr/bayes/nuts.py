@@ -1,7 +1,7 @@
 """NUTS by nutpie, in well-scaled coordinates, on a model compiled once for each structure.
 
 The sampled density is that of `bayesburr.bayes.model`, carried into `Coordinates`. Data, fixed
-values and the default priors' centres enter as ``pm.Data``, so a second fit of the same kind
+values and the default priors' numbers enter as ``pm.Data``, so a second fit of the same kind
 swaps them in and skips the compile.
 """
 
@@ -18,7 +18,7 @@ import pytensor.tensor as pt
 from bayesburr.bayes.compiling import compile_model
 from bayesburr.bayes.modes import Frame
 from bayesburr.bayes.posterior import LogPosterior
-from bayesburr.bayes.priors import log_prior
+from bayesburr.bayes.priors import defaults_among, log_prior
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.families.parameter import Landmarks
@@ -67,7 +67,8 @@ def _data(posterior: LogPosterior, frame: Frame) -> Array:
     fixed = [posterior.task.fixed[name] for name in sorted(posterior.task.fixed)]
     lengths = [term.weight.size for term in terms]
     columns = [column for term in terms for column in (term.weight, *term.times)]
-    scalars = [frame.centre, frame.axes, posterior.marks, fixed, lengths]
+    defaults = [x for p in defaults_among(posterior.priors).values() for x in p.numbers.values()]
+    scalars = [frame.centre, frame.axes, posterior.marks, fixed, defaults, lengths]
     return np.concatenate([*scalars, *columns], axis=None)
 
 
@@ -79,12 +80,15 @@ def sampled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Fram
         axes = [[data[next(place)] for _ in range(d)] for _ in range(d)]
         marks = Landmarks(*(data[next(place)] for _ in Landmarks._fields))
         fixed = {name: data[next(place)] for name in sorted(task.fixed)}
+        priors = dict(posterior.priors)
+        for name, prior in defaults_among(priors).items():
+            priors[name] = prior.mapped(lambda _: data[next(place)])
         lengths = [data[next(place)].astype("int64") for _ in terms]
 
         z = pm.Flat("z", shape=d)
         point = [centre[i] + sum(axes[i][j] * z[j] for j in range(d)) for i in range(d)]
         params, log_jacobian = coordinates.parameters(PYTENSOR, point, fixed, marks)
-        total = log_jacobian + log_prior(PYTENSOR, posterior.priors, params, marks)
+        total = log_jacobian + log_prior(PYTENSOR, priors, params, marks)
         law, start = law_of(PYTENSOR, task.family, params), next(place)
         for term, length in zip(terms, lengths, strict=True):
             edges = [start + i * length for i in range(2 + len(term.times))]
@@ -100,7 +104,7 @@ def _compiled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Fr
         posterior.task.family,
         tuple(coordinates.names),
         coordinates.pivot,
-        tuple(prior.key for prior in posterior.priors.values()),
+        tuple((name, prior.key) for name, prior in posterior.priors.items()),
         tuple(term.kind for term in posterior.likelihood.terms),
     )
     if key not in _compiled:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from bayesburr.bayes.priors import DefaultPrior, Prior, bounds_of, log_prior
+from bayesburr.bayes.priors import Prior, bounds_of, defaults_among, log_prior
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.families.parameter import Landmarks
@@ -22,28 +22,40 @@ class LogPosterior:
         self._rows = task.rows if rows is None else rows
         self.likelihood, self.marks = Likelihood(self._rows), self._rows.landmarks
 
-    def _marks_of(self, which: Array) -> Landmarks:
-        """Default priors are centred on each data set of a batch, as they are in a fit."""
+    def placed(self, which: Array) -> tuple[Mapping[str, Prior], Landmarks]:
+        """Each data set of a batch has default priors of its own, as it would in a fit."""
         if self._rows.lower.ndim == 1:
-            return self.marks
-        return Landmarks(*(mark[which, None, None] for mark in self.marks))
+            return self.priors, self.marks
+
+        def chosen(numbers: Array) -> Array:
+            return numbers[which, None, None]
+
+        own = {name: prior.mapped(chosen) for name, prior in defaults_among(self.priors).items()}
+        return {**self.priors, **own}, Landmarks(*map(chosen, self.marks))
+
+    def log_prior(self, params: Parameters, which: Array) -> Array:
+        priors, marks = self.placed(which)
+        return log_prior(NUMPY, priors, params, marks)
 
     def __call__(self, family: Family, params: Parameters, which: Array) -> Array:
-        prior = log_prior(NUMPY, self.priors, params, self._marks_of(which))
+        prior = self.log_prior(params, which)
         return self.likelihood(family, params, which) + np.atleast_1d(prior)[..., 0]
 
     def _for_mode(self, family: Family, params: Parameters, which: Array) -> Array:
-        """A default prior on a derived quantity has its mode taken in that quantity.
+        """Under a default prior the mode is taken on the log scale, where that prior is stated.
 
         In the parameter itself the Jacobian, which has no bound, would decide the mode.
         """
-        anchored = [n for n in family.anchors if isinstance(self.priors.get(n), DefaultPrior)]
-        marks = self._marks_of(which)
-        units = sum(family.anchors[n].log_unit(NUMPY, marks, **params) for n in anchored)
-        return self(family, params, which) + np.atleast_1d(units)[..., 0]
+        defaults, marks = defaults_among(self.priors), self.placed(which)[1]
+        if self.task.edition == 1:  # only anchored parameters, and those not in logs
+            anchors = [anchor for name, anchor in family.anchors.items() if name in defaults]
+            change = sum(anchor.log_unit(NUMPY, marks, **params) for anchor in anchors)
+        else:
+            change = -sum(prior.log_slope(NUMPY, params) for prior in defaults.values())
+        return self(family, params, which) + np.atleast_1d(change)[..., 0]
 
     def problem(self, *, jacobian: bool) -> Problem:
-        """As a density of the coordinates, or without `jacobian` of the parameters."""
+        """As a density of the coordinates, or without `jacobian` for the MAP estimate."""
         task = self.task
         return Problem(
             task.family,

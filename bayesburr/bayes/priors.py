@@ -1,4 +1,4 @@
-"""A prior for each free parameter: the user's, or a default that ignores the unit."""
+"""What every prior can do, and what is done with a set of them."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -6,9 +6,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from bayesburr.errors import InputError
-from bayesburr.families import Family, gamma
-from bayesburr.families.lognormal import LOG_ROOT_TWO_PI
+from bayesburr.bayes.default_prior import DefaultPrior
+from bayesburr.families import gamma
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks
 from bayesburr.optimise.coordinates import Range
@@ -39,52 +38,6 @@ class Prior(Protocol):
         """The prior as a PyMC distribution."""
 
     def describe(self, marks: Landmarks) -> str: ...
-
-
-class DefaultPrior:
-    """Normal on the log scale, around the parameter's typical size for these data."""
-
-    key = "default"
-    bounds, subject = None, ""
-
-    def __init__(self, family: Family, name: str) -> None:
-        self._family, self._parameter = family, family.parameters[name]
-
-    def _centre(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
-        return self._family.log_size(xp, self._parameter.name, marks, params)
-
-    def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
-        parameter = self._parameter
-        log_value = parameter.to_log(xp, params[parameter.name])
-        z = (log_value - self._centre(xp, params, marks)) / parameter.spread
-        log_density = -z * z / 2 - np.log(parameter.spread) - LOG_ROOT_TWO_PI
-        return log_density if parameter.domain == "real" else log_density - log_value
-
-    def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:
-        log_values = rng.normal(self._centre(NUMPY, params, marks), self._parameter.spread, count)
-        return self._parameter.from_log(NUMPY, np.clip(log_values, -690, 690))
-
-    def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
-        import pymc as pm
-
-        from bayesburr.ppl.namespace import PYTENSOR, as_float
-
-        law = pm.Normal if self._parameter.domain == "real" else pm.LogNormal
-        anchored = self._parameter.name in self._family.anchors
-        centre = self._centre(PYTENSOR if anchored else NUMPY, params, marks)
-        dist = law.dist(as_float(centre), as_float(self._parameter.spread))
-        if self._parameter.name == self._family.threshold:
-            # The posterior is the same, and no chain starts where the likelihood is zero.
-            return pm.Truncated.dist(dist, 0.0, marks.first_failure)
-        return dist
-
-    def describe(self, marks: Landmarks) -> str:
-        parameter = self._parameter
-        law = "Normal" if parameter.domain == "real" else "LogNormal"
-        anchor = self._family.anchors.get(parameter.name)
-        centre = np.log(parameter.typical) if anchor else self._centre(NUMPY, {}, marks)
-        subject = f" on {anchor.meaning}" if anchor else ""
-        return f"{law}({centre:.4g}, {parameter.spread:g}){subject} (default)"
 
 
 @dataclass(frozen=True)
@@ -122,29 +75,8 @@ def is_quantile(key: Any) -> bool:
     return isinstance(key, tuple) or key == "median" or bool(failed_share(key))
 
 
-def choose_priors(task: Task) -> dict[str, Prior]:
-    """Return a prior for each free parameter, each after those on which it depends."""
-    family = task.family
-    priors: dict[str, Prior] = {
-        name: DefaultPrior(family, name) for name in family.in_dependency_order(task.free)
-    }
-    for name, given in task.priors.items():
-        from bayesburr.bayes.given_prior import given_prior
-        from bayesburr.bayes.quantile_prior import QuantilePrior
-
-        if is_quantile(name) and name not in family.parameters:
-            if any(prior.subject for prior in priors.values()):
-                raise InputError("Only one quantile can have a prior: it stands in for the scale.")
-            on_quantile = QuantilePrior(task, name, given)
-            del priors[on_quantile.name]  # it depends on every shape, so comes last
-            priors[on_quantile.name] = on_quantile
-            continue
-        parameter = family.parameter(name)
-        if name in task.fixed:
-            raise InputError(f"{name} is held at {task.fixed[name]:g}, so it cannot have a prior.")
-        prior = given_prior(parameter, given)
-        priors[name] = GammaPrior(name, *prior.gamma) if prior.gamma else prior
-    return priors
+def defaults_among(priors: Mapping[str, Prior]) -> dict[str, DefaultPrior]:
+    return {name: prior for name, prior in priors.items() if isinstance(prior, DefaultPrior)}
 
 
 def log_prior(

@@ -55,12 +55,12 @@ def check_data(task: Task) -> None:
 
 def problem_of(task: Task, rows: Rows | None = None) -> Problem:
     """The problem that the task's method solves, on its own data or on a batch like them."""
-    rows, family = task.rows if rows is None else rows, task.family
     if task.method == "map":
+        from bayesburr.bayes.choosing import choose_priors
         from bayesburr.bayes.posterior import LogPosterior
-        from bayesburr.bayes.priors import choose_priors
 
-        return LogPosterior(task, choose_priors(task), rows).problem(jacobian=False)
+        return LogPosterior(task, choose_priors(task, rows), rows).problem(jacobian=False)
+    rows, family = task.rows if rows is None else rows, task.family
     if task.method not in (*DISTANCES, "mps"):
         return likelihood_problem(family, task.fixed, rows)
 

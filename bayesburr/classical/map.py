@@ -1,10 +1,11 @@
-"""The posterior's mode in the stated parameters."""
+"""The posterior's mode: in a parameter that was given a prior, and in the log of any other."""
 
 from functools import cached_property
 from typing import Any
 
+from bayesburr.bayes.choosing import choose_priors, with_defaults
 from bayesburr.bayes.influence import conflict
-from bayesburr.bayes.priors import DefaultPrior, Prior, choose_priors, describe
+from bayesburr.bayes.priors import Prior, describe
 from bayesburr.classical.criteria import problem_of
 from bayesburr.classical.result import PointFit
 from bayesburr.errors import warn
@@ -13,12 +14,12 @@ from bayesburr.results import Task
 
 
 def fit_map(task: Task) -> "MapFit":
-    problem = problem_of(task)
+    problem = problem_of(task := with_defaults(task))
     fit = MapFit(task, find_optimum(problem), problem)
-    if anchored := [n for n in task.family.anchors if isinstance(fit._priors.get(n), DefaultPrior)]:
+    if task.defaults:
         fit.notes += (
-            f"For {', '.join(anchored)}, the mode is taken in the quantities that their default "
-            "priors are on.",
+            f"For {', '.join(task.defaults)}, the mode is taken on the log scale of the default "
+            "prior.",
         )
     if task.free and (alarm := conflict(task, fit._optimum.values)):
         fit.notes += (alarm,)

@@ -77,7 +77,7 @@ SCALED_BMW = Family(
     spike=Spike("largest", needs=(("alpha", "beta"), ("alpha", "lam"), ("c", "scale"))),
     anchors={
         **MODIFIED_WEIBULL.anchors,
-        "k": Anchor(_k_unit, "the Burr XII cumulative hazard at the largest time"),
+        "k": Anchor(_k_unit, "the Burr XII cumulative hazard at the largest time", is_hazard=True),
     },
 )
 BMW = SCALED_BMW.submodel("bmw", "BMW", {}, held={"scale": 1.0})

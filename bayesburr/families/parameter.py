@@ -89,6 +89,7 @@ class Anchor(NamedTuple):
 
     log_unit: Formula
     meaning: str
+    is_hazard: bool = False  # whether that is a cumulative hazard at the largest time
 
 
 class Multiplier(NamedTuple):

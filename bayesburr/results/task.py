@@ -28,7 +28,12 @@ METHODS = {
 
 @dataclass(frozen=True)
 class Task:
-    """The checked arguments of one call to `fit`."""
+    """The checked arguments of one call to `fit`.
+
+    `defaults` holds the numbers of the default priors, once they are placed. `edition` is the file
+    format whose defaults apply, so that what was saved answers as it did: under 1, priors sit at
+    typical sizes, intervals are Wald's, and empirical Bayes plugs in the other parameters.
+    """
 
     data: Data
     family: Family
@@ -38,6 +43,8 @@ class Task:
     seed: int = 0
     progressbar: bool = False
     options: Mapping[str, Any] = field(default_factory=dict)
+    defaults: Mapping[str, Mapping[str, float]] | None = None
+    edition: int = 2
 
     @property
     def rows(self) -> Rows:

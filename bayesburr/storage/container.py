@@ -14,7 +14,7 @@ from bayesburr.atomic import as_path, replacing, require_fitting_name
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 
-FORMAT = 1
+FORMAT = 2
 Arrays: TypeAlias = dict[str, dict[str, Array]]
 _DRAWN = ("posterior", "sample_stats")
 # What HDF5 and h5py raise for bytes that make no sense, and what a wrong description leads to.

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from bayesburr import __version__
+from bayesburr.bayes.choosing import choose_priors, numbers_of
 from bayesburr.bayes.conjugate import ConjugateFit
 from bayesburr.bayes.health import Health
-from bayesburr.bayes.priors import GammaPrior, choose_priors
+from bayesburr.bayes.priors import GammaPrior
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.bayes.sampled import SampledFit
 from bayesburr.classical.map import MapFit
@@ -147,9 +148,10 @@ def _family(about: Mapping[str, Any], given: Any) -> Family:
 
 def _about_fit(fit: Any) -> dict[str, Any]:
     task = fit._task
-    about = {name: getattr(task, name) for name in ("method", "fixed", "seed")}
+    about = {name: getattr(task, name) for name in ("method", "fixed", "seed", "edition")}
     about |= {"options": dict(task.options), "notes": fit.notes, "data": data.encoded(task.data)}
     about["priors"] = [[key, _encoded_prior(task, key)] for key in task.priors]
+    about["defaults"] = task.defaults or numbers_of(getattr(fit, "_priors", {})) or None
     if isinstance(fit, SampledFit):
         return about | {"health": fit._health._asdict(), "statistics": list(fit._statistics())}
     if isinstance(fit, ConjugateFit):
@@ -171,6 +173,8 @@ def _task(about: Mapping[str, Any], family: Family, columns: Mapping[str, Array]
 
         given[data.label(key)] = priors.decoded(spec)
     settings = {name: about[name] for name in ("method", "fixed", "seed", "options")}
+    # Format 1 has neither key: its default priors are rebuilt by the rule of its own edition.
+    settings |= {"edition": about.get("edition", 1), "defaults": about.get("defaults")}
     return Task(data.decoded(about["data"], columns), family, priors=given, **settings)
 
 

@@ -1,0 +1,95 @@
+"""The prior of a parameter that was given none: normal on a log scale that ignores the unit."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayesburr.families import Family
+from bayesburr.families.lognormal import LOG_ROOT_TWO_PI
+from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
+from bayesburr.families.parameter import Landmarks, Parameter
+
+
+@dataclass(frozen=True, eq=False)
+class DefaultPrior:
+    """A normal law for the log of a parameter, of its anchor, or of the quantile at `level`.
+
+    The numbers are scalars, one for each data set of a batch, or symbols of a compiled model.
+    """
+
+    family: Family
+    name: str
+    centre: Array
+    spread: Array
+    level: Array = None
+    bounds, subject = None, ""
+
+    @property
+    def parameter(self) -> Parameter:
+        return self.family.parameters[self.name]
+
+    @property
+    def key(self) -> Hashable:
+        return "default", self.level is None
+
+    @property
+    def numbers(self) -> dict[str, Array]:
+        found = {"centre": self.centre, "spread": self.spread, "level": self.level}
+        return {name: value for name, value in found.items() if value is not None}
+
+    def mapped(self, function: Callable[[Array], Array]) -> "DefaultPrior":
+        """The prior with each of its numbers replaced."""
+        return replace(self, **{name: function(value) for name, value in self.numbers.items()})
+
+    def _log_median(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        if self.level is not None:
+            return self.family.log_scale_for(xp, self.level, self.centre, params)
+        anchor = self.family.anchors.get(self.name)
+        return self.centre + anchor.log_unit(xp, marks, **params) if anchor else self.centre
+
+    def score(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        """The parameter in the terms in which its prior is standard normal."""
+        log_value = self.parameter.to_log(xp, params[self.name])
+        return (log_value - self._log_median(xp, params, marks)) / self.spread
+
+    def log_slope(self, xp: Namespace, params: Parameters) -> Array:
+        """What carries a density of the parameter's log to one of the parameter."""
+        return 0.0 if self.parameter.domain == "real" else -xp.log(params[self.name])
+
+    def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        z = self.score(xp, params, marks)
+        return -z * z / 2 - xp.log(self.spread) - LOG_ROOT_TWO_PI + self.log_slope(xp, params)
+
+    def draw(
+        self, params: Parameters, marks: Landmarks, count: int, rng: np.random.Generator
+    ) -> Array:
+        log_values = rng.normal(self._log_median(NUMPY, params, marks), self.spread, count)
+        return self.parameter.from_log(NUMPY, np.clip(log_values, -690, 690))
+
+    def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
+        import pymc as pm
+
+        from bayesburr.ppl.namespace import PYTENSOR, as_float
+
+        law = pm.Normal if self.parameter.domain == "real" else pm.LogNormal
+        median = self.mapped(as_float)._log_median(PYTENSOR, params, marks)
+        dist = law.dist(median, as_float(self.spread))
+        if self.name == self.family.threshold:
+            # The posterior is the same, and no chain starts where the likelihood is zero.
+            return pm.Truncated.dist(dist, 0.0, marks.first_failure)
+        return dist
+
+    def describe(self, marks: Landmarks) -> str:
+        law, subject = "Normal" if self.parameter.domain == "real" else "LogNormal", ""
+        if self.level is not None:
+            law, subject = "LogNormal", f" on the {_percent(self.level)}% quantile"
+        elif anchor := self.family.anchors.get(self.name):
+            subject = f" on {anchor.meaning}"
+        return f"{law}({self.centre:.4g}, {self.spread:.3g}){subject} (default)"
+
+
+def _percent(level: float) -> str:
+    """The share failed, with enough digits to tell it from 100."""
+    hazard = np.exp(level)
+    return f"{-100 * np.expm1(-hazard):.{min(3 + int(hazard / np.log(10)), 15)}g}"
