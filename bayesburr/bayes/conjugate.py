@@ -13,6 +13,7 @@ from bayesburr.bayes.gamma_posterior import GammaPosterior
 from bayesburr.bayes.priors import GammaPrior
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.checks import tails
+from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.results import Task
@@ -69,12 +70,19 @@ class ConjugateFit(PosteriorFit):
     def _given(self) -> Task:
         return replace(self._task, fixed=dict(self._gamma.others))
 
+    @staticmethod
+    def _size(task: Task) -> tuple[int, int]:
+        return task.options.get("chains", 4), task.options.get("draws", 1000)
+
     @cached_property
     def _chains(self) -> dict[str, Array]:  # type: ignore[override]
-        options, gamma = self._task.options, self._gamma
-        size = options.get("chains", 4), options.get("draws", 1000)
+        size, gamma = self._size(self._task), self._gamma
         draws = self._task.generator("posterior").gamma(gamma.shape, 1 / gamma.rate, size)
         return {gamma.name: np.maximum(draws, 1e-300)}
+
+    @property
+    def _some_laws(self) -> Distribution:
+        return self._gamma.laws(self._gamma.at_shares(0.5))
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         gamma, params = self._gamma, self.params

@@ -37,7 +37,7 @@ def fit_bayes(
         found = sample(posterior, draws, tune, chains, **passed)
         fit, trouble = SampledFit(task, posterior.priors, *found), found.health.trouble
     doubt, remarks = prior_notes(task, posterior.priors, fit._draws)
-    if task.priors and isinstance(fit, SampledFit):
+    if isinstance(fit, SampledFit):
         remarks += [
             f"The posterior mean of {name} rests on a few extreme draws. Prefer its median."
             for name in lack_a_mean({name: fit._draws[name] for name in task.free})

@@ -60,7 +60,7 @@ def requested_group(fit: "PosteriorFit", name: str) -> dict[str, Array]:
         return {OBSERVED: _predictive(fit, fit._draws, name).reshape(*shape, -1)}
     drawn = prior_draws(fit)
     if name == "prior":
-        return {variable: drawn[variable][None] for variable in fit._reported}
+        return {each: drawn[each][None] for each in fit._reported if np.ndim(drawn[each])}
     return {OBSERVED: _predictive(fit, drawn, name)[None]}
 
 

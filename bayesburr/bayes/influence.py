@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import chdtri
+from scipy.special import chdtri, ndtri
 
+from bayesburr.bayes.default_prior import DefaultPrior
 from bayesburr.bayes.priors import Prior, draw_priors
+from bayesburr.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.likelihood import ONLY
 from bayesburr.optimise.problem import likelihood_problem
@@ -34,7 +36,7 @@ def prior_notes(
     unmoved, remarks = [], []
     for name, prior in priors.items():
         subject = prior.subject or name
-        before, after = (_comparable(task, subject, params) for params in (drawn, posterior))
+        before, after = (_comparable(task, name, prior, params) for params in (drawn, posterior))
         shares = np.searchsorted(np.sort(before), np.sort(after)) / _DRAWS
         if np.abs(shares - np.linspace(0, 1, len(shares))).max() < _HARDLY:
             unmoved.append(subject)
@@ -52,8 +54,8 @@ def prior_notes(
 
 
 def conflict(task: Task, params: Parameters) -> str | None:
-    """A warning if the user's priors hold every one of `params` far from the likelihood's top."""
-    if not task.priors or task.rows.why_no_maximum(len(task.free)):
+    """A warning if the priors hold every one of `params` far from the likelihood's top."""
+    if task.rows.why_no_maximum(len(task.free)):
         return None
     problem = likelihood_problem(task.family, task.fixed, task.rows)
     some = {name: np.ravel(params[name])[None, :_TRIED] for name in task.free}
@@ -62,6 +64,12 @@ def conflict(task: Task, params: Parameters) -> str | None:
     gap = problem.best()[1].item() - np.fmax.reduce(reached, axis=None, initial=-np.inf)
     if not 2 * gap > chdtri(len(task.free), _CHANCE_CONFLICT):
         return None
+    if not task.priors:
+        return (
+            f"The default priors conflict with the data: they hold the log-likelihood {gap:.3g} "
+            "below its maximum. Compare with method='mle', and give priors of your own or try "
+            "another family."
+        )
     return (
         f"Your prior on {', '.join(map(str, task.priors))} conflicts with the data: it holds the "
         f"log-likelihood {gap:.3g} below its maximum. Check its unit and its arguments; "
@@ -69,9 +77,44 @@ def conflict(task: Task, params: Parameters) -> str | None:
     )
 
 
-def _comparable(task: Task, name: str, params: Parameters) -> Array:
-    """A parameter's draws, without the size that it owes to other parameters."""
-    if name not in task.family.anchors:
-        return params[name]
+def _comparable(task: Task, name: str, prior: Prior, params: Parameters) -> Array:
+    """The draws of what a prior was stated for, on a scale without bounds."""
     with np.errstate(all="ignore"):
-        return np.log(params[name]) - task.family.log_size(NUMPY, name, task.rows.landmarks, params)
+        if isinstance(prior, DefaultPrior):
+            return prior.score(NUMPY, params, task.rows.landmarks)
+        if prior.subject:
+            return np.log(params[prior.subject])
+        return task.family.parameters[name].to_log(NUMPY, params[name])
+
+
+def scores(task: Task, priors: Mapping[str, Prior], posterior: Parameters) -> dict[str, Array]:
+    """The posterior's draws, in the terms in which each prior is standard normal."""
+    found, rng = {}, task.generator("influence")
+    for name, prior in priors.items():
+        values = _comparable(task, name, prior, posterior)
+        if not isinstance(prior, DefaultPrior):
+            try:
+                drawn = draw_priors(task, priors, _DRAWS, rng)
+            except InputError:  # a prior that a file could not hold
+                continue
+            before = np.sort(_comparable(task, name, prior, drawn))
+            values = ndtri((np.searchsorted(before, values) + 0.5) / (_DRAWS + 1))
+        found[prior.subject or name] = values
+    return found
+
+
+def prior_share(scores: Mapping[str, Array], values: Array, where: Array) -> tuple[float, str]:
+    """The share of a quantity's posterior variance that is the priors', and the chief of them.
+
+    A quantity's covariance with a score is how far it would move if that prior moved by one
+    standard deviation. For normal laws their squares sum to the share: 0 where the data decide,
+    and 1 where they say nothing. Of an array, the greatest share `where` it counts is given.
+    """
+    from scipy.stats import rankdata
+
+    columns = values[:, np.broadcast_to(where, values.shape[1:])].reshape(len(values), -1)
+    normal = np.nan_to_num(ndtri((rankdata(columns, axis=0) - 0.5) / len(values)))
+    shifts = {name: ((z - z.mean()) @ normal / len(z)) ** 2 for name, z in scores.items()}
+    total = sum(shifts.values(), np.zeros(normal.shape[1]))
+    worst = total.argmax()
+    return min(total[worst], 1.0), max(shifts, key=lambda name: shifts[name][worst], default="")

@@ -7,21 +7,18 @@ import numpy as np
 import pandas as pd
 
 from bayesburr.bayes import draws
+from bayesburr.bayes.from_draws import FromDraws
 from bayesburr.bayes.health import Health
 from bayesburr.bayes.priors import Prior
-from bayesburr.bayes.result import PosteriorFit
 from bayesburr.checks import tails
-from bayesburr.distributions import Distribution
-from bayesburr.errors import warn
 from bayesburr.families.namespace import Array
 from bayesburr.results import Task
 from bayesburr.results.losses import Averaging, Loss
-from bayesburr.results.prediction import OverDraws, Prediction, Target
-from bayesburr.results.quantiles import quantiles, shortest
+from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
 
 
-class SampledFit(PosteriorFit):
+class SampledFit(FromDraws):
     """A `PosteriorFit` held as a sampler's draws.
 
     Examples
@@ -74,36 +71,18 @@ class SampledFit(PosteriorFit):
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
 
-    def _values(self, quantity: Quantity) -> Array:
-        return quantity.over(self._family, self._draws)
-
     def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
         if quantity.parameter in self.fixed:
             return self.fixed[quantity.name]
         if isinstance(loss, Averaging):
-            # The default priors' tails are light enough to give every parameter a mean.
+            # A parameter without a mean has a note of its own.
             has_mean = quantity.is_probability or bool(quantity.parameter and not self._task.priors)
             return draws.estimate(self._values(quantity), loss, quantity, has_mean)
         return quantiles(self._values(quantity), 0.5)
 
-    def _interval(self, quantity: Quantity, prob: float, kind: str | None) -> tuple[Array, Array]:
-        if kind == "hdi":
-            return shortest(self._values(quantity), prob)
-        return tuple(quantiles(self._values(quantity), tails(prob)))
-
     def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
         values = self._values(quantity)
         return values.mean(axis=0), tuple(quantiles(values, tails(prob)))
-
-    def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
-        laws = Distribution(self._family, self._draws)
-        weights = self._weights(laws, target, survivor, np.zeros(laws._shape))
-        if (effective := 1 / (weights @ weights)) < min(100, len(weights) / 10):
-            warn(
-                f"Few posterior draws let a unit reach {target.start:g}, so this prediction rests "
-                f"on about {effective:.0f} of them. Add the unit to the data as right-censored."
-            )
-        return OverDraws(target, prob, self._method_name, laws, weights)
 
     def _sampling(self) -> list[tuple[str, str]]:
         chains, length = self._stats["diverging"].shape

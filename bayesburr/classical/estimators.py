@@ -1,6 +1,7 @@
 """The estimators that optimise a criterion."""
 
 from bayesburr.classical.criteria import check_data, problem_of
+from bayesburr.classical.no_failures import fit_no_failures, has_only_a_bound
 from bayesburr.classical.result import PointFit
 from bayesburr.optimise.optimum import direct_optimum, find_optimum, require_a_maximum
 from bayesburr.results import Task
@@ -8,6 +9,8 @@ from bayesburr.results import Task
 
 def fit_optimum(task: Task) -> PointFit:
     check_data(task)
+    if has_only_a_bound(task):
+        return fit_no_failures(task)
     require_a_maximum(task.rows, len(task.free))
     problem = problem_of(task)
     optimum = direct_optimum(problem, task.rows) if task.method == "mle" else None

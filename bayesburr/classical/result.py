@@ -1,5 +1,6 @@
 """The result of an optimiser."""
 
+from collections.abc import Iterator
 from functools import cache, cached_property
 from typing import Any, ClassVar, NamedTuple
 
@@ -13,6 +14,7 @@ from bayesburr.checks import probability, replicate_count, tails
 from bayesburr.classical import wald
 from bayesburr.classical.bootstrap import Bootstrap
 from bayesburr.classical.criteria import DISTANCES, problem_of
+from bayesburr.classical.few import too_narrow, too_short
 from bayesburr.classical.profile import profile_interval, rests_on_threshold
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError, unknown, warn
@@ -55,7 +57,13 @@ class PointFit(Fit):
     ('limit', 'weibull', inf)
     """
 
-    _INTERVAL_KINDS: ClassVar[tuple[str, ...]] = ("wald", "profile", "bootstrap", "exact")
+    _INTERVAL_KINDS: ClassVar[tuple[str, ...]] = (
+        "wald",
+        "profile",
+        "calibrated",
+        "bootstrap",
+        "exact",
+    )
 
     def __init__(self, task: Task, optimum: Optimum, problem: Problem | None = None) -> None:
         super().__init__(task, optimum.remarks)
@@ -64,6 +72,8 @@ class PointFit(Fit):
         self.status, self.limit = optimum.status, optimum.limit
         shown = optimum.shown if optimum.law is task.family else None
         self.distribution = Distribution(optimum.law, optimum.values, shown)
+        if self.status == "interior" and "wald" in self._INTERVAL_KINDS:
+            self.notes += tuple(filter(None, [too_short(task, "wald")]))
         if problem is not None:
             self._problem = problem
             # A named limit shows in the parameters; the other two cases would pass unnoticed.
@@ -245,7 +255,7 @@ class PointFit(Fit):
         error = float(np.hypot.reduce(self._factors[self._task.free.index(name)], initial=0.0))
         if np.isnan(error):
             return np.nan, np.nan, np.nan
-        return error, *self.interval(name, prob=prob, kind="wald")
+        return error, *self._interval(Quantity(self._family, name), prob, "wald")
 
     def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
         if not isinstance(loss, Squared | Absolute):
@@ -259,6 +269,17 @@ class PointFit(Fit):
     def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
         basis = "plug-in: ignores the error of the estimates" if self._task.free else "known law"
         return ThroughOneLaw(target, prob, basis, self.distribution, GammaDistance(target.steps))
+
+    @property
+    def _some_laws(self) -> Distribution:
+        return self.distribution
+
+    def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
+        return too_short(self._task, kind or self._default_kind(quantity))
+
+    def _prediction_doubts(self, target: Target, prob: float) -> Iterator[str]:
+        yield from super()._prediction_doubts(target, prob)
+        yield from filter(None, [too_narrow(self._task)])
 
     def _default_kind(self, quantity: Quantity) -> str:
         # A function may have bounds, which only a Wald interval would cross.

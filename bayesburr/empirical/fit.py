@@ -10,6 +10,7 @@ from bayesburr import conjugacy
 from bayesburr.bayes.conjugate import ConjugateFit
 from bayesburr.bayes.priors import GammaPrior
 from bayesburr.checks import whole_number
+from bayesburr.empirical.joint import JointFit, SharedDraws
 from bayesburr.empirical.marginal import MarginalLikelihood, PseudoLikelihood
 from bayesburr.errors import InputError, naming_group, unknown, warn
 from bayesburr.families import FAMILIES
@@ -32,8 +33,10 @@ def fit_eb(
     _check(hyper, draws, chains)
     task, notes = _conjugate(task)
     require_a_maximum(task.rows, len(task.free))
-    hyper = hyper or ("wang-shi" if isinstance(task.data, Records) else "marginal")
-    likelihood = Likelihood(task.rows)
+    # Wang and Shi's equation is for the multiplier alone; other parameters it drives to extremes.
+    their_case = isinstance(task.data, Records) and (len(task.free) == 1 or task.edition == 1)
+    hyper = hyper or ("wang-shi" if their_case else "marginal")
+    likelihood, shared = Likelihood(task.rows), SharedDraws([task], 1.0)
     criterion: Any = (
         PseudoLikelihood(likelihood) if hyper == "wang-shi" else MarginalLikelihood(likelihood, 1.0)
     )
@@ -41,12 +44,12 @@ def fit_eb(
         with np.errstate(all="ignore"):
             mean = criterion.best_mean(task.family, {**task.fixed, task.free[0]: 1.0})
         if 1e-300 < mean < 1e300:
-            return _result(task, {task.free[0]: float(mean)}, 1.0, hyper, notes)
+            return _result(task, {task.free[0]: float(mean)}, shared, hyper, notes)
     problem = Problem(
         task.family, task.fixed, criterion, task.rows.landmarks, likelihood.size, use_limits=False
     )
     optimum = find_optimum(problem)
-    return _result(task, optimum.values, 1.0, hyper, notes + _warn_if_irregular(optimum))
+    return _result(task, optimum.values, shared, hyper, notes + _warn_if_irregular(optimum))
 
 
 def fit_groups(
@@ -62,9 +65,10 @@ def fit_groups(
             ready[label] = _conjugate(task)
     optimum, shape, remarks = _shared_prior([task for task, _ in ready.values()])
     remarks += _warn_if_irregular(optimum)
+    shared = SharedDraws([task for task, _ in ready.values()], shape)
     source = f"marginal likelihood of {len(tasks)} groups"
     return {
-        label: _result(task, optimum.values, shape, source, notes + remarks)
+        label: _result(task, optimum.values, shared, source, notes + remarks)
         for label, (task, notes) in ready.items()
     }
 
@@ -144,16 +148,26 @@ def _warn_if_irregular(optimum: Optimum) -> tuple[str, ...]:
 
 
 def _result(
-    task: Task, values: Mapping[str, float], shape: float, source: str, notes: tuple[str, ...]
+    task: Task,
+    values: Mapping[str, float],
+    shared: SharedDraws,
+    source: str,
+    notes: tuple[str, ...],
 ) -> ConjugateFit:
     assert task.family.multiplier
     name = task.family.multiplier.name
     estimated = {other: values[other] for other in task.free if other != name}
-    caveat = (
-        f"Intervals ignore that the prior{''.join(f' and {other}' for other in estimated)} "
-        f"{'were' if estimated else 'was'} estimated from the data, so they are too narrow."
-    )
+    prior = GammaPrior(name, shared.shape, shared.shape / values[name], source)
+    if estimated and task.edition > 1:
+        others = " and ".join(estimated)
+        method = (
+            f"Estimates plug in the best {others}. Intervals and predictions average over {others} "
+            "and the prior's rate, weighted by the marginal likelihood and the default priors."
+        )
+        fit = JointFit(task, prior, estimated, (*notes, method))
+        fit._shared = shared
+        return fit
+    caveat = "Intervals ignore that the prior was estimated from the data, so they are too narrow."
     if isinstance(task.data, Records):
         caveat += " predict_record(calibrate=True) allows for it."
-    prior = GammaPrior(name, shape, shape / values[name], source)
     return ConjugateFit(task, prior, estimated, (*notes, caveat))

@@ -45,6 +45,10 @@ MODIFIED_WEIBULL = Family(
     multiplier=Multiplier("alpha", "logsf"),
     anchors={
         "lam": Anchor(_lam_unit, "the exponent lam*y at the largest time"),
-        "alpha": Anchor(_alpha_unit, "the modified Weibull cumulative hazard at the largest time", is_hazard=True),
+        "alpha": Anchor(
+            _alpha_unit,
+            "the modified Weibull cumulative hazard at the largest time",
+            is_hazard=True,
+        ),
     },
 )

@@ -1,4 +1,4 @@
-"""Predictions of records that cover as often as they say, in repeated sampling.
+"""Predictions that cover as often as they say, in repeated sampling.
 
 They rest on the likelihood alone, so every method's result gives the same one.
 """
@@ -24,7 +24,8 @@ from bayesburr.results.prediction import (
 from bayesburr.results.task import Task
 
 
-def calibrated(task: Task, target: Target, prob: float, refits: int) -> Prediction:
+def calibrated(task: Task, target: Target, prob: float, refits: int, survivor: bool) -> Prediction:
+    """`survivor` says that the target starts at a given age, not at the data's own record."""
     # Given their values, the times of records say nothing about the next, and they spoil the pivot.
     data = task.data.without_times() if isinstance(task.data, Records) else task.data
     require_a_maximum(data._rows, len(task.free))
@@ -32,10 +33,11 @@ def calibrated(task: Task, target: Target, prob: float, refits: int) -> Predicti
     law = Distribution(optimum.law, optimum.values)
     if not task.free:
         return ThroughOneLaw(target, prob, "known parameters", law, GammaDistance(target.steps))
-    if _only_a_multiplier_is_free(task, target, law):
+    counted = data.kind == target.kind if isinstance(data, Records) else data._rows.complete
+    if counted and _only_a_multiplier_is_free(task, target, law):
         pivot = BetaPrimeDistance(target.steps, data.n, data.n)
         return ThroughOneLaw(target, prob, "exact pivot", law, pivot)
-    distances = _BootstrapDistance(task, data, law, target, refits)
+    distances = _BootstrapDistance(task, data, law, target, refits, survivor)
     return ThroughOneLaw(target, prob, distances.basis, law, distances)
 
 
@@ -63,7 +65,13 @@ class _BootstrapDistance:
     """
 
     def __init__(
-        self, task: Task, data: Data, truth: Distribution, target: Target, refits: int
+        self,
+        task: Task,
+        data: Data,
+        truth: Distribution,
+        target: Target,
+        refits: int,
+        survivor: bool,
     ) -> None:
         batch = replicates(data, truth, refits, task.generator("calibration"))
         problem = likelihood_problem(task.family, task.fixed, batch)
@@ -71,6 +79,8 @@ class _BootstrapDistance:
         self._truth, self._target = truth, target
         extreme = np.max if target.kind == "upper" else np.min
         self._starts = extreme(batch.time, axis=1, keepdims=True)
+        if survivor:
+            self._starts = np.full_like(self._starts, target.start)
         self.basis = f"calibrated by {refits} refits"
         for count, what in ((self._optima.at_limit, "at a limit"), (self._optima.failed, "failed")):
             self.basis += f", {count.sum()} {what}" if count.any() else ""

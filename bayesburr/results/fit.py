@@ -1,6 +1,7 @@
 """The calls that every result answers, whatever its method."""
 
 from abc import abstractmethod
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -8,11 +9,12 @@ import pandas as pd
 
 from bayesburr.checks import is_number, numbers, probability, replicate_count, whole_number
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError, unknown
+from bayesburr.errors import InputError, unknown, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Records
 from bayesburr.results.calibration import calibrated
 from bayesburr.results.display import Displayed
+from bayesburr.results.extrapolation import truncation_doubt, truncation_note
 from bayesburr.results.losses import Loss, Squared, checked_loss
 from bayesburr.results.prediction import Prediction, Target
 from bayesburr.results.quantity import Quantity
@@ -56,6 +58,8 @@ class Fit(Displayed):
         self.fixed = dict(task.fixed)
         doubt = task.data._doubt if isinstance(task.data, Records) else None
         self.notes = (doubt, *notes) if doubt else notes
+        if hidden := truncation_note(task.data):
+            self.notes += (hidden,)
         if held := [name for name in task.family.held if task.family.parameters[name].unit]:
             self.notes += (
                 f"{task.family.title} holds {held[0]} at {task.fixed[held[0]]:g}, so these "
@@ -101,10 +105,19 @@ class Fit(Displayed):
         >>> round(fit.estimate(lambda life: life.ppf(0.9) / life.ppf(0.1)), 2)
         3.95
         """
-        return plain(self._estimate(Quantity(self._family, quantity, args), checked_loss(loss)))
+        target = Quantity(self._family, quantity, args)
+        found = self._estimate(target, checked_loss(loss))
+        _say(self._doubts(target))
+        return plain(found)
 
     def interval(
-        self, quantity: Any, *args: Any, prob: float = 0.95, kind: str | None = None, **options: Any
+        self,
+        quantity: Any,
+        *args: Any,
+        prob: float = 0.95,
+        kind: str | None = None,
+        side: str | None = None,
+        **options: Any,
     ) -> Interval:
         """Return a credible or confidence interval.
 
@@ -117,10 +130,13 @@ class Fit(Displayed):
         kind : str, optional
             With a posterior, ``"eti"`` (equal tails, the default) or ``"hdi"`` (shortest).
             From an optimiser: ``"wald"`` (the default at a regular optimum), ``"profile"`` (the
-            default elsewhere, and for a function), ``"bootstrap"`` (percentiles of refits) or
-            ``"exact"``.
+            default elsewhere, and for a function), ``"calibrated"`` (for an MLE: both tails are
+            right in small samples), ``"bootstrap"`` (percentiles of refits) or ``"exact"``.
+        side : {"lower", "upper"}, optional
+            Give that bound alone, with all of `prob`. The other end is then the end of the
+            quantity's range.
         **options
-            For ``"bootstrap"``: ``refits`` and ``n_jobs``.
+            For ``"bootstrap"`` and ``"calibrated"``: ``refits`` and ``n_jobs``.
 
         Returns
         -------
@@ -132,16 +148,40 @@ class Fit(Displayed):
         >>> b10 = fit.interval("ppf", 0.10, prob=0.9)
         >>> round(b10.lower), round(b10.upper)
         (21, 44)
+        >>> round(fit.interval("B10", prob=0.95, side="lower").lower)
+        21
         """
         if kind is not None and kind not in self._INTERVAL_KINDS:
             raise unknown(f"interval for {METHODS[self.method]}:", kind, self._INTERVAL_KINDS)
-        allowed = ["refits", "n_jobs"] if kind == "bootstrap" else []
+        allowed = ["refits", "n_jobs"] if kind in ("bootstrap", "calibrated") else []
         for name in options.keys() - allowed:
-            raise unknown("option", name, ["prob", "kind", *allowed])
-        target = Quantity(self._family, quantity, args)
-        return Interval(*map(plain, self._interval(target, probability(prob), kind, **options)))
+            raise unknown("option", name, ["prob", "kind", "side", *allowed])
+        target, prob = Quantity(self._family, quantity, args), probability(prob)
+        if side is None:
+            ends = self._interval(target, prob, kind, **options)
+        else:
+            ends = self._one_sided(target, prob, kind, side, options)
+        _say([*self._doubts(target), self._too_short(target, kind)])
+        return Interval(*map(plain, ends))
 
-    def predict(self, prob: float = 0.95, age: float = 0) -> Prediction:
+    def _one_sided(
+        self, quantity: Quantity, prob: float, kind: str | None, side: str, options: dict[str, Any]
+    ) -> tuple[Array, Array]:
+        if side not in ("lower", "upper"):
+            raise unknown("side", side, ["lower", "upper"])
+        if kind == "hdi":
+            raise InputError("A one-sided bound is a quantile of the posterior. Leave out kind.")
+        # Below 50%, a lower bound is the upper end of an equal-tailed interval.
+        end = int((side == "upper") == (prob >= 0.5))
+        if kind == "calibrated":
+            options = {**options, "sides": (end == 0, end == 1)}
+        bound = self._interval(quantity, max(abs(2 * prob - 1), 1e-9), kind, **options)[end]
+        least, greatest = (np.full(np.shape(bound), each) for each in quantity.range)
+        return (bound, greatest) if side == "lower" else (least, bound)
+
+    def predict(
+        self, prob: float = 0.95, age: float = 0, *, calibrate: bool = False, refits: int = 999
+    ) -> Prediction:
         """Predict the life of a further unit.
 
         Parameters
@@ -151,6 +191,8 @@ class Fit(Displayed):
         age : float
             An age that the unit is known to have reached. The prediction is of its whole life,
             and a posterior learns from that survival too.
+        calibrate, refits
+            As for `predict_record`.
 
         Returns
         -------
@@ -168,7 +210,7 @@ class Fit(Displayed):
             raise InputError(f"prob must be below 1, such as 0.95. For an age, say age={prob:g}.")
         name = f"Life of a unit aged {age:g}" if age else "Life of a new unit"
         start = -np.inf if self._family.whole_line and not age else float(age)
-        return self._predict(Target(name, start), probability(prob), survivor=True)
+        return self._prediction(Target(name, start), probability(prob), calibrate, refits, True)
 
     def predict_record(
         self, steps: int = 1, prob: float = 0.95, calibrate: bool = False, *, refits: int = 999
@@ -200,9 +242,22 @@ class Fit(Displayed):
         Next upper record: median 23.532, 90% interval 14.732 to 274.92 (exact pivot)
         """
         target, prob = self._record_ahead(whole_number("steps", steps)), probability(prob)
+        return self._prediction(target, prob, calibrate, refits, False)
+
+    def _prediction(
+        self, target: Target, prob: float, calibrate: bool, refits: int, survivor: bool
+    ) -> Prediction:
         if calibrate:
-            return calibrated(self._task, target, prob, replicate_count("refits", refits, 20))
-        return self._predict(target, prob)
+            count = replicate_count("refits", refits, 20)
+            return calibrated(self._task, target, prob, count, survivor)
+        found = self._predict(target, prob, survivor)
+        _say(self._prediction_doubts(target, prob))
+        return found
+
+    def _prediction_doubts(self, target: Target, prob: float) -> Iterator[str]:
+        """A new unit's life is that of the whole law, of which truncation may hide much."""
+        if target.start <= 0:
+            yield from Fit._doubts(self, Quantity(self._family, "median"))
 
     def break_probability(self, m: Any = 1) -> Array:
         """Return the chance that the next `m` observations break the current record.
@@ -330,6 +385,20 @@ class Fit(Displayed):
 
         save(self, path)
 
+    def _doubts(self, quantity: Quantity) -> Iterator[str]:
+        """Reasons to distrust any answer about the quantity."""
+        if doubt := truncation_doubt(quantity, lambda: self._some_laws, self.data):
+            yield doubt
+
+    def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
+        """Why an interval of this kind covers less often than it says, if it does."""
+        return None
+
+    @property
+    @abstractmethod
+    def _some_laws(self) -> Distribution:
+        """The fitted law, or a few that stand for a posterior."""
+
     @abstractmethod
     def _estimate(self, quantity: Quantity, loss: Loss) -> Array: ...
 
@@ -357,6 +426,11 @@ class Fit(Displayed):
     def _facts(self) -> list[tuple[str, str]]:
         held = ", ".join(f"{name} = {value:g}" for name, value in self.fixed.items())
         return [("data", repr(self.data)), *([("fixed", held)] if held else [])]
+
+
+def _say(doubts: Iterable[str | None]) -> None:
+    if message := " ".join(filter(None, doubts)):
+        warn(message)
 
 
 def plain(value: Array) -> Array:

@@ -16,6 +16,11 @@ from bayesburr.families.namespace import Array, Parameters
 _NOT_ESTIMANDS = {"rvs", "support", "modes", "hazard_shape", "order_statistic", "record"}
 _NOT_ESTIMANDS |= {"fisher_information", "plot"}
 _ALIASES = {"reliability": "sf", "survival": "sf", "quantile": "ppf", "mttf": "mean"}
+_POSITIVE = {"pdf", "hazard", "cumhazard", "ppf", "isf", "median", "reversed_hazard", "mean", "var"}
+_POSITIVE |= {"std", "cv", "dispersion_index", "mgf", "restricted_mean", "mean_residual_life"}
+_POSITIVE |= {"moment", "incomplete_moment", "conditional_moment", "residual_moment", "pwm"}
+_POSITIVE |= {"reversed_residual_moment", "mean_inactivity_time", "mean_deviation"}
+_SHARES = {"gini", "lorenz", "bonferroni"}
 
 
 def failed_share(name: Any) -> float | None:
@@ -76,6 +81,19 @@ class Quantity:
                 f"{self.name!r} takes {wanted} after its name, got {len(self.args)} argument(s). "
                 "Give options such as prob= and loss= by keyword."
             ) from None
+
+    @property
+    def range(self) -> tuple[float, float]:
+        """The least and greatest that it can be, as far as its name tells."""
+        if self.is_probability or self.method in _SHARES:
+            return 0.0, 1.0
+        if self.method in ("logsf", "logcdf"):
+            return -np.inf, 0.0
+        if self.parameter:
+            positive = self._family.parameters[self.parameter].domain != "real"
+        else:
+            positive = self.method in _POSITIVE and not self._family.whole_line
+        return 0.0 if positive else -np.inf, np.inf
 
     def __str__(self) -> str:
         if self.args and not any(np.ndim(arg) for arg in self.args):

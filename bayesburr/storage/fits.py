@@ -16,9 +16,11 @@ from bayesburr.bayes.priors import GammaPrior
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.bayes.sampled import SampledFit
 from bayesburr.classical.map import MapFit
+from bayesburr.classical.no_failures import NoFailureFit, has_only_a_bound
 from bayesburr.classical.result import PointFit
 from bayesburr.classical.rival import Rival
 from bayesburr.classical.umvue import UnbiasedFit
+from bayesburr.empirical.joint import JointFit
 from bayesburr.empirical.pooled import PooledFit
 from bayesburr.errors import InputError
 from bayesburr.families import FAMILIES, resolve
@@ -186,11 +188,13 @@ def _fit(
         ordered = {name: stats[name] for name in about["statistics"]}
         return SampledFit(task, choose_priors(task), chains, ordered, Health(**about["health"]))
     if "gamma" in about:
-        fit = ConjugateFit(task, GammaPrior(**about["gamma"]), about["estimated"])
-        fit._chains = draws
+        kind = JointFit if len(draws) > 1 else ConjugateFit
+        fit = kind(task, GammaPrior(**about["gamma"]), about["estimated"])
+        fit._chains = {name: draws[name] for name in task.free if name in draws}
         return fit
     saved = dict(about["optimum"])
     saved |= {name: np.array(saved[name]) for name in _OPTIMUM_ARRAYS if saved[name] is not None}
     saved["law"] = task.family if saved["law"] == task.family.name else resolve(saved["law"])
     saved["remarks"] = tuple(saved["remarks"])
-    return _POINT_FITS.get(task.method, PointFit)(task, Optimum(**saved))
+    point_fit = NoFailureFit if has_only_a_bound(task) else _POINT_FITS.get(task.method, PointFit)
+    return point_fit(task, Optimum(**saved))
