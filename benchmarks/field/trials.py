@@ -1,0 +1,161 @@
+"""One replicate of one cell: calls with no options, as a user makes them."""
+
+import warnings
+import zlib
+from collections.abc import Callable
+from typing import Any, NamedTuple
+from unittest import mock
+
+import numpy as np
+
+import bayesburr as bb
+from bayesburr.bayes.health import Health
+from bayesburr.bayes.importance import weighted_draws
+from benchmarks.field.designs import DESIGNS, clock_of, truth, with_a_gap
+from benchmarks.field.search import best_loglik
+
+PROB, SIZE = 0.9, 0.05
+ANSWERED, WARNED, RAISED = 0, 1, 2
+COVERAGES = ("within", "beyond", "prediction")
+SIZES = ("gof size", "lr size", "lr edge size")
+# "importance" draws the posterior of "bayes" without NUTS, which allows many more replicates.
+MEASURES = {
+    **dict.fromkeys(("mle", "eb", "bayes", "importance"), COVERAGES),
+    "tests": (*SIZES, "gof power", "lr power"),
+    "search": ("beaten",),
+}
+_LARGER = {"weibull": "burr12", "burrx": "obbx"}
+_OTHER_TAIL = ("type", "progressive", "late", "truncated", "upper")
+_GOF_REFITS = 19  # the fewest that make an exact 5% test
+
+Outcome = tuple[float, int]
+
+
+class Cell(NamedTuple):
+    """What is tried, on which law and design."""
+
+    route: str
+    family: str
+    shape: str
+    design: str
+
+    @property
+    def applies(self) -> bool:
+        """Empirical Bayes needs a multiplier, on the tail that the design cuts."""
+        if self.route != "eb" or self.family in ("weibull", "lognormal", "bmw"):
+            return self.route != "eb"
+        if self.design in ("inspections", "rounded"):
+            return False
+        upper = any(word in self.design for word in _OTHER_TAIL)
+        return not upper if self.family == "burrx" else "lower" not in self.design
+
+    def generator(self, seed: int, replicate: int) -> np.random.Generator:
+        """Every route sees the same data sets."""
+        return np.random.default_rng([seed, zlib.crc32(repr(self[1:]).encode()), replicate])
+
+
+def _watched(call: Callable[[], Any]) -> tuple[Any, int]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", bb.BayesBurrWarning)
+        try:
+            value = call()
+        except bb.BayesBurrError:
+            return np.nan, RAISED
+    return value, WARNED if any(w.category is bb.BayesBurrWarning for w in caught) else ANSWERED
+
+
+def _then(first: tuple[Any, int], question: Callable[[Any], Any]) -> Outcome:
+    """A question to a fit, which inherits the fit's warning or error."""
+    if first[1] == RAISED:
+        return np.nan, RAISED
+    value, status = _watched(lambda: float(question(first[0])))
+    return value, max(first[1], status)
+
+
+def _by_importance(posterior: Any, draws: int, tune: int, chains: int) -> Any:
+    from bayesburr.bayes.sampler import Draws
+
+    task, problem = posterior.task, posterior.problem(jacobian=True)
+    points, effective = weighted_draws(problem, draws * chains, task.generator("sampler"))
+    params = problem.parameters(points.reshape(chains, draws, -1))
+    row = {"r_hat": 1.0, "ess_bulk": effective, "ess_tail": effective}
+    health = Health(dict.fromkeys(task.free, row), 0, draws * chains)
+    stats = {"diverging": np.zeros((chains, draws), bool)}
+    return Draws({name: params[name] for name in task.free}, stats, health)
+
+
+class Trial:
+    """The data of one replicate, and what each route makes of them."""
+
+    def __init__(self, cell: Cell, seed: int, replicate: int) -> None:
+        self.cell, self.design = cell, DESIGNS[cell.design]
+        self.truth, self.rng = truth(cell.family, cell.shape), cell.generator(seed, replicate)
+        self.law = bb.distribution(cell.family, **self.truth)
+        self.clock = clock_of(self.law)
+        self.data = self.design.draw(self.clock, self.rng)
+
+    def outcomes(self) -> list[Outcome]:
+        """A value and a status for each of the route's `MEASURES`."""
+        route = self.cell.route
+        if route == "importance":
+            with mock.patch("bayesburr.bayes.sampler.sample", _by_importance):
+                return self._coverages("bayes")
+        if route == "tests":
+            return self._tests()
+        return [self._beaten()] if route == "search" else self._coverages(route)
+
+    def fit(self, method: str, data: Any = None, family: str = "", **options: Any) -> Any:
+        data, family = self.data if data is None else data, family or self.cell.family
+        return bb.fit(data, family, method, seed=self.rng, progressbar=False, **options)
+
+    def _coverages(self, method: str) -> list[Outcome]:
+        def covers(hazard: float) -> Callable[[Any], bool]:
+            def question(fit: Any) -> bool:
+                lower, upper = fit.interval("ppf", -np.expm1(-hazard), prob=PROB)
+                return lower <= self.clock(np.array(hazard)) <= upper
+
+            return question
+
+        fitted = _watched(lambda: self.fit(method))
+        questions = covers(self.design.within), covers(self.design.beyond), self._predicted
+        return [_then(fitted, question) for question in questions]
+
+    def _predicted(self, fit: Any) -> float:
+        """The true chance that the prediction covers, which varies less than a hit or a miss."""
+        if isinstance(self.data, bb.Records):
+            start, ends = self.data.values[-1], fit.predict_record(prob=PROB)
+        else:
+            start = float(self.clock(np.array(self.design.entry)))
+            ends = fit.predict(PROB, age=start)
+        tail = self.law.cdf if "lower" in self.cell.design else self.law.sf
+        return abs(tail(ends.lower) - tail(ends.upper)) / tail(start)
+
+    def _tests(self) -> list[Outcome]:
+        def misfit(fit: Any) -> bool:
+            return fit.gof(_GOF_REFITS).pvalue["KS"] <= SIZE
+
+        def rejects(held: float) -> Callable[[Any], bool]:
+            return lambda fit: bb.lr_test(self.fit("mle", fixed={name: held}), fit).pvalue <= SIZE
+
+        def needs_more(fit: Any) -> float:
+            if (larger := _LARGER.get(self.cell.family)) is None:
+                return np.nan
+            return bb.lr_test(fit, self.fit("mle", family=larger)).pvalue <= SIZE
+
+        (name, value), *_ = self.truth.items()
+        gap = with_a_gap(self.clock, self.design.within)
+        fitted = _watched(lambda: self.fit("mle"))
+        misled = _watched(lambda: self.fit("mle", self.design.draw(gap, self.rng)))
+        return [
+            _then(fitted, misfit),
+            _then(fitted, rejects(value)),
+            _then(fitted, needs_more),
+            _then(misled, misfit),
+            _then(fitted, rejects(value**2 if value > 1e6 else 2 * value)),
+        ]
+
+    def _beaten(self) -> Outcome:
+        def beaten(fit: Any) -> bool:
+            return best_loglik(fit.family, self.data, self.truth, self.rng) > fit.loglik + 0.01
+
+        return _then(_watched(lambda: self.fit("mle")), beaten)
