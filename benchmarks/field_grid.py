@@ -1,4 +1,4 @@
-"""Are the default answers right on data like the field's? Run as ``python -m benchmarks.field_grid``.
+"""Are the defaults right on field data? Run as ``python -m benchmarks.field_grid``.
 
 Every family, from very flat to very steep, meets every design and each school's default route.
 A cell falls short if 90% intervals cover less than 85%, or 5% tests reject more than 8%, beyond

@@ -58,6 +58,8 @@ class GammaDistance(NamedTuple):
     steps: int
 
     def chance(self, distance: Array, beyond: bool) -> Array:
+        if self.steps == 1:  # ten times as quick
+            return np.exp(-distance) if beyond else -np.expm1(-distance)
         return (special.gammaincc if beyond else special.gammainc)(self.steps, distance)
 
     def distance(self, chance: Array, beyond: bool) -> Array:
