@@ -104,11 +104,11 @@ def _within_reach(priors: Mapping[str, DefaultPrior], rows: Rows) -> dict[str, D
 
 def _tolerance(prior: DefaultPrior, free: list[str]) -> float:
     """How many standard deviations from its centre the data may lie before a prior widens."""
-    if prior.parameter.unit:
-        return 0.5
     shapes = [name for name in free if not prior.family.parameters[name].unit]
-    # The data settle how steep a law is. Further shapes they often cannot, and need holding in.
-    return 1.0 if prior.parameter.sharpness or len(shapes) == 1 else 2.0
+    # The data settle where a law lies and how steep it is. Further shapes they often cannot.
+    if prior.parameter.unit or len(shapes) == 1:
+        return 0.5
+    return 1.0 if prior.parameter.sharpness else 2.0
 
 
 class _HeavyTailed(LogPosterior):
