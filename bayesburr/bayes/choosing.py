@@ -17,6 +17,7 @@ from bayesburr.optimise.spikes import spike_test
 from bayesburr.results import Task
 
 _USUAL_TOP_LEVEL = np.log(2.5)  # the typical values of anchored hazards suit data that reach this
+_ROOM = 5.0  # the least spread of a prior on a time, against that of the failures' logs
 _MOST_STARTS = 12
 
 
@@ -95,7 +96,7 @@ def _within_reach(priors: Mapping[str, DefaultPrior], rows: Rows) -> dict[str, D
             shortfall = np.minimum(seen.top_level - _USUAL_TOP_LEVEL, 0.0)
             prior = replace(prior, centre=prior.centre + shortfall)
         elif prior.parameter.unit:
-            prior = replace(prior, spread=prior.spread * np.maximum(seen.spread, 1.0))
+            prior = replace(prior, spread=np.maximum(prior.spread, _ROOM * seen.spread))
             if family.has_closed_quantile and not (family.anchors or family.threshold):
                 prior = replace(prior, centre=seen.log_time, level=seen.level)
         moved[name] = prior
@@ -103,12 +104,12 @@ def _within_reach(priors: Mapping[str, DefaultPrior], rows: Rows) -> dict[str, D
 
 
 def _tolerance(prior: DefaultPrior, free: list[str]) -> float:
-    """How many standard deviations from its centre the data may lie before a prior widens."""
+    """The most standard deviations from its centre at which a widened prior leaves the data."""
     shapes = [name for name in free if not prior.family.parameters[name].unit]
     # The data settle where a law lies and how steep it is. Further shapes they often cannot.
     if prior.parameter.unit or len(shapes) == 1:
         return 0.5
-    return 1.0 if prior.parameter.sharpness else 2.0
+    return 1.5 if prior.parameter.sharpness else 3.0
 
 
 class _HeavyTailed(LogPosterior):
@@ -119,9 +120,9 @@ class _HeavyTailed(LogPosterior):
         total = 0.0
         for prior in priors.values():
             if isinstance(prior, DefaultPrior):
-                degrees = _tolerance(prior, self.task.free) ** 2
+                power = 1 + min(_tolerance(prior, self.task.free), 2.0) ** 2
                 score = prior.score(NUMPY, params, marks)
-                penalty = (degrees + 1) / 2 * np.log1p(score**2 / (degrees + 1))
+                penalty = power / 2 * np.log1p(score**2 / power)
                 total = total - penalty + prior.log_slope(NUMPY, params)
             else:
                 total = total + prior.logpdf(NUMPY, params, marks)
@@ -143,6 +144,6 @@ def _yielded(task: Task, priors: dict[str, Prior], rows: Rows) -> dict[str, Prio
         with np.errstate(all="ignore"):
             excess = np.abs(prior.score(NUMPY, mode, problem.marks)) / _tolerance(prior, task.free)
         # Rounding keeps the prior the same on every processor, whatever the search's last bits.
-        factor = np.where(found & (excess > 1), np.round(excess, 1), 1.0)
+        factor = np.where(found, np.round(np.hypot(1.0, excess), 1), 1.0)
         widened[name] = replace(prior, spread=prior.spread * factor.reshape(np.shape(prior.spread)))
     return {**priors, **widened}

@@ -13,6 +13,7 @@ from bayesburr.bayes.gamma_posterior import GammaPosterior
 from bayesburr.checks import probability, replicate_count, tails
 from bayesburr.classical import wald
 from bayesburr.classical.bootstrap import Bootstrap
+from bayesburr.classical.calibrated import calibrated_interval
 from bayesburr.classical.criteria import DISTANCES, problem_of
 from bayesburr.classical.few import too_narrow, too_short
 from bayesburr.classical.profile import profile_interval, rests_on_threshold
@@ -310,6 +311,8 @@ class PointFit(Fit):
                     f"of {quantity} would mislead. Use kind='profile'."
                 )
             return self._bootstrap_interval(quantity, prob, self.bootstrap(**options))
+        if kind == "calibrated":
+            return self._calibrated_interval(quantity, prob, **options)
         if kind == "exact":
             return self._pivot.image(quantity, prob)
         if kind == "profile":
@@ -327,6 +330,17 @@ class PointFit(Fit):
                 f"Use kind={self._default_kind(quantity)!r}."
             )
         return self._normal.interval(quantity, prob)
+
+    def _calibrated_interval(
+        self,
+        quantity: Quantity,
+        prob: float,
+        refits: int = 999,
+        n_jobs: int | None = None,
+        sides: tuple[bool, bool] = (True, True),
+    ) -> tuple[Array, Array]:
+        fitted = self._task, self._problem, self._optimum
+        return calibrated_interval(*fitted, quantity, prob, refits, n_jobs, sides)
 
     @staticmethod
     def _bootstrap_interval(
