@@ -72,8 +72,9 @@ def fit(
         Whether to show the sampler's progress.
     **options
         For ``"bayes"``: ``draws``, ``tune``, ``chains`` and any setting of ``nutpie.sample``.
-        For ``"eb"``: ``hyper``, which is ``"wang-shi"`` (the default for one sequence of records)
-        or ``"marginal"``. For ``"percentile"``: ``form``, ``"log"`` or ``"quantile"``.
+        For ``"eb"``: ``hyper``, which is ``"wang-shi"`` (the default for one sequence of records
+        with only the multiplier free) or ``"marginal"``. For ``"percentile"``: ``form``,
+        ``"log"`` or ``"quantile"``.
 
     Returns
     -------
@@ -89,9 +90,8 @@ def fit(
     if isinstance(law, Rival) and method in (*TAKE_PRIORS, "eb", "umvue"):
         raise InputError(f"{law.title} is a classical rival only. Use method='mle', or bb.Family.")
     require_a_use(priors, [method])
-    _refuse_guesses(options)
-    options_of(_FITTERS[method], options, f"method={method!r}")
-    held, given, number = held_values(law, fixed), _mapping("priors", priors), seed_number(seed)
+    check_options(method, options)
+    held, given, number = held_values(law, fixed), as_mapping("priors", priors), seed_number(seed)
 
     def task(data: Data, offset: int = 0) -> Task:
         # A gamma prior is conjugate for exact values only.
@@ -104,7 +104,7 @@ def fit(
             raise InputError("No estimate from rounded values is exactly unbiased. Use 'mle'.")
         if isinstance(law, Rival):
             law.start_from_scipy(data._rows, held)
-        result = _FITTERS[method](task(data), **options)
+        result = fit_task(task(data))
         _note_rounding([(result, data)])
         return result
     tasks = {}
@@ -115,6 +115,15 @@ def fit(
     fits = fit_groups(tasks, **options)
     _note_rounding((fits[label], group) for label, group in groups.items())
     return PooledFit(fits, as_list=not isinstance(data, Mapping))
+
+
+def fit_task(task: Task) -> Any:
+    return _FITTERS[task.method](task, **task.options)
+
+
+def check_options(method: str, options: Mapping[str, Any]) -> None:
+    _refuse_guesses(options)
+    options_of(_FITTERS[method], options, f"method={method!r}")
 
 
 def _note_rounding(fitted: Iterable[tuple[Fit, Data]]) -> None:
@@ -161,7 +170,7 @@ def _groups(data: Any) -> dict[Any, Any] | None:
     return dict(enumerate(data) if listed else data)
 
 
-def _mapping(name: str, value: Any) -> dict[str, Any]:
+def as_mapping(name: str, value: Any) -> dict[str, Any]:
     if value is not None and not isinstance(value, Mapping):
         raise InputError(f"{name} must be a dict keyed by parameter name, got {value!r}.")
     return dict(value or {})
@@ -169,7 +178,7 @@ def _mapping(name: str, value: Any) -> dict[str, Any]:
 
 def held_values(family: Family, fixed: Any) -> dict[str, float]:
     held = {}
-    for name, value in {**family.held, **_mapping("fixed", fixed)}.items():
+    for name, value in {**family.held, **as_mapping("fixed", fixed)}.items():
         number = family.parameter(name).checked(value)
         if number.ndim:
             raise InputError(f"A fixed value is one number, but {name} is {value!r}.")

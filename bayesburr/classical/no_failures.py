@@ -88,11 +88,19 @@ class NoFailureFit(PointFit):
     def _interval(
         self, quantity: Quantity, prob: float, kind: str | None, **options: Any
     ) -> tuple[Array, Array]:
+        return self._not_ruled_out(quantity, tails(prob)[0])
+
+    def _bound(
+        self, quantity: Quantity, prob: float, kind: str | None, end: int, **_: Any
+    ) -> Array:
+        return self._not_ruled_out(quantity, 1 - prob)[end]
+
+    def _not_ruled_out(self, quantity: Quantity, chance: float) -> tuple[Array, Array]:
         from scipy.optimize import brentq
 
         def excess(distance: float) -> float:
             loglik = pointwise(self._task.rows, self._family, _moved(self._task, distance)).sum()
-            return float(np.exp(loglik)) - tails(prob)[0]
+            return float(np.exp(loglik)) - chance
 
         if not excess(-_FAR) < 0 < excess(_FAR):
             raise InputError(

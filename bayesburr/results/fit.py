@@ -171,13 +171,18 @@ class Fit(Displayed):
             raise unknown("side", side, ["lower", "upper"])
         if kind == "hdi":
             raise InputError("A one-sided bound is a quantile of the posterior. Leave out kind.")
-        # Below 50%, a lower bound is the upper end of an equal-tailed interval.
-        end = int((side == "upper") == (prob >= 0.5))
-        if kind == "calibrated":
-            options = {**options, "sides": (end == 0, end == 1)}
-        bound = self._interval(quantity, max(abs(2 * prob - 1), 1e-9), kind, **options)[end]
+        bound = self._bound(quantity, prob, kind, int(side == "upper"), **options)
         least, greatest = (np.full(np.shape(bound), each) for each in quantity.range)
         return (bound, greatest) if side == "lower" else (least, bound)
+
+    def _bound(
+        self, quantity: Quantity, prob: float, kind: str | None, end: int, **options: Any
+    ) -> Array:
+        """A lower bound if `end` is 0, an upper one if 1: an end of an equal-tailed interval."""
+        end = end if prob >= 0.5 else 1 - end
+        if kind == "calibrated":
+            options["sides"] = end == 0, end == 1
+        return self._interval(quantity, max(abs(2 * prob - 1), 1e-9), kind, **options)[end]
 
     def predict(
         self, prob: float = 0.95, age: float = 0, *, calibrate: bool = False, refits: int = 999

@@ -11,7 +11,19 @@ from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.parallel import Block
 
-_FORMAT = 1
+_FORMAT = 2
+
+
+def format_of(folder: Any) -> int:
+    """A study resumes under the defaults of the format in which it began."""
+    try:
+        return 1 if _manifest(Path(folder).expanduser())["format"] == 1 else _FORMAT
+    except (OSError, ValueError, KeyError, TypeError):
+        return _FORMAT  # a new folder, or one that `Checkpoint` will refuse
+
+
+def _manifest(folder: Path) -> Any:
+    return json.loads((folder / "study.json").read_text("utf-8"))
 
 
 class Checkpoint:
@@ -26,10 +38,10 @@ class Checkpoint:
     def __init__(self, folder: Any, study: dict[str, Any], seed: int, seed_was_given: bool) -> None:
         self._folder = Path(folder).expanduser()
         manifest = self._folder / "study.json"
-        wanted = json.loads(json.dumps({"format": _FORMAT, "seed": seed, **study}))
+        wanted = json.loads(json.dumps({"format": format_of(folder), "seed": seed, **study}))
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            saved = json.loads(manifest.read_text("utf-8")) if manifest.exists() else None
+            saved = _manifest(self._folder) if manifest.exists() else None
             if saved is None and any(self._folder.glob("block-*.npy")):
                 raise ValueError("it has blocks but no study.json")
             saved = saved and {**saved, "seed": int(saved["seed"])}

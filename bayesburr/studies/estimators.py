@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from bayesburr.classical.bootstrap import search_batch, values_of
 from bayesburr.classical.criteria import DISTANCES, problem_of
 from bayesburr.errors import BayesBurrWarning, InputError, NoMaximumError, silenced
 from bayesburr.families.namespace import Array, Parameters
-from bayesburr.fitting import fit
+from bayesburr.fitting import fit_task
 from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
 from bayesburr.results import Task
@@ -79,9 +79,7 @@ class Estimator:
             found[regular, :, 1:3] = wald.intervals(problem, optima, regular, quantities, prob)
 
     def fit(self, data: Data, seed: int) -> Any:
-        task = self.task
-        settings: dict[str, Any] = {"fixed": task.fixed, "priors": task.priors, **task.options}
-        return fit(data, task.family, task.method, seed=seed, progressbar=False, **settings)
+        return fit_task(replace(self.task, data=data, seed=seed))
 
     def _of_one(self, data: Data, seed: int, asked: Asked, prob: float) -> Array:
         found = np.full((len(asked), 4), np.nan)

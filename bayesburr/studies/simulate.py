@@ -10,12 +10,20 @@ from bayesburr.checks import Seed, probability, replicate_count, seed_number, wh
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError, unknown
 from bayesburr.families import Family
-from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, held_values, require_a_use
+from bayesburr.fitting import (
+    TAKE_PRIORS,
+    as_mapping,
+    check_options,
+    checked_method,
+    family_of,
+    held_values,
+    require_a_use,
+)
 from bayesburr.observations import Data
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss, checked_loss
 from bayesburr.results.quantity import Quantity, named_quantities
-from bayesburr.studies.checkpoint import Checkpoint
+from bayesburr.studies.checkpoint import Checkpoint, format_of
 from bayesburr.studies.design import Design
 from bayesburr.studies.estimators import Estimator
 from bayesburr.studies.result import Cell, Study
@@ -117,11 +125,12 @@ def simulate(
     limits.within("The number of estimates", total, limits.ESTIMATES)
 
     estimators, shown_priors = [], []
+    edition = Task.edition if checkpoint is None else format_of(checkpoint)
     for law in laws:
         trial = design.data(design.draw(law, min(*sizes, 200), 1, np.random.default_rng(0))[0])
         defaults = {"family": law._family, "fixed": fixed, "priors": priors, "loss": loss}
         estimators.append(
-            [_estimator(law, trial, defaults, search, **spec) for spec in specs.values()]
+            [_estimator(law, trial, defaults, search, edition, **spec) for spec in specs.values()]
         )
         shown_priors += [estimator.tried(asked) for estimator in estimators[-1]]
 
@@ -187,6 +196,7 @@ def _estimator(
     trial: Data,
     defaults: dict[str, Any],
     search: str,
+    edition: int,
     /,
     method: str,
     **spec: Any,
@@ -197,7 +207,11 @@ def _estimator(
     family = family_of(family)
     if family.whole_line:
         raise InputError(f"{family.title} cannot be fitted in a study. Define it with bb.Family.")
-    task = Task(trial, family, method, _held(family, truth, fixed), priors or {}, options=spec)
+    check_options(method, spec)
+    held = _held(family, truth, fixed)
+    task = Task(
+        trial, family, method, held, as_mapping("priors", priors), options=spec, edition=edition
+    )
     if search not in ("global", "local"):
         raise unknown("search", search, ["global", "local"])
     if search == "local" and (family is not truth._family or family.threshold or method == "map"):
