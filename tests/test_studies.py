@@ -167,3 +167,13 @@ def test_a_checkpoint_of_format_1_resumes_without_new_work(tmp_path, monkeypatch
         BURRX, [8, 12], ["mle", "mps"], 20, censor_at=2, checkpoint=tmp_path / "kept"
     )
     pd.testing.assert_frame_equal(resumed.table, fresh.table, rtol=1e-4)
+
+
+@pytest.mark.slow
+def test_a_checkpoint_of_format_1_keeps_its_own_defaults(tmp_path):
+    shutil.copytree(Path(__file__).parent / "storage/saved/checkpoint1_priors", tmp_path / "kept")
+    (block,) = (tmp_path / "kept").glob("*.npy")
+    saved = np.load(block)
+    block.unlink()
+    simulate(BURRX, 6, ["map", "eb", "bayes"], 2, records="lower", checkpoint=tmp_path / "kept")
+    np.testing.assert_allclose(np.load(block)[:, :2, :, :3], saved[:, :2, :, :3], rtol=1e-3)

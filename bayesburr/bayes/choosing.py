@@ -90,11 +90,15 @@ def _within_reach(priors: Mapping[str, DefaultPrior], rows: Rows) -> dict[str, D
     data, and a prior that kept it near them would force the shape to be steep.
     """
     seen, moved = reach(rows), {}
+    shortfall = np.minimum(seen.top_level - _USUAL_TOP_LEVEL, 0.0)
     for name, prior in priors.items():
         family, anchor = prior.family, prior.family.anchors.get(name)
         if anchor and anchor.is_hazard:
-            shortfall = np.minimum(seen.top_level - _USUAL_TOP_LEVEL, 0.0)
             prior = replace(prior, centre=prior.centre + shortfall)
+        elif anchor and not prior.parameter.unit:
+            # Wear may set in where the data end, or only where the law's bulk is.
+            spread = np.hypot(prior.spread, shortfall / 2)
+            prior = replace(prior, centre=prior.centre + shortfall / 2, spread=spread)
         elif prior.parameter.unit:
             prior = replace(prior, spread=np.maximum(prior.spread, _ROOM * seen.spread))
             if family.has_closed_quantile and not (family.anchors or family.threshold):

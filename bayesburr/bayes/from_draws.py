@@ -5,19 +5,23 @@ from functools import cached_property
 
 import numpy as np
 
-from bayesburr.bayes.influence import prior_share, scores
-from bayesburr.bayes.priors import Prior
+from bayesburr.bayes.influence import prior_shares, scores
+from bayesburr.bayes.priors import Prior, defaults_among
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.checks import tails
 from bayesburr.distributions import Distribution
 from bayesburr.errors import warn
 from bayesburr.families.namespace import Array
-from bayesburr.results.extrapolation import is_beyond_the_data
-from bayesburr.results.prediction import OverDraws, Prediction, Target
+from bayesburr.observations import Records
+from bayesburr.results.extrapolation import remoteness, times_of
+from bayesburr.results.prediction import GammaDistance, OverDraws, Prediction, Target
 from bayesburr.results.quantiles import quantiles, shortest
 from bayesburr.results.quantity import Quantity
 
-_DECIDED = 0.4  # the prior's share of a quantity's posterior variance
+# The priors decide a quantity if they give this share of its variance: just beyond the data, and
+# where the cumulative hazard is ten times what the data reach.
+_REMOTENESS, _DECIDING_SHARE = (0.0, np.log(10)), (0.45, 0.25)
+_RECORDS_A_PARAMETER = 2
 
 
 class FromDraws(PosteriorFit):
@@ -56,11 +60,45 @@ class FromDraws(PosteriorFit):
 
     def _doubts(self, quantity: Quantity) -> Iterator[str]:
         yield from super()._doubts(quantity)
-        if np.any(beyond := is_beyond_the_data(quantity, self._some_laws, self._task.rows)):
-            share, name = prior_share(self._scores, self._values(quantity), beyond)
-            if share > _DECIDED:
-                yield (
-                    f"{quantity} lies so far beyond the data that the prior on {name} decides it: "
-                    f"priors account for {share:.0%} of its posterior variance. Ask within the "
-                    "data, or give priors that you can defend."
-                )
+        if quantity.parameter:
+            return
+        laws, rows = self._some_laws, self._task.rows
+        if (times := times_of(quantity, laws)) is None:
+            far = remoteness(np.median(laws.ppf([[0.25], [0.75]]), axis=1), laws, rows).max()
+        else:
+            far = remoteness(times, laws, rows)
+        if doubt := self._decided_by_prior(quantity, far) or self._too_few_records():
+            yield doubt
+
+    def _prediction_doubts(self, target: Target, prob: float) -> Iterator[str]:
+        yield from super()._prediction_doubts(target, prob)
+        if not isinstance(self.data, Records):  # the next record is beyond them by its nature
+            distances = GammaDistance(target.steps).distance(np.array(tails(prob)), beyond=False)
+            ends = Quantity(self._family, lambda law: target.value(law, distances))
+            ends.name, laws = "This prediction", self._some_laws
+            times = np.median(ends.over(laws._family, laws._values), axis=0)
+            far = remoteness(times, laws, self._task.rows)
+            yield from filter(None, [self._decided_by_prior(ends, far)])
+
+    def _decided_by_prior(self, quantity: Quantity, far: Array) -> str | None:
+        if not np.any(far):
+            return None
+        shares, chiefs = prior_shares(self._scores, self._values(quantity))
+        excess = np.where(far > 0, shares - np.interp(far, _REMOTENESS, _DECIDING_SHARE), -1.0)
+        if excess.flat[worst := excess.argmax()] < 0:
+            return None
+        return (
+            f"{quantity} reaches so far beyond the data that the prior on {chiefs.flat[worst]} "
+            f"decides it: priors give {shares.flat[worst]:.0%} of its posterior variance. Ask "
+            "within the data, or give priors that you can defend."
+        )
+
+    def _too_few_records(self) -> str | None:
+        defaults = len(defaults_among(self._priors_of_draws))
+        few = isinstance(self.data, Records) and self.data.n <= _RECORDS_A_PARAMETER * defaults
+        if not (few and defaults > 1):
+            return None
+        return (
+            f"With {self.data.n} records for {defaults} parameters, the default priors have a "
+            "large say in the law as a whole. Give priors of your own, or hold some with fixed=."
+        )

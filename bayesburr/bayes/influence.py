@@ -103,18 +103,16 @@ def scores(task: Task, priors: Mapping[str, Prior], posterior: Parameters) -> di
     return found
 
 
-def prior_share(scores: Mapping[str, Array], values: Array, where: Array) -> tuple[float, str]:
+def prior_shares(scores: Mapping[str, Array], values: Array) -> tuple[Array, Array]:
     """The share of a quantity's posterior variance that is the priors', and the chief of them.
 
     A quantity's covariance with a score is how far it would move if that prior moved by one
     standard deviation. For normal laws their squares sum to the share: 0 where the data decide,
-    and 1 where they say nothing. Of an array, the greatest share `where` it counts is given.
+    and 1 where they say nothing.
     """
     from scipy.stats import rankdata
 
-    columns = values[:, np.broadcast_to(where, values.shape[1:])].reshape(len(values), -1)
-    normal = np.nan_to_num(ndtri((rankdata(columns, axis=0) - 0.5) / len(values)))
-    shifts = {name: ((z - z.mean()) @ normal / len(z)) ** 2 for name, z in scores.items()}
-    total = sum(shifts.values(), np.zeros(normal.shape[1]))
-    worst = total.argmax()
-    return min(total[worst], 1.0), max(shifts, key=lambda name: shifts[name][worst], default="")
+    normal = np.nan_to_num(ndtri((rankdata(values, axis=0) - 0.5) / len(values)))
+    shifts = [np.tensordot(z - z.mean(), normal, 1) / len(z) for z in scores.values()]
+    squares = np.array([*shifts, np.zeros(values.shape[1:])]) ** 2
+    return np.minimum(squares.sum(axis=0), 1.0), np.array([*scores, ""])[squares.argmax(axis=0)]

@@ -148,7 +148,7 @@ class PointFit(Fit):
     def cov(self) -> pd.DataFrame:
         """The covariance of the estimates; nan if they have none.
 
-        It inverts the observed information, or for a distance method is a sandwich estimate.
+        It inverts the observed information, or for a distance method comes from refits.
         """
         names = _labels(*self._task.free)
         return pd.DataFrame(self._factors @ self._factors.T, names.view(), names.view(), copy=False)

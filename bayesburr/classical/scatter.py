@@ -1,8 +1,8 @@
 """The scatter of a distance method's estimates, which its criterion's curvature does not give.
 
-It is taken over replicates of the data, the same ones on every call. For a complete sample the
-criterion's slopes stand for the estimates: the sandwich. Under censoring the curvature varies too
-much between samples for that, so each replicate climbs to its own best point.
+It is taken over replicates of the data, the same ones on every call, each of which climbs to its
+own best point. The sandwich, in which the criterion's slopes stand for those points, is up to 20
+times too wide under censoring and 1.4 without; it is kept for complete samples saved in format 1.
 """
 
 from collections.abc import Callable
@@ -31,22 +31,22 @@ _MOST_GAIN = 5.0
 def root_covariance(task: Task, problem: Problem, optimum: Optimum) -> Array:
     """R such that R R' is the estimate's covariance in the coordinates of the law's `problem`."""
     root, law = optimum.root_covariance, Distribution(optimum.law, optimum.values)
-    complete, d = task.rows.complete, root.shape[1]
+    sandwich, d = task.edition == 1 and task.rows.complete, root.shape[1]
 
     def moved(moves: Array) -> Parameters:
         return problem.parameters(optimum.law_point + moves @ root.T)
 
-    count, found = _REPLICATES if complete or d < 4 else _COSTLY_REPLICATES, []
+    count, found = _REPLICATES if sandwich or d < 4 else _COSTLY_REPLICATES, []
     for block in parallel.blocks(count, replicate_size(task.data, law), [0]):
         batch = replicates(task.data, law, block.size, block.generator())
         criteria = problem_of(task, batch).under(optimum.law, problem.fixed)
-        which = np.flatnonzero(~batch.lack_a_maximum(0 if complete else len(task.free)))
+        which = np.flatnonzero(~batch.lack_a_maximum(0 if sandwich else len(task.free)))
         if len(which):
             objective, origin = partial(_criterion, criteria, moved), np.zeros((len(which), d))
-            found.append((_slopes if complete else _climbs)(objective, origin, which))
+            found.append((_slopes if sandwich else _climbs)(objective, origin, which))
     moves = np.concatenate(found)
     moves = moves[np.isfinite(moves).all(axis=1)]
-    if not complete:
+    if not sandwich:
         moves = _straightened(moves, partial(_features, law, _marks(task, law, d), moved))
     variance, axes = np.linalg.eigh(np.atleast_2d(np.cov(moves.T)))
     return root @ (axes * np.sqrt(np.maximum(variance, 1e-12)))

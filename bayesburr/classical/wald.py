@@ -20,11 +20,6 @@ from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
 
-_POSITIVE = {"pdf", "hazard", "cumhazard", "ppf", "isf", "median", "reversed_hazard", "mean", "var"}
-_POSITIVE |= {"std", "cv", "dispersion_index", "mgf", "restricted_mean", "mean_residual_life"}
-_POSITIVE |= {"moment", "incomplete_moment", "conditional_moment", "residual_moment", "pwm"}
-_POSITIVE |= {"reversed_residual_moment", "mean_inactivity_time", "mean_deviation"}
-_SHARES = {"gini", "lorenz", "bonferroni"}
 # The functions that follow from the level, each with the way back to it.
 _FROM_LEVEL: dict[str | None, Formula] = {
     "sf": lambda level: np.exp(-np.exp(level)),
@@ -39,17 +34,14 @@ class Unbounded:
 
     def __init__(self, problem: Problem, quantity: Quantity) -> None:
         self._problem, self._quantity = problem, quantity
-        parameter = problem.family.parameters.get(quantity.parameter or "")
         self._forward: Formula = np.positive
         self._back: Formula = np.positive
         if quantity.method in _FROM_LEVEL:
             self._quantity = Quantity(problem.family, _level, quantity.args)
             self._back = _FROM_LEVEL[quantity.method]
-        elif quantity.method in _SHARES:
+        elif quantity.range == (0, 1):
             self._forward, self._back = special.logit, special.expit
-        elif (quantity.method in _POSITIVE and not problem.family.whole_line) or (
-            parameter and parameter.domain != "real"
-        ):
+        elif quantity.range[0] == 0:
             self._forward, self._back = np.log, np.exp
 
     def at(self, points: Array, which: Array = 0) -> Array:

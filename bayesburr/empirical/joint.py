@@ -1,6 +1,6 @@
 """Empirical Bayes whose intervals allow for the parameters estimated beside the prior."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -100,10 +100,10 @@ class JointFit(FromDraws, ConjugateFit):
         columns = ["estimate", "sd", "lower", "upper"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
 
-    def _doubts(self, quantity: Quantity) -> Iterator[str]:
-        yield from super()._doubts(quantity)
-        if (count := int(np.prod(self._size(self._task)))) < LEAST_ESS and not quantity.parameter:
-            yield f"Intervals rest on {count} draws, so are rough. Ask for more draws."
+    def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
+        count = int(np.prod(self._size(self._task)))
+        rough = count < LEAST_ESS and not quantity.parameter
+        return f"Intervals rest on {count} draws, so are rough. Ask for more." if rough else None
 
     def _sampling(self) -> list[tuple[str, str]]:
         ((label, text),) = super()._sampling()

@@ -15,11 +15,6 @@ Generator = np.random.Generator
 _REDRAWS = 20
 
 
-def can_replicate(data: Data) -> bool:
-    """Whether a design can be inferred from the data, as it can from every kind."""
-    return True
-
-
 def replicates(data: Data, law: Distribution, count: int, rng: Generator) -> Rows:
     """A batch of `count` data sets. The law's parameters are scalars or of shape (count, 1).
 

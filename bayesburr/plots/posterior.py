@@ -38,7 +38,7 @@ def density(draws: Array, log: bool) -> tuple[Array, Array]:
 
 
 def _marginal(fit: Any, name: str, log: bool) -> tuple[Array, Array]:
-    if not hasattr(fit, "_gamma"):
+    if not hasattr(fit, "_gamma") or len(fit._chains) > 1:
         return density(fit._draws[name], log)
     from scipy.stats import gamma
 
@@ -114,7 +114,8 @@ def plot_marginals(
 
 
 def plot_prior(fit: Any, ax: Axes | None, prob: float, *, parameter: str | None = None) -> Any:
-    names = style.chosen(parameter, list(fit._reported))
+    with_priors = [prior.subject or name for name, prior in fit._priors.items()] + [*fit._priors]
+    names = style.chosen(parameter, [name for name in fit._reported if name in with_priors])
     prior = draw_priors(fit._given, fit._priors, 10_000, fit._task.generator("prior plot"))
     drawn, panels = style.one_each(names, ax, f"{fit._family.title}: prior and posterior")
     for name, panel in zip(names, panels, strict=True):

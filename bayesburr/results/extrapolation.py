@@ -14,29 +14,39 @@ _OF_A_TIME = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard", "cumhaz
 _QUANTILES = ("ppf", "isf", "median")
 # Functions of a time that do not depend on what came before it.
 _FORGETFUL = ("hazard", "mean_residual_life", "residual_moment", "conditional_moment")
-_MUCH = 0.25  # a share of the law
+_MUCH = 0.1  # a share of the law
 
 
-def _share_outside(laws: Distribution, low: float, high: float) -> float:
-    return float(np.median(laws.cdf(low) + laws.sf(high)))
+def _share_outside(laws: Distribution, low: float, high: float) -> Array:
+    return laws.cdf(low) + laws.sf(high)
 
 
-def is_beyond_the_data(quantity: Quantity, laws: Distribution, rows: Rows) -> Array:
-    """For each number of a quantity, whether it rests on a part of the law that no value reached.
+def _extent(rows: Rows) -> tuple[float, float]:
+    """From the first failure to the last time of any kind."""
+    seen = rows[rows.count > 0]
+    return seen.time[~seen.right_censored].min(initial=seen.time.max()), seen.time.max()
 
-    Of several plausible `laws`, the middle one counts.
+
+def remoteness(times: Array, laws: Distribution, rows: Rows) -> Array:
+    """How far beyond the data each time lies: the log of the growth in the hazard that they reach.
+
+    Below the data it is the reversed hazard's. Of several plausible `laws`, the middle one counts.
     """
-    if quantity.parameter:
-        return False
-    seen = rows.time[rows.count > 0]
-    low, high = rows.time[~rows.right_censored].min(initial=seen.max()), seen.max()
+    (low, high), at = _extent(rows), np.asarray(times, float)[..., None]
+    with np.errstate(all="ignore"):
+        later = np.log(laws.cumhazard(at) / laws.cumhazard(high))
+        earlier = np.log(laws.logcdf(at) / laws.logcdf(low))
+        found = np.median(np.nan_to_num(np.fmax(later, earlier)), axis=-1)
+    return np.where((at[..., 0] > 0) & (at[..., 0] < np.inf), np.maximum(found, 0.0), 0.0)
+
+
+def times_of(quantity: Quantity, laws: Distribution) -> Array:
+    """The times at which the law matters to a quantity: one for each number, if it has such."""
     if quantity.method in _OF_A_TIME:
-        times = np.asarray(quantity.args[0], float)
-    elif quantity.method in _QUANTILES:
-        times = np.median(quantity.over(laws._family, laws._values), axis=0)
-    else:
-        return _share_outside(laws, low, high) > _MUCH
-    return ((times < low) & (times > 0)) | ((times > high) & (times < np.inf))
+        return quantity.args[0]
+    if quantity.method in _QUANTILES:
+        return np.median(quantity.over(laws._family, laws._values), axis=0)
+    return None
 
 
 def _window(data: Data) -> tuple[float, float] | None:
@@ -73,13 +83,14 @@ def truncation_note(data: Data) -> str | None:
 def truncation_doubt(
     quantity: Quantity, laws: Callable[[], Distribution], data: Data
 ) -> str | None:
-    """A warning if the quantity is of a whole law of which truncation hides much."""
+    """A warning if the quantity is of a whole law of which truncation may hide much."""
     if not quantity.method or (window := _window(data)) is None:
         return None
     forgets = quantity.method in _FORGETFUL and window[1] == np.inf
     if forgets and np.min(quantity.args[-1]) >= window[0]:
         return None
-    if (hidden := _share_outside(laws(), *window)) < _MUCH:
+    hidden, at_worst = np.quantile(_share_outside(laws(), *window), [0.5, 0.95])
+    if at_worst < _MUCH:
         return None
     return (
         f"{quantity} is that of the whole law, of which the fit puts {100 * hidden:.4g}% "

@@ -293,8 +293,8 @@ class Fit(Displayed):
         data = self.data
         if isinstance(data, Records):
             target = Target("", float(data.values[-1]), data.kind, data.k, steps)
-        elif data._rows.complete:
-            target = Target("", float(data._rows.landmarks.largest), steps=steps)
+        elif data._recorded.complete:
+            target = Target("", float(data.time[data.counts > 0].max()), steps=steps)
         else:
             raise InputError(
                 "A censored or truncated sample has no known record. Use predict(age=...) for a "
@@ -310,7 +310,8 @@ class Fit(Displayed):
         """Return goodness-of-fit statistics and, from an optimiser, information criteria.
 
         Records are tested through their cumulative-hazard spacings, and right-censored samples
-        through the Kaplan-Meier curve. A posterior gives posterior predictive p-values.
+        through the Kaplan-Meier curve. Left- or interval-censored and rounded units are spread over
+        their intervals. A posterior gives posterior predictive p-values.
 
         Parameters
         ----------

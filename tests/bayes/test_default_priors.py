@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import bayesburr as bb
-from bayesburr.bayes.influence import prior_share
+from bayesburr.bayes.influence import prior_shares
 from bayesburr.observations.reach import reach
 from tests.storage import kinds
 
@@ -32,7 +32,9 @@ def test_the_reach_of_censored_samples_and_of_records():
     upper = reach(bb.Records([1, 2, 4, 8, 9])._rows)
     lower = reach(bb.Records([9, 8, 4, 2, 1], kind="lower")._rows)
     assert np.exp([upper.log_time, lower.log_time]) == pytest.approx([4, 4])
-    assert [np.exp(upper.level), -np.log(-np.expm1(-np.exp(lower.level)))] == pytest.approx([2.5] * 2)
+    assert [np.exp(upper.level), -np.log(-np.expm1(-np.exp(lower.level)))] == pytest.approx(
+        [2.5] * 2
+    )
 
 
 @pytest.mark.slow
@@ -97,11 +99,11 @@ def test_a_default_that_holds_the_fit_down_is_named():
 
 
 def test_the_prior_s_share_of_normal_laws():
-    """With unit priors on a and b and data on a alone, a + b owes (1/25 + 1) / (1/5 + 1) to them."""
+    """Under unit priors, with data on a alone, a + b owes them (1/25 + 1) / (1/5 + 1)."""
     a, b = np.random.default_rng(1).normal(0, [[5**-0.5], [1]], (2, 100_000))
-    share, chief = prior_share({"a": a, "b": b}, a + b, True)
+    share, chief = prior_shares({"a": a, "b": b}, a + b)
     assert (share, chief) == (pytest.approx(1.04 / 1.2, abs=0.02), "b")
-    assert prior_share({"a": a, "b": b}, a, True)[0] == pytest.approx(0.2, abs=0.01)
+    assert prior_shares({"a": a, "b": b}, a)[0] == pytest.approx(0.2, abs=0.01)
 
 
 @pytest.mark.slow

@@ -36,9 +36,10 @@ def test_the_posterior_matches_quadrature(fit):
     log_alpha, log_lam = np.meshgrid(np.linspace(-2.5, 2, 300), np.linspace(-6, -3.4, 300))
     alpha, lam = np.exp(log_alpha), np.exp(log_lam)
     log_weight = stats.exponweib.logpdf(x[:, None, None], alpha, 2, scale=1 / lam).sum(axis=0)
-    log_weight += stats.norm.logpdf(log_alpha, 0, 1.5) + stats.norm.logpdf(
-        log_lam, -np.log(x).mean(), 2
-    )
+    shape, time = fit._priors.values()
+    quantile = stats.exponweib.isf(np.exp(-np.exp(time.level)), alpha, 2, scale=1 / lam)
+    log_weight += stats.norm.logpdf(log_alpha, 0, shape.spread)
+    log_weight += stats.norm.logpdf(np.log(quantile), np.log(np.median(x)), time.spread)
     weight = np.exp(log_weight - log_weight.max())
     weight /= weight.sum()
 

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 import bayesburr as bb
+from bayesburr.errors import silenced
 
 pytestmark = pytest.mark.slow
 QUIET = {"seed": 1, "progressbar": False}
@@ -72,7 +73,8 @@ def test_notes_say_when_a_prior_is_unmoved_or_fought():
 
 def test_loo_leaves_out_one_unit_however_rows_are_counted():
     times, event, counts = np.array([0.3, 0.5, 0.9, 1.1]), np.array([1, 1, 1, 0]), [4, 6, 3, 5]
-    fit = bb.fit(bb.Sample(times, event=event, counts=counts), "burr12", **CONJUGATE)
+    with silenced():  # the ties are the point
+        fit = bb.fit(bb.Sample(times, event=event, counts=counts), "burr12", **CONJUGATE)
     exposure = np.log1p(times**2)
     shape, rate = 2 + event @ counts - event, 1 + exposure @ counts - exposure
     hazard = np.where(event, 2 * times / (1 + times**2) * shape / (rate + exposure), 1)
@@ -135,9 +137,10 @@ def test_stress_strength_of_any_two_results(method):
     stress = bb.fit(BEARINGS.time / 2, "burr12", "mle", seed=1)  # many of its refits are Weibull
     strength = bb.fit(BEARINGS, "burrx", method, **QUIET)
     found = bb.stress_strength(strength, stress, refits=199)
-    expected = integrate.quad(
-        lambda x: stress.estimate("pdf", x) * strength.estimate("sf", x), 0, 1000, points=[50]
-    )[0]
+    with silenced():  # the far tail rests on few draws, and adds nothing
+        expected = integrate.quad(
+            lambda x: stress.estimate("pdf", x) * strength.estimate("sf", x), 0, 1000, points=[50]
+        )[0]
     assert found.estimate == pytest.approx(expected, abs=1e-7)
     assert 0.6 < found.lower < found.estimate < found.upper < 0.97
 

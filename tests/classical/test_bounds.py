@@ -27,7 +27,9 @@ def test_a_bound_is_one_end_of_the_wider_interval(method, kind):
             ("upper", 0.9, (least, upper)),
             ("lower", 0.1, (upper, greatest)),
         ]:
-            assert_allclose(fit.interval(*quantity, prob=prob, kind=kind, side=side), expected, 1e-5)
+            assert_allclose(
+                fit.interval(*quantity, prob=prob, kind=kind, side=side), expected, 1e-5
+            )
 
 
 def test_a_calibrated_bound_is_the_exact_one():
@@ -89,7 +91,9 @@ def test_with_few_failures_large_sample_answers_say_so():
 @pytest.mark.parametrize("n", [5, 12])
 def test_a_calibrated_prediction_is_student_s(n):
     logs = np.log(BEARINGS.time[::2][:n])
-    found = bb.fit(np.exp(logs), "lognormal", "mle", seed=1).predict(0.9, calibrate=True, refits=4000)
+    found = bb.fit(np.exp(logs), "lognormal", "mle", seed=1).predict(
+        0.9, calibrate=True, refits=4000
+    )
     scores = (np.log([*found]) - logs.mean()) / (logs.std(ddof=1) * np.sqrt(1 + 1 / n))
     assert_allclose(stats.t(n - 1).cdf(scores), [0.05, 0.95], atol=0.005)
 

@@ -77,13 +77,15 @@ def test_least_squares_uses_johnson_s_ranks():
     assert bb.fit(data, "exponential", "ls").params["scale"] == pytest.approx(best.x, rel=1e-6)
 
 
-def test_map_is_the_mode_in_the_stated_parameters():
+def test_map_is_the_mode_in_the_logs_on_which_the_default_priors_are():
     x = BEARINGS.time
+    shape, time = bb.fit(x, "burrx", "map")._task.defaults.values()
 
     def loss(logs):
         alpha, lam = np.exp(logs)
-        prior = stats.lognorm.logpdf(alpha, 1.5)
-        prior += stats.lognorm.logpdf(lam, 2, scale=1 / stats.gmean(x))
+        quantile = stats.exponweib.isf(np.exp(-np.exp(time["level"])), alpha, 2, scale=1 / lam)
+        prior = stats.norm.logpdf(logs[0], 0, shape["spread"])
+        prior += stats.norm.logpdf(np.log(quantile), np.log(np.median(x)), time["spread"])
         return -stats.exponweib.logpdf(x, alpha, 2, scale=1 / lam).sum() - prior
 
     expected = np.exp(optimize.minimize(loss, [0, -4], **TIGHT).x)

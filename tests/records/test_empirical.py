@@ -137,11 +137,9 @@ def test_other_parameters_are_estimated_with_the_prior():
         return -np.log(hazards).sum() - np.log(beta / (beta + np.log1p(x[-1] ** c)))
 
     best = optimize.minimize(loss, [0, 0], method="Nelder-Mead", options={"xatol": 1e-9}).x
-    fit = bb.fit(bb.Records(x), "burr12", "eb", fixed={"scale": 1})
+    fit = bb.fit(bb.Records(x), "burr12", "eb", fixed={"scale": 1}, hyper="wang-shi")
     assert_allclose([fit.params["c"], fit.hyper["rate"]], np.exp(best), rtol=1e-6)
-    assert "ignore that the prior and c were estimated" in fit.notes[-1]
-    with pytest.raises(bb.InputError, match="no interval"):
-        fit.interval("c")
+    assert "average over c" in fit.notes[-1]
 
 
 def groups(multipliers, n=5):

@@ -82,6 +82,9 @@ KINDS = {
     "own": lambda: fit(BEARINGS, OWN, "mle"),
     "dated_records": dated_records,
     "mixed": mixed,
+    "rounded": lambda: fit(bb.Sample(BEARINGS.time.round(-1), resolution=10), "weibull", "mle"),
+    "no_failures": lambda: fit(bb.Sample([5, 8], event=False), "rayleigh", "mle"),
+    "pooled_joint": lambda: fit([[1, 2, 4.5], [9, 20, 31, 70]], "lomax", "eb", draws=20),
     **SAMPLED,
 }
 
