@@ -14,7 +14,7 @@ from bayesburr.families.namespace import NUMPY, Array, Formula, Parameters
 from bayesburr.likelihood import pointwise
 from bayesburr.observations import Records
 from bayesburr.optimise.batch import Optima
-from bayesburr.optimise.newton import derivatives
+from bayesburr.optimise.newton import curvatures, derivatives
 from bayesburr.optimise.optimum import SINGULAR, Optimum, limit_problems
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
@@ -111,10 +111,10 @@ def intervals(
     if not (d and len(which)):
         return found
     points = optima.point[which]
-    _, hessian = derivatives(problem, points, optima.value[which], which)
-    curvature, axes = np.linalg.eigh(-np.nan_to_num(hessian, posinf=0, neginf=0))
+    axes = problem.lengths[which, None] * np.eye(d)
+    curvature, axes = curvatures(problem, points, optima.value[which], which, axes)
     curvature = np.where(curvature > SINGULAR, curvature, np.nan)
-    moves = 1e-5 * np.concatenate([np.zeros((len(which), 1, d)), axes.mT, -axes.mT], axis=1)
+    moves = 1e-5 * np.concatenate([np.zeros((len(which), 1, d)), axes, -axes], axis=1)
     around, owners = (points[:, None] + moves).reshape(-1, d), np.repeat(which, 2 * d + 1)
     for j, quantity in enumerate(quantities):
         scale = Unbounded(problem, quantity)
