@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-all quick tour notebooks run-notebooks docs lint lock clean
+.PHONY: demo test test-all test-rest quick quick-scalar field-grid tour notebooks run-notebooks docs lint lock clean
 
 demo: $(READY)  ## the main jobs on shipped data, with tables and pictures left in demo/
 	@mkdir -p demo
@@ -22,8 +22,17 @@ test: $(READY)  ## the tests, without their costliest repeats
 test-all: $(READY)
 	$(PYTEST)
 
+test-rest: $(READY)  ## what `make test` leaves out
+	$(PYTEST) -m exhaustive
+
 quick: $(READY)  ## the first case of each test that neither compiles nor samples
 	$(PYTEST) -m "not slow and not further"
+
+quick-scalar: $(READY)  ## the same without NumPy's vector extensions, which move the last bits
+	NPY_DISABLE_CPU_FEATURES="$$($(BIN)/python scripts/vector_extensions.py)" $(MAKE) quick
+
+field-grid: $(READY)  ## the defaults on simulated field data; ARGS=--help for its options
+	$(BIN)/python -m benchmarks.field_grid $(ARGS)
 
 tour: $(READY)  ## a short run through every public call
 	$(BIN)/python -m pytest -q tests/test_tour.py

@@ -36,7 +36,7 @@ def _leave_nothing_behind(request, tmp_path, monkeypatch):
         pyplot.close("all")
 
 
-# Costly repeats of checks that other cases make too. `make test-all` runs them.
+# Costly repeats of checks that other cases make too. `make test-rest` runs them.
 _EXHAUSTIVE = re.compile(
     r"gradient_and_draws\[(lognormal|logistic|weibull)"
     r"|density_that_was_sampled\[(gamma|lognormal|pareto)"

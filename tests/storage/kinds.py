@@ -5,13 +5,13 @@ is there is never written again: it is what users hold.
 """
 
 import json
-import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import bayesburr as bb
+from bayesburr.errors import silenced
 from bayesburr.storage.container import FORMAT
 
 SAVED = Path(__file__).parent / "saved"
@@ -28,8 +28,7 @@ OWN = bb.Family(
 
 
 def fit(*args, **options):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", bb.BayesBurrWarning)
+    with silenced():
         return bb.fit(*args, seed=1, progressbar=False, **options)
 
 
@@ -94,8 +93,15 @@ def load(path):
 
 
 def answers(result):
+    with silenced():  # most of these data are too few
+        return _answers(result)
+
+
+def _answers(result):
     if hasattr(result, "items"):
         return [value for part in result.values() for value in answers(part)]
+    if not result._task.rows.total(~result._task.rows.right_censored):
+        return [*result.interval("B10"), result.data.n]
     at, prediction = float(result._task.rows.landmarks.typical), result.predict()
     found = [*result.summary().to_numpy(float).ravel(), result.estimate("sf", at), result.data.n]
     if result.method != "umvue" and getattr(result, "status", "interior") == "interior":

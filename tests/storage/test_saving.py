@@ -37,7 +37,7 @@ def test_a_loaded_result_is_the_saved_one(kind, tmp_path):
     assert type(loaded) is type(result)
     assert repr(loaded) == repr(result)
     assert_array_equal(kinds.answers(loaded), kinds.answers(result))
-    if kind != "pooled":
+    if not kind.startswith("pooled"):
         assert loaded.data.to_frame().astype(str).equals(result.data.to_frame().astype(str))
         assert_array_equal(pixels(loaded), pixels(result))
     assert (LATEST / path.name).exists()
