@@ -28,6 +28,7 @@ from bayesburr.results.quantity import Quantity
 from bayesburr.results.task import METHODS
 
 _STEPS = 30  # a replicate's depth needs only two digits
+_FURTHER = 1.5  # in depth: about the most that a threshold adds to a critical value
 _STIFFER = 5.0  # the second pull's spring against the first's
 
 
@@ -48,12 +49,27 @@ def calibrated_interval(
     refits, tail = replicate_count("refits", refits, 19), (1 - prob) / 2
     _check(task, tail, refits)
 
-    def end(profile: Profile, sign: int) -> float:
-        nominal = profile.end(sign, -ndtri(tail))
+    depth = -ndtri(tail)
+
+    def calibrated(profile: Profile, sign: int, nominal: End) -> End:
         if not (task.free and np.isfinite(nominal.value)):
-            return nominal.value
+            return nominal
         depths = _simulated_depths(task, optimum, profile.quantity, nominal, refits, n_jobs)
-        return profile.end(sign, _critical(sign * depths, tail)).value
+        return profile.end(sign, _critical(sign * depths, tail))
+
+    def end(profile: Profile, sign: int) -> float:
+        nominal = profile.end(sign, depth)
+        first = calibrated(profile, sign, nominal)
+        if not (depth > 0 and nominal.tether.is_limit and _support_varies(nominal.tether)):
+            return first.value
+        # Data from a smooth law often fit a limit with a threshold far better by chance, so a
+        # smooth law further out may pass its own test though the laws before it fail theirs.
+        further = profile.end(sign, depth + _FURTHER)
+        if _support_varies(further.tether) or not np.isfinite(further.value):
+            return first.value
+        second = calibrated(profile, sign, further)
+        passes = not _support_varies(second.tether) and sign * second.value > sign * first.value
+        return second.value if passes else first.value
 
     return ends_of_each(problem, optimum, quantity, end, sides)
 
