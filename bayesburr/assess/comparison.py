@@ -193,15 +193,15 @@ class Comparison(Displayed):
 
     def _estimate(self, key: Key, fit: Any, what: Any, args: tuple[Any, ...]) -> tuple[Any, ...]:
         quantity, bayesian = Quantity(fit._family, what, args), isinstance(fit, PosteriorFit)
-        kind = "credible" if bayesian else fit._default_kind(quantity)
+        kind = "credible" if bayesian else _affordable_kind(fit, quantity)
         line: list[Any] = [np.nan, np.nan, np.nan, None]
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", BayesBurrWarning)
             try:
                 line[0] = float(fit.estimate(what, *args, loss=self._loss if bayesian else None))
-                # A table should not wait minutes for the irregular fits of a large family.
-                if kind not in ("profile", "bootstrap") or len(fit._task.free) < 4:
-                    line[1:] = *fit.interval(what, *args, prob=self._prob), kind
+                if kind:
+                    asked = {"prob": self._prob, "kind": None if bayesian else kind}
+                    line[1:] = *fit.interval(what, *args, **asked), kind
             except BayesBurrError as error:
                 self._remark(key, str(error))
         for warning in caught:
@@ -286,6 +286,15 @@ class Comparison(Displayed):
         for label in self._quantities if self.fits else ():
             shown[label] = [_with_interval(lines.get((*key, label))) for key in shown.index]
         return shown.rename_axis([None, None])
+
+
+def _affordable_kind(fit: PointFit, quantity: Quantity) -> str | None:
+    """A table should not wait for bootstraps, or a profile of each parameter, in a large family."""
+    kind = fit._default_kind(quantity)
+    costly = kind == "bootstrap" or (kind == "profile" and quantity.parameter)
+    if not costly or len(fit._task.free) < 4:
+        return kind
+    return "wald" if quantity.parameter and fit._has_wald(quantity) else None
 
 
 def _with_interval(line: Mapping[str, Any] | None) -> str:

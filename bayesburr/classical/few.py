@@ -3,33 +3,52 @@
 from bayesburr.observations import Records
 from bayesburr.results import Task
 
-# Failures for each free parameter below which 90% covers less than 85%, by docs/benchmarks.md.
+# Failures for each free parameter below which 90% covers less than 85% in the field grid.
 _NEEDED = {"wald": 10, "bootstrap": 10, "profile": 6, "plug-in": 10}
-_ALWAYS_ENOUGH = 30
+_USUALLY_ENOUGH = 30
+_ON_A_RIDGE = 50  # Wald's, with three parameters or more: their likelihood has a long bent ridge
 _NAMES = {"wald": "Wald", "bootstrap": "percentile bootstrap", "profile": "profile"}
 
 
-def _shortage(task: Task, kind: str) -> str | None:
-    rows, free = task.rows, len(task.free)
-    records = isinstance(task.data, Records)
-    count = task.data.n if records else rows.total(~rows.right_censored)
-    if count >= min(_NEEDED.get(kind, 0) * free, _ALWAYS_ENOUGH):
-        return None
-    events = ("record" if records else "failure") + "s" * (count != 1)
+def _events(task: Task) -> int:
+    rows = task.rows
+    return task.data.n if isinstance(task.data, Records) else rows.total(~rows.right_censored)
+
+
+def needs_a_profile(task: Task) -> bool:
+    """Whether the likelihood is too far from normal for Wald's interval to be the default."""
+    free = len(task.free)
+    current = task.method == "mle" and task.edition > 1
+    return current and free > 2 and _events(task) < _ON_A_RIDGE * free
+
+
+def _are_few(task: Task, kind: str) -> bool:
+    return _events(task) < min(_NEEDED.get(kind, 0) * len(task.free), _USUALLY_ENOUGH)
+
+
+def _shortage(task: Task) -> str:
+    count, free = _events(task), len(task.free)
+    events = ("record" if isinstance(task.data, Records) else "failure") + "s" * (count != 1)
     return f"With {count} {events} for {free} parameter{'s' * (free > 1)}"
 
 
 def too_short(task: Task, kind: str) -> str | None:
-    if not (shortage := _shortage(task, kind)):
+    if _are_few(task, kind):
+        better = "kind='calibrated'" if task.method == "mle" else "an MLE with kind='calibrated'"
+    elif kind == "wald" and needs_a_profile(task):
+        better = "interval's default, the profile"
+    else:
         return None
-    better = "kind='calibrated'" if task.method == "mle" else "method='mle' with kind='calibrated'"
-    return f"{shortage}, a {_NAMES[kind]} interval is too short. Use {better}, or method='bayes'."
+    return (
+        f"{_shortage(task)}, a {_NAMES[kind]} interval is too short. Use {better}, or "
+        "method='bayes'."
+    )
 
 
 def too_narrow(task: Task) -> str | None:
-    if not (shortage := _shortage(task, "plug-in")):
+    if not _are_few(task, "plug-in"):
         return None
     return (
-        f"{shortage}, a prediction that plugs in the estimates is too narrow. Use calibrate=True, "
-        "or method='bayes'."
+        f"{_shortage(task)}, a prediction that plugs in the estimates is too narrow. Use "
+        "calibrate=True, or method='bayes'."
     )

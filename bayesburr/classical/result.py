@@ -15,7 +15,7 @@ from bayesburr.classical import wald
 from bayesburr.classical.bootstrap import Bootstrap
 from bayesburr.classical.calibrated import calibrated_interval
 from bayesburr.classical.criteria import DISTANCES, problem_of
-from bayesburr.classical.few import too_narrow, too_short
+from bayesburr.classical.few import needs_a_profile, too_narrow, too_short
 from bayesburr.classical.profile import profile_interval, rests_on_threshold
 from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError, unknown, warn
@@ -74,7 +74,8 @@ class PointFit(Fit):
         shown = optimum.shown if optimum.law is task.family else None
         self.distribution = Distribution(optimum.law, optimum.values, shown)
         if self.status == "interior" and "wald" in self._INTERVAL_KINDS:
-            self.notes += tuple(filter(None, [too_short(task, "wald")]))
+            if doubt := too_short(task, "wald"):
+                self.notes += (f"The summary's intervals are Wald's. {doubt}",)
         if problem is not None:
             self._problem = problem
             # A named limit shows in the parameters; the other two cases would pass unnoticed.
@@ -284,7 +285,8 @@ class PointFit(Fit):
 
     def _default_kind(self, quantity: Quantity) -> str:
         # A function may have bounds, which only a Wald interval would cross.
-        if self._has_wald(quantity) and (quantity.parameter or quantity.method):
+        named = quantity.parameter or quantity.method
+        if named and not needs_a_profile(self._task) and self._has_wald(quantity):
             return "wald"
         return "bootstrap" if self.method in DISTANCES else "profile"
 

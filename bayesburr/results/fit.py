@@ -130,8 +130,9 @@ class Fit(Displayed):
         kind : str, optional
             With a posterior, ``"eti"`` (equal tails, the default) or ``"hdi"`` (shortest).
             From an optimiser: ``"wald"`` (the default at a regular optimum), ``"profile"`` (the
-            default elsewhere, and for a function), ``"calibrated"`` (for an MLE: both tails are
-            right in small samples), ``"bootstrap"`` (percentiles of refits) or ``"exact"``.
+            default elsewhere, for a function, and for an MLE of three or more parameters with
+            under 50 failures for each), ``"calibrated"`` (for an MLE: both tails are right in
+            small samples), ``"bootstrap"`` (percentiles of refits) or ``"exact"``.
         side : {"lower", "upper"}, optional
             Give that bound alone, with all of `prob`. The other end is then the end of the
             quantity's range.

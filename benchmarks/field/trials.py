@@ -26,7 +26,8 @@ MEASURES = {
 }
 _LARGER = {"weibull": "burr12", "burrx": "obbx"}
 _OTHER_TAIL = ("type", "progressive", "late", "truncated", "upper")
-_GOF_REFITS = 19  # the fewest that make an exact 5% test
+_REFITS = 19  # the fewest that make an exact 5% test; more would add only power
+_COSTLY_TURN = 5  # Burr X is tested within OBBX on one replicate in so many
 
 Outcome = tuple[float, int]
 
@@ -88,7 +89,7 @@ class Trial:
     """The data of one replicate, and what each route makes of them."""
 
     def __init__(self, cell: Cell, seed: int, replicate: int) -> None:
-        self.cell, self.design = cell, DESIGNS[cell.design]
+        self.cell, self.replicate, self.design = cell, replicate, DESIGNS[cell.design]
         self.truth, self.rng = truth(cell.family, cell.shape), cell.generator(seed, replicate)
         self.law = bb.distribution(cell.family, **self.truth)
         self.clock = clock_of(self.law)
@@ -101,7 +102,8 @@ class Trial:
             with mock.patch("bayesburr.bayes.sampler.sample", _by_importance):
                 return self._coverages("bayes")
         if route == "tests":
-            return self._tests()
+            with mock.patch("bayesburr.assess.lr_test._DEFAULT_REFITS", _REFITS):
+                return self._tests()
         return [self._beaten()] if route == "search" else self._coverages(route)
 
     def fit(self, method: str, data: Any = None, family: str = "", **options: Any) -> Any:
@@ -132,13 +134,14 @@ class Trial:
 
     def _tests(self) -> list[Outcome]:
         def misfit(fit: Any) -> bool:
-            return fit.gof(_GOF_REFITS).pvalue["KS"] <= SIZE
+            return fit.gof(_REFITS).pvalue["KS"] <= SIZE
 
         def rejects(held: float) -> Callable[[Any], bool]:
             return lambda fit: bb.lr_test(self.fit("mle", fixed={name: held}), fit).pvalue <= SIZE
 
         def needs_more(fit: Any) -> float:
-            if (larger := _LARGER.get(self.cell.family)) is None:
+            larger = _LARGER.get(self.cell.family)
+            if larger is None or (larger == "obbx" and self.replicate % _COSTLY_TURN):
                 return np.nan
             return bb.lr_test(fit, self.fit("mle", family=larger)).pvalue <= SIZE
 
