@@ -5,6 +5,7 @@ from bayesburr.results import Task
 
 # Failures for each free parameter below which 90% covers less than 85% in the field grid.
 _NEEDED = {"wald": 10, "bootstrap": 10, "profile": 6, "plug-in": 10}
+_IF_CUT = 1.5  # censoring and truncation skew the estimates further
 _USUALLY_ENOUGH = 30
 _ON_A_RIDGE = 50  # Wald's, with three parameters or more: their likelihood has a long bent ridge
 _NAMES = {"wald": "Wald", "bootstrap": "percentile bootstrap", "profile": "profile"}
@@ -23,7 +24,8 @@ def needs_a_profile(task: Task) -> bool:
 
 
 def _are_few(task: Task, kind: str) -> bool:
-    return _events(task) < min(_NEEDED.get(kind, 0) * len(task.free), _USUALLY_ENOUGH)
+    needed = _NEEDED.get(kind, 0) * len(task.free) * (1 if task.rows.complete else _IF_CUT)
+    return _events(task) < min(needed, _USUALLY_ENOUGH)
 
 
 def _shortage(task: Task) -> str:

@@ -274,7 +274,10 @@ class PointFit(Fit):
 
     @property
     def _some_laws(self) -> Distribution:
-        return self.distribution
+        if (normal := self._normal) is None:
+            return self.distribution
+        points = normal.point + 2 * np.vstack([0 * normal.point, normal.root.T, -normal.root.T])
+        return Distribution(normal.problem.family, normal.problem.parameters(points))
 
     def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
         return too_short(self._task, kind or self._default_kind(quantity))

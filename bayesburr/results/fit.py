@@ -404,7 +404,7 @@ class Fit(Displayed):
     @property
     @abstractmethod
     def _some_laws(self) -> Distribution:
-        """The fitted law, or a few that stand for a posterior."""
+        """A few laws that span the plausible ones, around the fitted one."""
 
     @abstractmethod
     def _estimate(self, quantity: Quantity, loss: Loss) -> Array: ...
