@@ -8,6 +8,7 @@ import numpy as np
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.checks import probability, replicate_count, tails
 from bayesburr.classical.bootstrap import Bootstrap
+from bayesburr.classical.no_failures import NoFailureFit
 from bayesburr.classical.result import PointFit
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.stress import chance_below
@@ -96,6 +97,8 @@ class _Side:
             laws = Distribution(source._family, source._draws)
             self.basis, self.size = "posterior", laws._shape[0]
             self._parts = [(np.arange(self.size), laws)]
+        elif isinstance(source, NoFailureFit):
+            source._refuse()
         elif isinstance(source, PointFit):
             self.basis, self.size, self._point = "bootstrap", refits, source.distribution
             self._parts = list(Bootstrap(source._task, source._optimum, refits, None)._laws())

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bayesburr.bayes.influence import prior_shares, scores
+from bayesburr.bayes.influence import likeliest, prior_shares, scores
 from bayesburr.bayes.priors import Prior, defaults_among
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.checks import tails
@@ -18,9 +18,10 @@ from bayesburr.results.prediction import GammaDistance, OverDraws, Prediction, T
 from bayesburr.results.quantiles import quantiles, shortest
 from bayesburr.results.quantity import Quantity
 
-# The priors decide a quantity if they give this share of its variance: just beyond the data, and
-# where the cumulative hazard is ten times what the data reach.
-_REMOTENESS, _DECIDING_SHARE = (0.0, np.log(10)), (0.45, 0.25)
+# The share of a quantity's variance at which priors decide it, by how far beyond the data it is.
+_REMOTENESS, _DECIDING_SHARE = np.log([1, 2, 10]), (1.0, 0.45, 0.25)
+_FAR = np.log(3)
+_OUTLYING = 0.005  # of the posterior, beyond the maximum-likelihood estimate
 _RECORDS_A_PARAMETER = 2
 
 
@@ -80,18 +81,34 @@ class FromDraws(PosteriorFit):
             far = remoteness(times, laws, self._task.rows)
             yield from filter(None, [self._decided_by_prior(ends, far)])
 
+    @cached_property
+    def _likeliest(self) -> Distribution | None:
+        return None if self._task.priors else likeliest(self._task)
+
     def _decided_by_prior(self, quantity: Quantity, far: Array) -> str | None:
         if not np.any(far):
             return None
-        shares, chiefs = prior_shares(self._scores, self._values(quantity))
-        excess = np.where(far > 0, shares - np.interp(far, _REMOTENESS, _DECIDING_SHARE), -1.0)
-        if excess.flat[worst := excess.argmax()] < 0:
+        shares, chiefs = prior_shares(self._scores, values := self._values(quantity))
+        excess = shares - np.interp(far, _REMOTENESS, _DECIDING_SHARE)
+        if excess.flat[worst := excess.argmax()] > 0:
+            how = (
+                f"the prior on {chiefs.flat[worst]} decides it: priors give "
+                f"{shares.flat[worst]:.0%} of its posterior variance"
+            )
+        elif self._is_ruled_out(quantity, values, far > _FAR):
+            how = "the default priors decide it: they rule out its maximum-likelihood estimate"
+        else:
             return None
-        return (
-            f"{quantity} reaches so far beyond the data that the prior on {chiefs.flat[worst]} "
-            f"decides it: priors give {shares.flat[worst]:.0%} of its posterior variance. Ask "
-            "within the data, or give priors that you can defend."
-        )
+        advice = "Try others" if self._task.priors else "Give priors of your own"
+        return f"{quantity} reaches so far beyond the data that {how}. {advice}, or ask nearer."
+
+    def _is_ruled_out(self, quantity: Quantity, values: Array, where: Array) -> bool:
+        """Priors may decide by shutting out a distant region, of which the draws show nothing."""
+        if not np.any(where) or self._likeliest is None:
+            return False
+        estimate = quantity(self._likeliest)
+        beyond = np.minimum((values <= estimate).mean(axis=0), (values >= estimate).mean(axis=0))
+        return bool((where & (beyond < _OUTLYING) & ~np.isnan(estimate)).any())
 
     def _too_few_records(self) -> str | None:
         defaults = len(defaults_among(self._priors_of_draws))

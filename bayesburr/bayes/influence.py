@@ -7,9 +7,11 @@ from scipy.special import chdtri, ndtri
 
 from bayesburr.bayes.default_prior import DefaultPrior
 from bayesburr.bayes.priors import Prior, draw_priors
-from bayesburr.errors import InputError
+from bayesburr.distributions import Distribution
+from bayesburr.errors import InputError, NoMaximumError
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.likelihood import ONLY
+from bayesburr.optimise.optimum import find_optimum
 from bayesburr.optimise.problem import likelihood_problem
 from bayesburr.results import Task
 
@@ -24,12 +26,6 @@ def prior_notes(
     task: Task, priors: Mapping[str, Prior], posterior: Parameters
 ) -> tuple[str | None, list[str]]:
     """A warning if the prior is all there is or overrules the data, and lesser remarks."""
-    if reason := task.rows.why_no_maximum(len(task.free)):
-        return (
-            f"The prior dominates this posterior: {reason}. Default priors are centred on the "
-            "data, so give priors of your own.",
-            [],
-        )
     if alarm := conflict(task, posterior):
         return alarm, []
     drawn = draw_priors(task, priors, _DRAWS, task.generator("influence"))
@@ -54,14 +50,22 @@ def prior_notes(
 
 
 def conflict(task: Task, params: Parameters) -> str | None:
-    """A warning if the priors hold every one of `params` far from the likelihood's top."""
-    if task.rows.why_no_maximum(len(task.free)):
-        return None
+    """A warning if the priors are all there is, or hold `params` far from the likelihood's top."""
+    if reason := task.rows.why_no_maximum(len(task.free)):
+        return (
+            f"The prior dominates this posterior: {reason}. Default priors are centred on the "
+            "data, so give priors of your own."
+        )
     problem = likelihood_problem(task.family, task.fixed, task.rows)
-    some = {name: np.ravel(params[name])[None, :_TRIED] for name in task.free}
+    some = {
+        name: np.ravel(params[name])[None, :: max(np.size(params[name]) // _TRIED, 1)]
+        for name in task.free
+    }
     with np.errstate(all="ignore"):
         reached = problem.evaluate({**task.fixed, **some}, ONLY, some[task.free[0]].size)
-    gap = problem.best()[1].item() - np.fmax.reduce(reached, axis=None, initial=-np.inf)
+    # Beside a spike lie narrow maxima that hold no mass, and that no posterior stays near.
+    typical = np.max if problem.is_spike else np.median
+    gap = problem.best()[1].item() - typical(np.nan_to_num(reached, nan=-np.inf, neginf=-np.inf))
     if not 2 * gap > chdtri(len(task.free), _CHANCE_CONFLICT):
         return None
     if not task.priors:
@@ -75,6 +79,17 @@ def conflict(task: Task, params: Parameters) -> str | None:
         f"log-likelihood {gap:.3g} below its maximum. Check its unit and its arguments; "
         "LogNormal's mu, for one, is the log of the median."
     )
+
+
+def likeliest(task: Task) -> Distribution | None:
+    """The law that the data favour with no prior at all, if there is one."""
+    if task.rows.why_no_maximum(len(task.free)):
+        return None
+    try:
+        optimum = find_optimum(likelihood_problem(task.family, task.fixed, task.rows))
+    except NoMaximumError:
+        return None
+    return Distribution(optimum.law, optimum.values, optimum.shown)
 
 
 def _comparable(task: Task, name: str, prior: Prior, params: Parameters) -> Array:

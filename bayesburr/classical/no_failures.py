@@ -4,6 +4,7 @@ A value of that parameter is ruled out if it would give so clean a result too sm
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,18 +17,20 @@ from bayesburr.likelihood import pointwise
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss
-from bayesburr.results.prediction import Prediction, Target
 from bayesburr.results.quantity import Quantity
 
 _FAR = 300.0  # along the log of the parameter, from its typical size
+_SCAN = np.linspace(-_FAR, _FAR, 1201)
 
 
 def _direction(task: Task) -> int:
-    """1 if raising the only free parameter lengthens life, -1 if lowering it does, or else 0."""
-    family, name = task.family, task.free[0]
-    if family.multiplier and family.multiplier.name == name:
-        return -1 if family.multiplier.tail == "logsf" else 1
-    return 0 if family.threshold else family.parameters[name].unit
+    """1 if raising the free parameter takes the chance of no failure from 0 to 1; -1 if lowering."""
+    with np.errstate(all="ignore"):
+        chances = np.exp(pointwise(task.rows, task.family, _moved(task, _SCAN)).sum(axis=-1))
+    steps = np.diff(chances)
+    if not abs(chances[-1] - chances[0]) > 0.999:
+        return 0
+    return 1 if (steps > -1e-9).all() else -1 if (steps < 1e-9).all() else 0
 
 
 def has_only_a_bound(task: Task) -> bool:
@@ -37,15 +40,18 @@ def has_only_a_bound(task: Task) -> bool:
 
 
 def _moved(task: Task, distance: Array) -> dict[str, Array]:
-    """The parameters, with the free one moved toward longer lives."""
+    """The parameters, with the free one's log moved from its typical size."""
     family, (name,) = task.family, task.free
     start = family.log_size(NUMPY, name, task.rows.landmarks, task.fixed)
-    value = family.parameters[name].from_log(NUMPY, start + _direction(task) * distance)
+    value = family.parameters[name].from_log(NUMPY, start + distance)
     return {each: task.fixed.get(each, value) for each in family.parameters}
 
 
 def fit_no_failures(task: Task) -> "NoFailureFit":
-    (name,), values = task.free, {n: float(v) for n, v in _moved(task, _FAR).items()}
+    (name,), values = (
+        task.free,
+        {n: float(v) for n, v in _moved(task, _direction(task) * _FAR).items()},
+    )
     real = task.family.parameters[name].domain == "real"
     end = np.inf if _direction(task) > 0 else -np.inf if real else 0.0
     remark = (
@@ -73,9 +79,15 @@ class NoFailureFit(PointFit):
 
     _INTERVAL_KINDS = ("exact", "calibrated")
 
+    @cached_property
+    def _sign(self) -> int:
+        return _direction(self._task)
+
     def _along(self, quantity: Quantity, distances: Array) -> Array:
         with np.errstate(all="ignore"):
-            return quantity.over(self._family, _moved(self._task, np.asarray(distances)))
+            return quantity.over(
+                self._family, _moved(self._task, self._sign * np.asarray(distances))
+            )
 
     def _limit(self, quantity: Quantity) -> Array:
         near, far = self._along(quantity, [_FAR / 2, _FAR])
@@ -99,14 +111,11 @@ class NoFailureFit(PointFit):
         from scipy.optimize import brentq
 
         def excess(distance: float) -> float:
-            loglik = pointwise(self._task.rows, self._family, _moved(self._task, distance)).sum()
+            loglik = pointwise(
+                self._task.rows, self._family, _moved(self._task, self._sign * distance)
+            ).sum()
             return float(np.exp(loglik)) - chance
 
-        if not excess(-_FAR) < 0 < excess(_FAR):
-            raise InputError(
-                "With these fixed values the data bound nothing. Check them against the unit of "
-                "the data."
-            )
         bound = brentq(excess, -_FAR, _FAR, xtol=1e-13)
         values = self._along(quantity, bound + np.append(0.0, np.geomspace(1e-3, 50, 400)))
         limit = self._limit(quantity)
@@ -124,8 +133,10 @@ class NoFailureFit(PointFit):
     def _doubts(self, quantity: Quantity) -> Iterator[str]:
         return iter(())
 
-    def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
+    def _refuse(self, *args: Any, **options: Any) -> Any:
         raise InputError(
-            "With no failure there is no fitted law to predict from. Bound a life with "
-            "interval('B10', side='lower'), or use method='bayes' with priors of your own."
+            "With no failure there is no fitted law to predict from, simulate or test. Bound a "
+            "life with interval('B10', side='lower'), or use method='bayes' with your own priors."
         )
+
+    _predict = bootstrap = gof = _refuse

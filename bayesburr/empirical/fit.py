@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayesburr import conjugacy
+from bayesburr.bayes.choosing import numbers_of
 from bayesburr.bayes.conjugate import ConjugateFit
 from bayesburr.bayes.priors import GammaPrior
 from bayesburr.checks import whole_number
@@ -19,11 +20,13 @@ from bayesburr.likelihood import Likelihood
 from bayesburr.observations import Records, require_one_unit
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.optimum import Optimum, find_optimum, require_a_maximum
-from bayesburr.optimise.problem import Problem
+from bayesburr.optimise.problem import Problem, likelihood_problem
 from bayesburr.results import Task
 
 _HYPERS = ("wang-shi", "marginal")
 _LEAST_SHAPE = 0.02
+
+Estimates = tuple[Mapping[str, float], tuple[str, ...]]  # values, and remarks on them
 
 
 def fit_eb(
@@ -45,11 +48,17 @@ def fit_eb(
             mean = criterion.best_mean(task.family, {**task.fixed, task.free[0]: 1.0})
         if 1e-300 < mean < 1e300:
             return _result(task, {task.free[0]: float(mean)}, shared, hyper, notes)
-    problem = Problem(
-        task.family, task.fixed, criterion, task.rows.landmarks, likelihood.size, use_limits=False
-    )
-    optimum = find_optimum(problem)
-    return _result(task, optimum.values, shared, hyper, notes + _warn_if_irregular(optimum))
+    if hyper == "marginal" and _allows_for_others(task):
+        # At the best mean, the marginal likelihood is the ordinary one times a constant.
+        optimum = find_optimum(likelihood_problem(task.family, task.fixed, task.rows))
+        values, remarks = _finite(optimum, shared)
+    else:
+        marks, size = task.rows.landmarks, likelihood.size
+        optimum = find_optimum(
+            Problem(task.family, task.fixed, criterion, marks, size, use_limits=False)
+        )
+        values, remarks = _as_found(optimum)
+    return _result(task, values, shared, hyper, notes + remarks)
 
 
 def fit_groups(
@@ -64,11 +73,11 @@ def fit_groups(
         with naming_group(label):
             ready[label] = _conjugate(task)
     optimum, shape, remarks = _shared_prior([task for task, _ in ready.values()])
-    remarks += _warn_if_irregular(optimum)
     shared = SharedDraws([task for task, _ in ready.values()], shape)
+    values, more = _finite(optimum, shared) if _allows_for_others(task) else _as_found(optimum)
     source = f"marginal likelihood of {len(tasks)} groups"
     return {
-        label: _result(task, optimum.values, shared, source, notes + remarks)
+        label: _result(task, values, shared, source, notes + remarks + more)
         for label, (task, notes) in ready.items()
     }
 
@@ -140,11 +149,26 @@ def _shared_prior(tasks: Sequence[Task]) -> tuple[Optimum, float, tuple[str, ...
     return find_optimum(problem(np.log(shape))), shape, tuple(remarks)
 
 
-def _warn_if_irregular(optimum: Optimum) -> tuple[str, ...]:
+def _allows_for_others(task: Task) -> bool:
+    return len(task.free) > 1 and task.edition > 1
+
+
+def _as_found(optimum: Optimum) -> Estimates:
     if optimum.status == "interior":
-        return ()
+        return optimum.values, ()
     warn(optimum.remarks[0])
-    return optimum.remarks[:1]
+    return optimum.values, optimum.remarks[:1]
+
+
+def _finite(optimum: Optimum, shared: SharedDraws) -> Estimates:
+    """A gamma prior needs a member of the family, which a limit or a ridge does not give."""
+    if optimum.status == "interior":
+        return optimum.values, ()
+    where = f"at the limit {optimum.limit!r}" if optimum.limit else "along a ridge"
+    return shared.mode, (
+        f"The marginal likelihood is greatest {where}, so the estimates are its mode under the "
+        "default priors.",
+    )
 
 
 def _result(
@@ -158,12 +182,13 @@ def _result(
     name = task.family.multiplier.name
     estimated = {other: values[other] for other in task.free if other != name}
     prior = GammaPrior(name, shared.shape, shared.shape / values[name], source)
-    if estimated and task.edition > 1:
+    if _allows_for_others(task):
         others = " and ".join(estimated)
         method = (
             f"Estimates plug in the best {others}. Intervals and predictions average over {others} "
-            "and the prior's rate, weighted by the marginal likelihood and the default priors."
+            "and the prior itself, weighted by the likelihood and the default priors."
         )
+        task = replace(task, defaults=numbers_of(shared.priors))
         fit = JointFit(task, prior, estimated, (*notes, method))
         fit._shared = shared
         return fit

@@ -13,36 +13,64 @@ from bayesburr.bayes.from_draws import FromDraws
 from bayesburr.bayes.health import LEAST_ESS
 from bayesburr.bayes.importance import weighted_draws
 from bayesburr.bayes.posterior import LogPosterior
-from bayesburr.bayes.priors import Prior
+from bayesburr.bayes.priors import Prior, describe
 from bayesburr.empirical.marginal import MarginalLikelihood
 from bayesburr.errors import warn
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.likelihood import ONLY, Likelihood
 from bayesburr.observations.rows import Rows
+from bayesburr.optimise.coordinates import Coordinates
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
 
 
 class SharedDraws:
-    """What groups share, the prior's mean among it, by marginal likelihood and default priors."""
+    """What groups share, the prior's mean among it, by marginal likelihood and default priors.
+
+    A lone data set cannot tell the prior's mean from its own multiplier, so draws that instead.
+    """
 
     def __init__(self, tasks: Sequence[Task], shape: float) -> None:
-        self._tasks, self.shape = tasks, shape
+        self._tasks, self.shape, self.is_lone = tasks, shape, len(tasks) == 1
 
     @cached_property
-    def params(self) -> dict[str, Array]:
-        task, rows = self._tasks[0], [each.rows for each in self._tasks]
-        together = Rows.joined(*rows)
-        posterior = LogPosterior(task, choose_priors(task, together), together)
-        marginal = MarginalLikelihood(Likelihood(Rows.stacked(rows)), self.shape)
+    def _together(self) -> Rows:
+        return Rows.joined(*(task.rows for task in self._tasks))
+
+    @cached_property
+    def priors(self) -> dict[str, Prior]:
+        return choose_priors(self._tasks[0], self._together)
+
+    @cached_property
+    def _problem(self) -> Problem:
+        task = self._tasks[0]
+        posterior = LogPosterior(task, self.priors, self._together)
+        problem = posterior.problem(jacobian=True)
+        if self.is_lone:
+            return problem
+        groups = Likelihood(Rows.stacked([each.rows for each in self._tasks]))
+        marginal = MarginalLikelihood(groups, self.shape)
 
         def criterion(family: Family, params: Parameters, which: Array) -> Array:
             return marginal(family, params, which) + posterior.log_prior(params, which)[..., 0]
 
-        problem = posterior.problem(jacobian=True)
-        problem.criterion, count = criterion, int(np.prod(ConjugateFit._size(task)))
+        # The prior's mean is only loosely tied to each group's law, so must not move the rest.
+        assert task.family.multiplier
+        problem.coordinates = Coordinates(task.family, task.free, pivot=task.family.multiplier.name)
+        problem.criterion, problem.names = criterion, problem.coordinates.names
+        return problem
+
+    @property
+    def mode(self) -> dict[str, float]:
+        point = self._problem.best()[0][0]
+        return {name: float(value) for name, value in self._problem.parameters(point).items()}
+
+    @cached_property
+    def params(self) -> dict[str, Array]:
+        task, problem = self._tasks[0], self._problem
+        count = int(np.prod(ConjugateFit._size(task)))
         points, effective = weighted_draws(problem, count, task.generator("shared"))
         if effective < LEAST_ESS:
             warn(
@@ -70,7 +98,13 @@ class JointFit(FromDraws, ConjugateFit):
 
     @cached_property
     def _chains(self) -> dict[str, Array]:  # type: ignore[override]
-        task, name, shared = self._task, self._gamma.name, self._shared.params
+        drawn = dict(self._shared.params)
+        if not self._shared.is_lone:
+            drawn[self._gamma.name] = self._own_multipliers(drawn)
+        return {name: drawn[name].reshape(self._size(self._task)) for name in self._task.free}
+
+    def _own_multipliers(self, shared: Parameters) -> Array:
+        task, name = self._task, self._gamma.name
         likelihood = Likelihood(task.rows)
 
         def exposure(family: Family, params: Parameters, which: Array) -> Array:
@@ -84,8 +118,7 @@ class JointFit(FromDraws, ConjugateFit):
             )
         gammas = task.generator("posterior").standard_gamma(self._gamma.shape, total.shape[1])
         multipliers = shared[name] * gammas / (self.hyper["shape"] + total[0])
-        drawn = {**shared, name: np.clip(multipliers, 1e-300, 1e300)}
-        return {each: drawn[each].reshape(self._size(task)) for each in task.free}
+        return np.clip(multipliers, 1e-300, 1e300)
 
     @cached_property
     def _priors_of_draws(self) -> Mapping[str, Prior]:
@@ -107,4 +140,6 @@ class JointFit(FromDraws, ConjugateFit):
 
     def _sampling(self) -> list[tuple[str, str]]:
         ((label, text),) = super()._sampling()
-        return [(label, f"{text} given {', '.join(self._estimated)}")]
+        priors = describe(self._task, self._priors_of_draws).items()
+        given = label, f"{text} given {', '.join(self._estimated)}"
+        return [given, *(("intervals", f"{name} ~ {prior}") for name, prior in priors)]

@@ -48,17 +48,23 @@ class Coordinates:
     free : sequence of str
     bounds : mapping, optional
         Ranges narrower than the domain, as a prior may impose.
-    pivot : bool
+    pivot : bool or str
+        Whether to have one, or which parameter it is.
     """
 
     def __init__(
-        self, family: Family, free: Sequence[str], bounds: Bounds | None = None, pivot: bool = True
+        self,
+        family: Family,
+        free: Sequence[str],
+        bounds: Bounds | None = None,
+        pivot: bool | str = True,
     ) -> None:
         self.family, self.bounds = family, dict(bounds or {})
         candidates = [
             family.scale.name if family.scale and family.has_closed_quantile else None,
             family.multiplier.name if family.multiplier else None,
         ]
+        candidates = [pivot] if isinstance(pivot, str) else candidates
         able = pivot and not (family.anchors or family.threshold or family.ceiling)
         self.pivot = next(
             (n for n in candidates if able and n in free and n not in self.bounds), ""

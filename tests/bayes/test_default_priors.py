@@ -138,3 +138,17 @@ def test_format_2_holds_the_priors_own_numbers(tmp_path, monkeypatch):
     monkeypatch.setattr("bayesburr.bayes.choosing._ROOM", 50.0)
     assert bb.fit(FEW, "burr12", "map").priors != fit.priors
     assert bb.load(tmp_path / "fit.nc").priors == fit.priors
+
+
+@pytest.mark.slow
+def test_a_prior_that_shuts_out_the_likeliest_life_says_so():
+    with pytest.warns(bb.BayesBurrWarning, match="rule out its maximum-likelihood"):
+        bb.fit(FEW, "lomax", **QUIET).interval("B10")
+
+
+@pytest.mark.slow
+def test_a_narrow_prior_is_doubted_only_if_it_is_wrong():
+    lives = stats.weibull_min(2, scale=100).ppf((np.arange(30) + 0.5) / 30)[1:-1]
+    bb.fit(lives, "weibull", priors={"shape": pm.Gamma.dist(400, 200)}, **QUIET).predict()
+    with pytest.warns(bb.BayesBurrWarning, match="prior on shape conflicts"):
+        bb.fit(lives, "weibull", priors={"shape": pm.Gamma.dist(2000, 420)}, **QUIET)

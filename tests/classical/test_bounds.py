@@ -66,6 +66,7 @@ def test_the_weibull_bound_with_no_failures(prob):
         ("burrx", {"lam": 1e-3}, "alpha", "lower", lambda a: stats.exponweib(a, 2, scale=1e3)),
         ("burrx", {"alpha": 3}, "lam", "upper", lambda lam: stats.exponweib(3, 2, scale=1 / lam)),
         ("burr12", {"c": 2, "scale": 90}, "k", "upper", lambda k: stats.burr12(2, k, scale=90)),
+        ("gamma", {"scale": 200}, "shape", "lower", lambda shape: stats.gamma(shape, scale=200)),
         ("gamma", {"shape": 4}, "scale", "lower", lambda scale: stats.gamma(4, scale=scale)),
     ],
 )

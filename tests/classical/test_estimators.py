@@ -90,7 +90,8 @@ def test_map_is_the_mode_in_the_logs_on_which_the_default_priors_are():
 
     expected = np.exp(optimize.minimize(loss, [0, -4], **TIGHT).x)
     assert_allclose(list(bb.fit(x, "burrx", "map").params.values()), expected, rtol=1e-6)
-    assert bb.fit([3.0], "burr12", "map").status == "interior"
+    with pytest.warns(bb.BayesBurrWarning, match="prior dominates"):
+        assert bb.fit([3.0], "burr12", "map").status == "interior"
 
 
 @pytest.mark.parametrize("method", OPTIMISERS[1:])

@@ -26,24 +26,32 @@ def test_intervals_against_quadrature():
     held = {"fixed": {"scale": 1}, "seed": 1}
     fit = bb.fit(bb.Records(X), "burr12", "eb", **held)
     priors = bb.fit(bb.Records(X), "burr12", "map", **held).priors
-    c, mean = np.exp(np.meshgrid(np.linspace(-6, 6, 600), np.linspace(-9, 9, 600)))
+    c, k = np.exp(np.meshgrid(np.linspace(-6, 6, 900), np.linspace(-9, 9, 900)))
     z = c * np.log(X)[:, None, None]
-    rate = 1 / mean + np.logaddexp(0, z[-1])
-    log_weight = (np.log(c) + special.log_expit(z)).sum(axis=0) - np.log(mean) - 7 * np.log(rate)
-    for text, values in zip(priors.values(), (c, mean), strict=True):
+    hazard = k * np.logaddexp(0, z[-1])
+    log_weight = (np.log(c * k) + special.log_expit(z)).sum(axis=0) - hazard
+    for text, values in zip(priors.values(), (c, k), strict=True):
         log_weight += stats.norm.logpdf(np.log(values), *map(float, re.findall(r"[\d.]+", text)))
     weight = np.exp(log_weight - log_weight.max())
 
     def next_record_below(x):
-        return 1 - (1 + (np.logaddexp(0, c * np.log(x)) - np.logaddexp(0, z[-1])) / rate) ** -7
+        return -np.expm1(hazard - k * np.logaddexp(0, c * np.log(x)))
 
     for ends, cdf in [
         (fit.interval("c", prob=0.9), lambda end: c < end),
-        (fit.interval("k", prob=0.9), lambda end: special.gammainc(7, rate * end)),
+        (fit.interval("k", prob=0.9), lambda end: k < end),
         (fit.predict_record(prob=0.9), next_record_below),
     ]:
         below = [np.average(cdf(end), weights=weight) for end in ends]
         assert_allclose(below, [0.05, 0.95], atol=0.02)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_estimates_stay_within_their_intervals_where_the_likelihood_has_a_limit(seed):
+    records = bb.Records.simulate(bb.distribution("burr12", c=2, k=3, scale=60), 7, seed=seed)
+    table = bb.fit(records, "burr12", "eb", seed=1).summary()
+    assert table["estimate"].between(table["lower"], table["upper"]).all()
+    assert 0.05 < table["estimate"]["k"] < 50
 
 
 @pytest.mark.slow
