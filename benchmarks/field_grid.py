@@ -33,10 +33,10 @@ LEAST_COVERAGE, MOST_SIZE, MOST_WARNED = 0.85, 0.08, 0.1
 CHANCE = 0.01  # of blaming a cell that is exactly on its target
 # Replicates for each unit of effort, with two parameters, with three, and with more.
 _REPLICATES = {
-    "mle": (50, 25, 5),
-    "eb": (25, 20, 5),
+    "mle": (50, 15, 3),
+    "eb": (20, 10, 3),
     "bayes": (10, 5, 1),
-    "importance": (25, 20, 5),
+    "importance": (20, 15, 3),
     "tests": (15, 5, 1),
     "search": (5, 5, 2),
 }

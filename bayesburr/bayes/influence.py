@@ -64,8 +64,8 @@ def conflict(task: Task, params: Parameters) -> str | None:
     with np.errstate(all="ignore"):
         reached = problem.evaluate({**task.fixed, **some}, ONLY, some[task.free[0]].size)
     # Beside a spike lie narrow maxima that hold no mass, and that no posterior stays near.
-    typical = np.max if problem.is_spike else np.median
-    gap = problem.best()[1].item() - typical(np.nan_to_num(reached, nan=-np.inf, neginf=-np.inf))
+    reached = np.sort(np.where(np.isnan(reached), -np.inf, reached), axis=None)
+    gap = problem.best()[1].item() - reached[-1 if problem.is_spike else len(reached) // 2]
     if not 2 * gap > chdtri(len(task.free), _CHANCE_CONFLICT):
         return None
     if not task.priors:

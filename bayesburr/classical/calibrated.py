@@ -99,8 +99,8 @@ def _critical(depths: Array, tail: float) -> float:
     if len(usable) < max(len(depths) / 5, _fewest_refits(tail) / 2):
         raise InputError(
             f"Only {len(usable)} of {len(depths)} simulated data sets have a maximum, which is "
-            "too few to calibrate with. Use kind='profile', fewer free parameters, or "
-            "method='bayes'."
+            "too few to calibrate with. Ask for the other bound alone with side=, hold more "
+            "parameters, or use method='bayes'."
         )
     return float(np.quantile(usable, 1 - tail, method="weibull"))
 

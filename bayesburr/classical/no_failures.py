@@ -20,11 +20,11 @@ from bayesburr.results.losses import Loss
 from bayesburr.results.quantity import Quantity
 
 _FAR = 300.0  # along the log of the parameter, from its typical size
-_SCAN = np.linspace(-_FAR, _FAR, 1201)
+_SCAN = _FAR * np.linspace(-1, 1, 21) ** 3
 
 
 def _direction(task: Task) -> int:
-    """1 if raising the free parameter takes the chance of no failure from 0 to 1; -1 if lowering."""
+    """1 if raising the free parameter makes no failure certain, -1 if lowering it does, or 0."""
     with np.errstate(all="ignore"):
         chances = np.exp(pointwise(task.rows, task.family, _moved(task, _SCAN)).sum(axis=-1))
     steps = np.diff(chances)

@@ -73,9 +73,9 @@ class PointFit(Fit):
         self.status, self.limit = optimum.status, optimum.limit
         shown = optimum.shown if optimum.law is task.family else None
         self.distribution = Distribution(optimum.law, optimum.values, shown)
-        if self.status == "interior" and "wald" in self._INTERVAL_KINDS:
-            if doubt := too_short(task, "wald"):
-                self.notes += (f"The summary's intervals are Wald's. {doubt}",)
+        regular = self.status == "interior" and "wald" in self._INTERVAL_KINDS
+        if regular and (doubt := too_short(task, "wald")):
+            self.notes += (f"The summary's intervals are Wald's. {doubt}",)
         if problem is not None:
             self._problem = problem
             # A named limit shows in the parameters; the other two cases would pass unnoticed.
@@ -335,6 +335,14 @@ class PointFit(Fit):
                 f"Use kind={self._default_kind(quantity)!r}."
             )
         return self._normal.interval(quantity, prob)
+
+    def _bound(
+        self, quantity: Quantity, prob: float, kind: str | None, end: int, **options: Any
+    ) -> Array:
+        if kind in (None, "profile") and self._on_threshold(quantity):
+            # The least value is never below the threshold, so an interval misses on one side only.
+            return self._interval(quantity, prob, "profile")[end]
+        return super()._bound(quantity, prob, kind, end, **options)
 
     def _calibrated_interval(
         self,

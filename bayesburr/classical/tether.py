@@ -76,7 +76,12 @@ class Tether(Unbounded):
 
     @property
     def ordinary(self) -> float:
-        """A value that is in no sense far out; nan unless the quantity is a quantile."""
+        """A value that is in no sense far out; nan unless of a quantile or a positive parameter."""
+        parameter = self.problem.family.parameters.get(self.parameter or "")
+        if parameter and self.logarithmic and parameter.name not in self.problem.family.anchors:
+            return float(
+                self.problem.family.log_size(NUMPY, parameter.name, self.problem.marks, {}).flat[0]
+            )
         return np.nan if self._level is None else float(np.log(self.problem.marks.typical[0]))
 
     def drawn_in(self, points: Array) -> Array:

@@ -117,3 +117,21 @@ def test_the_danish_claims_above_their_threshold():
     with pytest.warns(bb.BayesBurrWarning, match=r"predict\(age=1\)"):
         fit.estimate("ppf", 0.995)
     assert fit.predict(age=1).ppf(0.995) == pytest.approx(36.7, abs=0.1)
+
+
+@pytest.mark.parametrize("prob", [0.6, 0.9])
+def test_a_bound_on_a_threshold_holds_as_often_as_it_says(prob):
+    logs = np.random.default_rng(0).exponential(0.5, 100)
+    lower, _ = bb.fit(5 * np.exp(logs), "pareto", "mle").interval("scale", prob=prob, side="lower")
+    pivot = 99 * (logs.min() - np.log(lower / 5)) / (logs.mean() - logs.min())
+    assert stats.f(2, 198).cdf(pivot) == pytest.approx(prob, abs=0.01)
+
+
+def test_a_profile_from_an_infinite_estimate_has_a_near_end():
+    rng = np.random.default_rng(3)
+    x = 3 * np.exp(rng.gumbel(size=25) * 0.5 + rng.exponential(0.3, 25))
+    fit = bb.fit(x, "exp_weibull", "mle")
+    lower, upper = fit.interval("alpha")
+    drop = fit.loglik - bb.fit(x, "exp_weibull", "mle", fixed={"alpha": lower}).loglik
+    assert (fit.limit, upper) == ("frechet", np.inf)
+    assert drop == pytest.approx(stats.chi2(1).ppf(0.95) / 2, abs=1e-3)

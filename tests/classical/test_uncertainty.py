@@ -163,7 +163,8 @@ def test_a_mean_that_may_be_infinite_has_one_open_end(index):
 def test_a_quantile_that_truncation_hides_may_be_zero():
     x = 10 * stats.pareto.ppf((np.arange(30) + 0.5) / 30, 3)
     fit = bb.fit(bb.Sample(x, entry=10), "weibull", "mle")
-    lower, upper = fit.interval("median", kind="profile")
+    with pytest.warns(bb.BayesBurrWarning, match="whole law"):
+        lower, upper = fit.interval("median", kind="profile")
 
     def loss(shape):
         life = stats.weibull_min(shape, scale=upper / np.log(2) ** (1 / shape))
