@@ -14,6 +14,7 @@ from bayesburr.families.namespace import Array
 from bayesburr.observations.rows import Column
 
 _WITH_FLAGS = "bb.Sample(time, event=failed), or bb.Sample.intervals"
+_IF_MISSING = "Fill it in; for a unit that has not failed, with the time at which it was last seen."
 
 
 class RowError(InputError):
@@ -85,7 +86,7 @@ def column(name: str, values: Any, length: int | None = None) -> Column:
     """Return a copy of `values` as floats, with NaN for what is missing."""
     raw = as_one_column(name, values)
     if raw.dtype.kind == "M":
-        raise InputError(f"{name} holds dates. Subtract each unit's start, to get durations.")
+        raise InputError(f"{name} holds dates. Subtract each unit's start, or use start= and end=.")
     if raw.dtype.kind in "bcm":
         raise InputError(f"{name} must hold real numbers, got values of type {raw.dtype}.")
     return fitted_to(name, _floats(name, np.atleast_1d(raw)).reshape(raw.shape), length)
@@ -103,7 +104,7 @@ def _floats(name: str, raw: Array) -> Column:
 def times(name: str, values: Any, *, if_zero: str | None) -> Column:
     """Return finite times; `if_zero` is the advice that goes with a zero, or None to allow it."""
     found = column(name, values)
-    refuse(np.isnan(found), lambda i: f"{name} is missing (NaN). Fill it in or drop the row.")
+    refuse(np.isnan(found), lambda i: f"{name} is missing (NaN). {_IF_MISSING}")
     if if_zero is not None:
         refuse(found == 0, lambda i: f"{name} is zero, but must be positive. {if_zero}")
     refuse(
@@ -122,10 +123,10 @@ def times(name: str, values: Any, *, if_zero: str | None) -> Column:
     return found
 
 
-def whole_numbers(name: str, values: Any, length: int) -> Column:
+def whole_numbers(name: str, values: Any, length: int, advice: str = "") -> Column:
     found = column(name, values, length)
     refuse(
         ~(np.isfinite(found) & (found >= 0) & (found == np.round(found))),
-        lambda i: f"{name} is {found[i]:g}, but must be a whole number, zero or more.",
+        lambda i: f"{name} is {found[i]:g}, but must be a whole number, zero or more.{advice}",
     )
     return found

@@ -19,6 +19,8 @@ from bayesburr.observations.windows import lifetimes, residual_under, value_with
 
 _CROWD = 8  # of more equal survivors than this, only the failures are drawn
 _LONGEST_TABLE = 300
+SIMULATING = "Drawing samples like this one, for a bootstrap, a calibration or a check,"
+IN_ITS_PLACE = "Wald, profile and posterior intervals, and information criteria, need none. "
 
 
 class SampleDesign(Protocol):
@@ -32,6 +34,7 @@ class SampleDesign(Protocol):
 
 
 def design_of(sample: Sample) -> SampleDesign:
+    sample._rows.require_whole(SIMULATING, IN_ITS_PLACE)
     design = _unrounded_design(sample._recorded)
     return _Rounded(design, sample._grid) if sample._grid else design
 

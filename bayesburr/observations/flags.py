@@ -1,55 +1,114 @@
-"""Columns that say which units failed."""
+"""Columns that say which units failed, and on which side of its time a value lies."""
 
 import re
 from collections.abc import Iterable
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from bayesburr.errors import warn
+from bayesburr.errors import InputError, warn
+from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import as_one_column, fitted_to, refuse
+
+
+class Status(IntEnum):
+    """What a flag says of a row. Those from `CENSORED` on did not fail."""
+
+    FAILED = 0
+    EXACT = 1
+    LEFT = 2
+    INTERVAL = 3
+    CENSORED = 4  # taken as right-censored, though the word does not name a side
+    RIGHT = 5
+    SUSPENDED = 6
+
+
+def _meaning(status: Status, words: str) -> dict[str, Status]:
+    return dict.fromkeys(words.split(), status)
+
 
 # A truth value means "failed" or "censored" by the role that its column was given.
 TRUTHS = dict.fromkeys(["1", "true", "t", "yes", "y", "wahr", "vrai"], True)
 TRUTHS |= dict.fromkeys(["0", "false", "no", "n", "falsch", "faux"], False)
-OUTCOMES = dict.fromkeys(["f", "failed", "failure", "fail", "dead", "died", "event"], True)
-OUTCOMES |= dict.fromkeys(["s", "suspended", "suspension", "c", "censored"], False)
-OUTCOMES |= dict.fromkeys(["running", "alive", "survived", "right-censored"], False)
+OUTCOMES = _meaning(Status.FAILED, "f failed failure fail dead died event")
+OUTCOMES |= _meaning(Status.SUSPENDED, "s suspended suspension running alive survived")
+OUTCOMES |= _meaning(Status.CENSORED, "c censored") | {"right-censored": Status.RIGHT}
+SIDES = _meaning(Status.LEFT, "left left-censored") | _meaning(Status.RIGHT, "right")
+SIDES |= _meaning(Status.INTERVAL, "interval interval-censored")
+SIDES |= _meaning(Status.EXACT, "exact uncensored")
+MARKS = _meaning(Status.LEFT, "< <= \u2264") | _meaning(Status.RIGHT, "> >= \u2265")
+# Beside such marks. The USGS writes E for an estimate, and A for an average.
+UNMARKED = dict.fromkeys(["", "=", "e", "a"], Status.EXACT)
 _NAMES = {"censored": "censored|suspended", "event": "failed|event|died|dead|observed"}
 
 
 def flag_word(value: Any) -> str:
-    return re.sub(r"[.,]0+$", "", str(value).strip().casefold())
+    word = "" if pd.isna(value) else str(value).strip().casefold()
+    return re.sub(r"[.,]0+$", "", re.sub(r"[ _](?=censored$)", "-", word))
 
 
-def _check_direction(role: str, name: Any, words: Iterable[str]) -> None:
-    """Warn if a column's name says the reverse of its role, unless its words settle the matter."""
-    label = str(name).casefold().replace("_", " ")
-    if set(words) <= set(OUTCOMES) or re.search(r"\b(not?|non)\b|uncens|[01]", label):
-        return
-    meaning, other = ("failed", "censored") if role == "event" else ("running", "event")
-    if re.search(_NAMES[other], label):
-        warn(f"1 in column {name!r} was read as {meaning}. For the reverse say {other}=.")
-
-
-def failed(role: str, values: Any, length: int, name: Any = None) -> NDArray[np.bool_]:
-    """Whether each unit failed, from a column whose `role` is "event" or "censored"."""
-    raw = as_one_column(role, values)
-    if raw.dtype.kind == "b":
+def statuses(event: Any, censored: Any, failure_code: Any, length: int) -> Array | None:
+    """The `Status` of each row, if there is a column of flags."""
+    if event is not None and censored is not None:
+        raise InputError("Give event= or censored=, not both.")
+    if failure_code is not None and event is None:
+        raise InputError("failure_code= is a value of the flags in event=. Give those too.")
+    if event is None and censored is None:
+        return None
+    role, values = ("event", event) if censored is None else ("censored", censored)
+    raw, name = fitted_to(role, as_one_column(role, values), length), getattr(values, "name", None)
+    if raw.dtype.kind == "b" and failure_code is None:
         _check_direction(role, name, ["true"])
-        return fitted_to(role, raw, length) ^ (role == "censored")
-    codes, distinct = pd.factorize(fitted_to(role, raw, length), use_na_sentinel=False)
+        return np.where(raw ^ (role == "censored"), Status.FAILED, Status.CENSORED)
+    codes, distinct = pd.factorize(raw, use_na_sentinel=False)
     words = [flag_word(value) for value in distinct]
+    if failure_code is None:
+        meanings = _meanings(role, words, codes)
+        _check_direction(role, name, words)
+    else:
+        meanings = _coded(failure_code, words, codes)
+    return np.array([meanings[word] for word in words])[codes]
+
+
+def failure_words(failure_code: Any) -> set[str]:
+    several = isinstance(failure_code, Iterable) and not isinstance(failure_code, str)
+    words = set(map(flag_word, failure_code if several else [failure_code]))
+    if not words or "" in words:
+        raise InputError(f"failure_code must be a status or a list of them; got {failure_code!r}.")
+    return words
+
+
+def _coded(failure_code: Any, words: list[str], codes: Array) -> dict[str, Status]:
+    failures = failure_words(failure_code)
+    if absent := sorted(failures - set(words)):
+        problem = f"No unit has the status {absent[0]!r}, only {sorted(words)[:12]}."
+        if len(words) > 1 and not failures & set(words):
+            raise InputError(f"{problem} Give one of those as failure_code=.")
+        warn(f"{problem} Check failure_code=.")
+    if set(words) - failures - {""}:  # survivors have a code, so a blank is not theirs
+        refuse(
+            np.array([not word for word in words])[codes],
+            lambda i: "event is empty. Fill in the unit's status.",
+        )
+    return {word: Status.FAILED if word in failures else Status.SUSPENDED for word in words}
+
+
+def _meanings(role: str, words: list[str], codes: Array) -> dict[str, Status]:
     truths = TRUTHS | ({"f": False} if "t" in words else {})  # R's T and F
-    meanings = OUTCOMES | {word: truth ^ (role == "censored") for word, truth in truths.items()}
+    meanings = OUTCOMES | SIDES
+    for word, truth in truths.items():
+        meanings[word] = Status.FAILED if truth ^ (role == "censored") else Status.CENSORED
+    if set(words) & {*MARKS, "="}:
+        meanings = MARKS | UNMARKED
     refuse(
         np.array([word not in meanings for word in words])[codes],
         lambda i: (
             f"{role} is {words[codes[i]][:60] or 'empty'}, but must be 1 or 0, true or false, yes "
-            "or no, failed or censored, F or S. Recode other conventions first, as in "
-            "`event=(status == 2)`."
+            "or no, failed or censored, F or S, left, interval or right, or < or >. For other "
+            f"codes give the flags as event=, and say which of {sorted(words)[:12]} means failure "
+            "with failure_code=."
         ),
     )
     # F is "failed" beside S and "false" beside T. Alone, or beside 1 or yes, it could be either.
@@ -59,5 +118,14 @@ def failed(role: str, values: Any, length: int, name: Any = None) -> NDArray[np.
             np.array([word == "f" for word in words])[codes],
             lambda i: f"{role} is 'F', which here may mean failed or false. Write it in full.",
         )
-    _check_direction(role, name, words)
-    return np.array([meanings[word] for word in words])[codes]
+    return meanings
+
+
+def _check_direction(role: str, name: Any, words: Iterable[str]) -> None:
+    """Warn if a column's name says the reverse of its role, unless its words settle the matter."""
+    label = str(name).casefold().replace("_", " ")
+    if not set(words) & set(TRUTHS) or re.search(r"\b(not?|non)\b|uncens|[01]", label):
+        return
+    meaning, other = ("failed", "censored") if role == "event" else ("running", "event")
+    if re.search(_NAMES[other], label):
+        warn(f"1 in column {name!r} was read as {meaning}. For the reverse say {other}=.")

@@ -27,7 +27,7 @@ class Empirical(NamedTuple):
 
 
 def empirical(rows: Rows) -> Empirical:
-    rows = rows[rows.count > 0]
+    rows = rows[rows.count > 0].at_risk_on_entry()
     if (rows.exact | rows.right_censored).all() and not rows.cut_off.any():
         return _product_limit(rows)
     return _turnbull(rows)
@@ -45,7 +45,8 @@ def hazard_steps(rows: Rows) -> tuple[Array, Array]:
     times, which = np.unique(rows.lower[rows.exact], return_inverse=True)
     failures = np.bincount(which, rows.count[rows.exact], len(times))
     not_gone, not_come = (_units_from(times, ends, rows.count) for ends in (rows.lower, rows.entry))
-    return times, failures / (not_gone - not_come)
+    # Sums of weights carry rounding errors.
+    return times, failures / np.maximum(not_gone - not_come, failures)
 
 
 def _product_limit(rows: Rows) -> Empirical:

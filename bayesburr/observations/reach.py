@@ -23,7 +23,7 @@ def reach(rows: Rows) -> Reach:
     """By Nelson and Aalen's estimate, which holds for records too; an interval is its middle."""
     if rows.lower.ndim == 2:
         return Reach(*np.transpose([reach(rows[i]) for i in range(len(rows))]))
-    rows = rows[rows.count > 0]
+    rows = rows[rows.count > 0].at_risk_on_entry()
     if rows.total(rows.right_censored | rows.late) >= rows.total(rows.left_censored | rows.cut_off):
         return _forward(rows.time, ~rows.right_censored, rows.entry, rows.count)
     # Data that are hidden mostly from the other side are read backwards, in reciprocal time.
@@ -33,7 +33,7 @@ def reach(rows: Rows) -> Reach:
 
 def _forward(time: Array, failed: Array, entry: Array, count: Array) -> Reach:
     if not failed.any():
-        level = np.log(0.5 / count.sum())
+        level = np.log(0.5 / max(count.sum(), 1.0))
         return Reach(np.log(time.max()), level, 0.0, level)
     entry = np.minimum(entry, np.nextafter(time, 0))
     times, hazards = hazard_steps(Rows.of(time, np.where(failed, time, np.inf), entry, count=count))

@@ -125,7 +125,7 @@ class Records:
         [1871, 1872, 1874, 1878, 1879]
         """
         if isinstance(series, Sample):
-            if not series._recorded.complete or (series.counts != 1).any():
+            if not series._given.complete or (series.counts != 1).any():
                 raise InputError("Records need a series of exact values: no censoring or counts.")
             unit, series = series.unit, series.time
         unit, (numbers,) = in_one_unit(unit, series=series)
@@ -184,6 +184,10 @@ class Records:
     def n(self) -> int:
         """The number of records."""
         return len(self.values)
+
+    @property
+    def _size(self) -> int:
+        return self.n
 
     def __len__(self) -> int:
         return self.n

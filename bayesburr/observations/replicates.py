@@ -6,7 +6,7 @@ from bayesburr.distributions import Distribution
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import Data, Records
-from bayesburr.observations.designs import design_of
+from bayesburr.observations.designs import IN_ITS_PLACE, SIMULATING, design_of
 from bayesburr.observations.records import Kind, record_at, record_rows, representable
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.windows import lifetimes as lifetimes
@@ -38,6 +38,7 @@ def replicate_size(data: Data, law: Distribution) -> int:
 
 def resamples(rows: Rows, count: int, rng: Generator) -> Rows:
     """A batch of data sets of units drawn with replacement from these."""
+    rows.require_whole(SIMULATING, IN_ITS_PLACE)
     counts = rng.multinomial(rows.total(), rows.count / rows.total(), count)
     return Rows.of(rows.lower, rows.upper, rows.entry, rows.cutoff, counts)
 

@@ -48,7 +48,7 @@ class Grid(NamedTuple):
             recorded.exact & off_grid(steps - phase),
             lambda i: (
                 f"{recorded.lower[i]:g} is no multiple of the resolution, {step:g}. Give the step "
-                "to which every failure was rounded, or each one's own ends to bb.Sample.intervals."
+                "to which every failure was rounded, or each one's own ends as lower= and upper=."
             ),
         )
         widely_spread = failures.size and np.ptp(failures) > _FINE / 10
@@ -95,6 +95,7 @@ def spread_out(rows: Rows) -> Rows:
     This is for the methods that need exact values. The density within an interval is linear, with
     the slope that its neighbours show; a level one would widen the law.
     """
+    rows.require_whole("Spacing rounded values", "Use 'mle' or 'bayes'. ")
     cells = rows.merged()
     cells = cells.along(np.argsort(cells.right_censored | (cells.count == 0), kind="stable"))
     running = cells.right_censored

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bayesburr import limits
+from bayesburr.errors import InputError
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array, shaped
 from bayesburr.families.parameter import Landmarks
@@ -23,7 +25,8 @@ class Rows:
 
     A row's value lies in ``(lower, upper]``, or is exact where the two are equal. It could only
     have been seen within ``(entry, cutoff]``, and it occurs `count` times. 0 and inf are open
-    ends. `offset` is a constant that belongs to the row's log-likelihood.
+    ends. An exact value may equal its entry, and a count that is a weight need not be whole.
+    `offset` is a constant that belongs to the row's log-likelihood.
 
     Columns with two axes hold a batch of data sets, padded to one length with counts of zero.
     """
@@ -96,6 +99,11 @@ class Rows:
         return ~(self.exact | self.right_censored | self.left_censored)
 
     @property
+    def unwatched(self) -> NDArray[np.bool_]:
+        """Survivors at 0, which say nothing."""
+        return self.left_censored & self.right_censored
+
+    @property
     def late(self) -> NDArray[np.bool_]:
         return self.entry > 0
 
@@ -112,21 +120,47 @@ class Rows:
     def right_censored_at_most(self) -> bool:
         return bool((self.exact | self.right_censored | (self.count == 0)).all())
 
+    @cached_property
+    def whole(self) -> bool:
+        """Whether every count is a whole number of units."""
+        return bool((self.count == np.rint(self.count)).all())
+
+    def require_whole(self, purpose: str, advice: str = "") -> None:
+        if not self.whole:
+            raise InputError(
+                f"{purpose} needs whole units, and these weights are not whole. {advice}If the "
+                "numbers of units are known, give them as counts=."
+            )
+
+    def at_risk_on_entry(self) -> "Rows":
+        """The rows for risk sets: if a unit fails as it enters, all that enter then are at risk."""
+        ages = self.entry[self.exact & (self.lower == self.entry) & (self.count > 0)]
+        if not ages.size:
+            return self
+        earlier = np.nextafter(self.entry, 0)
+        return replace(self, entry=np.where(np.isin(self.entry, ages), earlier, self.entry))
+
     def same_as(self, other: "Rows") -> bool:
         """Whether they hold the same rows, in any order."""
         one, two = (np.array(list(rows.columns().values())) for rows in (self, other))
         return np.array_equal(one[:, np.lexsort(one)], two[:, np.lexsort(two)])
 
     def units(self) -> "Rows":
-        """One row a unit."""
+        """One row a unit, and one for the part of a unit that a weight leaves over."""
         if (self.count == 1).all():
             return self
         limits.within("The number of units", self.total(), limits.ROWS, _A_ROW_EACH)
-        each = self[np.repeat(np.arange(len(self)), self.count.astype(np.int64))]
-        return Rows.of(each.lower, each.upper, each.entry, each.cutoff)
+        copies = np.ceil(self.count).astype(np.int64)
+        each = self[np.repeat(np.arange(len(self)), copies)]
+        if self.whole:
+            return Rows.of(each.lower, each.upper, each.entry, each.cutoff)
+        before = np.arange(len(each)) - np.repeat(copies.cumsum() - copies, copies)
+        count = np.minimum(each.count - before, 1.0)
+        return Rows.of(each.lower, each.upper, each.entry, each.cutoff, count)
 
     def each_failure(self) -> "Rows":
         """A batch with one row a failure, in the same order; survivors stay counted."""
+        self.require_whole("Ranking the failures")
         batch = self.as_batch()
         running = batch.right_censored
         if ((batch.count == 1) | (running & (batch.count > 0))).all():
@@ -157,15 +191,17 @@ class Rows:
         )
         return replace(batch.along(source), count=count, offset=offset)
 
-    def total(self, where: Array = slice(None)) -> int:
-        """The number of units in the chosen rows."""
-        return int(self.count[where].sum())
+    def total(self, where: Array = slice(None)) -> Any:
+        """The number of units in the chosen rows: an int, unless weights make it a fraction."""
+        total = float(self.count[where].sum())
+        total = total if total.is_integer() else float(f"{total:.12g}")
+        return int(total) if total.is_integer() else total
 
     @cached_property
     def time(self) -> Column:
         """One time a row: the exact value, the finite end, or the middle of the interval."""
         time = np.where(self.right_censored, self.lower, self.lower + (self.upper - self.lower) / 2)
-        time = np.where(self.left_censored, self.upper, time)
+        time = np.where(self.left_censored & ~self.right_censored, self.upper, time)
         time.flags.writeable = False
         return time
 
@@ -180,17 +216,21 @@ class Rows:
 
     def _obstacles(self, free: int) -> dict[str, Array]:
         """Reasons why a likelihood has no maximum, each with the data sets to which it applies."""
-        units, exact = self._units(), self._units(self.exact)
-        running = self._units(self.right_censored)
+
+        def every(kind: Array) -> Array:
+            return (kind | (self.count == 0)).all(axis=-1)
+
+        exact, running = self.exact, self.right_censored
         point = (free > 1) & (self._greatest(self.lower) <= self._least(self.upper))
         return {
-            "no unit has failed, so a longer life always fits better": (free > 0)
-            & (running == units),
+            "no unit has failed, so a longer life always fits better": (free > 0) & every(running),
             "every value is left-censored, so a shorter life always fits better": (free > 0)
-            & (self._units(self.left_censored) == units),
-            "there is only one value": point & (units == 1),
-            "all the values are equal": point & (exact == units),
-            "the only failures are at the longest time": point & (exact + running == units),
+            & every(self.left_censored),
+            "no unit outlived its entry, so a shorter life always fits better": (free > 0)
+            & every((exact | running) & (self.lower == self.entry)),
+            "there is only one value": point & (self._units() == 1),
+            "all the values are equal": point & every(exact),
+            "the only failures are at the longest time": point & every(exact | running),
             "one single time agrees with every row, so the law can shrink to a point": point,
         }
 
@@ -225,7 +265,8 @@ class Rows:
             if self.late.any() or self.cut_off.any():
                 start = np.log(np.where(slope > 0, self.entry, self.cutoff)) - centre[..., None]
                 exposure -= np.exp(np.minimum(slope * start, 30.0))
-            rate = np.maximum(units - open_ended, 0.5) / (self.count * exposure).sum(axis=-1)
+            rate = np.maximum(units - open_ended, np.minimum(units, 1) / 2)
+            rate = rate / (self.count * exposure).sum(axis=-1)
             level = np.clip(np.log(rate), -30.0, 3.0)
             level = level if forward.all() else np.where(forward, level, mirror(NUMPY, level))[()]
         largest = self._greatest(self.time)

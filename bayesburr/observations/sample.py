@@ -8,18 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
-from bayesburr.observations.columns import column, refuse, require_aligned, times, whole_numbers
+from bayesburr.observations.assembly import checked_rows, ends_of_intervals, ends_of_times
+from bayesburr.observations.columns import column, refuse, require_aligned, times
+from bayesburr.observations.dates import ages
 from bayesburr.observations.durations import in_one_unit
-from bayesburr.observations.flags import failed
+from bayesburr.observations.flags import Status, statuses
 from bayesburr.observations.rounding import Grid, checked_step
 from bayesburr.observations.rows import Column, Rows
 from bayesburr.text import notebook_html
-
-_IF_ZERO = (
-    "A failure before the first look, or below a detection limit, is left-censored: give it to "
-    "bb.Sample.intervals with lower=0 and that limit as upper. If the values were rounded, give "
-    "their step as resolution=."
-)
 
 
 class Sample:
@@ -28,14 +24,15 @@ class Sample:
     Parameters
     ----------
     time : array_like
-        Positive times of failure, or of last sight for units still running.
+        Positive times of failure, or of last sight for units still running, which may be 0.
     event : array_like, optional
         True, 1, "yes", "failed" or "F" where the unit failed; false, 0, "no", "censored" or "S"
-        where it is still running (right-censored).
+        where it is still running (right-censored). "<" or "left" marks a value below its time.
     censored : array_like, optional
         In place of `event`, flags that are true where the unit is still running.
     entry : array_like, optional
-        The age at which each unit came under observation (left truncation); 0 for new.
+        The age at which each unit came under observation (left truncation); 0 for new. A value
+        may equal it.
     cutoff : array_like, optional
         The age beyond which a unit would not have been recorded at all (right truncation);
         inf for none.
@@ -47,6 +44,19 @@ class Sample:
     resolution : float, optional
         The step to which the failures were rounded, such as 1 for whole days. Each then stands for
         the interval that rounds to it, and may be 0. Other times are taken as they are.
+    weights : array_like, optional
+        Frequencies that need not be whole, such as shares. Standard errors and posteriors are
+        those of a sample with as many units as the weights sum to.
+    removed : array_like of int, optional
+        The number of running units withdrawn at each row's time. They get rows of their own.
+    failure_code : str, number or list, optional
+        The values of `event` that mean failure; any other means still running.
+    start, end : array_like, optional
+        In place of `time`, dates, or text that spells them. A unit with no end is still running.
+    as_of : date or str, optional
+        The date up to which units with no end have run.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is in February. Needed only if the dates do not show it.
 
     Attributes
     ----------
@@ -59,11 +69,13 @@ class Sample:
     Sample of 10: 4 failed, 6 right-censored
     >>> bb.Sample([0, 1, 1, 2, 4], resolution=1)
     Sample of 5, rounded to 1: 5 failed, 0 censored
+    >>> bb.Sample(start=["2020-01-01", "1 Feb 2020"], end=["2021-03-01", None], as_of="2022-01-01")
+    Sample of 2, in days: 1 failed, 1 right-censored
     """
 
     def __init__(
         self,
-        time: ArrayLike,
+        time: ArrayLike | None = None,
         *,
         event: ArrayLike | None = None,
         censored: ArrayLike | None = None,
@@ -72,20 +84,36 @@ class Sample:
         counts: ArrayLike | None = None,
         unit: str | None = None,
         resolution: Any = None,
+        weights: ArrayLike | None = None,
+        removed: ArrayLike | None = None,
+        failure_code: Any = None,
+        start: Any = None,
+        end: Any = None,
+        as_of: Any = None,
+        dayfirst: bool | None = None,
     ) -> None:
-        if event is not None and censored is not None:
-            raise InputError("Give event= or censored=, not both.")
-        ages = {"time": time, "entry": entry, "cutoff": cutoff}
-        require_aligned(**ages, event=event, censored=censored, counts=counts)
-        unit, (time, entry, cutoff, step) = in_one_unit(unit, **ages, resolution=resolution)
-        step = checked_step(step)
-        lower = upper = times("time", time, if_zero=None if step else _IF_ZERO)
-        for role, flags in {"event": event, "censored": censored}.items():
-            if flags is not None:
-                upper = np.where(
-                    failed(role, flags, len(lower), getattr(flags, "name", None)), lower, np.inf
-                )
-        self._hold(_rows(lower, upper, entry, cutoff, counts, step), unit, step)
+        spans = {"time": time, "entry": entry, "cutoff": cutoff}
+        amounts = {"counts": counts, "weights": weights, "removed": removed}
+        dates = {"start": start, "end": end, "as_of": as_of}
+        require_aligned(**spans, **dates, event=event, censored=censored, **amounts)
+        dated = any(each is not None for each in (*dates.values(), dayfirst))
+        if dated == (time is not None):
+            raise InputError("Give either time=, or dates as start= and end= with their options.")
+        if dated:
+            spans["time"], no_end = ages(start, end, as_of, dayfirst)
+            unit = unit or "days"
+        unit, (time, entry, cutoff, step) = in_one_unit(unit, **spans, resolution=resolution)
+        step, values = checked_step(step), times("time", time, if_zero=None)
+        status = statuses(event, censored, failure_code, len(values))
+        if dated:
+            status = np.where(no_end, Status.RIGHT, Status.FAILED) if status is None else status
+            refuse(
+                no_end & (status < Status.CENSORED),
+                lambda i: "the unit is flagged as failed, but has no end. Fill in the date.",
+            )
+        lower, upper = ends_of_times(values, status, step)
+        rows = checked_rows(lower, upper, entry, cutoff, counts, weights, removed, step)
+        self._hold(rows, unit, step, weights is not None)
 
     @classmethod
     def intervals(
@@ -98,6 +126,11 @@ class Sample:
         counts: ArrayLike | None = None,
         unit: str | None = None,
         resolution: Any = None,
+        weights: ArrayLike | None = None,
+        removed: ArrayLike | None = None,
+        event: ArrayLike | None = None,
+        censored: ArrayLike | None = None,
+        failure_code: Any = None,
     ) -> Self:
         """Return a sample of values known to lie in ``(lower, upper]``.
 
@@ -106,8 +139,11 @@ class Sample:
         lower, upper : array_like
             A `lower` that is 0 or missing is left censoring, an `upper` that is inf or missing
             is right censoring, and equal ends are an exact value.
-        entry, cutoff, counts, unit : optional
-            As for `Sample`.
+        entry, cutoff, counts, unit, weights, removed : optional
+            As for `Sample`. Units are removed at the upper end.
+        event, censored, failure_code : optional
+            As for `Sample`. A unit that did not fail was running at the later of its ends.
+            "left", "interval", "right" and "exact" mean what they say.
         resolution : float, optional
             The step to which the exact values were rounded; the ends of intervals are kept.
 
@@ -117,24 +153,14 @@ class Sample:
         Sample of 4: 1 failed, 1 right-censored, 1 left-censored, 1 interval-censored
         """
         ends = {"lower": lower, "upper": upper, "entry": entry, "cutoff": cutoff}
-        require_aligned(**ends, counts=counts)
+        amounts = {"counts": counts, "weights": weights, "removed": removed}
+        require_aligned(**ends, event=event, censored=censored, **amounts)
         unit, (lower, upper, entry, cutoff, step) = in_one_unit(unit, **ends, resolution=resolution)
-        step = checked_step(step)
-        low = column("lower", lower)
-        high = column("upper", upper, len(low))
-        low, high = np.where(np.isnan(low), 0.0, low), np.where(np.isnan(high), np.inf, high)
-        refuse(
-            (low < 0) | np.isinf(low),
-            lambda i: f"lower is {low[i]:g}. Give a finite time, or 0 for left censoring.",
-        )
-        if step is None:
-            refuse(high == 0, lambda i: f"upper is zero, but must be positive. {_IF_ZERO}")
-        refuse(low > high, lambda i: f"lower ({low[i]:g}) exceeds upper ({high[i]:g}). Swap them.")
-        refuse(
-            (low == 0) & np.isinf(high),
-            lambda i: "both ends are open, so the row says nothing. Give an end or drop the row.",
-        )
-        return cls._of(_rows(low, high, entry, cutoff, counts, step), unit, step)
+        step, low = checked_step(step), column("lower", lower)
+        status = statuses(event, censored, failure_code, len(low))
+        low, high = ends_of_intervals(low, column("upper", upper, len(low)), status, step)
+        rows = checked_rows(low, high, entry, cutoff, counts, weights, removed, step)
+        return cls._of(rows, unit, step, weights is not None)
 
     @classmethod
     def progressive(
@@ -144,6 +170,7 @@ class Sample:
         *,
         unit: str | None = None,
         resolution: Any = None,
+        weights: ArrayLike | None = None,
     ) -> Self:
         """Return a progressively type II censored sample.
 
@@ -153,19 +180,17 @@ class Sample:
             The failure times, in increasing order.
         removed : array_like of int
             The number of running units withdrawn at each failure.
-        unit, resolution : optional
-            As for `Sample`.
+        unit, resolution, weights : optional
+            As for `Sample`. A weight applies to a failure and to the units removed at it.
 
         Examples
         --------
         >>> bb.Sample.progressive([0.2, 0.8, 1.0], removed=[0, 2, 3])
         Sample of 8: 3 failed, 5 right-censored
         """
-        require_aligned(failures=failures, removed=removed)
+        require_aligned(failures=failures, removed=removed, weights=weights)
         unit, (failures, step) = in_one_unit(unit, failures=failures, resolution=resolution)
-        step = checked_step(step)
-        time = times("failures", failures, if_zero=None if step else _IF_ZERO)
-        withdrawn = whole_numbers("removed", removed, len(time))
+        step, time = checked_step(step), times("failures", failures, if_zero=None)
         refuse(
             np.diff(time, prepend=0) < 0,
             lambda i: (
@@ -173,42 +198,67 @@ class Sample:
                 "keeping each with its number removed."
             ),
         )
-        # Units withdrawn at a recorded 0 say nothing.
-        running = Rows.of(time, np.inf, count=withdrawn)[(withdrawn > 0) & (time > 0)]
-        return cls._of(Rows.joined(Rows.of(time, time), running), unit, step)
+        ends, withdrawn = ends_of_times(time, None, step), column("removed", removed, len(time))
+        rows = checked_rows(*ends, weights=weights, removed=withdrawn, step=step)
+        return cls._of(rows, unit, step, weights is not None)
 
     @classmethod
-    def _of(cls, rows: Rows, unit: str | None = None, resolution: float | None = None) -> Self:
+    def _of(
+        cls,
+        rows: Rows,
+        unit: str | None = None,
+        resolution: float | None = None,
+        weighted: bool = False,
+    ) -> Self:
         sample = cls.__new__(cls)
-        sample._hold(rows, unit, resolution)
+        sample._hold(rows, unit, resolution, weighted)
         return sample
 
-    def _hold(self, recorded: Rows, unit: str | None, resolution: float | None) -> None:
-        """Keep the rows as they were recorded, and as the likelihood sees them."""
-        self.unit, self.resolution = unit, resolution
-        self._grid = Grid.of(recorded, resolution) if resolution else None
-        self._recorded = recorded
-        self._rows = self._grid.widened(recorded) if self._grid else recorded
+    def _hold(self, rows: Rows, unit: str | None, resolution: float | None, weighted: bool) -> None:
+        """Keep the rows as given; as recorded, of the units that were watched; and as fitted."""
+        self.unit, self.resolution, self._weighted = unit, resolution, weighted or not rows.whole
+        self._grid = Grid.of(rows, resolution) if resolution else None
+        self._given = self._recorded = rows
+        if (unwatched := rows.unwatched).any():
+            # Each keeps its place, as a copy of another row that counts for nothing.
+            other = np.argmax(~unwatched & (rows.count > 0))
+            self._recorded = rows[np.where(unwatched, other, np.arange(len(rows)))].only(~unwatched)
+        self._rows = self._grid.widened(self._recorded) if self._grid else self._recorded
 
     @property
     def time(self) -> Column:
         """One time a row: the recorded value, the time of censoring, or an interval's middle."""
-        return self._recorded.time
+        return self._given.time
 
     @property
     def event(self) -> NDArray[np.bool_]:
         """Whether each row is known to have failed, that is, is not right-censored."""
-        return ~self._rows.right_censored
+        return ~self._given.right_censored
 
     @property
-    def counts(self) -> NDArray[np.int64]:
-        """The number of units that each row stands for."""
-        return self._rows.count.astype(np.int64)
+    def counts(self) -> NDArray[Any]:
+        """The number of units that each row stands for; floats if weights are not whole."""
+        return self._given.count.astype(np.int64 if self._given.whole else float)
 
     @property
-    def n(self) -> int:
-        """The number of units; ``len`` gives the number of rows."""
+    def n(self) -> Any:
+        """The number of units, or the sum of the weights; ``len`` gives the number of rows."""
+        return self._given.total()
+
+    @property
+    def _size(self) -> Any:
+        """The n of formulas, which leaves out survivors at 0."""
         return self._rows.total()
+
+    @property
+    def _doubt(self) -> str | None:
+        if not self._weighted:
+            return None
+        return (
+            "Weights count as frequencies: standard errors, intervals, tests and posteriors are "
+            f"those of a sample of {self._size:.6g}. If they are shares or survey weights, scale "
+            "them to sum to the number of units that were observed."
+        )
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -216,11 +266,11 @@ class Sample:
     def to_frame(self) -> pd.DataFrame:
         """Return the rows as a table, with the columns that `intervals` takes.
 
-        A rounded failure appears as its interval.
+        A rounded failure appears as its interval. Counts that are not whole appear as weights.
         """
-        rows = self._rows
+        rows = self._grid.widened(self._given) if self._grid else self._given
         ends = {name: getattr(rows, name) for name in ("lower", "upper", "entry", "cutoff")}
-        return pd.DataFrame({**ends, "counts": self.counts})
+        return pd.DataFrame({**ends, "counts" if rows.whole else "weights": self.counts})
 
     def plot(self, kind: str | None = None, ax: Any = None) -> Any:
         """Take a first look at the data. Every plot allows for censoring and truncation.
@@ -248,60 +298,27 @@ class Sample:
         return notebook_html(repr(self), self.to_frame().to_html(border=0, max_rows=10))
 
     def __repr__(self) -> str:
-        rows = self._recorded
+        rows = self._given
         censored = {
             "right-censored": rows.right_censored,
-            "left-censored": rows.left_censored & ~rows.exact,
+            "left-censored": rows.left_censored & ~rows.exact & ~rows.unwatched,
             "interval-censored": rows.interval_censored,
         }
         truncated = {"entered late": rows.late, "with a cutoff": rows.cut_off}
-        parts = [f"{rows.total(rows.exact)} failed"]
+        parts = [f"{_amount(rows.total(rows.exact))} failed"]
         parts += _tally(rows, censored) or ["0 censored"]
         unit = f", in {self.unit}" if self.unit else ""
         step = f", rounded to {self.resolution:g}" if self.resolution else ""
-        return f"Sample of {self.n}{unit}{step}: {', '.join(parts + _tally(rows, truncated))}"
+        return (
+            f"Sample of {_amount(self.n)}{unit}{step}: {', '.join(parts + _tally(rows, truncated))}"
+        )
+
+
+def _amount(units: float) -> str:
+    return f"{units:.0f}" if isinstance(units, int) or units >= 1e5 else f"{units:.6g}"
 
 
 def _tally(rows: Rows, kinds: dict[str, Array]) -> list[str]:
-    return [f"{rows.total(where)} {kind}" for kind, where in kinds.items() if rows.total(where)]
-
-
-def _rows(
-    lower: Column, upper: Column, entry: Any, cutoff: Any, counts: Any, step: float | None
-) -> Rows:
-    length = len(lower)
-    start = column("entry", 0.0 if entry is None else entry, length)
-    end = column("cutoff", np.inf if cutoff is None else cutoff, length)
-    count = whole_numbers("counts", 1 if counts is None else counts, length)
-    if not count.any():
-        raise InputError("Every count is zero. Give at least one unit.")
-    refuse(
-        ~(np.isfinite(start) & (start >= 0)),
-        lambda i: f"entry is {start[i]:g}. Give an age, or 0 for a unit watched from new.",
-    )
-    refuse(
-        ~(end > start),
-        lambda i: f"cutoff is {end[i]:g}, but must exceed entry ({start[i]:g}); inf means none.",
-    )
-    rows = Rows.of(lower, upper, start, end, count)
-    refuse(
-        rows.right_censored & (lower == 0),
-        lambda i: "the unit is still running at 0, which says nothing. Drop the row.",
-    )
-    # A rounded value need only have some of its interval within the window.
-    slack = np.where(rows.exact, (step or 0.0) / 2 * (1 - 1e-9), 0.0)
-    refuse(
-        (upper + slack <= start) | ((lower > 0) & (lower + slack < start)),
-        lambda i: (
-            f"the unit enters at {start[i]:g}, yet its time is {lower[i] or upper[i]:g}. "
-            "Both are ages from the same origin, and entry comes first."
-        ),
-    )
-    refuse(
-        np.where(rows.right_censored, lower >= end, upper - slack > end),
-        lambda i: (
-            f"the value lies beyond the cutoff ({end[i]:g}), where it could not have been "
-            "recorded. A unit still running at the end of a study is censored and needs no cutoff."
-        ),
-    )
-    return rows
+    return [
+        f"{_amount(rows.total(where))} {kind}" for kind, where in kinds.items() if rows.total(where)
+    ]

@@ -38,11 +38,12 @@ def doubt_about_ties(data: Data) -> str | None:
         return None
     rows = data._rows
     failed = rows.exact & (rows.count > 0)
-    times, n = rows.lower[failed], rows.count[failed].sum()
+    units = np.ones(failed.sum()) if data._weighted else rows.count[failed]  # a weight is no tie
+    times, n = rows.lower[failed], units.sum()
     values = np.unique(times)
     if len(values) < 2 or n - len(values) < _FEWEST_REPEATS:
         return None
-    counts = np.bincount(np.searchsorted(values, times), rows.count[failed])
+    counts = np.bincount(np.searchsorted(values, times), units)
     heaviness = np.sqrt(n) * (counts * (counts - 1)).sum() / (n * (n - 1))
     if heaviness < _HEAVY_ON_A_GRID:
         return None
@@ -54,8 +55,8 @@ def doubt_about_ties(data: Data) -> str | None:
     advice = f"resolution={step:.10g}" if step else "their step as resolution="
     return (
         f"The {n:.0f} failures take only {len(values)} different values. Taken as exact, such ties "
-        f"can bias a fit, and make tests reject a true law. If they were rounded, give bb.Sample "
-        f"{advice}; if they are times of inspection, use bb.Sample.intervals."
+        f"can bias a fit, and make tests reject a true law. If they were rounded, give the data "
+        f"{advice}; if they are times of inspection, give the ends of their intervals."
     )
 
 
