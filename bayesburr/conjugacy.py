@@ -66,6 +66,7 @@ def require_pivot(family: Family, data: Data, free: list[str], purpose: str) -> 
             "free parameter: 'burrx' with lam fixed, or 'burr12' with c and scale fixed."
         )
     rows = data._rows
+    rows.require_whole(purpose)
     withdrawn = rows.time[~rows.exact & (rows.count > 0)]
     at_failures = np.isin(withdrawn, rows.time[rows.exact]).all()
     truncated = (

@@ -29,7 +29,7 @@ _FITTERS: dict[str, Callable[..., Any]] = {
 }
 TAKE_PRIORS = ("bayes", "map")
 _ABOUT_THE_DATA = {"event", "event_observed", "censored", "entry", "cutoff", "counts", "weights"}
-_ABOUT_THE_DATA |= {"resolution"}
+_ABOUT_THE_DATA |= {"resolution", "removed", "failure_code", "as_of"}
 _HABITS = {"random_seed": "seed", "random_state": "seed", "rng": "seed", "how": "method"}
 _OWN = ["method", "fixed", "priors", "seed", "progressbar", "draws", "tune", "chains"]
 
@@ -104,6 +104,8 @@ def fit(
             raise InputError("No estimate from rounded values is exactly unbiased. Use 'mle'.")
         if isinstance(law, Rival):
             law.start_from_scipy(data._rows, held)
+        if method in TAKE_PRIORS and isinstance(data, Sample) and data._weighted and data.n < 2:
+            warn(f"These weights are too light to move a prior. {data._doubt}")
         result = fit_task(task(data))
         _note_rounding([(result, data)])
         return result

@@ -37,12 +37,13 @@ class Battery:
         self._data = data
         self._grid = data._grid if isinstance(data, Sample) else None
         self.coarse = isinstance(data, Sample) and bool(
-            self._grid or not data._rows.right_censored_at_most
+            self._grid or not (data._rows.right_censored_at_most and data._rows.whole)
         )
         self._complete = isinstance(data, Sample) and data._rows.complete and not self.coarse
         if bins is not None and not self._complete:
             raise InputError(
-                "Pearson's chi-square needs a complete sample of exact values. Leave out bins."
+                "Pearson's chi-square needs a complete sample of exact values, in whole units. "
+                "Leave out bins."
             )
         self._edges = None
         if np.ndim(bins):
@@ -52,7 +53,7 @@ class Battery:
                 raise InputError(f"bins must be a number of cells or rising edges, got {bins!r}.")
             self.cells = len(self._edges) + 1
         elif bins is None:
-            self.cells = int(min(2 * data.n**0.4, data.n / 5, 100))
+            self.cells = int(min(2 * data._size**0.4, data._size / 5, 100))
         else:
             self.cells = whole_number("bins", bins, 2)
 
@@ -74,7 +75,7 @@ class Battery:
             return statistics.spread_distances(self._to_the_last_whole_cell(batch), under)
         steps = statistics.residuals(self._data, batch, under)
         found = statistics.distances(steps)
-        if self._complete and self._data.n > 2:
+        if self._complete and self._data._size > 2:
             found |= statistics.corrected(steps)
         if self._complete and self.cells > 1:
             if self._edges is None:
@@ -121,7 +122,7 @@ def _plain(fit: PointFit, battery: Battery) -> dict[str, Line]:
     free = len(fit._task.free)
     if isinstance(fit.data, Records) or not (battery.coarse or fit._task.rows.right_censored.any()):
         ks, basis = lines["KS"][0], "ignores the fitting, so too large" if free else "exact"
-        lines["KS"] = (ks, stats.kstwo.sf(ks, fit.data.n), basis)
+        lines["KS"] = (ks, stats.kstwo.sf(ks, fit.data._size), basis)
     if "chi2" in lines and (df := battery.cells - 1 - free) > 0:
         basis = f"chi-square on {df} df" + ", approximate" * bool(free)
         lines["chi2"] = (lines["chi2"][0], special.chdtrc(df, lines["chi2"][0]), basis)

@@ -34,7 +34,16 @@ def residuals(data: Data, batch: Rows, under: Under) -> Steps:
         distances = data.k * under(lambda law, x: distance_of(law, x, kind), own.lower)
         return Steps(np.diff(distances, axis=1, prepend=0.0), True, own.count > 0)
 
-    return Steps(residual(_level(under), batch, batch.lower), batch.exact, batch.count)
+    return Steps(_residuals(batch, under, batch.lower), batch.exact, batch.count)
+
+
+def _residuals(batch: Rows, under: Under, x: Array) -> Array:
+    """A value at its entry would make A^2 infinite, so it goes halfway to the least other one."""
+    found = residual(_level(under), batch, x)
+    if not (at_entry := batch.exact & (batch.lower == batch.entry)).any():
+        return found
+    others = (x > batch.entry) & (found > 0) & (batch.count > 0)
+    return np.where(at_entry, found.min(axis=-1, where=others, initial=1, keepdims=True) / 2, found)
 
 
 def _level(under: Under) -> Callable[[Array], Array]:
@@ -81,8 +90,8 @@ def spread_distances(batch: Rows, under: Under) -> dict[str, Array]:
     over that. Under the true law their average is uniform, whatever the inspections (Czado,
     Gneiting and Held, 2009). For exact values these are the textbook statistics.
     """
-    low, high = (-np.expm1(-residual(_level(under), batch, x)) for x in (batch.lower, batch.upper))
-    low = np.where((batch.lower <= batch.entry) | (batch.count == 0), 0.0, low)
+    low, high = (-np.expm1(-_residuals(batch, under, x)) for x in (batch.lower, batch.upper))
+    low = np.where(((batch.lower <= batch.entry) & ~batch.exact) | (batch.count == 0), 0.0, low)
     high = np.where((batch.upper >= batch.cutoff) | (batch.count == 0), 1.0, high)
     n = batch.count.sum(axis=1)
     knots, before, after = _excess(low, np.maximum(high, low), batch.count / n[:, None])

@@ -38,7 +38,8 @@ def leave_one_out(rows: Rows, family: Family, draws: Parameters) -> Loo:
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         some = rows[start : start + _ROWS_AT_ONCE]
         loglik = (pointwise(some, family, draws) / some.count).T
-        log_weights, shapes = smoothed_weights(-loglik)
+        # A row that weighs less than a unit is left out whole.
+        log_weights, shapes = smoothed_weights(-loglik * np.minimum(some.count, 1.0)[:, None])
         fitted = logsumexp(loglik, axis=1) - np.log(loglik.shape[1])
         parts.append([logsumexp(loglik + log_weights, axis=1), fitted, shapes])
     left_out, fitted, shapes = np.concatenate(parts, axis=1)

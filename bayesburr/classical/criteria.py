@@ -35,6 +35,7 @@ def check_data(task: Task) -> None:
     if isinstance(task.data, Records):
         raise InputError(f"{name} assumes an independent sample, which records are not. {advice}")
     rows = task.data._recorded
+    rows.require_whole(name, f"{advice} ")
     if not rows.right_censored_at_most or rows.late.any() or rows.cut_off.any():
         raise InputError(
             f"{name} takes complete or right-censored samples, with no left or interval "

@@ -103,18 +103,19 @@ class PointFit(Fit):
     @property
     def aicc(self) -> float:
         """AIC corrected for small samples; inf with too few units for the correction."""
-        spare = self.data.n - len(self._task.free) - 1
-        return self._penalised(2 * self.data.n / spare) if spare > 0 else np.inf
+        spare = self.data._size - len(self._task.free) - 1
+        return self._penalised(2 * self.data._size / spare) if spare > 0 else np.inf
 
     @property
     def bic(self) -> float:
         """Schwarz's Bayesian information criterion, with n the number of units."""
-        return self._penalised(np.log(self.data.n))
+        return self._penalised(np.log(self.data._size)) if self.data._size >= 1 else np.nan
 
     @property
     def hqc(self) -> float:
         """The Hannan-Quinn criterion; nan for a single unit."""
-        return self._penalised(2 * np.log(np.log(self.data.n))) if self.data.n > 1 else np.nan
+        size = self.data._size
+        return self._penalised(2 * np.log(np.log(size))) if size > 1 else np.nan
 
     @property
     def _criteria(self) -> dict[str, float]:

@@ -153,7 +153,7 @@ def information(task: Task, values: Parameters, kind: str) -> Array:
         _, hessian = derivatives(loglik, origin, loglik(origin, None), None, step)
         return -hessian[0] / np.outer(sizes, sizes)
 
-    n = data.n
+    n = data._size
     if isinstance(data, Records) and data.times is None:
         k, reach = data.k, (n + 10 * np.sqrt(n) + 40) / data.k
         return expected_information(

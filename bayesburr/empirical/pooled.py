@@ -74,7 +74,13 @@ class PooledFit(Displayed):
         for fit in self._fits.values():
             events, exposure = statistics(fit._family, fit.data, fit._gamma.others)
             shrunken = fit.summary(prob).loc[fit._gamma.name]
-            rows.append({"events": int(events), "alone": events / exposure, **shrunken})
+            rows.append(
+                {
+                    "events": fit.data._rows.total(fit.data._rows.exact),
+                    "alone": events / exposure,
+                    **shrunken,
+                }
+            )
         return pd.DataFrame(rows, index=pd.Index(list(self._fits), name="group"))
 
     @property

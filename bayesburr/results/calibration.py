@@ -34,8 +34,8 @@ def calibrated(task: Task, target: Target, prob: float, refits: int, survivor: b
     if not task.free:
         return ThroughOneLaw(target, prob, "known parameters", law, GammaDistance(target.steps))
     counted = data.kind == target.kind if isinstance(data, Records) else data._rows.complete
-    if counted and _only_a_multiplier_is_free(task, target, law):
-        pivot = BetaPrimeDistance(target.steps, data.n, data.n)
+    if counted and data._rows.whole and _only_a_multiplier_is_free(task, target, law):
+        pivot = BetaPrimeDistance(target.steps, data._size, data._size)
         return ThroughOneLaw(target, prob, "exact pivot", law, pivot)
     distances = _BootstrapDistance(task, data, law, target, refits, survivor)
     return ThroughOneLaw(target, prob, distances.basis, law, distances)

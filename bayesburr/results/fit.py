@@ -56,7 +56,7 @@ class Fit(Displayed):
         self._task, self._family = task, task.family
         self.data, self.family, self.method = task.data, task.family.name, task.method
         self.fixed = dict(task.fixed)
-        doubt = task.data._doubt if isinstance(task.data, Records) else None
+        doubt = task.data._doubt
         self.notes = (doubt, *notes) if doubt else notes
         if hidden := truncation_note(task.data):
             self.notes += (hidden,)
