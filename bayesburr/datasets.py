@@ -35,6 +35,12 @@ def _path(name: str) -> Path:
     return _FOLDER / f"{_entry(name).name}.csv"
 
 
+def _roles(name: str) -> dict[str, str]:
+    """The columns of a data set, as arguments of `read`."""
+    entry = _entry(name)
+    return {role: entry[role] for role in ("time", "event") if entry[role]}
+
+
 def names() -> list[str]:
     """Return the names of the shipped data sets.
 

@@ -1,7 +1,9 @@
 """The ``bayesburr`` command."""
 
+import ast
 import os
 import re
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,7 +13,11 @@ from bayesburr.errors import BayesBurrError, BayesBurrWarning
 from bayesburr.text import printable
 
 _OPTIONS = [*COLUMNS, "sheet", "sep", "decimal", "encoding", "layout", "skip", "method", "fixed"]
-_KEYWORD = re.compile(rf"(?<= )({'|'.join(_OPTIONS)})=(?=(['\d])?)")
+_OPTIONS += ["failure_code", "resolution", "unit", "as_of", "dayfirst", "ignore"]
+_KEYWORD = re.compile(rf"(?<![^ ])({'|'.join(_OPTIONS)})=(?=(['\"\d])?)")
+_LIST = re.compile(r"(ignore|skip)=(\[.*?\])(?=\.)")
+_SWITCHES = {"event=False": "--all-failed", "drop_missing=True": "--drop-missing"}
+_SWITCHES |= {"dayfirst=True": "--dayfirst", "dayfirst=False": "--no-dayfirst"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -43,7 +49,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _say(message: str) -> None:
     """Tell the user, with Python's keywords spelt as the shell's options."""
-    message = message.replace("event=False", "--all-failed")
-    message = message.replace("drop_missing=True", "--drop-missing")
-    message = _KEYWORD.sub(lambda match: f"--{match[1]}{' ' * bool(match[2])}", message)
+    for keyword, switch in _SWITCHES.items():
+        message = message.replace(keyword, switch)
+    message = _LIST.sub(_listed, message)
+    message = _KEYWORD.sub(lambda m: f"--{m[1].replace('_', '-')}{' ' * bool(m[2])}", message)
     print(f"bayesburr: {printable(message)}", file=sys.stderr)
+
+
+def _listed(match: re.Match[str]) -> str:
+    try:
+        return f"--{match[1]} {shlex.quote(','.join(map(str, ast.literal_eval(match[2]))))}"
+    except (SyntaxError, ValueError):  # a file's own text
+        return match[0]

@@ -11,9 +11,13 @@ COLUMNS = {
     "censored": "1, true or yes for a unit still running",
     "lower": "the lower ends of intervals",
     "upper": "the upper ends of intervals",
-    "entry": "the ages at which units came under observation",
-    "cutoff": "the ages beyond which units would not have been recorded",
+    "entry": "the ages at which units came under observation, or one age for all",
+    "cutoff": "the ages beyond which units would not have been recorded, or one age for all",
     "counts": "the number of units in each row",
+    "weights": "frequencies that need not be whole, such as shares",
+    "removed": "the number of running units withdrawn at each row's time",
+    "start": "the dates on which units were put into service",
+    "end": "the dates on which they failed; empty for a unit still running",
     "group": "labels of groups, fitted one by one or, with --method eb, pooled",
 }
 _DATA = "a file (CSV, TSV, xlsx or pasted numbers), - for standard input, or a shipped data set"
@@ -44,6 +48,13 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
+def _column_or_number(text: str) -> str | float:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="bayesburr", description="Bayesian modelling of lifetimes with the Burr family."
@@ -66,6 +77,7 @@ def parser() -> argparse.ArgumentParser:
         "fit one family and print its summary",
         "bearings --family burrx --plot bearings.png",
         "lives.csv --time hours --event failed --family burr12 --method mle",
+        "fleet.csv --start installed --end removed --as-of 2024-06-30 --unit years",
         "lives.xlsx --time hours --censored running --report fit.html --save fit.nc",
     )
     _add_data(fit, list(COLUMNS))
@@ -143,6 +155,7 @@ def _add_records(command: argparse.ArgumentParser) -> None:
     add("--steps", type=int, default=3, help="how many records ahead (default 3)")
     add("--prob", type=float, default=0.95, help="the intervals' probability (default 0.95)")
     add("--calibrate", action="store_true", help="give intervals their frequentist coverage")
+    add("--unit", help="labels results")
     _add_form(command)
 
 
@@ -150,7 +163,14 @@ def _add_data(command: argparse.ArgumentParser, roles: list[str]) -> None:
     command.add_argument("data", help=_DATA)
     columns = command.add_argument_group("columns of a file, by name or by letter")
     for role in roles:
-        columns.add_argument(f"--{role}", metavar="COLUMN", help=COLUMNS[role])
+        kind = _column_or_number if role in ("entry", "cutoff") else str
+        columns.add_argument(f"--{role}", type=kind, metavar="COLUMN", help=COLUMNS[role])
+    add = command.add_argument_group("what the values mean").add_argument
+    add("--failure-code", type=_names, metavar="CODES", help="the values of --event for a failure")
+    add("--resolution", type=float, metavar="STEP", help="the step to which failures were rounded")
+    add("--unit", help="labels results; dates become days, or hours, weeks, years, ...")
+    add("--as-of", metavar="DATE", help="the date up to which units with no end have run")
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="01/02/2024 is in February")
     _add_form(command)
 
 
@@ -163,6 +183,7 @@ def _add_form(command: argparse.ArgumentParser) -> None:
     add("--layout", choices=["list", "table"], help="what a block of numbers is")
     add("--skip", type=_whole_numbers, metavar="ROWS", help="rows to leave out, such as 2,40")
     add("--drop-missing", action="store_true", help="leave out rows that lack a value")
+    add("--ignore", action="append", metavar="COLUMNS", help="unused columns that do not matter")
     add("--all-failed", action="store_true", help="no column says which units failed")
 
 

@@ -1,17 +1,19 @@
 """The data that a command names."""
 
 from argparse import Namespace
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from bayesburr import datasets
-from bayesburr.cli.arguments import COLUMNS
 from bayesburr.errors import InputError, unknown
 from bayesburr.observations import Records
 from bayesburr.observations.records import representable
 from bayesburr.reading.opening import Form, open_table
-from bayesburr.reading.read import checked_roles, column_names, samples_of
+from bayesburr.reading.roles import COLUMNS, SETTINGS, Roles
+from bayesburr.reading.samples import samples_of
+
+_OWN_COLUMNS = ("time", "event", "censored", "lower", "start")
 
 
 def _source(name: str) -> Any:
@@ -25,22 +27,38 @@ def _source(name: str) -> Any:
 
 def _read(arguments: Namespace, *more_columns: str) -> list[Any]:
     """The data, then a sample for each of `more_columns`. Standard input can be read only once."""
-    given = {role: getattr(arguments, role, None) for role in COLUMNS}
-    if getattr(arguments, "all_failed", False):
-        if given["event"]:
+    offered = [role for role in (*COLUMNS, *SETTINGS) if hasattr(arguments, role)]
+    given = {role: getattr(arguments, role) for role in offered}
+    if arguments.all_failed:
+        if given.get("event"):
             raise InputError("Give --event or --all-failed, not both.")
         given["event"] = False
-    roles, source = checked_roles(given), _source(arguments.data)
-    if source is None:
-        if not (roles or more_columns):
+    if (source := _source(arguments.data)) is None:
+        if not more_columns and all(value is None for value in given.values()):
             return [datasets.load(arguments.data)]
         source = datasets._path(arguments.data)
+        if not any(given.get(role) is not None for role in _OWN_COLUMNS):
+            given |= datasets._roles(arguments.data)
+    roles = Roles(given, drop_missing=arguments.drop_missing, offered=offered)
     form = Form(**{field.name: getattr(arguments, field.name) for field in fields(Form)})
-    table = open_table(source, [*column_names(roles), *more_columns], form)
-    if more_columns and "time" not in roles:
+    table = open_table(source, [*roles.names(), *more_columns], form)
+    if more_columns and "time" not in roles.given:
         raise InputError("With --times, name the column of --values too.")
-    extras = [{"time": name, "event": False} for name in more_columns]
-    return [samples_of(table, each, arguments.drop_missing) for each in (roles, *extras)]
+    ignored = [name for text in arguments.ignore or () for name in _names(text, table.names)]
+    main = samples_of(table, replace(roles, ignore=[*ignored, *more_columns]))
+    extras = (replace(roles, given={"time": name}, ignore=True) for name in more_columns)
+    return [main, *(samples_of(table, each) for each in extras)]
+
+
+def _names(text: str, known: list[str]) -> list[str]:
+    """Names between commas, though a name may hold one."""
+    names: list[str] = []
+    for part in text.split(","):
+        if names and any(name.startswith(f"{names[-1]},{part}") for name in known):
+            names[-1] += f",{part}"
+        else:
+            names.append(part)
+    return names
 
 
 def data(arguments: Namespace) -> Any:
@@ -49,11 +67,12 @@ def data(arguments: Namespace) -> Any:
 
 def records(arguments: Namespace) -> Records:
     found, *times = _read(arguments, *filter(None, [arguments.times]))
-    if not isinstance(found, Records) and not found.event.all():
+    if not isinstance(found, Records) and not found._given.exact.all():
         raise InputError("Records need exact values, and some of these are censored.")
     values = found.values if isinstance(found, Records) else found.time
     falling = len(values) > 1 and representable(values, "lower").all()
     options = {"kind": arguments.kind or ("lower" if falling else "upper"), "k": arguments.k}
+    options["unit"] = found.unit
     if times:
         return Records(values, times=times[0].time, **options)
     if isinstance(found, Records):

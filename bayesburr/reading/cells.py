@@ -64,7 +64,10 @@ def separator_of(lines: list[str]) -> str:
         ]
         counted = sum(share > 0 for share in shares)
         # Tabs, semicolons and bars seldom occur by chance; commas and spaces do.
-        if separator in "\t;|" and counted >= max(len(lines) - 5, len(lines) / 2):
+        titles = next((i for i, row in enumerate(rows) if len(row) > 1), 0)
+        worded = not any(all(map(is_numeral, fields(line, SPACES))) for line in lines[:titles])
+        size = len(lines) - titles if worded and counted > 1 else len(lines)
+        if separator in "\t;|" and counted >= max(size - 5, size / 2):
             return np.inf, 0.0
         return float(counted), float(sum(shares))
 
@@ -74,6 +77,9 @@ def separator_of(lines: list[str]) -> str:
         # Words and numbers in a CSV file's own cells are no columns.
         rows = [fields(line, ",") for line in lines]
         best = "," if len({len(row) for row in rows if len(row) > 1}) == 1 < len(rows[0]) else best
+    last = fields(lines[-1], SPACES)
+    if best == SPACES and len(last) > 1 and all(cell.endswith(",") for cell in last[:-1]):
+        best = ","
     # A title or note may hold a separator and a number, above one column.
     alone = sum(len(fields(line, best)) == 1 and is_numeral(line.strip()) for line in lines)
     if merit(best)[0] == 0 or (merit(best)[0] < alone / 2 and best == SPACES and len(lines) > 3):
@@ -95,9 +101,23 @@ def _one_column(lines: list[str], separator: str) -> bool:
     header = fields(lines[first - 1], separator) if first else []
     if len(header) == max(widths) > 1 and (separator == "," or len(widths) == 1):
         return False
+    if (
+        separator == SPACES
+        and widths == {2}
+        and len(rows) > 2
+        and [row[0] for row in rows] == _counting(len(rows))
+    ):
+        raise InputError(
+            f"{lines[first].strip()!r} may be a row's number and a value, or one number. Say "
+            "sep='space' for the first, or name the decimal mark with decimal= for the second."
+        )
     padded = any(re.match(r"0\d", field) for row in rows for field in row[1:])
     narrow = max(widths) <= 2 or any(len(row[0]) < 3 for row in rows)
     return padded or (narrow and (bool(header) or len(widths) > 1))
+
+
+def _counting(length: int) -> list[str]:
+    return [str(i + 1) for i in range(length)]
 
 
 def text_grid(text: str, separator: str) -> Grid:

@@ -1,6 +1,7 @@
 """Numbers as they are written: decimal points or commas, with or without thousands marks."""
 
 import re
+import string
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,12 +12,22 @@ from bayesburr.observations.columns import refuse
 from bayesburr.observations.rows import Column
 
 MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "<na>", "-", ".", "?"}
+# Minitab's star, JMP's dot, dashes, and the lettered dots of SAS and Stata.
+MISSING |= {"*", "\u2022", "\u00b7", "--", "\u2013", "\u2014"}
+MISSING |= {f".{letter}" for letter in string.ascii_lowercase + "_"}
+SIGNS = frozenset("<>\u2264\u2265")
 _LONGEST_MISSING = max(map(len, MISSING))
 _GAPS = " '\u2019\u00a0\u202f\u2009"  # each may stand between thousands
 _OTHER = {".": ",", ",": "."}
 _CLOCK = r"\d:\d\d|\d[-/]\d\d?[-/]\d"
-_IF_A_DATE = "Dates and durations must first be turned into plain numbers, such as hours."
-_IF_A_LIMIT = "A value below a limit needs columns for lower= and upper=."
+_IF_A_DATE = (
+    "Dates and durations need other forms: name columns of dates with start= and end=, and write "
+    "a duration as a plain number, such as of hours."
+)
+_IF_A_LIMIT = (
+    "Correct it: a unit that had not failed by 123 is written 123+, and a value below a limit "
+    "<0.5. If the row is a note and no unit, leave it out with skip=."
+)
 
 
 def _pattern(decimal: str) -> re.Pattern[str]:
@@ -24,18 +35,24 @@ def _pattern(decimal: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{mark}{_GAPS}]\d{{3}})+"
     lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if decimal == "." else ""
     digits = rf"(?:\d+|{grouped}{lakhs})(?:{point}\d*)?|{point}\d+"
-    return re.compile(rf"[-+\u2212]?(?:(?:{digits})(?:e[-+]?\d+)?|inf(?:inity)?)", re.I | re.A)
+    return re.compile(
+        rf"[-+\u2212]?(?:(?:{digits})(?:e[-+]?\d+)?|inf(?:inity)?|\u221e)", re.I | re.A
+    )
 
 
 _NUMERAL = {decimal: _pattern(decimal) for decimal in _OTHER}
 _AS_PYTHON = {
-    decimal: str.maketrans({**dict.fromkeys(other + _GAPS), decimal: ".", "\u2212": "-"})
+    decimal: str.maketrans(
+        {**dict.fromkeys(other + _GAPS), decimal: ".", "\u2212": "-", "\u221e": "inf"}
+    )
     for decimal, other in _OTHER.items()
 }
 
 
 def unflagged(cell: str) -> str:
-    """The cell without the plus sign that marks a censored time, as in ``123+``."""
+    """The cell without the mark of a censored value, as in ``123+`` and ``<0.5``."""
+    if cell[:1] in SIGNS:
+        return cell[1:].removeprefix("=").lstrip() or cell
     return cell[:-1].rstrip() if len(cell) > 1 and cell[-1] == "+" else cell
 
 
@@ -46,6 +63,11 @@ def readings(cell: str) -> set[str]:
 
 def is_numeral(cell: Any) -> bool:
     return bool(readings(unflagged(cell))) if isinstance(cell, str) else True
+
+
+def starts_a_number(cell: Any) -> bool:
+    """Whether a cell is a number, or begins as one does: a date, a band, a number with a unit."""
+    return is_numeral(cell) or cell[:1].isdigit()
 
 
 def is_missing(cell: Any) -> bool:
@@ -91,8 +113,8 @@ def parse(
     refuse(
         ~(fits["."] | fits[","]),
         lambda i: (
-            f"{name} is {cells[i][:60]!r}, not a number. Correct it, or leave the row out with "
-            f"skip=. {_IF_A_DATE if re.search(_CLOCK, cells[i]) else _IF_A_LIMIT}"
+            f"{name} is {cells[i][:60]!r}, not a number. "
+            f"{_IF_A_DATE if re.search(_CLOCK, cells[i]) else _IF_A_LIMIT}"
         ),
     )
     if decimal is None and fits["."].all() and fits[","].all():

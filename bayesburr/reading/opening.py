@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from bayesburr.checks import whole_number
 from bayesburr.errors import InputError, unknown
-from bayesburr.reading import cells
+from bayesburr.observations.dates import is_date
+from bayesburr.reading import cells, lines
 from bayesburr.reading.numerals import is_numeral
 from bayesburr.reading.pasted import as_list
 from bayesburr.reading.source import content_of, decoded
@@ -48,33 +50,62 @@ def open_table(source: Any, wanted: Sequence[Any], form: Form) -> Table:
         return table_of(workbook_grid(content, form.sheet), wanted, form.skip, form.decimal)
     if form.sheet is not None:
         raise InputError("sheet= is for xlsx workbooks, and this file is not one.")
-    text, code_page = decoded(content, form.encoding, [str(name) for name in wanted])
+    names = [str(name) for name in wanted]
+    text, code_page = decoded(content, form.encoding, names)
     if not text.strip():
         raise InputError("The file is empty. Check that it is the right one.")
     text, stated = cells.stated_separator(text)
     sep = form.sep or stated
+
+    def separator(head: list[str]) -> str:
+        found = sep or _between_names(head, wanted) or cells.separator_of(head)
+        return (
+            found
+            if sep or found not in (cells.NONE, cells.SPACES)
+            else _between_dates(head) or found
+        )
+
+    text = lines.without_rules(text)
+    if "#" in text:
+        text = lines.without_comments(_without_lines(text, form.skip), names, separator)
     kept = _without_lines(text, form.skip)
-    head = cells.head_of(kept)
+    if not (head := cells.head_of(kept)):
+        raise InputError("The file has no rows of data. Check that it is the right one.")
     # A list may stand under the name that was asked for.
     titled = [folded(line) for line in head[:1]] == list(map(folded, wanted))
     certain = form.layout == "list"
     possible = certain or not (form.layout or stated or (wanted and not titled))
-    if possible and (grid := as_list(kept, form.decimal, sep, certain)):
-        return Table([str(wanted[0]) if titled else "A"], grid, form.decimal)
+    if possible and (listed := as_list(kept, form.decimal, sep, certain)):
+        return Table([str(wanted[0]) if titled else "A"], listed, form.decimal)
     whole = len(head) > 1 and all(is_numeral(line.strip()) for line in head[1:])
-    if sep is None and form.decimal and whole and not wanted:
+    if sep is None and form.decimal and whole and (titled or not wanted):
         sep = cells.NONE
-    sep = sep or _between_names(head, wanted) or cells.separator_of(head)
-    table = table_of(cells.text_grid(text, sep), wanted, form.skip, form.decimal)
+    sep = separator(head)
+    grid = cells.text_grid(lines.with_row_names_named(text, sep), sep)
+    table = table_of(grid, wanted, form.skip, form.decimal)
     return replace(table, code_page=code_page)
 
 
 def _between_names(head: list[str], wanted: Sequence[Any]) -> str | None:
     """The separator that cuts some line into cells with all the wanted names."""
     names = set(map(folded, wanted))
+    if not names:
+        return None
+    # One name may well stand in a title, between commas or spaces.
+    for separator in "\t;|, " if len(names) > 1 else "\t;|":
+        for line, below in pairwise([*head, ""]):
+            row = set(map(folded, cells.fields(line, separator))) - {""}
+            holds = len(row) > 1 and names <= row
+            if holds and (len(cells.fields(below, separator)) > 1 or separator == ","):
+                return separator
+    return None
+
+
+def _between_dates(head: list[str]) -> str | None:
+    """The separator of a table whose only figures are dates."""
     for separator in "\t;|,":
-        rows = (set(map(folded, cells.fields(line, separator))) - {""} for line in head[:50])
-        if any(len(row) > 1 and names <= row for row in rows) and len(names) > 1:
+        rows = [cells.fields(line, separator) for line in head[-20:][1:]]
+        if rows and all(len(row) > 1 and any(map(is_date, row)) for row in rows):
             return separator
     return None
 

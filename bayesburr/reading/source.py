@@ -28,7 +28,7 @@ _OTHER_FORMATS = {
     b"PAR1": "a Parquet file",
     b"\x89HDF": "an HDF5 file, perhaps a saved result for bb.load",
 }
-_FULL_WIDTH_DIGITS = {ord(c) + 0xFEE0: c for c in "+.0123456789"}
+_FULL_WIDTH = {ord(c) + 0xFEE0: c for c in "+-./0123456789<>"}
 
 
 class Text(NamedTuple):
@@ -89,12 +89,15 @@ def decoded(content: bytes | str, encoding: str | None, names: Sequence[str]) ->
             if stated:
                 raise InputError(f"The file is not {stated}: {error}. Set encoding=.") from None
             found = _guessed(content.removeprefix(codecs.BOM_UTF8), names)
-    text = found.text.replace("\ufeff", "").rstrip("\x1a\0")
-    if re.search("[\uff0b-\uff19]", text):
-        text = text.translate(_FULL_WIDTH_DIGITS)
+    text = narrowed(found.text.replace("\ufeff", "").rstrip("\x1a\0"))
     if "\0" in text:
         raise InputError("This file is not text. Save the table as CSV or xlsx, or set encoding=.")
     return found._replace(text=text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def narrowed(text: str) -> str:
+    """The text with East Asian full-width digits and signs as plain ones."""
+    return text.translate(_FULL_WIDTH) if re.search("[\uff0b-\uff1e]", text) else text
 
 
 def _marked(content: bytes) -> str | None:

@@ -3,22 +3,35 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bayesburr.errors import InputError, unknown, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import RowError
+from bayesburr.observations.dates import is_date
+from bayesburr.observations.flags import flag_word
 from bayesburr.observations.rows import Column
 from bayesburr.reading import numerals
-from bayesburr.reading.cells import HEAD, SPACES, Grid
+from bayesburr.reading.alignment import aligned
+from bayesburr.reading.cells import HEAD, Grid
 
 _NEARLY_A_NUMBER = re.compile(r"[<>~=-]*\s*\d[\d.,\s]*\w{0,5}\W*")
 _SPOILED = re.compile(r"#\S+[!?]|(?:about|approx\.?|ca\.?|over|under) [\d.,]+", re.I)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|std|sd)\W*", re.I)
+_WIDTH = re.compile(r"\d+[sdn]")  # the second row of the USGS's RDB files
+_UNIT = re.compile(
+    r"\(\D[^,]*\)|\[\D[^,]*\]|%|\u00b0.?|deg ?[cfk]|[dmy]{2,4}([-/.][dmy]{2,4}){2}|"
+    r"(h|hr|hour|min|minute|sec|second|d|day|wk|week|month|yr?|year|cycle|rev|mile|unit)s?\.?|"
+    r"[kmcgnu\u00b5]?(s|m|g|n|pa|v|w|hz)|[kp]si|cfs|ft|in|mi|lbf?|pp[mb]|[\w\u00b5]{1,4}/\w{1,4}",
+    re.I,
+)
+_WORKSHEET_COLUMN = re.compile(r"C\d+(-[TD])?")  # above the names, in Minitab
+_MANY = 50  # distinct cells, from which a column is not one of codes
 _NAMES_A_TIME = re.compile(r"time|life|hour|day|year|cycle|mile|value|strength|age|^[txy]$", re.I)
 
 
@@ -42,13 +55,16 @@ class Table:
     decimal: str | None
     code_page: str | None = None  # if it was guessed
 
+    def places(self, name: Any) -> list[int]:
+        if not (found := [j for j, own in enumerate(self.names) if folded(own) == folded(name)]):
+            raise unknown("column", name, self.names)
+        return found
+
     def index(self, name: Any) -> int:
-        found = [j for j, own in enumerate(self.names) if folded(own) == folded(name)]
+        found = self.places(name)
         exact = [j for j in found if self.names[j] == name]
         if len(exact or found) > 1:
             raise InputError(f"Several columns are called {name!r}. Rename all but one.")
-        if not found:
-            raise unknown("column", name, self.names)
         return (exact or found)[0]
 
     def cells(self, column: int) -> Array:
@@ -62,6 +78,39 @@ class Table:
     def is_numeric(self, column: int) -> bool:
         head = self.head(column)
         return 2 * sum(map(numerals.is_numeral, head)) >= len(head) > 0
+
+    def is_dated(self, column: int) -> bool:
+        head = self.head(column)[:20]
+        return 2 * sum(is_date(c) and not numerals.is_numeral(c) for c in head) > len(head)
+
+    def counts_rows(self, column: int) -> bool:
+        """Whether a column goes up by one from row to row, as serial numbers and years do."""
+        numbers = self.only(np.s_[:HEAD]).loose_numbers(column)
+        return numbers is not None and bool((np.diff(numbers) == 1).all())
+
+    def words(self, column: int) -> set[str]:
+        """The distinct cells as flags, with "" for missing ones. Of very many, the first."""
+        cells = self.cells(column)
+        if len(distinct := pd.unique(cells[:HEAD])) <= _MANY:
+            distinct = pd.unique(cells)
+        words = {"" if numerals.is_missing(c) else flag_word(folded(c)) for c in distinct[:_MANY]}
+        return words | ({""} if len(distinct) > _MANY and "" in cells else set())
+
+    def loose_numbers(self, column: int) -> Column | None:
+        """A column's numbers as well as they can be guessed, to judge it by and not to use."""
+        if not (filled := self.head(column)) or not all(map(_is_amount, filled[:20])):
+            return None
+        with suppress(ValueError):
+            return self.cells(column).astype(float)
+        codes, distinct = pd.factorize(self.cells(column))
+        texts = pd.Series(distinct, dtype=str).str.rstrip("% ").str.replace(",", ".")
+        numbers = pd.to_numeric(texts, errors="coerce").to_numpy(float, na_value=np.nan)[codes]
+        return None if np.isnan(numbers).all() else numbers
+
+    def with_cells(self, column: int, own: Array) -> "Table":
+        cells = self.grid.cells.copy()
+        cells[:, column] = own
+        return replace(self, grid=self.grid._replace(cells=cells))
 
     def numbers(self, column: int, cells: Sequence[Any] | None = None) -> Column:
         others = [j for j in range(len(self.names))[:50] if j != column and self.is_numeric(j)]
@@ -88,6 +137,10 @@ class Table:
             raise InputError(f"Row {self.grid.rows[error.index]}: {error.problem}") from None
 
 
+def _is_amount(cell: Any) -> bool:
+    return numerals.is_numeral(cell) or numerals.is_numeral(cell.rstrip("% "))
+
+
 def table_of(
     grid: Grid, wanted: Sequence[Any], skip: Collection[int], decimal: str | None
 ) -> Table:
@@ -101,8 +154,12 @@ def table_of(
     if not len(table.grid.cells):
         raise InputError("The file has no rows of data. Check that it is the right one.")
     _mention_lost_rows(head[: max(at, 0) + 1], whole.grid.rows, bool(wanted))
-    header = head[at] if at >= 0 else [""] * grid.cells.shape[1]
-    header = _aligned(header, table) if at >= 0 else header
+    header = [""] * grid.cells.shape[1]
+    if at >= 0:
+        asked = set(map(folded, wanted))
+        last = max((j for j, name in enumerate(head[at]) if folded(name) in asked), default=-1)
+        table = _without_form_rows(table)
+        header = aligned(head[at], table.grid, last)
     names = [folded(n) if isinstance(n, float) else n or letter(j) for j, n in enumerate(header)]
     used = np.flatnonzero((table.grid.cells != "").any(axis=0) | (np.array(header, object) != ""))
     _refuse_summary_rows(table)
@@ -134,6 +191,8 @@ def _filled(row: list[Any]) -> list[Any]:
 def _likely_header(head: list[list[Any]]) -> int:
     """The last row of words above the data; -1 if there is none."""
     data = [i for i, row in enumerate(head) if any(map(_is_data, row))]
+    # A title may hold a date, so dates count only where there are no numbers.
+    data = data or [i for i, row in enumerate(head) if any(map(is_date, row))]
     if not data:
         raise InputError(
             f"No numbers were found in the first {HEAD} rows. Check that this is the right file, "
@@ -151,7 +210,10 @@ def _likely_header(head: list[list[Any]]) -> int:
         at -= 1
     # Of two full rows of words, the second is a row of units or of bad values.
     while at > 0 and len(_filled(head[at - 1])) == len(_filled(head[at])) >= max(width, 2):
-        if any(map(_is_data, head[at - 1])):
+        row = _filled(head[at - 1])
+        if any(_is_data(c) or is_date(c) for c in row) or all(
+            map(_WORKSHEET_COLUMN.fullmatch, row)
+        ):
             break
         at -= 1
     if at > 0 and width == 1 and _SPOILED.fullmatch(str(_filled(head[at])[0])):
@@ -174,28 +236,24 @@ def _mention_lost_rows(rows: list[list[Any]], numbers: Array, named: bool) -> No
             )
 
 
-def _aligned(header: list[Any], table: Table) -> list[Any]:
-    """The header over its columns: R writes none for its row names."""
-    width = max(j for j, name in enumerate(header) if name != "") + 1
-    cells, rows = table.grid.cells, table.grid.rows
-    beyond = (cells[:, width:] != "").any(axis=1)
-    if table.grid.separator is None or not beyond.any():
-        return header
-    counted = list(cells[:, 0]) == [str(i + 1) for i in range(len(cells))]
-    labelled = table.grid.separator != "," and len(set(cells[:, 0])) == len(cells)
-    labelled = labelled and not any(map(numerals.is_numeral, cells[:HEAD, 0]))
-    one_short = beyond.all() and not (cells[:, width + 1 :] != "").any() and header[0] != ""
-    if one_short and (counted or labelled):
-        return ["", *header[:-1]]
-    # A remark beside the table is harmless. A number there means that cells have slipped.
-    spaced = table.grid.separator == SPACES
-    for i in np.flatnonzero(beyond):
-        if spaced or table.grid.separator == "," or any(map(numerals.is_numeral, cells[i, width:])):
-            raise InputError(
-                f"Row {rows[i]} has more cells than the header has names. Name every column, put "
-                "quotation marks around a value that holds the separator, or set sep=."
-            )
-    return header
+def _without_form_rows(table: Table) -> Table:
+    """Leave out the rows under the header that give the columns' widths or units."""
+    for _ in range(2):
+        if len(table.grid.rows) < 2:
+            break
+        first, second = table.grid.cells[:2]
+        rest = table.only(np.s_[1:])
+        widths = [all(_WIDTH.fullmatch(str(c)) for c in _filled(list(r))) for r in (first, second)]
+        above_numbers = [
+            str(cell)
+            for j, cell in enumerate(first[:50])
+            if not numerals.is_missing(cell) and (rest.is_numeric(j) or rest.is_dated(j))
+        ]
+        units = bool(above_numbers) and all(map(_UNIT.fullmatch, above_numbers))
+        if not (widths == [True, False] and len(_filled(list(first))) > 1) and not units:
+            break
+        table = rest
+    return table
 
 
 def _refuse_summary_rows(table: Table) -> None:

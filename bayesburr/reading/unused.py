@@ -1,56 +1,187 @@
-"""Columns that were not asked for, but that look as if they matter."""
+"""Columns that were not asked for, but that could change the meaning of the rows.
+
+What a column holds decides whether it is named. Its name only adds to that, and picks the advice.
+"""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+
+import numpy as np
 
 from bayesburr.errors import InputError, warn
-from bayesburr.observations.flags import OUTCOMES, TRUTHS, flag_word
+from bayesburr.families.namespace import Array
+from bayesburr.observations.flags import MARKS, OUTCOMES, SIDES, TRUTHS, Status
+from bayesburr.observations.rows import Column
+from bayesburr.reading.roles import Roles
 from bayesburr.reading.table import Table, folded
 
 _EVENT = re.compile(
-    r"(?<![a-z])event|status|state|cens|fail|dead|death|died|delta|observed|susp|^d$"
+    r"(?<![a-z])event|status|state|cens|fail|dead|death|died|delta|observed|susp|^_?d$"
 )
 _SURVIVORS = re.compile(r"suspen|censor|surviv|run.?out|running|withdraw")
 _OUTCOME = re.compile(rf"{_SURVIVORS.pattern}|^(fail(ed)?|pass(ed)?|broken?|intact|alive)$")
-_COUNTS = re.compile(r"counts?|n|qty|quantity|freq(uency)?|number( in state| of units)?|weights?")
-_WINDOW = {"entry": re.compile(r"entry.*|.*truncat.*"), "cutoff": re.compile(r"cut.?off.*")}
+_BY_NAME = {
+    "removed": re.compile(rf".*(remov|{_SURVIVORS.pattern}).*"),
+    "counts": re.compile(r"counts?|n|qty|quantity|freq(uency)?|number( in state| of units)?"),
+    "weights": re.compile(r"weights?|shares?|per ?cent(age)?|%"),
+    "entry": re.compile(r"entry.*|.*truncat.*|_t0"),
+    "cutoff": re.compile(r"cut.?off.*"),
+}
+_FLAGS = "may hold flags"
+_FEW = 10  # distinct values
+_SMALL = 1000  # the median of numbers that could be counts
+_SHARES_SLACK = 0.015
+_MOST_NAMED = 12
 
 
 def is_flag(table: Table, column: int) -> bool:
-    return bool(values := _values(table, column)) and values <= {*TRUTHS, *OUTCOMES}
+    return bool(words := table.words(column) - {""}) and words <= {*TRUTHS, *OUTCOMES}
 
 
-def _values(table: Table, column: int) -> set[str]:
-    return {flag_word(folded(cell)) for cell in table.head(column)}
+def refuse_unused_status(
+    table: Table, free: Collection[int], roles: Roles, kinds: Array | None
+) -> None:
+    """Stop at a column that says which units failed, unless the rows already say the same.
 
-
-def _tells(values: set[str]) -> bool:
-    return any(map(_OUTCOME.search, values))
-
-
-def check_unused(table: Table, used: Collection[int], roles: Collection[str]) -> None:
-    """Refuse to pass over a likely event column, and warn of other likely roles."""
-    for j, name in enumerate(table.names):
-        if j in used:
+    `kinds` is the `Status` of each row, where its own ends or dates tell.
+    """
+    if roles.given.keys() & {"event", "censored"}:
+        return
+    for j in free:
+        name, words = table.names[j], table.words(j) - {""}
+        outcomes = words <= {*OUTCOMES, *SIDES} and not words <= {"f", "left", "right"}
+        named = bool(_EVENT.search(folded(name))) and len(words) <= 3
+        coded = is_flag(table, j) or all(re.fullmatch(r"-?\d", word) for word in words)
+        if not words or not (outcomes or (named and coded)) or _agrees(table, j, kinds):
             continue
-        values, label = _values(table, j), folded(name)
-        if not {"event", "censored", "lower"} & set(roles) and values:
-            advice = (
-                f"Say event={name!r} if it marks the failures, censored={name!r} if it marks the "
-                "units still running, or event=False if every row is a failure."
-            )
-            outcomes = values <= set(OUTCOMES) and values != {"f"}
-            named = bool(_EVENT.search(label)) and len(values) <= 3
-            coded = is_flag(table, j) or all(re.fullmatch(r"-?\d", value) for value in values)
-            if outcomes or (named and coded):
-                raise InputError(f"Column {name!r} seems to say which units failed. {advice}")
-            if table.is_numeric(j) and not is_flag(table, j) and _SURVIVORS.search(label):
-                warn(
-                    f"Column {name!r} was not used. Give units that did not fail rows of their "
-                    "own, with a column of flags for event=."
-                )
-            elif is_flag(table, j) or (not table.is_numeric(j) and (named or _tells(values))):
-                warn(f"Column {name!r} may hold flags, and was not used. {advice}")
-        for role, pattern in {"counts": _COUNTS, **_WINDOW}.items():
-            if role not in roles and pattern.fullmatch(label) and table.is_numeric(j):
-                warn(f"Column {name!r} was not used. If it should be, say {role}={name!r}.")
+        if kinds is not None and not outcomes:  # it may code the kinds of interval
+            continue
+        advice = (
+            f"Say event={name!r} if it marks the failures"
+            + f", with the one of {sorted(words)} that does as failure_code="
+            * (not words <= {*TRUTHS, *OUTCOMES, *SIDES})
+            + f"; censored={name!r} if it marks the units still running; or "
+            + ("event=False if every row is a failure." if kinds is None else _dismissal([name]))
+        )
+        if "event" not in roles.offered:
+            advice = f"If every value is exact, say {_dismissal([name])}"
+        raise InputError(f"Column {name!r} seems to say which units failed. {advice}")
+
+
+def _agrees(table: Table, column: int, kinds: Array | None) -> bool:
+    """Whether a column says no more than which rows are running, or left-censored."""
+    if kinds is None or len(table.words(column)) > _FEW:
+        return False
+    left, running, others = (
+        table.only(kinds == kind).words(column)
+        for kind in (Status.LEFT, Status.RIGHT, Status.FAILED)
+    )
+    meanings = OUTCOMES | SIDES
+    if left | running | others <= set(meanings):
+        return (
+            all(meanings[word] >= Status.CENSORED for word in running)
+            and all(meanings[word] < Status.CENSORED for word in left | others)
+            and all(meanings[word] != Status.LEFT for word in others)
+        )
+    coded = is_flag(table, column) or _EVENT.search(folded(table.names[column]))
+    return bool(coded) and len(running) == 1 == len(left | others) and running != left | others
+
+
+def warn_of_unused(
+    table: Table,
+    free: Collection[int],
+    roles: Roles,
+    columns: Mapping[str, int],
+    time: Column,
+    kinds: Array,
+) -> None:
+    """Name, in one warning, each column that may matter, with the way to use it."""
+    taken = {*roles.given, *columns}
+    if taken & {"event", "censored"}:
+        taken |= {"event", "censored", "failure_code"}
+    if "time" not in taken:
+        taken |= {"lower", "upper", "end"}
+    found = {}
+    for j in free:
+        if _agrees(table, j, kinds) or not (seen := _what_it_holds(table, j, time)):
+            continue
+        what, uses = seen
+        if roles.all_failed and what == _FLAGS:
+            continue
+        name = table.names[j]
+        ways = [_use(role, name) for role in uses if role in roles.offered and role not in taken]
+        found[name] = f"{name!r} {what}" + f" (to use it, say {' or '.join(ways)})" * bool(ways)
+    if found:
+        listed = "; ".join(list(found.values())[:_MOST_NAMED]) + "; ..." * (
+            len(found) > _MOST_NAMED
+        )
+        warn(
+            f"Some columns were not used, and could change what the rows mean: {listed}. If they "
+            f"do not, say {_dismissal(list(found))}"
+        )
+
+
+def _use(role: str, name: str) -> str:
+    pairs = {"lower": " with the times as upper=", "upper": " with the times as lower="}
+    pairs |= {"end": " with start= and as_of="}
+    if role == "failure_code":
+        return f"event={name!r} with a failure_code="
+    return f"{role}={name!r}{pairs.get(role, '')}"
+
+
+def _dismissal(names: list[str]) -> str:
+    return f"ignore={names}."
+
+
+def _what_it_holds(table: Table, column: int, time: Column) -> tuple[str, list[str]] | None:
+    """Why a column may matter, and the roles that it could have."""
+    words, label = table.words(column), folded(table.names[column])
+    filled = words - {""}
+    if not filled:
+        return None
+    if filled & set(MARKS):
+        return "holds marks such as < and >", ["censored"]
+    by_name = [role for role, pattern in _BY_NAME.items() if pattern.fullmatch(label)]
+    numbers = table.loose_numbers(column)
+    if is_flag(table, column) and not (by_name and numbers is not None):
+        constant = len(words) == 1 and filled <= {"1", *OUTCOMES}
+        return None if constant else (_FLAGS, ["event", "censored", "group"])
+    if numbers is not None:
+        return _what_numbers(table, column, numbers, time, by_name)
+    if table.is_dated(column):
+        return ("holds dates, some missing", ["end"]) if "" in words else None
+    if any(map(_OUTCOME.search, filled)) or (_EVENT.search(label) and 1 < len(words) <= _FEW):
+        return _FLAGS, ["event" if filled <= set(SIDES) else "failure_code"]
+    repeats = 1 < len(filled) < (table.cells(column) != "").sum()
+    marks = len(words) > 1 and not any(re.search(r"\w", word) for word in filled)
+    sparse = "" in words and (len(filled) == 1 or max(map(len, filled)) <= 3)
+    if len(filled) <= _FEW and (repeats or marks or sparse):
+        return "has few distinct values", ["failure_code", "group"]
+    return None
+
+
+def _what_numbers(
+    table: Table, column: int, numbers: Column, time: Column, by_name: list[str]
+) -> tuple[str, list[str]] | None:
+    if not len(known := numbers[np.isfinite(numbers)]):
+        return None
+    if by_name and not (known == {"removed": 0, "entry": 0}.get(by_name[0], 1)).all():
+        return "has a name that suggests a role", by_name[:1] + ["censored"] * is_flag(
+            table, column
+        )
+    if by_name or table.counts_rows(column) or (known < 0).any():
+        return None
+    if len(known) > 1 and any(abs(known.sum() / total - 1) < _SHARES_SLACK for total in (1, 100)):
+        return "holds shares that sum to 1 or 100", ["weights"]
+    distinct = len(np.unique(known))
+    codes = ["failure_code", "group"] * (1 < distinct <= _FEW)
+    if (known == np.rint(known)).all() and np.median(known) <= _SMALL:
+        return "holds small whole numbers", ["counts", "removed", *codes]
+    if codes and distinct < len(known):
+        return "has few distinct values", ["group", "weights"]
+    # Two columns of which one is never the greater, though their ranges overlap, are a pair.
+    if len(known) > 3 and not (numbers > time).any() and known.max() >= time.min():
+        return "never exceeds the times", ["entry", "lower"]
+    if len(known) > 3 and not (numbers < time).any() and known.min() <= time.max():
+        return "is never below the times", ["cutoff", "upper"]
+    return None

@@ -12,8 +12,10 @@ import numpy as np
 
 from bayesburr import limits
 from bayesburr.errors import InputError, unknown, warn
+from bayesburr.observations.dates import is_date
 from bayesburr.reading.cells import HEAD, Grid, check_size
 from bayesburr.reading.numerals import is_numeral
+from bayesburr.reading.source import narrowed
 
 _UNCALCULATED = re.compile(rb'<c(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 # What zipfile, the XML parser and openpyxl raise between them.
@@ -64,15 +66,14 @@ def _chosen_sheet(sheets: dict[str, Any], wanted: str | int | None) -> str:
         if not named:
             raise unknown("sheet", wanted, sheets)
         return named[0]
-    filled = [
-        name
+    heads = {
+        name: [
+            _cell(value) for row in sheet.iter_rows(max_row=HEAD, values_only=True) for value in row
+        ]
         for name, sheet in sheets.items()
-        if any(
-            is_numeral(_cell(value))
-            for row in sheet.iter_rows(max_row=HEAD, values_only=True)
-            for value in row
-        )
-    ]
+    }
+    filled = [name for name, cells in heads.items() if any(map(is_numeral, cells))]
+    filled = filled or [name for name, cells in heads.items() if any(map(is_date, cells))]
     if len(filled) > 1:
         raise InputError(f"Several sheets hold numbers: {filled}. Choose one with sheet=.")
     return (filled or list(sheets))[0]
@@ -81,7 +82,9 @@ def _chosen_sheet(sheets: dict[str, Any], wanted: str | int | None) -> str:
 def _cell(value: Any) -> str | float:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    return "" if value is None else str(value).strip()
+    text = "" if value is None else narrowed(str(value).strip())
+    plain = text.replace("\uff0c", ",")
+    return plain if plain != text and is_numeral(plain) else text
 
 
 def _sheet_grid(rows: Iterable[tuple[Any, ...]]) -> Grid:

@@ -56,7 +56,6 @@ def test_a_very_fine_step_changes_nothing():
     [
         *(({"resolution": bad}, "one positive number") for bad in (0, -1, np.nan, True, [1, 1, 1])),
         ({"resolution": 2}, "Row 2 .*1 is no multiple"),
-        ({"resolution": 1, "event": [0, 1, 1]}, "Row 1 .*says nothing"),
         ({"resolution": 1, "entry": [0, 1.5, 0]}, "Row 2 .*enters at 1.5"),
         ({"resolution": 1, "cutoff": 3.5}, "Row 3 .*beyond the cutoff"),
         ({}, "zero.*resolution="),

@@ -28,7 +28,7 @@ from tests.data import mixed
         (lambda: bb.Sample([1, 2, 3], event=[-1, 0, 1]), "event is -1"),
         (lambda: bb.Sample([1, 2], event=[1, np.nan]), "Row 2 .*event is"),
         (lambda: bb.Sample([1, 2, 3], event=[1, 0]), "2 values for 3 rows"),
-        (lambda: bb.Sample([1, 2], entry=[0, 2]), "Row 2 .*enters at 2"),
+        (lambda: bb.Sample([1, 2], entry=[0, 3]), "Row 2 .*enters at 3"),
         (lambda: bb.Sample([1, 2], entry=[0, np.nan]), "Row 2 .*entry is nan"),
         (lambda: bb.Sample([1, 2], cutoff=1.5), "Row 2 .*beyond the cutoff"),
         (lambda: bb.Sample([1, 2], event=[1, 0], cutoff=2), "needs no cutoff"),
