@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from itertools import filterfalse, islice
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,7 @@ class Table:
     def head(self, column: int) -> list[Any]:
         """The first cells of a column that hold something."""
         filled = (cell for cell in self.cells(column)[: 20 * HEAD] if cell != "")
-        return [cell for cell in filled if not numerals.is_missing(cell)][:HEAD]
+        return list(islice(filterfalse(numerals.is_missing, filled), HEAD))
 
     def is_numeric(self, column: int) -> bool:
         head = self.head(column)
