@@ -106,8 +106,9 @@ class _Dates:
         self.spellings = [spelling(value) for value in self.values]
         self.refuse(
             [not any(each) for each in self.spellings],
-            "not a whole date. Write it with its day, such as 2024-03-31. Numbers that are ages "
-            "go in time= and entry=, or as the ends of intervals in lower= and upper=.",
+            "not a whole date. Write it with its day, such as 2024-03-31, or format a "
+            "spreadsheet's cells as dates; a unit still running has an empty end. Numbers that "
+            "are ages go in time= and entry=, or as the ends of intervals in lower= and upper=.",
         )
 
     def refuse(self, bad: list[bool], problem: str) -> None:

@@ -1,6 +1,7 @@
 """Columns that say which units failed, and on which side of its time a value lies."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from enum import IntEnum
 from typing import Any
@@ -45,7 +46,7 @@ _NAMES = {"censored": "censored|suspended", "event": "failed|event|died|dead|obs
 
 
 def flag_word(value: Any) -> str:
-    word = "" if pd.isna(value) else str(value).strip().casefold()
+    word = "" if pd.isna(value) else unicodedata.normalize("NFKC", str(value)).strip().casefold()
     return re.sub(r"[.,]0+$", "", re.sub(r"[ _](?=censored$)", "-", word))
 
 
@@ -92,7 +93,7 @@ def _coded(failure_code: Any, words: list[str], codes: Array) -> dict[str, Statu
             np.array([not word for word in words])[codes],
             lambda i: "event is empty. Fill in the unit's status.",
         )
-    return {word: Status.FAILED if word in failures else Status.SUSPENDED for word in words}
+    return {word: Status.FAILED if word in failures else Status.CENSORED for word in words}
 
 
 def _meanings(role: str, words: list[str], codes: Array) -> dict[str, Status]:

@@ -19,6 +19,7 @@ _STATA_FRAME = re.compile(r"(?m)^ *(?:\d+\. )?\|([^|\n]*)\| *$")
 
 def without_rules(text: str) -> str:
     """The text without the lines and the frame that a listing draws. Rows keep their numbers."""
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text) if "```" in text else text
     if not re.search(r"\+---|---[-|: ]*\n.*\d|===", text[:20_000]):
         return text
     if re.search(r"(?m)^ *1\. \|", text[:20_000]):

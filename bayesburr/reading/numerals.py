@@ -21,8 +21,8 @@ _GAPS = " '\u2019\u00a0\u202f\u2009"  # each may stand between thousands
 _OTHER = {".": ",", ",": "."}
 _CLOCK = r"\d:\d\d|\d[-/]\d\d?[-/]\d"
 _IF_A_DATE = (
-    "Dates and durations need other forms: name columns of dates with start= and end=, and write "
-    "a duration as a plain number, such as of hours."
+    "Dates and durations need other forms: only start=, end= and as_of= take dates. Write an age "
+    "or a duration as a plain number, such as of hours."
 )
 _IF_A_LIMIT = (
     "Correct it: a unit that had not failed by 123 is written 123+, and a value below a limit "

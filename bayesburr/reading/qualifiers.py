@@ -47,9 +47,13 @@ def interval_end(table: Table, column: int, role: str) -> Column:
     return values
 
 
+def holds_bands(table: Table, column: int) -> bool:
+    return any(type(cell) is str and _BAND.fullmatch(cell) for cell in table.head(column))
+
+
 def bands(table: Table, column: int) -> tuple[Column, Column] | None:
     """The ends of a column that holds bands, perhaps among exact values and marked ones."""
-    if not any(type(cell) is str and _BAND.fullmatch(cell) for cell in table.head(column)):
+    if not holds_bands(table, column):
         return None
     ends = np.repeat(table.cells(column)[:, None], 2, axis=1)
     for i, cell in enumerate(ends[:, 0]):

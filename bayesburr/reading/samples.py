@@ -52,7 +52,7 @@ def samples_of(table: Table, roles: Roles) -> Sample | dict[str, Sample]:
     kinds = np.select(sides, [Status.RIGHT, Status.LEFT], Status.FAILED)
     if "time" not in columns:
         refuse_unused_status(table, free, roles, kinds)
-    warn_of_unused(table, free, roles, columns, rows.time, kinds)
+    warn_of_unused(table, free, roles, columns, rows, kinds)
     return _split(sample, table.only(source), columns["group"]) if "group" in columns else sample
 
 
@@ -63,7 +63,8 @@ def _only_numeric(table: Table, taken: set[int], ignored: set[int], roles: Roles
     if free[:1] == [0] and _has_row_names(table, others):
         free.pop(0)
     dated = [table.names[j] for j in free if table.is_dated(j)]
-    numeric = [j for j in free if table.is_numeric(j)] or (free if len(free) == 1 else [])
+    numeric = [j for j in free if table.is_numeric(j)]
+    numeric = numeric or [j for j in free if len(free) == 1 or qualifiers.holds_bands(table, j)]
     if len(dated) > 1 and all(table.counts_rows(j) or is_flag(table, j) for j in numeric):
         raise InputError(f"The columns {dated} hold dates. {_FOR_DATES}")
     measured = [j for j in numeric if not is_flag(table, j)] or numeric

@@ -251,7 +251,8 @@ def _without_form_rows(table: Table) -> Table:
             if not numerals.is_missing(cell) and (rest.is_numeric(j) or rest.is_dated(j))
         ]
         units = bool(above_numbers) and all(map(_UNIT.fullmatch, above_numbers))
-        if not (widths == [True, False] and len(_filled(list(first))) > 1) and not units:
+        dashes = len(first) > 1 and set(_filled(list(first))) <= {"-", "--"}
+        if not (units or dashes or (widths == [True, False] and len(_filled(list(first))) > 1)):
             break
         table = rest
     return table

@@ -11,7 +11,8 @@ import numpy as np
 from bayesburr.errors import InputError, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.flags import MARKS, OUTCOMES, SIDES, TRUTHS, Status
-from bayesburr.observations.rows import Column
+from bayesburr.observations.rows import Column, Rows
+from bayesburr.reading.qualifiers import holds_bands
 from bayesburr.reading.roles import Roles
 from bayesburr.reading.table import Table, folded
 
@@ -50,7 +51,7 @@ def refuse_unused_status(
     for j in free:
         name, words = table.names[j], table.words(j) - {""}
         outcomes = words <= {*OUTCOMES, *SIDES} and not words <= {"f", "left", "right"}
-        named = bool(_EVENT.search(folded(name))) and len(words) <= 3
+        named = _named_as_status(table, j)
         coded = is_flag(table, j) or all(re.fullmatch(r"-?\d", word) for word in words)
         if not words or not (outcomes or (named and coded)) or _agrees(table, j, kinds):
             continue
@@ -92,21 +93,31 @@ def warn_of_unused(
     free: Collection[int],
     roles: Roles,
     columns: Mapping[str, int],
-    time: Column,
+    rows: Rows,
     kinds: Array,
 ) -> None:
     """Name, in one warning, each column that may matter, with the way to use it."""
     taken = {*roles.given, *columns}
     if taken & {"event", "censored"}:
         taken |= {"event", "censored", "failure_code"}
-    if "time" not in taken:
-        taken |= {"lower", "upper", "end"}
+    if "time" not in roles.given and "time" in taken:
+        taken.remove("time")  # it was a guess
+    elif "time" not in taken:
+        taken |= {"time", "lower", "upper", "end"}
+    # Bands come with a number of units, however large it is and whatever it is called.
+    uncounted = not taken & {"counts", "weights"} and _are_bands(rows)
     found = {}
     for j in free:
-        if _agrees(table, j, kinds) or not (seen := _what_it_holds(table, j, time)):
+        if _agrees(table, j, kinds):
+            continue
+        seen = _what_it_holds(table, j, rows.time)
+        if uncounted and table.is_numeric(j) and not table.counts_rows(j):
+            counting = seen and {"counts", "weights", "event"} & set(seen[1])
+            seen = seen if counting else ("could count the units", ["counts", "weights"])
+        if not seen:
             continue
         what, uses = seen
-        if roles.all_failed and what == _FLAGS:
+        if roles.all_failed and (what == _FLAGS or _named_as_status(table, j)):
             continue
         name = table.names[j]
         ways = [_use(role, name) for role in uses if role in roles.offered and role not in taken]
@@ -119,6 +130,15 @@ def warn_of_unused(
             f"Some columns were not used, and could change what the rows mean: {listed}. If they "
             f"do not, say {_dismissal(list(found))}"
         )
+
+
+def _are_bands(rows: Rows) -> bool:
+    meeting = np.isin(rows.upper, rows.lower) & ~rows.exact
+    return bool(2 * meeting.sum() >= len(rows))
+
+
+def _named_as_status(table: Table, column: int) -> bool:
+    return bool(_EVENT.search(folded(table.names[column]))) and len(table.words(column) - {""}) <= 3
 
 
 def _use(role: str, name: str) -> str:
@@ -141,6 +161,8 @@ def _what_it_holds(table: Table, column: int, time: Column) -> tuple[str, list[s
         return None
     if filled & set(MARKS):
         return "holds marks such as < and >", ["censored"]
+    if holds_bands(table, column):
+        return "holds bands", ["time"]
     by_name = [role for role, pattern in _BY_NAME.items() if pattern.fullmatch(label)]
     numbers = table.loose_numbers(column)
     if is_flag(table, column) and not (by_name and numbers is not None):

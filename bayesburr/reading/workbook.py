@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable
@@ -31,13 +30,11 @@ def workbook_grid(content: bytes, sheet: str | int | None) -> Grid:
 
     try:
         _check_archive(zipfile.ZipFile(io.BytesIO(content)))
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = {each.title: each for each in book.worksheets}
-            for each in sheets.values():
-                each.reset_dimensions()  # some programs state them wrongly
-            return _sheet_grid(sheets[_chosen_sheet(sheets, sheet)].iter_rows(values_only=True))
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        sheets = {each.title: each for each in book.worksheets}
+        for each in sheets.values():
+            each.reset_dimensions()  # some programs state them wrongly
+        return _sheet_grid(sheets[_chosen_sheet(sheets, sheet)].iter_rows(values_only=True))
     except InputError:
         raise
     except _DAMAGE as error:

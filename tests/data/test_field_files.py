@@ -43,11 +43,13 @@ GAUGE = "site\tpeak_tm\tpeak_va\tgage_ht\n{}A\t\t8100\t11.2\nA\t\t950\t4.5\nA\t\
         NOTES * 5 + GAUGE.format(""),
         NOTES * 400 + GAUGE.format("5s\t6s\t8s\t8s\n"),
         NOTES.replace("#", "%") * 30 + GAUGE.format(""),
+        GAUGE.format("\t\t-\t-\n"),
         GAUGE.format("\thh:mm\tcfs\t(ft)\n") + NOTES,
         "# it's 3\" wide\n" + GAUGE.format(NOTES).replace("\t", ","),
         "# gage_ht peak_va\n11.2 8100\n4.5 950\n14.1 12000\n",
         "#,peak_va\n#1,8100\n#2,950\n#3,12000\n",
         "Trial 7\n#\tpeak_va\n#1\t8100\n#2\t950\n#3\t12000\n",
+        "```csv\nsite,peak_va\na,8100\nb,950\nc,12000\n```\n",
         "#peak_va,gage_ht\n8100,11.2\n950,4.5\n12000,14.1\n",
         "# 3 peaks, 1 gauge\npeak_va\n8100\n# 1 missed\n950\n12000\n",
         "| site | peak_va |\n|---|---|\n| a | 8100 |\n| b | 950 |\n| c | 12000 |\n",
@@ -340,6 +342,14 @@ def test_an_unused_column_is_judged_by_what_it_holds(cells, advice):
     assert said.endswith("ignore=['q', 'lot'].")
     assert "'q'" not in warned(text, time="t", ignore="Q")[1][0]
     assert read(text, time="t", ignore=["q", "lot"]).n == read(text, time="t", ignore=True).n == 5
+
+
+def test_bands_and_what_counts_them_are_not_passed_over():
+    with pytest.warns(bb.BayesBurrWarning, match="counts='homes'"):
+        read("a,b,homes\n0,10,65000\n10,25,152000\n25,,24100\n", lower="a", upper="b")
+    with pytest.warns(bb.BayesBurrWarning, match="time='band'"):
+        read("band,homes\n0-10,65000\n10-25,152000\n")
+    assert read("t,status\n5,2\n7,1\n", time="t", event=False).n == 2
 
 
 def test_a_mark_far_down_an_unused_column_is_seen():
