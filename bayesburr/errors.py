@@ -4,7 +4,11 @@ import difflib
 import inspect
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+
+# Each thread has its own, whereas the filters of `warnings` belong to the whole process.
+_collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
 
 
 class BayesBurrError(Exception):
@@ -52,7 +56,10 @@ class BayesBurrWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Issue a `BayesBurrWarning` that points at the caller's own line."""
+    """Issue a `BayesBurrWarning` that points at the caller's own line, unless it is collected."""
+    if (messages := _collector.get()) is not None:
+        messages.append(message)
+        return
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
         level, frame = level + 1, frame.f_back
@@ -68,9 +75,20 @@ def unknown(what: str, given: object, known: Iterable[object]) -> InputError:
     return InputError(f"Unknown {what} {given!r}.{hint}{choices}")
 
 
-def silenced() -> warnings.catch_warnings:
+@contextmanager
+def collected() -> Iterator[list[str]]:
+    """Yield a list that takes the package's warnings in this thread, which are then not issued."""
+    messages: list[str] = []
+    token = _collector.set(messages)
+    try:
+        yield messages
+    finally:
+        _collector.reset(token)
+
+
+def silenced() -> AbstractContextManager[object]:
     """A context without the package's warnings, for work whose doubts are shown another way."""
-    return warnings.catch_warnings(action="ignore", category=BayesBurrWarning)
+    return collected()
 
 
 @contextmanager

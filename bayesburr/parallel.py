@@ -1,6 +1,5 @@
 """Random replicates in blocks, spread by joblib, with one answer for any number of workers."""
 
-import operator
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from bayesburr.checks import is_number
-from bayesburr.errors import InputError
+from bayesburr.errors import InputError, collected, warn
 
 Result = TypeVar("Result")
 
@@ -47,8 +46,8 @@ def run(
         from joblib import Parallel, delayed
 
         # Dask hashes the function, and hangs if it cannot, so `work` travels as an argument.
-        calls = (delayed(operator.call)(work, block) for block in todo)
-        results = Parallel(n_jobs, return_as="generator")(calls)
+        calls = (delayed(_with_warnings)(work, block) for block in todo)
+        results = map(_reissued, Parallel(n_jobs, return_as="generator")(calls))
     if not progressbar or len(todo) < 2:
         yield from results
         return
@@ -59,3 +58,16 @@ def run(
         for block, result in zip(todo, results, strict=True):
             bar.update(block.size)
             yield result
+
+
+def _with_warnings(work: Callable[[Block], Result], block: Block) -> tuple[Result, list[str]]:
+    """A worker's warnings travel with its result: only the caller knows if they are wanted."""
+    with collected() as messages:
+        return work(block), messages
+
+
+def _reissued(outcome: tuple[Result, list[str]]) -> Result:
+    result, messages = outcome
+    for message in messages:
+        warn(message)
+    return result
