@@ -2,7 +2,6 @@
 
 import base64
 import io
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from html import escape
@@ -17,7 +16,7 @@ from bayesburr.atomic import replacing, require_fitting_name
 from bayesburr.bayes.health import LEAST_ESS, MOST_R_HAT
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.bayes.sampled import SampledFit
-from bayesburr.errors import BayesBurrWarning, InputError
+from bayesburr.errors import InputError, collected
 from bayesburr.observations import Records
 from bayesburr.results import Fit
 from bayesburr.results.display import Displayed, formatted
@@ -55,14 +54,12 @@ _STATUSES = {
 
 def write_report(result: Displayed, path: Any) -> None:
     require_fitting_name(path, ".html")
-    with replacing(path) as draft, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", BayesBurrWarning)
+    with replacing(path) as draft, collected() as raised:
         facts = "".join(f"<dt>{escape(k)}</dt><dd>{escape(v)}</dd>" for k, v in result._facts())
         sections = {"Data and model": f"<dl>{facts}</dl>", "Estimates": _table(result._table())}
         if isinstance(result, Fit):
             sections |= _predictions(result)
         pictures = "".join(_picture(name, draw) for name, draw in _drawings(result))
-        raised = [str(each.message) for each in caught if each.category is BayesBurrWarning]
         remarks = dict.fromkeys([*_diagnosis(result), *result.notes, *raised])
         items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
         sections |= {"Can it be trusted?": items and f"<ul>{items}</ul>", "Pictures": pictures}

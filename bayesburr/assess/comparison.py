@@ -1,6 +1,5 @@
 """Several fits to one data set, side by side."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +11,7 @@ from bayesburr.bayes.priors import is_quantile
 from bayesburr.bayes.result import PosteriorFit
 from bayesburr.checks import Seed, probability, seed_number
 from bayesburr.classical.result import PointFit
-from bayesburr.errors import BayesBurrError, BayesBurrWarning, InputError, silenced, unknown
+from bayesburr.errors import BayesBurrError, InputError, collected, silenced, unknown
 from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, fit, require_a_use
 from bayesburr.observations import Records, as_data
 from bayesburr.results import Fit
@@ -195,8 +194,7 @@ class Comparison(Displayed):
         quantity, bayesian = Quantity(fit._family, what, args), isinstance(fit, PosteriorFit)
         kind = "credible" if bayesian else _affordable_kind(fit, quantity)
         line: list[Any] = [np.nan, np.nan, np.nan, None]
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", BayesBurrWarning)
+        with collected() as caught:
             try:
                 line[0] = float(fit.estimate(what, *args, loss=self._loss if bayesian else None))
                 if kind:
@@ -204,9 +202,8 @@ class Comparison(Displayed):
                     line[1:] = *fit.interval(what, *args, **asked), kind
             except BayesBurrError as error:
                 self._remark(key, str(error))
-        for warning in caught:
-            if warning.category is BayesBurrWarning:
-                self._remark(key, str(warning.message))
+        for message in caught:
+            self._remark(key, message)
         return tuple(line)
 
     def _criteria(self, key: Key, fit: Any) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """A continuous ``scipy.stats`` distribution as a family, to stand as a classical rival."""
 
 import sys
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -58,8 +57,7 @@ class Rival(Family):
         self.whole_line = True
 
     def _call(self, method: str, x: Array, params: Mapping[str, Array]) -> Array:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # a search tries wild values, and discards them
+        with np.errstate(all="ignore"):  # a search tries wild values, and discards them
             return getattr(self._law, method)(x, **params)
 
     def _level(self, xp: Namespace, x: Array, **params: Array) -> Array:
@@ -83,8 +81,7 @@ class Rival(Family):
         if not self.free(fixed):
             return
         try:
-            with warnings.catch_warnings(), np.errstate(all="ignore"):
-                warnings.simplefilter("ignore")
+            with np.errstate(all="ignore"):
                 found = self._law.fit(rows.time[rows.count > 0] / unit, **held)
         except (RuntimeError, ValueError) as error:
             raise InputError(f"{self.title} cannot be fitted to these data: {error}") from None

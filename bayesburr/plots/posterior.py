@@ -1,6 +1,5 @@
 """Pictures of a posterior."""
 
-import warnings
 from collections.abc import Mapping
 from itertools import combinations_with_replacement
 from typing import Any
@@ -12,7 +11,7 @@ from matplotlib.figure import Figure
 from bayesburr import fitting
 from bayesburr.bayes.priors import draw_priors
 from bayesburr.checks import numbers, tails
-from bayesburr.errors import BayesBurrWarning, InputError, NoMaximumError, silenced
+from bayesburr.errors import InputError, NoMaximumError, collected, silenced
 from bayesburr.families.namespace import Array
 from bayesburr.plots import style
 from bayesburr.results import Fit
@@ -194,12 +193,12 @@ def plot_linex(
     grid = np.linspace(-2, 3, 41) / (upper - lower or 1.0) if a is None else numbers(a)
 
     def estimate(a: float) -> float:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", BayesBurrWarning)
+        with collected() as doubts:
             try:
-                return float(fit._estimate(target, Linex(a) if a else Squared()))
-            except (BayesBurrWarning, InputError):
+                value = float(fit._estimate(target, Linex(a) if a else Squared()))
+            except InputError:
                 return np.nan
+        return np.nan if doubts else value
 
     grid, ax = np.sort(np.ravel(grid)), style.axes(ax)
     values = np.array([estimate(float(a)) for a in grid])

@@ -1,6 +1,5 @@
 """One method's estimates and intervals for every data set of a batch."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from bayesburr.classical import wald
 from bayesburr.classical.bootstrap import search_batch, values_of
 from bayesburr.classical.criteria import DISTANCES, problem_of
-from bayesburr.errors import BayesBurrWarning, InputError, NoMaximumError, silenced
+from bayesburr.errors import InputError, NoMaximumError, collected, silenced
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.fitting import fit_task
 from bayesburr.observations import Data
@@ -84,8 +83,7 @@ class Estimator:
     def _of_one(self, data: Data, seed: int, asked: Asked, prob: float) -> Array:
         found = np.full((len(asked), 4), np.nan)
         loss = self.loss if self.task.method in _WITH_POSTERIOR else None
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", BayesBurrWarning)
+        with collected() as caught:
             try:
                 result = self.fit(data, seed)
             except InputError:
@@ -98,8 +96,7 @@ class Estimator:
                     row[1:3] = result.interval(what, *args, prob=prob)
                 except InputError:
                     pass  # the estimate or interval does not exist, and is counted as missing
-                warned = any(issubclass(each.category, BayesBurrWarning) for each in caught)
-                row[3] = STATUSES.index("warned" if warned else "ok")
+                row[3] = STATUSES.index("warned" if caught else "ok")
         return found
 
     def tried(self, asked: Asked) -> dict[str, str]:

@@ -1,0 +1,86 @@
+"""Warnings are collected for one thread, and the process's filters are left alone."""
+
+import re
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from threading import Event
+
+import joblib
+import pandas as pd
+import pytest
+
+import bayesburr as bb
+from bayesburr import parallel
+from bayesburr.errors import collected, silenced, warn
+
+
+def test_a_silenced_thread_hides_no_warning_of_another():
+    entered, done = Event(), Event()
+
+    def quiet():
+        with collected() as messages:
+            entered.set()
+            assert done.wait(60)
+            warn("theirs")
+        return messages
+
+    with ThreadPoolExecutor(1) as pool, pytest.warns(bb.BayesBurrWarning) as caught:  # noqa: PT031
+        theirs = pool.submit(quiet)
+        assert entered.wait(60)
+        warn("ours")
+        done.set()
+        assert theirs.result() == ["theirs"]
+    assert [str(each.message) for each in caught] == ["ours"]
+
+
+def test_collectors_nest_and_end_with_an_error():
+    with collected() as outer:
+        with pytest.raises(ZeroDivisionError), silenced():
+            _ = warn("inner") or 1 / 0
+        warn("outer")
+    assert outer == ["outer"]
+
+
+def test_the_warnings_of_workers_reach_the_caller_in_order():
+    todo = parallel.blocks(4, 1, (0,), most=1)
+    with joblib.parallel_config(backend="threading"), collected() as messages:
+        list(parallel.run(lambda block: warn(str(block.key[1])), todo, 2, False))
+    assert messages == ["0", "1", "2", "3"]
+
+
+def on_threads(*args, **options):
+    """A study's table, which must be the same on four threads."""
+    options |= {"seed": 1, "progressbar": False}
+    with joblib.parallel_config(backend="threading"):
+        spread = bb.simulate(*args, n_jobs=4, **options).table
+    pd.testing.assert_frame_equal(spread, bb.simulate(*args, **options).table, check_exact=True)
+    return spread
+
+
+def test_a_study_counts_the_same_warnings_on_threads():
+    law, held = bb.distribution("burr12", c=3, k=0.5), {"scale": 1}
+    filters = warnings.filters[:]
+    table = on_threads(law, [3, 4, 5, 6], "eb", 15, fixed=held, quantities=["k"])
+    assert 0 < table["warned"].sum() < 60
+    assert warnings.filters == filters
+    with pytest.warns(bb.BayesBurrWarning, match="later"):
+        warn("later")
+
+
+@pytest.mark.slow
+def test_a_sampled_study_is_the_same_on_threads():
+    import pymc as pm
+
+    law, priors = bb.distribution("burrx", alpha=2, lam=1), {"alpha": pm.LogNormal.dist(0.5, 0.9)}
+    on_threads(law, [10, 11, 12, 13], "bayes", 2, priors=priors)
+
+
+def test_only_the_command_line_swaps_the_filters():
+    package = Path(bb.__file__).parent
+    swapping = {
+        path.relative_to(package).parts[0]
+        for path in package.rglob("*.py")
+        if re.search(r"catch_warnings\(", path.read_text("utf-8"))
+    }
+    assert swapping <= {"cli", "reading"}
