@@ -7,10 +7,14 @@ Every branch is fed a harmless argument where it is not the one taken: guarding 
 of a ``where`` leaves NaN in its gradient.
 """
 
+import numpy as np
+
 from bayesburr.families.namespace import LOG_HUGE, Array, Namespace
 
 NEGLIGIBLE = 37.0  # 1 + exp(-37) rounds to 1
 LOG_HALF = -0.6931471805599453
+# PyTensor would try a bare number as a float32, which these overflow.
+_LARGEST, _VAST = np.float64(1e308), np.float64(1e300)
 
 
 def capped_exp(xp: Namespace, z: Array) -> Array:
@@ -22,7 +26,7 @@ def logaddexp(xp: Namespace, a: Array, b: Array) -> Array:
     """log(exp(a) + exp(b))."""
     first_is_larger = a > b
     larger, smaller = xp.where(first_is_larger, a, b), xp.where(first_is_larger, b, a)
-    infinite = (larger > 1e308) | (larger < -1e308)
+    infinite = (larger > _LARGEST) | (larger < -_LARGEST)
     return larger + xp.softplus(xp.where(infinite, 0.0, smaller - larger))
 
 
@@ -66,7 +70,7 @@ def mirror(xp: Namespace, level: Array) -> Array:
 
 def level_between(xp: Namespace, start: Array, end: Array) -> Array:
     """log(H(end) - H(start)), from the two levels."""
-    open_ended = (start < -1e300) | (end > 1e300)
+    open_ended = (start < -_VAST) | (end > _VAST)
     gap = xp.where(open_ended, -1.0, start) - xp.where(open_ended, 0.0, end)
     return xp.where(open_ended, end, end + xp.log1mexp(gap))
 
