@@ -8,6 +8,7 @@ from bayesburr.bayes.groups import OBSERVED, ROW, shown_rows
 from bayesburr.bayes.priors import Prior
 from bayesburr.bayes.quantile_prior import QuantilePrior
 from bayesburr.families.namespace import Array
+from bayesburr.observations import Records
 from bayesburr.ppl.distributions import unnamed
 from bayesburr.ppl.namespace import PYTENSOR
 from bayesburr.ppl.observe import observe_rows
@@ -22,5 +23,6 @@ def build_model(task: Task, priors: Mapping[str, Prior]) -> pm.Model:
             params[name] = model.register_rv(prior.unnamed(params, marks), prior.subject or name)
             if isinstance(prior, QuantilePrior):
                 params[name] = pm.Deterministic(name, prior.scale(PYTENSOR, params[name], params))
-        observe_rows(OBSERVED, unnamed(task.family, params), rows, dims=ROW)
+        linked = isinstance(task.data, Records)
+        observe_rows(OBSERVED, unnamed(task.family, params), rows, dims=ROW, linked=linked)
     return model

@@ -19,7 +19,7 @@ _HALVINGS = 64  # takes the range of all floats down to their spacing
 
 def as_float(value: Array) -> Array:
     """PyTensor stores small literals as int8 or float32, and would take logs at that precision."""
-    value = pt.as_tensor_variable(value)
+    value = pt.as_tensor_variable(np.float64(value) if isinstance(value, float) else value)
     if isinstance(value, pt.TensorConstant) and value.dtype != "float64":
         return pt.constant(value.data.astype(float))
     return pt.cast(value, "float64")
@@ -75,7 +75,7 @@ def _solve_increasing(formula: Formula, target: Array, params: Parameters) -> Ar
     # A Newton step of length zero carries the implicit function's gradient.
     step = 1e-5
     slope = disconnected_grad(
-        pt.maximum((gap(root + step) - gap(root - step)) / (2 * step), 1e-300)
+        pt.maximum((gap(root + step) - gap(root - step)) / (2 * step), as_float(1e-300))
     )
     residual = gap(root)
     root_with_gradient = root - (residual - disconnected_grad(residual)) / slope

@@ -1,6 +1,6 @@
 """Censored, truncated and record data as one observed variable of a PyMC model."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pymc as pm
@@ -9,7 +9,9 @@ from pymc.distributions.continuous import WeibullBetaRV
 from pymc.distributions.distribution import SymbolicRandomVariable
 from pymc.distributions.shape_utils import change_dist_size
 from pymc.logprob.abstract import _logprob
+from pymc.pytensorf import floatX
 from pymc.util import check_dist_not_registered
+from pytensor.graph.basic import Variable
 from pytensor.tensor.random.basic import ExponentialRV
 from pytensor.tensor.random.op import RandomVariable
 
@@ -18,21 +20,46 @@ from bayesburr.families.logspace import level_from_tails, level_within
 from bayesburr.families.namespace import LOG_HUGE, LOG_TINY, Array
 from bayesburr.families.weibull import EXPONENTIAL, WEIBULL
 from bayesburr.likelihood import Law, law_of, seen_terms, window_terms
-from bayesburr.observations import as_data
+from bayesburr.observations import Records, as_data
 from bayesburr.observations.rows import Rows
 from bayesburr.ppl.compat import new_rng, uniform
+from bayesburr.ppl.conditions import required, value_now
 from bayesburr.ppl.distributions import unnamed
 from bayesburr.ppl.namespace import PYTENSOR, bisect
 from bayesburr.ppl.truncated import quantile_within
 from bayesburr.ppl.variable import FamilyRV
 
+Dims: TypeAlias = str | tuple[str] | list[str] | None
 
-def observe(name: str, dist: Any, data: Any, *, dims: str | None = None) -> Any:
+_AFRESH = "build the model again with bb.observe and the new data."
+_OTHER_LENGTH = (
+    "The observed values, their rows and the parameters of dist differ in length. New rows can "
+    f"be predicted, but to fit them, {_AFRESH}"
+)
+_OTHER_VALUES = (
+    "Censored values and records cannot be replaced, and new exact values must be positive and "
+    f"within the entry and cutoff of their rows. To change those, {_AFRESH}"
+)
+_OTHER_WINDOWS = (
+    "The rows differ in entry or cutoff, so those of new rows are unknown. To predict new rows, "
+    "add a variable of the same law to the model, under pm.Truncated if need be."
+)
+_OTHER_DIMENSION = (
+    "The parameters of dist and the dimension of the rows differ in length. Give that dimension "
+    "to pm.Data, and its new coords to pm.set_data."
+)
+
+
+def observe(name: str, dist: Any, data: Any, *, dims: Dims = None) -> Any:
     """Add data to the current model as one observed variable.
 
     The variable has one log-likelihood value for each row of the data; a row with a count
     carries that many units' worth. Its predictive draws are uncensored lifetimes, within each
     row's entry and cutoff.
+
+    After ``pm.set_data`` it predicts as many rows as `dims` or `dist` then have, unless the rows
+    differ in entry or cutoff. ``pm.observe`` may replace exact values, but not censored ones or
+    records.
 
     Parameters
     ----------
@@ -41,8 +68,8 @@ def observe(name: str, dist: Any, data: Any, *, dims: str | None = None) -> Any:
     dist : unnamed distribution
         Any continuous univariate distribution with a log cdf, made with ``.dist()``. Its
         parameters are scalars, or have one value a row.
-    data : Sample, Records or array_like
-    dims : str, optional
+    data : Sample, Records, array_like or pm.Data
+    dims : str or tuple of one str, optional
         The model dimension along the rows.
 
     Returns
@@ -58,27 +85,40 @@ def observe(name: str, dist: Any, data: Any, *, dims: str | None = None) -> Any:
     >>> model.observed_RVs
     [life]
     """
-    return observe_rows(name, dist, as_data(data)._rows, dims=dims)
+    if isinstance(data, Variable):
+        return observe_rows(name, dist, as_data(_now(data))._rows, dims=dims, values=data)
+    data = as_data(data)
+    return observe_rows(name, dist, data._rows, dims=dims, linked=isinstance(data, Records))
 
 
-def observe_rows(name: str, dist: Any, rows: Rows, *, dims: str | None = None) -> Any:
+def observe_rows(
+    name: str, dist: Any, rows: Rows, *, dims: Dims, linked: bool = False, values: Array = None
+) -> Any:
+    """`linked` rows depend on each other's values; `values` is a variable that holds the times."""
     model = pm.Model.get_context(error_if_none=False)
     if model is None:
         raise InputError(
             "bb.observe adds a variable to a model: call it inside `with pm.Model():`."
         )
     dist = _with_exact_tails(_checked(dist, len(rows)))
-    table = pt.constant(np.array(list(rows.columns().values())), name="rows")
-    inputs = [_replicates(dist, rows), dist, table]
+    per_row = not all(dist.broadcastable)
+    length = dist.shape[0] if per_row else len(rows) if values is None else values.shape[0]
+    if (dim := _dimension(model, dims, len(rows))) is not None:
+        agree, length = pt.eq(length, model.dim_lengths[dim]), model.dim_lengths[dim]
+        length = required(length, agree, _OTHER_DIMENSION, check_now=False) if per_row else length
+    table = np.array([~rows.exact | linked, *rows.columns().values()])
+    inputs = [_replicates(dist, rows, length), dist, pt.constant(table, name="rows")]
     inner = [variable.type() for variable in inputs]
     variable = ObservedRowsRV(inputs=inner, outputs=[inner[0].copy()], ndim_supp=0)(*inputs)
-    if dims is not None and len(model.coords.get(dims) or range(len(rows))) != len(rows):
-        raise InputError(f"The data have {len(rows)} rows, which is not the length of {dims!r}.")
-    return model.register_rv(variable, name, observed=rows.time.copy(), dims=dims and (dims,))
+    observed = rows.time.copy() if values is None else values
+    return model.register_rv(variable, name, observed=observed, dims=dim and (dim,))
 
 
 class ObservedRowsRV(SymbolicRandomVariable):
-    """Rows of data. The inputs are the replicates, the distribution and the rows' columns."""
+    """Rows of data. The inputs are the replicates, the distribution and a table.
+
+    The table marks the rows whose value cannot be replaced, and then has the rows' columns.
+    """
 
     name = "observed_rows"
     default_output = 0
@@ -87,14 +127,53 @@ class ObservedRowsRV(SymbolicRandomVariable):
 
 @_logprob.register(ObservedRowsRV)
 def _logp(op: Any, values: Array, replicates: Array, dist: Array, table: Array, **_: Any) -> Array:
-    rows = Rows.of(*table.data)
+    (value,), pinned, rows = values, table.data[0] > 0, Rows.of(*table.data[1:])
+    plain = rows.complete and (rows.count == 1).all() and not (pinned | (rows.offset != 0)).any()
+    if not all(dist.broadcastable):
+        laws = _evaluate(dist, "logpdf", np.float64(1)).size
+        value = required(value, pt.eq(laws, 1) | pt.eq(laws, value.shape[0]), _OTHER_LENGTH)
+    if plain:
+        return _evaluate(dist, "logpdf", value)
+    value = required(value, pt.eq(value.shape[0], len(rows)), _OTHER_LENGTH)
+    suits = _suits(value, rows, pinned)
+    return required(_each_row(dist, rows, value), suits, _OTHER_VALUES)
+
+
+def _each_row(dist: Array, rows: Rows, value: Array) -> Array:
     total = pt.as_tensor_variable(rows.offset.copy())
     for term in seen_terms(rows) + window_terms(rows):
         if term.kind == "logpdf":
-            term = term._replace(times=(values[0][term.index],))
+            term = term._replace(times=(value[term.index],))
         law = _law(dist, rows, term.index)
         total = pt.inc_subtensor(total[term.index], term.weight * term.values(PYTENSOR, law))
     return total
+
+
+def _suits(value: Array, rows: Rows, pinned: Array) -> Array:
+    """Whether the values agree with all that the rows say besides."""
+    time, entry, cutoff = (floatX(np.array(c)) for c in (rows.time, rows.entry, rows.cutoff))
+    value = floatX(value)
+    within = (value > 0) & (value >= entry) & (value <= cutoff)
+    return pt.all(pt.eq(value, time) | (within & ~pinned))
+
+
+def _now(data: Array) -> Array:
+    if (values := value_now(data)) is None:
+        raise InputError(f"data must be numbers, a Sample, Records or pm.Data; got {data}.")
+    return values
+
+
+def _dimension(model: pm.Model, dims: Dims, length: int) -> str | None:
+    if dims is None:
+        return None
+    names = list(dims) if isinstance(dims, list | tuple) else [dims]
+    if len(names) != 1 or not isinstance(dim := names[0], str):
+        raise InputError(f"dims must name the one dimension along the rows, got {dims!r}.")
+    if dim not in model.dim_lengths:
+        model.add_coord(dim, length=length)
+    elif value_now(model.dim_lengths[dim]) not in (None, length):
+        raise InputError(f"The data have {length} rows, which is not the length of {dim!r}.")
+    return dim
 
 
 def _checked(dist: Any, length: int) -> Array:
@@ -132,7 +211,9 @@ def _law(dist: Array, rows: Rows, index: Array) -> Law:
     if isinstance(op, FamilyRV):
         params = op.dist_params(dist.owner)
         chosen = tuple(
-            p.squeeze() if all(p.broadcastable) else pt.specify_shape(p, len(rows))[index]
+            p.squeeze()
+            if all(p.broadcastable)
+            else required(p, pt.eq(p.size, len(rows)), _OTHER_LENGTH, check_now=False)[index]
             for p in params
         )
         law = law_of(PYTENSOR, op.family, op.named(chosen))
@@ -151,27 +232,39 @@ def _evaluate(dist: Array, function: str, x: Array) -> Array:
     return graph(dist, x, warn_rvs=False)
 
 
-def _replicates(dist: Array, rows: Rows) -> Array:
-    """A draw for each row, from within its window."""
-    free = change_dist_size(dist, (len(rows),))
+def _replicates(dist: Array, rows: Rows, length: Array) -> Array:
+    """`length` draws, each from within its row's window."""
+    if (rows.entry == rows.entry[0]).all() and (rows.cutoff == rows.cutoff[0]).all():
+        rows = rows[:1]  # a window that all share holds for new rows too
+        same_rows = None
+    else:
+        same_rows = pt.eq(length, len(rows))
+
+    def guarded(result: Array) -> Array:
+        if same_rows is None:
+            return result
+        return required(result, same_rows, _OTHER_WINDOWS, check_now=False)
+
+    size = (guarded(length),)
+    free = change_dist_size(dist, size)
     windowed = rows.late | rows.cut_off
     if not windowed.any():
         return free
-    _, shares = uniform(new_rng(), (len(rows),))
-    entry, cutoff = rows.entry.copy(), rows.cutoff.copy()
+    _, shares = uniform(new_rng(), size)
+    entry, cutoff = guarded(rows.entry.copy()), guarded(rows.cutoff.copy())
     op = dist.owner.op
     if isinstance(op, FamilyRV):
         return quantile_within(op, shares, entry, cutoff, *op.dist_params(dist.owner))
 
     # Few PyMC distributions have an inverse cdf, and none reaches far into a tail.
-    start = _evaluate(dist, "level", np.where(rows.late, entry, rows.time))
-    end = _evaluate(dist, "level", np.where(rows.cut_off, cutoff, rows.time))
+    start = _evaluate(dist, "level", pt.where(rows.late, entry, rows.time.copy()))
+    end = _evaluate(dist, "level", pt.where(rows.cut_off, cutoff, rows.time.copy()))
     start, end = pt.switch(rows.late, start, -np.inf), pt.switch(rows.cut_off, end, np.inf)
     target = level_within(PYTENSOR, pt.log(shares), start, end)
 
     def signed_exp(z: Array) -> Array:
         return pt.sign(z) * pt.exp(abs(z) + LOG_TINY)
 
-    reach = pt.full((len(rows),), LOG_HUGE - LOG_TINY)
+    reach = pt.full_like(target, np.float64(LOG_HUGE - LOG_TINY))
     root = bisect(lambda z: _evaluate(dist, "level", signed_exp(z)) < target, -reach, reach)
     return pt.switch(windowed, signed_exp(root), free)

@@ -40,8 +40,9 @@ def quantile_within(
 def _truncate(
     op: FamilyRV, lower: Array, upper: Array, size: Array, rng: Array, own: Array, *params: Array
 ) -> Array:
-    lower = as_float(0.0 if lower is None else lower)
-    upper = as_float(np.inf if upper is None else upper)
+    # The bounds enter a free variable's transform, so must have the precision of its values.
+    lower = floatX(as_float(0.0 if lower is None else lower))
+    upper = floatX(as_float(np.inf if upper is None else upper))
     if rv_size_is_none(normalize_size_param(size)):
         size = pt.broadcast_shape(op(rng, own, *params), lower, upper)
     base = op.rv_op(*params, size=size, rng=new_rng())
