@@ -13,12 +13,21 @@ from pymc.distributions.shape_utils import change_dist_size
 from pymc.distributions.transforms import _default_transform
 from pymc.logprob.utils import ParameterValueError
 from pymc.printing import str_for_dist
+from pytensor.graph.replace import graph_replace
 from pytensor.graph.traversal import ancestors
 from pytensor.tensor.random.basic import ExponentialRV, GammaRV
 from pytensor.tensor.random.op import RandomVariable
 
 from bayesburr.bayes.fingerprint import fingerprint
-from bayesburr.bayes.prior_forms import INTERPRET, arguments, form_of, in_words, interpret
+from bayesburr.bayes.from_preliz import as_pymc, in_preliz_words, is_preliz
+from bayesburr.bayes.prior_forms import (
+    COMPILING,
+    INTERPRET,
+    arguments,
+    form_of,
+    in_words,
+    interpret,
+)
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Parameter
@@ -33,14 +42,15 @@ class GivenPrior:
     subject = ""
 
     def __init__(self, parameter: Parameter, given: Any) -> None:
-        self._name = parameter.name
+        self._name, self._given = parameter.name, given
         self._least = -np.inf if parameter.domain == "real" else np.finfo(float).tiny
-        self.dist = _scalar_distribution(parameter.name, given)
-        try:
-            self._density(np.ones(1))
-        except (ParameterValueError, NotImplementedError) as error:
-            raise InputError(f"The prior for {self._name} has no density: {error}.") from None
-        self.bounds = self._bounds_within(parameter)
+        with COMPILING:
+            try:
+                self.dist = _scalar_distribution(parameter.name, given)
+                self._density(np.ones(1))
+            except (ParameterValueError, NotImplementedError) as error:
+                raise InputError(f"The prior for {self._name} has no density: {error}.") from None
+            self.bounds = self._bounds_within(parameter)
 
     def _bounds_within(self, parameter: Parameter) -> Range | None:
         low, high = _support(self.dist)
@@ -70,10 +80,13 @@ class GivenPrior:
         value = params[self._name]
         if xp is NUMPY:
             return self._density(np.ravel(value)).reshape(np.shape(value))
-        return pm.logp(self.dist, value)
+        # PyMC warns if the value from which it derives a density rests on a random variable.
+        stand_in = value.type()
+        return graph_replace(pm.logp(self.dist, stand_in), {stand_in: value}, strict=False)
 
     def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:
-        values = pm.draw(change_dist_size(self.dist, count), random_seed=rng, mode=INTERPRET)
+        with COMPILING:
+            values = pm.draw(change_dist_size(self.dist, count), random_seed=rng, mode=INTERPRET)
         return np.maximum(values, self._least)
 
     def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
@@ -81,6 +94,8 @@ class GivenPrior:
 
     def describe(self, marks: Landmarks | None) -> str:
         form = form_of(self.dist)
+        if is_preliz(self._given) and (words := in_preliz_words(self._given)):
+            return words
         return in_words(form) if form else f"{str_for_dist(self.dist)}, as PyMC holds it"
 
     def equals(self, other: "GivenPrior") -> bool:
@@ -119,7 +134,7 @@ def given_prior(parameter: Parameter, given: Any) -> Any:
 
 
 def _scalar_distribution(name: str, given: Any) -> Array:
-    dist = given.to_pymc() if hasattr(given, "to_pymc") else given
+    dist = as_pymc(name, given) if is_preliz(given) else given
     op = getattr(getattr(dist, "owner", None), "op", None)
     if not isinstance(op, RandomVariable | SymbolicRandomVariable):
         raise InputError(

@@ -8,7 +8,8 @@ import numpy as np
 from bayesburr import limits
 from bayesburr.bayes.priors import draw_priors
 from bayesburr.distributions import Distribution
-from bayesburr.families.namespace import Array, Parameters
+from bayesburr.errors import InputError
+from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.likelihood import pointwise
 from bayesburr.observations import Records
 from bayesburr.observations.replicates import lifetimes
@@ -23,6 +24,12 @@ DIMS = {OBSERVED: [ROW]}
 ON_REQUEST = ("prior", "prior_predictive", "posterior_predictive")
 _MOST_UNITS = 12_500  # with the default draws, these fill `limits.POINTWISE`
 _PRIOR_DRAWS = 1000
+_MAXDEPTH = 10  # nutpie's default
+_ARVIZ_NAMES = {
+    "depth": "tree_depth",
+    "maxdepth_reached": "reached_max_treedepth",
+    "mean_tree_accept": "acceptance_rate",
+}
 
 Groups = dict[str, Mapping[str, Array]]
 
@@ -38,7 +45,8 @@ def standard_groups(fit: "PosteriorFit") -> Groups:
     rows, params = shown_rows(fit._task), {**fit._given.fixed, **fit._chains}
     groups: Groups = {
         "posterior": {name: np.array(chain) for name, chain in fit._reported.items()},
-        "sample_stats": fit._statistics(),
+        "sample_stats": sample_stats(fit),
+        "log_prior": _log_priors(fit),
         "observed_data": {OBSERVED: np.array(rows.time)},
         # ArviZ's survival plots look for the event flag under the observed name.
         "constant_data": {OBSERVED: (~rows.right_censored).astype(int)},
@@ -48,6 +56,27 @@ def standard_groups(fit: "PosteriorFit") -> Groups:
     if independent and len(rows) * next(iter(fit._chains.values())).size <= limits.POINTWISE:
         groups["log_likelihood"] = {OBSERVED: pointwise(rows, fit._family, params)}
     return {name: group for name, group in groups.items() if group}
+
+
+def sample_stats(fit: "PosteriorFit") -> dict[str, Array]:
+    """The sampler's statistics under nutpie's names, and again under ArviZ's."""
+    stats = dict(fit._statistics())
+    if "depth" in stats and "maxdepth_reached" not in stats:  # some saved results lack the flag
+        stats["maxdepth_reached"] = stats["depth"] >= fit._task.options.get("maxdepth", _MAXDEPTH)
+    return stats | {new: stats[old] for old, new in _ARVIZ_NAMES.items() if old in stats}
+
+
+def _log_priors(fit: "PosteriorFit") -> dict[str, Array]:
+    """Each prior's log density as it was stated; none unless the draws came from all of them."""
+    if fit._priors.keys() != fit._chains.keys():
+        return {}
+    params, marks = {**fit._given.fixed, **fit._reported}, fit._task.rows.landmarks
+    stated = {p.subject or name: getattr(p, "stated", p) for name, p in fit._priors.items()}
+    try:
+        with np.errstate(all="ignore"):
+            return {name: prior.logpdf(NUMPY, params, marks) for name, prior in stated.items()}
+    except InputError:  # a prior that could not be saved
+        return {}
 
 
 def prior_draws(fit: "PosteriorFit") -> dict[str, Array]:

@@ -6,7 +6,7 @@ swaps them in and skips the compile.
 """
 
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ import pytensor.tensor as pt
 from bayesburr.bayes.compiling import compile_model
 from bayesburr.bayes.modes import Frame
 from bayesburr.bayes.posterior import LogPosterior
+from bayesburr.bayes.prior_forms import COMPILING
 from bayesburr.bayes.priors import defaults_among, log_prior
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
@@ -26,7 +27,17 @@ from bayesburr.likelihood import law_of
 from bayesburr.optimise.coordinates import Coordinates
 from bayesburr.ppl.namespace import PYTENSOR
 
-_STATISTICS = ("diverging", "energy", "depth", "n_steps", "step_size", "mean_tree_accept")
+_STATISTICS = ("energy", "depth", "n_steps", "step_size", "mean_tree_accept")
+_FLAGS = ("diverging", "maxdepth_reached")
+# Settings of nutpie that only one value suits: a fit is made from whole chains of NUTS, which run
+# in coordinates of their own, so that nothing else in nutpie's trace would describe the parameters.
+_HELD = {
+    "sampler": "nuts",
+    "save_warmup": False,
+    "return_raw_trace": False,
+    "blocking": True,
+    "zarr_store": None,
+}
 _KEPT_MODELS = 32
 _compiled: OrderedDict[Hashable, Any] = OrderedDict()
 
@@ -55,9 +66,10 @@ class Chains(NamedTuple):
         return Chains(self.points[:number], {name: s[:number] for name, s in self.stats.items()})
 
     def thinned(self, step: int) -> "Chains":
-        """Every `step`-th draw, marked as diverging if any step that it stands for was."""
+        """Every `step`-th draw, flagged if any step that it stands for was."""
         stats = {name: values[:, ::step] for name, values in self.stats.items()}
-        stats["diverging"] = self.stats["diverging"].reshape(len(self.points), -1, step).any(-1)
+        for name in stats.keys() & _FLAGS:
+            stats[name] = self.stats[name].reshape(len(self.points), -1, step).any(-1)
         return Chains(self.points[:, ::step], stats)
 
 
@@ -115,14 +127,26 @@ def _compiled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Fr
     return _compiled[key].with_data(data=_data(posterior, frame))
 
 
+def checked_settings(passed: Mapping[str, Any]) -> dict[str, Any]:
+    """The user's settings for ``nutpie.sample``, less those that are held."""
+    for name, held in _HELD.items():
+        if passed.get(name, held) != held:
+            raise InputError(
+                f"A fit keeps only the finished draws of NUTS, so {name} must be {held!r}. For "
+                "other uses of the sampler, fit without it and pass fit.model to pm.sample."
+            )
+    return {name: value for name, value in passed.items() if name not in _HELD}
+
+
 def run_nuts(
     posterior: LogPosterior, coordinates: Coordinates, frame: Frame, seed: int, **settings: Any
 ) -> Chains:
     """Sample, passing `settings` to ``nutpie.sample``."""
-    model = _compiled_model(posterior, coordinates, frame)
+    with COMPILING:
+        model = _compiled_model(posterior, coordinates, frame)
     try:
         sampler = nutpie.sample(model, seed=seed, save_warmup=False, blocking=False, **settings)
-    except (AttributeError, TypeError, ValueError) as error:
+    except (AttributeError, ImportError, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"The sampler refused an option: {error}") from None
     try:
         trace = sampler.wait()
@@ -130,5 +154,11 @@ def run_nuts(
         # Left to itself nutpie would hand back the unfinished chains as a result.
         sampler.cancel()
         raise
-    stats = {name: trace.sample_stats[name].values for name in _STATISTICS}
+    except RuntimeError as error:
+        raise InputError(
+            f"The sampler stopped: {error}. Check any options that you gave it, and the priors "
+            "and fixed values against the unit of the data."
+        ) from error
+    kept = [name for name in (*_FLAGS, *_STATISTICS) if name in trace.sample_stats]
+    stats = {name: trace.sample_stats[name].values for name in kept}
     return Chains(frame.place(trace.posterior["z"].values), stats)

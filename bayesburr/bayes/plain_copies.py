@@ -1,38 +1,26 @@
-"""Compiling a model for nutpie, without the slowest part.
+"""A numba pass that spares nutpie's compile its slowest part. It rests on numba's private parts.
 
 nutpie's C wrappers are never cached, and they copy their results with ``out[...] = values``. For
 that statement numba compiles all its string formatting, for an error message that nutpie discards.
 A pass that makes its copies plainly saves about 3 s in every process.
 """
 
-import warnings
 from typing import Any
 
 import numba
-import nutpie
-import pymc as pm
 from numba.core import ir
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.untyped_passes import GenericRewrites
 
 
-def compile_model(model: pm.Model) -> Any:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Cannot cache compiled function")
-        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # none is used
-        try:
-            return nutpie.compile_pymc_model(model, pipeline_class=QuickPipeline)
-        except numba.TypingError:  # a later nutpie may copy something other than vectors
-            return nutpie.compile_pymc_model(model)
-
-
 @numba.njit
 def _copy(target: Any, values: Any) -> None:
-    if len(values) != len(target):
+    (length,), (given,) = target.shape, values.shape  # anything but vectors fails to compile
+    if given != length and given != 1:
         raise ValueError
-    for i in range(len(target)):
-        target[i] = values[i]
+    for i in range(length):
+        target[i] = values[min(i, given - 1)]
 
 
 @numba.njit

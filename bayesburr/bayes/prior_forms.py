@@ -1,6 +1,7 @@
 """A PyMC distribution as its class's name and public arguments, to print or to save."""
 
 from collections.abc import Mapping
+from threading import RLock
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ from bayesburr.ppl import distributions
 
 # A prior is a handful of operations: interpreting them beats seconds of compiling.
 INTERPRET = Mode(linker="py", optimizer="minimum_compile")
+
+# While PyTensor compiles, it changes and restores its settings and the process's warning filters.
+COMPILING = RLock()
 
 # The public keyword for each of a random variable's last parameters. Only these classes are ever
 # built from a file. Gamma's and Exponential's variables hold a scale.
@@ -74,5 +78,5 @@ def arguments(dist: Array) -> list[float]:
 
 
 def interpret(graph: Array) -> Array:
-    with np.errstate(all="ignore"):
+    with COMPILING, np.errstate(all="ignore"):
         return pytensor.function([], graph, mode=INTERPRET)()

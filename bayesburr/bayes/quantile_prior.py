@@ -33,12 +33,12 @@ class QuantilePrior:
                 "be neither fixed nor given a prior."
             )
         self._level = float(np.log(-np.log1p(-share)))
-        self._prior = given_prior(Parameter(self.subject), given)
-        self.bounds = self._prior.bounds and self._prior.bounds._replace(level=self._level)
+        self.stated = given_prior(Parameter(self.subject), given)
+        self.bounds = self.stated.bounds and self.stated.bounds._replace(level=self._level)
 
     @property
     def key(self) -> Hashable:
-        return self._level, self._prior.key
+        return self._level, self.stated.key
 
     def quantile(self, xp: Namespace, params: Parameters) -> Array:
         own = {name: params[name] for name in self._family.parameters}
@@ -53,17 +53,17 @@ class QuantilePrior:
         log_slope = xp.log(quantile)
         if self._scale.domain != "real":
             log_slope = log_slope - xp.log(params[self.name])
-        return self._prior.logpdf(xp, {self.subject: quantile}, marks) + log_slope
+        return self.stated.logpdf(xp, {self.subject: quantile}, marks) + log_slope
 
     def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:
-        return self.scale(NUMPY, self._prior.draw(params, marks, count, rng), params)
+        return self.scale(NUMPY, self.stated.draw(params, marks, count, rng), params)
 
     def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
         """The law of the quantile."""
-        return self._prior.unnamed(params, marks)
+        return self.stated.unnamed(params, marks)
 
     def describe(self, marks: Landmarks) -> str:
-        return self._prior.describe(marks)
+        return self.stated.describe(marks)
 
 
 def _share(key: Any) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from bayesburr.bayes.health import Health
 from bayesburr.bayes.jumps import jump
 from bayesburr.bayes.modes import Frame, Mixture, find_modes
-from bayesburr.bayes.nuts import Chains, run_nuts
+from bayesburr.bayes.nuts import Chains, checked_settings, run_nuts
 from bayesburr.bayes.posterior import LogPosterior
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
@@ -51,6 +51,7 @@ class Draws(NamedTuple):
 
 
 def sample(posterior: LogPosterior, draws: int, tune: int, chains: int, **passed: Any) -> Draws:
+    passed = checked_settings(passed)
     task, problem = posterior.task, posterior.problem(jacobian=True)
     frames = find_modes(problem, problem.starts(_STARTS[min(len(task.free), 5)])[0])
     if not frames:

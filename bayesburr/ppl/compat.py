@@ -1,5 +1,6 @@
 """Every difference between PyMC 6 with ArviZ 1 and PyMC 5 with ArviZ 0."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
@@ -14,6 +15,12 @@ from bayesburr.families.namespace import Array
 
 PYTENSOR_3 = int(version("pytensor").partition(".")[0]) >= 3
 ARVIZ_1 = int(version("arviz").partition(".")[0]) >= 1
+
+
+def ignore_missing_blas() -> None:
+    """PyTensor 2 looks for a BLAS once, and complains even if no model needs one."""
+    if not PYTENSOR_3:
+        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS", module="pytensor")
 
 
 def new_rng() -> Array:
@@ -33,7 +40,10 @@ def inference_data(groups: Mapping[str, Mapping[str, Array]], dims: Mapping[str,
     """Return ArviZ's container: a DataTree, or InferenceData before ArviZ 1."""
     if ARVIZ_1:
         return az.from_dict(groups, dims=dims)
-    return az.from_dict(**groups, dims=dims)
+    idata = az.from_dict(**{n: g for n, g in groups.items() if n != "log_prior"}, dims=dims)
+    if "log_prior" in groups:  # which from_dict would drop
+        idata.add_groups(log_prior=az.dict_to_dataset(groups["log_prior"]))
+    return idata
 
 
 def extend(idata: Any, more: Any) -> None:
