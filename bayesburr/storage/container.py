@@ -25,6 +25,8 @@ def write(path: Any, description: Mapping[str, Any], arrays: Arrays) -> None:
     require_fitting_name(path, ".nc")
     size = sum(array.nbytes for group in arrays.values() for array in group.values())
     limits.within("The result's size in bytes", size, limits.UNPACKED_BYTES, "Use fewer draws.")
+    if taken := set(arrays.get("posterior", ())) & set(_dims(drawn=True)):
+        raise InputError(f"{taken.pop()!r} names an axis of the file. Rename that parameter.")
     text = json.dumps(description, default=_plain)
     with replacing(path) as draft, h5netcdf.File(draft, "w") as file:
         file.attrs["bayesburr_format"] = FORMAT

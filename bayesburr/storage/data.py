@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from bayesburr.errors import silenced
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows
+from bayesburr.storage import labels
 
 COLUMNS = ("lower", "upper", "entry", "cutoff", "count")
 
@@ -21,7 +21,7 @@ def encoded(data: Data) -> dict[str, Any]:
     if isinstance(data, Records):
         names = ("values", "kind", "k", "positions", "length")
         about["records"] = {name: getattr(data, name) for name in names}
-        about["records"] |= {"times": _labels(data.times), "doubt": data._doubt}
+        about["records"] |= {"times": labels.encoded_index(data.times), "doubt": data._doubt}
     elif data.resolution:
         recorded = data._recorded
         about["resolution"] = data.resolution
@@ -38,7 +38,7 @@ def decoded(about: Mapping[str, Any], columns: Mapping[str, Array]) -> Data:
     form = {name: saved[name] for name in ("kind", "k", "length")}
     with silenced():  # it was said when they were made
         records = Records(saved["values"], times=saved["positions"], unit=about["unit"], **form)
-    records.times, records._doubt = _times(saved["times"]), saved["doubt"]
+    records.times, records._doubt = labels.decoded_index(saved["times"]), saved["doubt"]
     return records
 
 
@@ -53,29 +53,3 @@ def _as_recorded(rows: Rows, values: Array, step: float) -> Rows:
     rounded = (cells.lower == rows.lower) & (cells.upper == rows.upper)
     lower, upper = (np.where(rounded, nearest, end) for end in (rows.lower, rows.upper))
     return replace(rows, lower=lower, upper=upper)
-
-
-def _labels(times: Any) -> dict[str, Any] | None:
-    if times is None:
-        return None
-    if isinstance(times, pd.DatetimeIndex):
-        stamps = [stamp.isoformat() for stamp in times]
-        return {"kind": "dates", "values": stamps, "name": times.name, "zone": times.tz}
-    kind = "index" if isinstance(times, pd.Index) else "array"
-    return {"kind": kind, "values": times.tolist(), "name": getattr(times, "name", None)}
-
-
-def _times(labels: Mapping[str, Any] | None) -> Any:
-    if labels is None:
-        return None
-    if labels["kind"] == "array":
-        return np.array(labels["values"])
-    if labels["kind"] == "index":
-        return pd.Index([label(value) for value in labels["values"]], name=labels["name"])
-    dates = pd.to_datetime(labels["values"], utc=bool(labels["zone"]), format="ISO8601")
-    return (dates.tz_convert(labels["zone"]) if labels["zone"] else dates).rename(labels["name"])
-
-
-def label(value: Any) -> Any:
-    """JSON turns a tuple into a list, which cannot be a key."""
-    return tuple(map(label, value)) if isinstance(value, list) else value

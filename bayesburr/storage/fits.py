@@ -11,6 +11,7 @@ import numpy as np
 from bayesburr import __version__
 from bayesburr.bayes.choosing import choose_priors, numbers_of
 from bayesburr.bayes.conjugate import ConjugateFit
+from bayesburr.bayes.groups import sample_stats
 from bayesburr.bayes.health import Health
 from bayesburr.bayes.priors import GammaPrior
 from bayesburr.bayes.result import PosteriorFit
@@ -30,7 +31,7 @@ from bayesburr.families.parameter import Parameter
 from bayesburr.fitting import family_of
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results.task import Task
-from bayesburr.storage import container, data
+from bayesburr.storage import container, data, labels
 
 _LIBRARIES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "arviz")
 _POINT_FITS = {"map": MapFit, "umvue": UnbiasedFit}
@@ -40,11 +41,12 @@ _OPTIMUM_ARRAYS = ("point", "root_covariance", "law_point", "others")
 def save(result: Any, path: Any) -> None:
     pooled = isinstance(result, PooledFit)
     fits = list(result.values()) if pooled else [result]
+    keys = list(map(labels.encoded, result.keys())) if pooled else None
     description = {
         "versions": _versions(),
         "family": _about_family(fits[0]),
         "fits": [_about_fit(fit) for fit in fits],
-        "groups": {"labels": list(result.keys()), "as_list": result._as_list} if pooled else None,
+        "groups": {"labels": keys, "as_list": result._as_list} if pooled else None,
     }
     rows = [fit._task.rows for fit in fits]
     arrays = {"data": {n: np.concatenate([getattr(r, n) for r in rows]) for n in data.COLUMNS}}
@@ -54,7 +56,7 @@ def save(result: Any, path: Any) -> None:
     elif isinstance(result, PosteriorFit):
         arrays["posterior"] = dict(result._reported)
     if isinstance(result, SampledFit):
-        arrays["sample_stats"] = dict(result._statistics())
+        arrays["sample_stats"] = sample_stats(result)
     container.write(path, description, arrays)
 
 
@@ -89,8 +91,8 @@ def load(path: Any, *, family: Any = None) -> Any:
             fits[-1].notes = tuple(about["notes"])
         if groups is None:
             return fits[0]
-        labels = map(data.label, groups["labels"])
-        return PooledFit(dict(zip(labels, fits, strict=True)), groups["as_list"])
+        keys = map(labels.decoded, groups["labels"])
+        return PooledFit(dict(zip(keys, fits, strict=True)), groups["as_list"])
     except InputError:
         raise
     except container.DAMAGE as error:
@@ -173,7 +175,7 @@ def _task(about: Mapping[str, Any], family: Family, columns: Mapping[str, Array]
     for key, spec in about["priors"]:
         from bayesburr.storage import priors  # imports PyMC
 
-        given[data.label(key)] = priors.decoded(spec)
+        given[labels.decoded(key)] = priors.decoded(spec)
     settings = {name: about[name] for name in ("method", "fixed", "seed", "options")}
     # Format 1 has neither key: its default priors are rebuilt by the rule of its own edition.
     settings |= {"edition": about.get("edition", 1), "defaults": about.get("defaults")}
