@@ -1,6 +1,8 @@
 # Needs only python3 and make. `make PYTHON=python3.11 VENV=.venv-3.11 ...` picks another stack.
 PYTHON ?= $(shell python3 scripts/newest_python.py)
 VENV ?= .venv
+PINS ?= constraints.txt
+EXTRAS ?= dev
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
@@ -55,11 +57,13 @@ lint: $(READY)
 lock:  ## refresh the pinned versions; needs uv
 	uv pip compile --quiet --upgrade --universal --python-version 3.11 --extra dev --extra notebooks \
 		--no-header --no-annotate --output-file constraints.txt pyproject.toml
+	uv pip compile --quiet --upgrade --python-version 3.11 --resolution lowest-direct --extra test \
+		--extra dask --no-header --no-annotate --output-file constraints-lowest.txt pyproject.toml
 
 clean:
 	rm -rf .venv* demo dist site
 
-$(READY): pyproject.toml constraints.txt
+$(READY): pyproject.toml $(PINS)
 	$(PYTHON) scripts/make_venv.py $(VENV)
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --constraint $(PINS) --editable ".[$(EXTRAS)]"
 	touch $@

@@ -1,4 +1,4 @@
-"""A short run through every public call. CI repeats it on Python 3.11, with PyMC 5."""
+"""A short run through every public call. CI repeats it at the lowest versions, with PyMC 5."""
 
 import json
 
