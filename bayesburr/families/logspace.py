@@ -44,7 +44,9 @@ def inverse_log_softplus(xp: Namespace, level: Array) -> Array:
 def logcdf_from_level(xp: Namespace, level: Array) -> Array:
     """log(1 - exp(-exp(level)))."""
     small = level < -NEGLIGIBLE
-    return xp.where(small, level, xp.log1mexp(-capped_exp(xp, xp.where(small, 0.0, level))))
+    # The answer is 0 long before this cap, and PyTensor overflows if it sums the largest floats.
+    capped = xp.where(level > NEGLIGIBLE, NEGLIGIBLE, level)
+    return xp.where(small, level, xp.log1mexp(-xp.exp(xp.where(small, 0.0, capped))))
 
 
 def level_from_logcdf(xp: Namespace, logcdf: Array) -> Array:

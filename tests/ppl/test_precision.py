@@ -34,6 +34,7 @@ def test_graphs_are_built_without_overflow(dist, precision):
         assert model.logp().ndim == 0
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_float32_gives_the_density_to_its_own_precision():
     law = stats.burr12(2, 3)
     with pytensor.config.change_flags(floatX="float32"):
