@@ -61,8 +61,8 @@ def on_threads(*args, **options):
 def test_a_study_counts_the_same_warnings_on_threads():
     law, held = bb.distribution("burr12", c=3, k=0.5), {"scale": 1}
     filters = warnings.filters[:]
-    table = on_threads(law, [3, 4, 5, 6], "eb", 15, fixed=held, quantities=["k"])
-    assert 0 < table["warned"].sum() < 60
+    table = on_threads(law, [3, 4, 5, 6], "eb", 15, fixed=held, quantities=["k", ("sf", 50)])
+    assert 0 < table["warned"].sum() < 120
     assert warnings.filters == filters
     with pytest.warns(bb.BayesBurrWarning, match="later"):
         warn("later")
