@@ -158,7 +158,9 @@ def _instants(columns: Mapping[str, _Dates], dayfirst: Any) -> dict[str, Array]:
     for name, column in columns.items():
         own = _orders([column], dayfirst) if column.lone else shared
         moments[name] = column.moments([order for order in own if order in shared] or own)
-    zone = next((m.tzinfo for each in moments.values() for m in each if m and m.tzinfo), None)
+    # The zone of as_of matters only if the units' own dates have one.
+    listed = (m for name in ("start", "end") for m in moments[name])
+    zone = next((m.tzinfo for m in listed if m and m.tzinfo), None)
     instants = {}
     for name, column in columns.items():
         known = [m if m and m.year != _NO_END else None for m in moments[name]]
@@ -168,8 +170,8 @@ def _instants(columns: Mapping[str, _Dates], dayfirst: Any) -> dict[str, Array]:
                 "which has no time zone, though other dates do. Give one to all or to none.",
             )
         if zone:
-            zoned = (m and m.replace(tzinfo=m.tzinfo or zone).astimezone(zone) for m in known)
-            known = [m and m.replace(tzinfo=None) for m in zoned]
+            known = [m and m.replace(tzinfo=m.tzinfo or zone).astimezone(zone) for m in known]
+        known = [m and m.replace(tzinfo=None) for m in known]
         instants[name] = np.array([*known, None], "datetime64[us]")[column.codes]
     return instants
 

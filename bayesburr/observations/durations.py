@@ -10,7 +10,7 @@ from bayesburr.errors import InputError, unknown
 from bayesburr.observations.columns import as_one_column
 
 _SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
-_SECONDS |= {"years": 31_557_600}  # of 365.25 days
+_SECONDS |= {"months": 2_629_800, "years": 31_557_600}  # a year is 365.25 days, or 12 months
 
 
 def in_one_unit(unit: str | None, **columns: Any) -> tuple[str | None, list[Any]]:

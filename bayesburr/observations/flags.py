@@ -50,6 +50,11 @@ def flag_word(value: Any) -> str:
     return re.sub(r"[.,]0+$", "", re.sub(r"[ _](?=censored$)", "-", word))
 
 
+def is_ticked(words: set[str]) -> bool:
+    """Whether a column is blank but for a star or a plus, which then means true."""
+    return words in ({"", "*"}, {"", "+"})
+
+
 def statuses(event: Any, censored: Any, failure_code: Any, length: int) -> Array | None:
     """The `Status` of each row, if there is a column of flags."""
     if event is not None and censored is not None:
@@ -99,6 +104,8 @@ def _coded(failure_code: Any, words: list[str], codes: Array) -> dict[str, Statu
 def _meanings(role: str, words: list[str], codes: Array) -> dict[str, Status]:
     truths = TRUTHS | ({"f": False} if "t" in words else {})  # R's T and F
     meanings = OUTCOMES | SIDES
+    if is_ticked(set(words)):
+        truths = dict.fromkeys(words, True) | {"": False}
     for word, truth in truths.items():
         meanings[word] = Status.FAILED if truth ^ (role == "censored") else Status.CENSORED
     if set(words) & {*MARKS, "="}:

@@ -40,7 +40,7 @@ class Sample:
         The number of units that each row stands for.
     unit : str, optional
         Labels results and plots. Timedeltas are turned into this unit: "seconds", "minutes",
-        "hours", "days" (their default), "weeks" or "years".
+        "hours", "days" (their default), "weeks", "months" or "years".
     resolution : float, optional
         The step to which the failures were rounded, such as 1 for whole days. Each then stands for
         the interval that rounds to it, and may be 0. Other times are taken as they are.

@@ -21,7 +21,7 @@ def aligned(header: list[Any], body: Grid, wanted: int) -> list[Any]:
         header = _spaced_header(header, body, wanted)
     width = max(j for j, name in enumerate(header) if name != "") + 1
     beyond = (body.cells[:, width:] != "").any(axis=1)
-    if beyond.any() and _has_row_names(header, body, beyond, width):
+    if beyond.any() and _has_row_names(header, body, beyond, width, wanted):
         header, width = ["", *header[:-1]], width + 1
     else:
         _refuse_long_rows(body, beyond, width)
@@ -46,7 +46,7 @@ def _spaced_header(header: list[Any], body: Grid, wanted: int) -> list[Any]:
     return header
 
 
-def _has_row_names(header: list[Any], body: Grid, beyond: Array, width: int) -> bool:
+def _has_row_names(header: list[Any], body: Grid, beyond: Array, width: int, wanted: int) -> bool:
     """Whether the rows begin with names, for which R writes no header."""
     first = list(body.cells[:, 0])
     if header[0] == "" or (body.cells[:, width + 1 :] != "").any() or len(set(first)) < len(first):
@@ -55,7 +55,8 @@ def _has_row_names(header: list[Any], body: Grid, beyond: Array, width: int) -> 
     labelled = body.separator != "," and not any(map(is_numeral, first[:HEAD]))
     if beyond.all() and (counted or labelled):
         return True
-    if (beyond.all() and all(map(str.isdigit, first))) or (counted and beyond.mean() >= 0.5):
+    doubtful = counted and (wanted == 0 or beyond.mean() >= 0.5)
+    if doubtful or (beyond.all() and all(map(str.isdigit, first))):
         raise InputError(
             f"Row {body.rows[beyond][0]} has more cells than the header has names, so the first "
             "may be the row's name or a value. Add the missing name at the start or the end of "

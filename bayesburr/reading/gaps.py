@@ -8,7 +8,7 @@ from bayesburr.errors import InputError, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import refuse
 from bayesburr.observations.dates import spelling
-from bayesburr.observations.flags import MARKS, failure_words
+from bayesburr.observations.flags import MARKS, failure_words, is_ticked
 from bayesburr.reading import numerals
 from bayesburr.reading.roles import Roles
 from bayesburr.reading.table import Table
@@ -29,7 +29,8 @@ def complete_rows(table: Table, columns: Mapping[str, int], roles: Roles) -> Tab
         if role in ("event", "censored"):
             words = table.words(column) - {""}
             code = roles.given.get("failure_code")
-            if words & {*MARKS, "="} or (code is not None and words <= failure_words(code)):
+            marked = words & {*MARKS, "="} or is_ticked(table.words(column))
+            if marked or (code is not None and words <= failure_words(code)):
                 continue
             if len(words) == 1:
                 # The blanks are then likely to be the other outcome, and dropping them biases all.

@@ -10,7 +10,7 @@ from bayesburr.errors import InputError, naming_group, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.assembly import require_units
 from bayesburr.observations.columns import refuse
-from bayesburr.observations.flags import Status, statuses
+from bayesburr.observations.flags import Status, is_ticked, statuses
 from bayesburr.observations.sample import Sample
 from bayesburr.reading import numerals, qualifiers
 from bayesburr.reading.gaps import complete_rows
@@ -110,7 +110,8 @@ def _sample(
         given[role] = np.where(np.isnan(found), _IF_EMPTY[role], found)
     for role in columns.keys() & {"event", "censored", "start", "end", "as_of"}:
         cells = table.cells(columns[role])
-        cells = np.where(numerals.missing_among(cells.tolist()), "", cells)
+        if not is_ticked(table.words(columns[role])):
+            cells = np.where(numerals.missing_among(cells.tolist()), "", cells)
         given[role] = pd.Series(cells, name=table.names[columns[role]], dtype=object)
     source = np.arange(len(table.grid.rows))
     if "removed" in given:

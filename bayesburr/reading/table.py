@@ -15,7 +15,7 @@ from bayesburr.errors import InputError, unknown, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import RowError
 from bayesburr.observations.dates import is_date
-from bayesburr.observations.flags import flag_word
+from bayesburr.observations.flags import flag_word, is_ticked
 from bayesburr.observations.rows import Column
 from bayesburr.reading import numerals
 from bayesburr.reading.alignment import aligned
@@ -28,7 +28,7 @@ _WIDTH = re.compile(r"\d+[sdn]")  # the second row of the USGS's RDB files
 _UNIT = re.compile(
     r"\(\D[^,]*\)|\[\D[^,]*\]|%|\u00b0.?|deg ?[cfk]|[dmy]{2,4}([-/.][dmy]{2,4}){2}|"
     r"(h|hr|hour|min|minute|sec|second|d|day|wk|week|month|yr?|year|cycle|rev|mile|unit)s?\.?|"
-    r"[kmcgnu\u00b5]?(s|m|g|n|pa|v|w|hz)|[kp]si|cfs|ft|in|mi|lbf?|pp[mb]|[\w\u00b5]{1,4}/\w{1,4}",
+    r"[kmcgnu\u00b5]?((?-i:s)|m|g|n|pa|v|w|hz)|[kp]si|cfs|ft|in|mi|lbf?|pp[mb]|[\w\u00b5]{1,4}/\w{1,4}",
     re.I,
 )
 _WORKSHEET_COLUMN = re.compile(r"C\d+(-[TD])?")  # above the names, in Minitab
@@ -94,6 +94,8 @@ class Table:
         cells = self.cells(column)
         if len(distinct := pd.unique(cells[:HEAD])) <= _MANY:
             distinct = pd.unique(cells)
+        if len(distinct) == 2 and is_ticked(set(distinct)):  # this star is no missing value
+            return set(distinct)
         words = {"" if numerals.is_missing(c) else flag_word(folded(c)) for c in distinct[:_MANY]}
         return words | ({""} if len(distinct) > _MANY and "" in cells else set())
 

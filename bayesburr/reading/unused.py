@@ -10,7 +10,7 @@ import numpy as np
 
 from bayesburr.errors import InputError, warn
 from bayesburr.families.namespace import Array
-from bayesburr.observations.flags import MARKS, OUTCOMES, SIDES, TRUTHS, Status
+from bayesburr.observations.flags import MARKS, OUTCOMES, SIDES, TRUTHS, Status, is_ticked
 from bayesburr.observations.rows import Column, Rows
 from bayesburr.reading.qualifiers import holds_bands
 from bayesburr.reading.roles import Roles
@@ -28,6 +28,8 @@ _BY_NAME = {
     "entry": re.compile(r"entry.*|.*truncat.*|_t0"),
     "cutoff": re.compile(r"cut.?off.*"),
 }
+_SERIAL = re.compile(r"(.*[ _])?(id|no\.?|nr\.?|obs|row|unit|index|#)")
+_FEW_ROWS = 4  # in which counts may go up by one by chance
 _FLAGS = "may hold flags"
 _FEW = 10  # distinct values
 _SMALL = 1000  # the median of numbers that could be counts
@@ -161,6 +163,8 @@ def _what_it_holds(table: Table, column: int, time: Column) -> tuple[str, list[s
         return None
     if filled & set(MARKS):
         return "holds marks such as < and >", ["censored"]
+    if is_ticked(words):
+        return _FLAGS, ["censored", "event"]
     if holds_bands(table, column):
         return "holds bands", ["time"]
     by_name = [role for role, pattern in _BY_NAME.items() if pattern.fullmatch(label)]
@@ -191,7 +195,8 @@ def _what_numbers(
         return "has a name that suggests a role", by_name[:1] + ["censored"] * is_flag(
             table, column
         )
-    if by_name or table.counts_rows(column) or (known < 0).any():
+    serial = len(known) > _FEW_ROWS or _SERIAL.fullmatch(folded(table.names[column]))
+    if by_name or (serial and table.counts_rows(column)) or (known < 0).any():
         return None
     if len(known) > 1 and any(abs(known.sum() / total - 1) < _SHARES_SLACK for total in (1, 100)):
         return "holds shares that sum to 1 or 100", ["weights"]

@@ -87,6 +87,8 @@ def test_names_stand_over_their_own_columns(text):
     ("text", "message"),
     [
         ("t\te\n3\t50\tF\n7\t70\tS\n12\t20\tF\n", "row's name or a value"),
+        ("t\te\n1\t50\tF\n2\t70\t\n3\t20\t\n", "row's name or a value"),
+        ("t\nS\n5\n7\n", "Row 2.*not a number"),
         ("u t x\na 5 1.5\nb 2.5\nc 7 3.5\n", "Row 3 has 2 cells where others have 3"),
         ("unit no t load\n1 50 2.5\n2 70 3.5\n", "4 words for 3 columns"),
         ("t\n1 500\n2 700\n3 100\n", "sep='space'.*decimal="),
@@ -259,6 +261,8 @@ def test_dates_in_workbooks_and_data_frames_and_other_units():
         start=["2020-01-01 12:00+02:00"], end=["1 Jan 2020 1:30 pm UTC"], unit="hours"
     )
     assert list(zoned.time) == [3.5]
+    today = pd.Timestamp("2024-01-01", tz="UTC")
+    assert bb.Sample(start=["2020-01-01"], end=[None], as_of=today, unit="months").time[0] == 48
     flagged = bb.Sample(start="3rd März 2020", end=["2020-03-05", "2020-03-09"], event=["F", "S"])
     assert ends(flagged) == [[2, 2], [6, INF]]
     assert not bb.Sample(start=["2020-01-01"], end=["9999-12-31"], as_of="2020-01-03").event[0]
@@ -350,6 +354,14 @@ def test_bands_and_what_counts_them_are_not_passed_over():
     with pytest.warns(bb.BayesBurrWarning, match="time='band'"):
         read("band,homes\n0-10,65000\n10-25,152000\n")
     assert read("t,status\n5,2\n7,1\n", time="t", event=False).n == 2
+
+
+@pytest.mark.parametrize("mark", "*+")
+def test_a_star_among_blanks_is_a_flag(mark):
+    text = f"t,c\n5,\n7,{mark}\n9,\n"
+    with pytest.warns(bb.BayesBurrWarning, match="censored='c'"):
+        read(text)
+    assert list(read(text, censored="c").event) == [True, False, True]
 
 
 def test_a_mark_far_down_an_unused_column_is_seen():
