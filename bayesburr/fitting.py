@@ -15,7 +15,12 @@ from bayesburr.empirical.pooled import PooledFit
 from bayesburr.errors import InputError, naming_group, unknown, warn
 from bayesburr.families import Family, resolve
 from bayesburr.observations import Data, Sample, as_data
-from bayesburr.observations.ties import doubt_about_ties, too_coarse_to_space, with_exact_values
+from bayesburr.observations.ties import (
+    doubt_about_ties,
+    remarks_on_cells,
+    too_coarse_to_space,
+    with_exact_values,
+)
 from bayesburr.results import Fit, Task
 from bayesburr.results.task import METHODS
 
@@ -130,15 +135,16 @@ def check_options(method: str, options: Mapping[str, Any]) -> None:
 
 def _note_rounding(fitted: Iterable[tuple[Fit, Data]]) -> None:
     """Note the rounding that each fit to its data ignores, with one warning for them all."""
-    doubts = []
+    doubts: list[str] = []
     for result, data in fitted:
         note = doubt = doubt_about_ties(data)
         if isinstance(data, Sample) and data.resolution and result.data is not data:
             note = "Empirical Bayes takes rounded values as exact, spaced over their intervals."
             if too_coarse_to_space(data):
                 note = doubt = f"{note} These are coarse enough to bias it; use method='bayes'."
-        result.notes += (note,) if note else ()
-        doubts += [doubt] if doubt else []
+        cell_note, cell_doubt = remarks_on_cells(data)
+        result.notes += tuple(filter(None, [cell_note, cell_doubt, note]))
+        doubts += filter(None, [cell_doubt, doubt])
     if doubts:
         warn(doubts[0])
 

@@ -90,8 +90,9 @@ class Battery:
         if self._grid is None:
             return batch
         end = end_of_test(batch)
-        start, _ = self._grid.cell(end)
-        cut = batch.upper > end
+        # A stop at the very end of a cell leaves that one whole.
+        start, _ = self._grid.cell(end + 1e-6 * self._grid.step)
+        cut = batch.upper > start
         lower = np.where(cut, np.minimum(batch.lower, start), batch.lower)
         return replace(batch, lower=lower, upper=np.where(cut, np.inf, batch.upper))
 

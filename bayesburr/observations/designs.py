@@ -11,6 +11,7 @@ import numpy as np
 
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array
+from bayesburr.observations.cell_ends import settled
 from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows, slots
 from bayesburr.observations.sample import Sample
@@ -35,11 +36,12 @@ class SampleDesign(Protocol):
 
 def design_of(sample: Sample) -> SampleDesign:
     sample._rows.require_whole(SIMULATING, IN_ITS_PLACE)
-    design = _unrounded_design(sample._recorded)
-    return _Rounded(design, sample._grid) if sample._grid else design
+    recorded, grid = sample._recorded, sample._grid
+    design = _unrounded_design(recorded, rounded=grid is not None)
+    return _Rounded(design, grid, settled(grid, recorded).moved) if grid else design
 
 
-def _unrounded_design(rows: Rows) -> SampleDesign:
+def _unrounded_design(rows: Rows, rounded: bool) -> SampleDesign:
     if (rows.exact | (rows.count == 0)).all():
         return _Uncensored(rows)
     if rows.interval_censored.any():  # a failure before the first look is within that first gap
@@ -53,7 +55,7 @@ def _unrounded_design(rows: Rows) -> SampleDesign:
         return _LifeTable(rows, looks.times)
     at_failures = np.isin(rows.lower[running], rows.lower[rows.exact]).all()
     if one_window and rows.right_censored_at_most and at_failures:
-        return _Progressive(rows)
+        return _Progressive(rows, rounded)
     return _Watched(rows, looks)
 
 
@@ -75,10 +77,13 @@ class _Uncensored:
 class _Progressive:
     """Set numbers of units are withdrawn at set failures; type II withdraws all at the last."""
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: Rows, rounded: bool) -> None:
         failures, running = rows[rows.exact].units().lower, rows[rows.right_censored]
         self._window = rows.entry[0], rows.cutoff[0]
         self._after = np.searchsorted(failures, running.lower, side="right") - 1
+        if rounded:  # a withdrawal falls amid the failures that share its value, unless it is last
+            amid = (np.searchsorted(failures, running.lower) + self._after) // 2
+            self._after = np.where(running.lower < failures[-1], amid, self._after)
         self._removed = running.count
         leaving = 1 + np.bincount(self._after, self._removed, len(failures))
         self._at_risk = np.cumsum(leaving[::-1])[::-1]
@@ -181,8 +186,8 @@ class _LifeTable:
 class _Rounded:
     """Another design, whose failures are then rounded."""
 
-    def __init__(self, design: SampleDesign, grid: Grid) -> None:
-        self._design, self._grid = design, grid
+    def __init__(self, design: SampleDesign, grid: Grid, crowded: bool) -> None:
+        self._design, self._grid, self._crowded = design, grid, crowded
 
     def size(self, law: Distribution) -> int:
         return self._design.size(law)
@@ -195,4 +200,9 @@ class _Rounded:
             moved = batch.right_censored & (recorded > batch.entry) & (recorded < batch.cutoff)
             batch = replace(batch, lower=np.where(moved, recorded, batch.lower))
             batch = batch.only(batch.exact | (recorded > batch.entry))
-        return self._grid.widened(batch).merged()
+        if not self._crowded:
+            return self._grid.widened(batch).merged()
+        values = np.where(batch.exact, self._grid.nearest(batch.lower), batch.lower)
+        batch = replace(batch, lower=values, upper=np.where(batch.exact, values, batch.upper))
+        batch = batch.merged()
+        return Rows.stacked([settled(self._grid, batch[i]).rows for i in range(count)]).merged()

@@ -1,4 +1,4 @@
-"""The nonparametric maximum-likelihood estimate of a sample's distribution.
+"""The nonparametric estimate of a sample's distribution.
 
 ``scipy.stats.ecdf`` covers neither counts, truncation nor interval censoring.
 """
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesburr.families.namespace import Array
+from bayesburr.observations.life_table import life_table
 from bayesburr.observations.rows import Rows
 
 _TURNBULL_STEPS = 5000
@@ -30,6 +31,9 @@ def empirical(rows: Rows) -> Empirical:
     rows = rows[rows.count > 0].at_risk_on_entry()
     if (rows.exact | rows.right_censored).all() and not rows.cut_off.any():
         return _product_limit(rows)
+    if table := life_table(rows):
+        (start, end), cdf = table
+        return Empirical("life table", start, end, cdf)
     return _turnbull(rows)
 
 

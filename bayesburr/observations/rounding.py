@@ -54,15 +54,20 @@ class Grid(NamedTuple):
         widely_spread = failures.size and np.ptp(failures) > _FINE / 10
         return cls(step, phase, _FINE * step if widely_spread else np.inf)
 
-    def _place(self, values: Array) -> Array:
+    def place(self, values: Array) -> Array:
+        """The nearest value of the grid, in steps."""
         return np.rint(values / self.step - self.phase) + self.phase
 
+    def holds(self, values: Array) -> Array:
+        """Whether each time is one that a failure could be recorded as."""
+        return ~off_grid(values / self.step - self.phase)
+
     def nearest(self, values: Array) -> Array:
-        return self._place(values) * self.step
+        return self.place(values) * self.step
 
     def cell(self, values: Array) -> tuple[Array, Array]:
         """The ends of the interval that rounds as each value does."""
-        place = self._place(values)
+        place = self.place(values)
         return np.maximum(place - 0.5, 0.0) * self.step, (place + 0.5) * self.step
 
     def widened(self, rows: Rows) -> Rows:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.observations.assembly import checked_rows, ends_of_intervals, ends_of_times
+from bayesburr.observations.cell_ends import settled
 from bayesburr.observations.columns import column, refuse, require_aligned, times
 from bayesburr.observations.dates import ages
 from bayesburr.observations.durations import in_one_unit
@@ -43,7 +44,8 @@ class Sample:
         "hours", "days" (their default), "weeks", "months" or "years".
     resolution : float, optional
         The step to which the failures were rounded, such as 1 for whole days. Each then stands for
-        the interval that rounds to it, and may be 0. Other times are taken as they are.
+        the interval that rounds to it, and may be 0. A crowd withdrawn at such a value is taken to
+        have left somewhere in that interval. Other times are taken as they are.
     weights : array_like, optional
         Frequencies that need not be whole, such as shares. Standard errors and posteriors are
         those of a sample with as many units as the weights sum to.
@@ -223,7 +225,7 @@ class Sample:
             # Each keeps its place, as a copy of another row that counts for nothing.
             other = np.argmax(~unwatched & (rows.count > 0))
             self._recorded = rows[np.where(unwatched, other, np.arange(len(rows)))].only(~unwatched)
-        self._rows = self._grid.widened(self._recorded) if self._grid else self._recorded
+        self._rows = settled(self._grid, self._recorded).rows if self._grid else self._recorded
 
     @property
     def time(self) -> Column:
@@ -268,7 +270,7 @@ class Sample:
 
         A rounded failure appears as its interval. Counts that are not whole appear as weights.
         """
-        rows = self._grid.widened(self._given) if self._grid else self._given
+        rows = settled(self._grid, self._given).rows if self._grid else self._given
         ends = {name: getattr(rows, name) for name in ("lower", "upper", "entry", "cutoff")}
         return pd.DataFrame({**ends, "counts" if rows.whole else "weights": self.counts})
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Sample
+from bayesburr.observations.cell_ends import doubt_about_stream, doubt_about_window, settled
 from bayesburr.observations.rounding import off_grid, spread_out
 
 _FEWEST_REPEATS = 8
@@ -58,6 +59,17 @@ def doubt_about_ties(data: Data) -> str | None:
         f"can bias a fit, and make tests reject a true law. If they were rounded, give the data "
         f"{advice}; if they are times of inspection, give the ends of their intervals."
     )
+
+
+def remarks_on_cells(data: Data) -> tuple[str | None, str | None]:
+    """A note and a warning's words, on other times than failures' that may have been rounded."""
+    if not isinstance(data, Sample) or data._grid is None:
+        return None, None
+    found = settled(data._grid, data._recorded)
+    others = (
+        doubt(data._grid, data._recorded) for doubt in (doubt_about_window, doubt_about_stream)
+    )
+    return found.note, " ".join(filter(None, [found.doubt, *others])) or None
 
 
 def _likely_step(values: Array) -> float | None:

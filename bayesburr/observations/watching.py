@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from bayesburr.families.namespace import Array
+from bayesburr.observations.life_table import Cells, common_cells
 from bayesburr.observations.nonparametric import hazard_steps
 from bayesburr.observations.rows import Rows
 
@@ -104,6 +105,23 @@ class Schedule:
         return np.append(0.0, self.times)[after], np.append(self.times, np.inf)[after]
 
 
+class ByAge:
+    """Failures are seen as they happen at some ages, and at others counted in common `classes`.
+
+    A stretch between two classes is of the first kind if it holds an exact value.
+    """
+
+    def __init__(self, classes: Cells, times: Array, exact: Array) -> None:
+        self._schedule, self._ends = Schedule(times), np.column_stack(classes).ravel()
+        self._continuous = np.zeros(len(self._ends) + 1, dtype=bool)
+        self._continuous[2 * np.searchsorted(classes.end, exact, side="right")] = True
+
+    def around(self, lives: Array, units: Rows, rng: Generator) -> tuple[Array, Array]:
+        before, after = self._schedule.around(lives, units, rng)
+        seen = self._continuous[np.searchsorted(self._ends, lives)]
+        return np.where(seen, lives, before), np.where(seen, lives, after)
+
+
 class OwnPace:
     """Each unit has its own first look, or detection limit, and its own gap between looks.
 
@@ -143,8 +161,20 @@ def looks_of(rows: Rows) -> Looks:
         return Continuous()
     if is_current_status(rows):
         return OneLook()
-    times = None if rows.exact.any() else _common_times(rows)
+    if rows.exact.any():
+        return _by_age(rows) or OwnPace(rows)
+    times = _common_times(rows)
     return OwnPace(rows) if times is None else Schedule(times)
+
+
+def _by_age(rows: Rows) -> ByAge | None:
+    """Such looks, if the intervals are common classes and no exact value lies within one."""
+    exact = rows.lower[rows.exact]
+    classes = common_cells(rows) if rows.interval_censored.any() else None
+    if classes is None or classes.holding(exact).any():
+        return None
+    times = _common_times(Rows.of(*classes))
+    return None if times is None else ByAge(classes, times, exact)
 
 
 def _common_times(rows: Rows) -> Array | None:

@@ -127,7 +127,10 @@ def _edges(footing: Footing, time: TimeAxis) -> Array:
     bins = int(np.clip(1.2 * np.sqrt(failures), 3, _MOST_BINS))
     edges = (np.geomspace if time.log else np.linspace)(low, high, bins + 1)
     if (start == end).any():
-        return edges
+        own = np.minimum(np.searchsorted(end, edges), len(end) - 1)
+        nearer = np.where(edges - start[own] < end[own] - edges, start[own], end[own])
+        within = (start[own] < edges) & (edges < end[own])
+        return np.unique(np.clip(np.where(within, nearer, edges), low, high))
     cuts = np.unique(np.clip(np.concatenate([start, end, [high]]), low, high))
     return np.unique(cuts[np.rint(np.interp(edges, cuts, np.arange(len(cuts)))).astype(int)])
 

@@ -16,6 +16,13 @@ from bayesburr.storage import labels
 COLUMNS = ("lower", "upper", "entry", "cutoff", "count")
 
 
+def stored_rows(data: Data) -> Rows:
+    """Rows from which the record can be recovered: no withdrawal is moved within its cell."""
+    if isinstance(data, Sample) and data._grid:
+        return data._grid.widened(data._recorded)
+    return data._rows
+
+
 def encoded(data: Data) -> dict[str, Any]:
     about: dict[str, Any] = {"unit": data.unit, "rows": len(data._rows), "records": None}
     if isinstance(data, Records):

@@ -48,7 +48,7 @@ def save(result: Any, path: Any) -> None:
         "fits": [_about_fit(fit) for fit in fits],
         "groups": {"labels": keys, "as_list": result._as_list} if pooled else None,
     }
-    rows = [fit._task.rows for fit in fits]
+    rows = [data.stored_rows(fit._task.data) for fit in fits]
     arrays = {"data": {n: np.concatenate([getattr(r, n) for r in rows]) for n in data.COLUMNS}}
     if pooled:
         names = fits[0]._reported
