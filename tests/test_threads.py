@@ -1,6 +1,7 @@
 """Warnings are collected for one thread, and the process's filters are left alone."""
 
 import re
+import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -13,6 +14,7 @@ import pytest
 import bayesburr as bb
 from bayesburr import parallel
 from bayesburr.errors import collected, silenced, warn
+from bayesburr.studies import estimators
 
 
 def test_a_silenced_thread_hides_no_warning_of_another():
@@ -58,11 +60,21 @@ def on_threads(*args, **options):
     return spread
 
 
-def test_a_study_counts_the_same_warnings_on_threads():
-    law, held = bb.distribution("burr12", c=3, k=0.5), {"scale": 1}
+def test_a_study_counts_the_same_warnings_on_threads(monkeypatch):
+    fit_task, doubted = estimators.fit_task, set()
+
+    def doubting(task):
+        time.sleep(0.001)  # lets another thread in
+        if task.seed % 2:
+            doubted.add(task.seed)
+            warn("An odd seed.")
+        return fit_task(task)
+
+    monkeypatch.setattr(estimators, "fit_task", doubting)
+    law, held = bb.distribution("burr12", c=3, k=0.5), {"c": 3, "scale": 1}
     filters = warnings.filters[:]
-    table = on_threads(law, [3, 4, 5, 6], "eb", 15, fixed=held, quantities=["k", ("sf", 50)])
-    assert 0 < table["warned"].sum() < 120
+    table = on_threads(law, [20, 21, 22, 23], "eb", 25, fixed=held, quantities=["k"])
+    assert table["warned"].sum() == len(doubted) > 0
     assert warnings.filters == filters
     with pytest.warns(bb.BayesBurrWarning, match="later"):
         warn("later")
