@@ -42,6 +42,7 @@ nav:
   - saving.md
   - shell.md
   - benchmarks.md
+  - field-grid.md
   - corrections.md
   - architecture.md
   - api.md
