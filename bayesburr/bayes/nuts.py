@@ -116,6 +116,7 @@ def _compiled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Fr
         posterior.task.family,
         tuple(coordinates.names),
         coordinates.pivot,
+        coordinates.by_level,
         tuple((name, prior.key) for name, prior in posterior.priors.items()),
         tuple(term.kind for term in posterior.likelihood.terms),
     )

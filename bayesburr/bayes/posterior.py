@@ -65,5 +65,6 @@ class LogPosterior:
             self.likelihood.size,
             bounds=bounds_of(self.priors),
             jacobian=jacobian,
+            by_level=jacobian and not self._rows.complete,
             use_limits=False,
         )

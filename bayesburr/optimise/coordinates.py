@@ -50,6 +50,10 @@ class Coordinates:
         Ranges narrower than the domain, as a prior may impose.
     pivot : bool or str
         Whether to have one, or which parameter it is.
+    by_level : bool
+        Whether a scale as pivot sets the law's level at the typical time, and not the time of the
+        typical level. That time is as uncertain as the law is wide, which for truncated or scanty
+        data makes a funnel in which a sampler diverges. Such points cannot be located.
     """
 
     def __init__(
@@ -58,6 +62,7 @@ class Coordinates:
         free: Sequence[str],
         bounds: Bounds | None = None,
         pivot: bool | str = True,
+        by_level: bool = False,
     ) -> None:
         self.family, self.bounds = family, dict(bounds or {})
         candidates = [
@@ -73,6 +78,7 @@ class Coordinates:
         self._by_quantile = {n for n, bound in self.bounds.items() if bound.level is not None}
         if self._by_quantile:
             self.pivot = ""
+        self.by_level = by_level and bool(self.pivot and family.parameters[self.pivot].unit)
         self.names = sorted(ordered, key=lambda name: name in {self.pivot, *self._by_quantile})
 
     def parameters(
@@ -91,6 +97,8 @@ class Coordinates:
             elif name == self.family.ceiling:
                 params[name] = marks.largest * xp.exp(marks.spread * xp.softplus(-u))
                 log_slope = np.nan
+            elif name == self.pivot and self.by_level:
+                params[name], log_slope = self._from_level(xp, marks.level + u, params, marks)
             else:
                 log_value = self._log_value(xp, name, u, params, marks)
                 params[name] = parameter.from_log(xp, log_value)
@@ -114,6 +122,7 @@ class Coordinates:
         """
         stretch = np.minimum(law_spread(marks), 1.0) / np.minimum(marks.spread, 1.0)
         ends = {self.family.threshold, self.family.ceiling, *self.bounds}
+        ends |= {self.pivot} if self.by_level else set()
         strides = [self.family.parameters[n].unit != 0 and n not in ends for n in self.names]
         return np.where(strides, stretch[:, None], 1.0)
 
@@ -137,6 +146,16 @@ class Coordinates:
         if family.multiplier and family.multiplier.tail == "logcdf":
             return u + mirror(xp, marks.level) - mirror(xp, level)
         return u + marks.level - level
+
+    def _from_level(
+        self, xp: Namespace, level: Array, params: Parameters, marks: Landmarks
+    ) -> tuple[Array, Array]:
+        family, parameter = self.family, self.family.parameters[self.pivot]
+        log_value = family.log_scale_for(xp, level, xp.log(marks.typical), params)
+        value = parameter.from_log(xp, log_value)
+        # A quantile's log grows with its level as H / (x h).
+        log_slope = level - family.log_hazard(xp, marks.typical, **params, **{self.pivot: value})
+        return value, log_slope + (0.0 if parameter.domain == "real" else log_value)
 
     def _from_quantile(
         self, xp: Namespace, name: str, u: Array, params: Parameters, marks: Landmarks

@@ -48,6 +48,8 @@ class Problem:
     bounds : mapping, optional
     jacobian : bool
         Whether the criterion is a log density, to be carried into the coordinates.
+    by_level : bool
+        As for `Coordinates`.
     is_spike : callable, optional
         Marks ends of a search that are no true maxima.
     use_limits : bool
@@ -66,6 +68,7 @@ class Problem:
         *,
         bounds: Bounds | None = None,
         jacobian: bool = False,
+        by_level: bool = False,
         is_spike: SpikeTest | None = None,
         use_limits: bool = True,
         least_entry: float = 0.0,
@@ -74,7 +77,7 @@ class Problem:
         self.marks = Landmarks(*map(np.atleast_1d, marks))
         self.size, self.jacobian = size, jacobian
         self.is_spike, self.use_limits = is_spike, use_limits
-        self.coordinates = Coordinates(family, family.free(fixed), bounds)
+        self.coordinates = Coordinates(family, family.free(fixed), bounds, by_level=by_level)
         self.names, self.least_entry = self.coordinates.names, least_entry
 
     @cached_property

@@ -97,6 +97,17 @@ def _log_ndtr(z: Array) -> Array:
     return pt.switch(z < -1, lower_tail, pt.log1p(-pt.erfc(right / np.sqrt(2)) / 2))
 
 
+def _ndtri_exp(log_p: Array) -> Array:
+    # Where the probability itself nears underflow, Mills' series is solved by iteration.
+    far = log_p < -500
+    depth = -2 * pt.switch(far, log_p, -500.0) - np.log(2 * np.pi)
+    square = depth
+    for _ in range(5):
+        square = depth - pt.log(square) + 2 * pt.log1p((3 / square - 1) / square)
+    near = pt.erfcinv(2 * pt.exp(pt.switch(far, -1.0, log_p)))
+    return -pt.switch(far, pt.sqrt(square), np.sqrt(2) * near)
+
+
 PYTENSOR = SimpleNamespace(
     exp=_in_double(pt.exp),
     log=_in_double(pt.log),
@@ -119,6 +130,6 @@ PYTENSOR = SimpleNamespace(
     gammainc=_in_double(pt.gammainc),
     gammaincc=_in_double(pt.gammaincc),
     log_ndtr=_in_double(_log_ndtr),
-    ndtri_exp=_in_double(lambda log_p: -np.sqrt(2) * pt.erfcinv(2 * pt.exp(log_p))),
+    ndtri_exp=_in_double(_ndtri_exp),
     solve_increasing=_solve_increasing,
 )

@@ -135,6 +135,10 @@ def test_the_model_is_the_density_that_was_sampled(family):
     for z in np.random.default_rng(1).normal(size=(20, d)):
         at = {name: problem.parameters(frame.place(z))[name] for name in names}
         jacobian = sum(np.log(at[name]) for name in names if name != "mu")
+        if problem.coordinates.by_level:
+            point, scale = frame.place(z), problem.names[-1]
+            ends = problem.parameters(point + np.outer([-1e-5, 1e-5], np.eye(d)[-1]))[scale]
+            jacobian += np.log(np.ptp(ends if scale == "mu" else np.log(ends)))
         if family == "pareto":
             jacobian += np.log1p(-at["scale"] / fit.data.time[fit.data.event].min())
         gaps.append(sampled({"z": z}) - jacobian - sum(map(np.sum, logp(at))))
