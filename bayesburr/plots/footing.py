@@ -47,6 +47,7 @@ class Footing:
         if not isinstance(data, Sample):
             return cls(data, rows)
         if rows.late.any():
+            rows = rows.at_risk_on_entry()
             # A unit that enters as another is withdrawn carries on its watch.
             last = np.where(rows.right_censored, np.nextafter(rows.lower, np.inf), rows.upper)
             rows = _unbroken(rows, rows.entry, last)
@@ -62,7 +63,7 @@ class Footing:
     @cached_property
     def estimate(self) -> Empirical:
         found, shown = empirical(self.rows), self.rows.total()
-        if shown == self.data.n:
+        if shown == self.data._size:
             return found
         return found._replace(name=f"{found.name}, {shown:,} of {self.data.n:,} units")
 

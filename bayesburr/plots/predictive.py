@@ -42,7 +42,7 @@ def _survival(sample: Any, laws: Distribution, ax: Axes, rng: Any, wide: bool) -
     if wide:
         ends = max(rows.time.min() / 100, footing.entry), min(rows.time.max() * 100, footing.cutoff)
         time = TimeAxis(np.geomspace(*ends, len(time.grid)), True)
-    if sample.n > _MOST_UNITS:
+    if sample.n > _MOST_UNITS or not rows.whole:
         lines = list(_counted(footing, laws, time, rng, wide))
     else:
         lines = list(_drawn(footing, laws, time, rng, wide))
@@ -77,7 +77,8 @@ def _counted(
     rows = footing.rows
     grid = footing.inside(time.grid if wide else np.minimum(time.grid, rows.time.max()))
     at_risk = np.array([rows.total((rows.entry < end) & (rows.time >= end)) for end in grid])
-    at_risk = np.full(len(grid), rows.total()) if wide else np.maximum(at_risk, 1)
+    at_risk = np.full(len(grid), rows.total()) if wide else at_risk
+    at_risk = np.maximum(np.rint(at_risk), 1).astype(np.int64)
     with np.errstate(invalid="ignore"):
         used = np.diff(footing.of_law(laws, "cumhazard", grid), prepend=0.0)
     chances = np.clip(np.nan_to_num(-np.expm1(-used), nan=1.0), 0, 1)

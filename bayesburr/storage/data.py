@@ -29,7 +29,11 @@ def encoded(data: Data) -> dict[str, Any]:
         names = ("values", "kind", "k", "positions", "length")
         about["records"] = {name: getattr(data, name) for name in names}
         about["records"] |= {"times": labels.encoded_index(data.times), "doubt": data._doubt}
-    elif data.resolution:
+        return about
+    places = np.flatnonzero(data._given.unwatched)
+    about["unwatched"] = [places, data._given.count[places], data._given.cutoff[places]]
+    about["weighted"] = data._weighted
+    if data.resolution:
         recorded = data._recorded
         about["resolution"] = data.resolution
         about["recorded"] = np.unique(recorded.lower[recorded.exact])
@@ -41,12 +45,24 @@ def decoded(about: Mapping[str, Any], columns: Mapping[str, Array]) -> Data:
         rows = Rows.of(*(columns[name] for name in COLUMNS))
         if step := about.get("resolution"):
             rows = _as_recorded(rows, np.array(about["recorded"], dtype=float), step)
-        return Sample._of(rows, about["unit"], step)
+        rows = _with_unwatched(rows, *about.get("unwatched", ([], [], [])))
+        return Sample._of(rows, about["unit"], step, about.get("weighted", False))
     form = {name: saved[name] for name in ("kind", "k", "length")}
     with silenced():  # it was said when they were made
         records = Records(saved["values"], times=saved["positions"], unit=about["unit"], **form)
     records.times, records._doubt = labels.decoded_index(saved["times"]), saved["doubt"]
     return records
+
+
+def _with_unwatched(rows: Rows, places: Any, count: Any, cutoff: Any) -> Rows:
+    """The rows with survivors at 0 back in the places that were kept for them."""
+    if not len(places):
+        return rows
+    columns = np.array([getattr(rows, name) for name in COLUMNS])
+    columns[:, np.array(places, int)] = np.broadcast_arrays(
+        0.0, np.inf, 0.0, np.array(cutoff, float), np.array(count, float)
+    )
+    return Rows.of(*columns)
 
 
 def _as_recorded(rows: Rows, values: Array, step: float) -> Rows:

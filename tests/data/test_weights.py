@@ -144,4 +144,17 @@ def test_such_samples_are_drawn_and_saved(sample, tmp_path):
         assert all(len(ax.lines) for ax in figure.axes)
     fit.save(tmp_path / "fit.nc")
     again = bb.load(tmp_path / "fit.nc")
+    assert_array_equal(again.data.to_frame(), sample.to_frame())
     assert (again.loglik, again.bic, again.notes) == (fit.loglik, fit.bic, fit.notes)
+
+
+def test_a_plot_shows_the_values_at_their_entry():
+    curve = AT_ENTRY.plot("sf").lines[0]
+    assert "of 8" not in curve.get_label()
+    assert np.unique(curve.get_ydata())[-2:] == pytest.approx([6 / 8, 1])
+
+
+@pytest.mark.parametrize("factor", [1, 10_001])
+def test_the_predictive_plot_of_weighted_data(factor):
+    sample = bb.Sample(TIME, event=FAILED, weights=factor * WEIGHTS)
+    assert len(bb.fit(sample, "burr12", "eb", **CONJUGATE).plot("posterior_predictive").lines) > 60
