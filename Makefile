@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-all test-rest quick quick-scalar field-grid tour notebooks run-notebooks docs lint lock clean
+.PHONY: demo test test-all test-rest quick quick-scalar field-grid tour libraries notebooks run-notebooks docs lint lock clean
 
 demo: $(READY)  ## the main jobs on shipped data, with tables and pictures left in demo/
 	@mkdir -p demo
@@ -38,6 +38,10 @@ field-grid: $(READY)  ## the defaults on simulated field data; ARGS=--help for i
 
 tour: $(READY)  ## a short run through every public call
 	$(BIN)/python -m pytest -q tests/test_tour.py
+
+libraries: $(READY)  ## the tests that depend most on the versions of other packages
+	$(PYTEST) tests/ppl/test_changed_data.py tests/ppl/test_precision.py \
+		tests/bayes/test_libraries.py tests/storage/test_labels.py
 
 notebooks: $(READY)  ## open the notebooks in JupyterLab
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[notebooks]"
