@@ -95,4 +95,4 @@ def test_only_the_command_line_swaps_the_filters():
         for path in package.rglob("*.py")
         if re.search(r"catch_warnings\(", path.read_text("utf-8"))
     }
-    assert swapping <= {"cli", "reading"}
+    assert swapping <= {"cli"}
