@@ -36,7 +36,10 @@ def encoded(data: Data) -> dict[str, Any]:
     if data.resolution:
         recorded = data._recorded
         about["resolution"] = data.resolution
-        about["recorded"] = np.unique(recorded.lower[recorded.exact])
+        about["recorded"] = values = np.unique(recorded.lower[recorded.exact])
+        # An interval that was given as one may happen to be a cell of the grid.
+        alike = _as_recorded(stored_rows(data), values, data.resolution).exact
+        about["unrounded"] = np.flatnonzero(alike & ~recorded.exact)
     return about
 
 
@@ -44,7 +47,8 @@ def decoded(about: Mapping[str, Any], columns: Mapping[str, Array]) -> Data:
     if (saved := about["records"]) is None:
         rows = Rows.of(*(columns[name] for name in COLUMNS))
         if step := about.get("resolution"):
-            rows = _as_recorded(rows, np.array(about["recorded"], dtype=float), step)
+            values = np.array(about["recorded"], dtype=float)
+            rows = _as_recorded(rows, values, step, about.get("unrounded", ()))
         rows = _with_unwatched(rows, *about.get("unwatched", ([], [], [])))
         return Sample._of(rows, about["unit"], step, about.get("weighted", False))
     form = {name: saved[name] for name in ("kind", "k", "length")}
@@ -65,7 +69,7 @@ def _with_unwatched(rows: Rows, places: Any, count: Any, cutoff: Any) -> Rows:
     return Rows.of(*columns)
 
 
-def _as_recorded(rows: Rows, values: Array, step: float) -> Rows:
+def _as_recorded(rows: Rows, values: Array, step: float, unrounded: Any = ()) -> Rows:
     """The rows with each rounding interval as the one of the recorded `values` that it holds."""
     if not len(values):
         return rows
@@ -74,5 +78,6 @@ def _as_recorded(rows: Rows, values: Array, step: float) -> Rows:
     points = replace(rows, lower=nearest, upper=nearest)
     cells = Grid.of(Rows.of(values, values), step).widened(points)
     rounded = (cells.lower == rows.lower) & (cells.upper == rows.upper)
+    rounded[np.array(unrounded, int)] = False
     lower, upper = (np.where(rounded, nearest, end) for end in (rows.lower, rows.upper))
     return replace(rows, lower=lower, upper=upper)

@@ -146,3 +146,11 @@ def test_damaged_foreign_and_newer_files_are_refused(tmp_path):
         with h5py.File(path, "r+") as file:
             change(file)
         refused(message)
+
+
+def test_an_interval_that_is_also_a_rounding_cell_stays_an_interval(tmp_path):
+    sample = bb.Sample.intervals([0, 0, 2, 1.5, 3, 4], [0, 0.5, 2, 2.5, None, 4], resolution=1)
+    bb.fit(sample, "weibull", "mle").save(tmp_path / "fit.nc")
+    loaded = bb.load(tmp_path / "fit.nc").data
+    assert repr(loaded) == repr(sample)
+    assert_array_equal(loaded.time, sample.time)
