@@ -18,6 +18,7 @@ _KEYWORD = re.compile(rf"(?<![^ ])({'|'.join(_OPTIONS)})=(?=(['\"\d])?)")
 _LIST = re.compile(r"(ignore|skip)=(\[.*?\])(?=\.)")
 _SWITCHES = {"event=False": "--all-failed", "drop_missing=True": "--drop-missing"}
 _SWITCHES |= {"dayfirst=True": "--dayfirst", "dayfirst=False": "--no-dayfirst"}
+_SWITCHES |= {"calibrate=True": "--calibrate"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -8,7 +8,9 @@ from typing import Any
 from bayesburr import datasets
 from bayesburr.errors import InputError, unknown
 from bayesburr.observations import Records
+from bayesburr.observations.assembly import IF_ZERO
 from bayesburr.observations.records import representable
+from bayesburr.reading.gaps import complete_rows
 from bayesburr.reading.opening import Form, open_table
 from bayesburr.reading.roles import COLUMNS, SETTINGS, Roles
 from bayesburr.reading.samples import samples_of
@@ -34,7 +36,8 @@ def _read(arguments: Namespace, *more_columns: str) -> list[Any]:
             raise InputError("Give --event or --all-failed, not both.")
         given["event"] = False
     if (source := _source(arguments.data)) is None:
-        if not more_columns and all(value is None for value in given.values()):
+        changed = arguments.skip or any(value is not None for value in given.values())
+        if not (more_columns or changed):
             return [datasets.load(arguments.data)]
         source = datasets._path(arguments.data)
         if not any(given.get(role) is not None for role in _OWN_COLUMNS):
@@ -45,6 +48,9 @@ def _read(arguments: Namespace, *more_columns: str) -> list[Any]:
     if more_columns and "time" not in roles.given:
         raise InputError("With --times, name the column of --values too.")
     ignored = [name for text in arguments.ignore or () for name in _names(text, table.names)]
+    if more_columns:  # a row that lacks either is left out of both
+        named = {"time": roles.given["time"], "counts": more_columns[0]}
+        table = complete_rows(table, {role: table.index(named[role]) for role in named}, roles)
     main = samples_of(table, replace(roles, ignore=[*ignored, *more_columns]))
     extras = (replace(roles, given={"time": name}, ignore=True) for name in more_columns)
     return [main, *(samples_of(table, each) for each in extras)]
@@ -66,7 +72,10 @@ def data(arguments: Namespace) -> Any:
 
 
 def records(arguments: Namespace) -> Records:
-    found, *times = _read(arguments, *filter(None, [arguments.times]))
+    try:
+        found, *times = _read(arguments, *filter(None, [arguments.times]))
+    except InputError as error:  # the remedies for a lifetime of zero are none for a record
+        raise InputError(str(error).replace(IF_ZERO, "Measure from a lower origin.")) from None
     if not isinstance(found, Records) and not found._given.exact.all():
         raise InputError("Records need exact values, and some of these are censored.")
     values = found.values if isinstance(found, Records) else found.time

@@ -1,15 +1,18 @@
 """Which name stands over which column. A guess must fit every row."""
 
 import re
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
+from bayesburr.observations.flags import OUTCOMES, TRUTHS
 from bayesburr.reading.cells import HEAD, SPACES, Grid
 from bayesburr.reading.numerals import is_missing, is_numeral
 
+_HOUR = re.compile(r"\d\d?:\d\d")
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 
 
@@ -52,17 +55,32 @@ def _has_row_names(header: list[Any], body: Grid, beyond: Array, width: int, wan
     if header[0] == "" or (body.cells[:, width + 1 :] != "").any() or len(set(first)) < len(first):
         return False
     counted = first == [str(i + 1) for i in range(len(first))]
+    if body.separator == SPACES:  # as Stata and pandas list their rows
+        counted |= first == [f"{i + 1}." for i in range(len(first))]
+        counted |= first == [str(i) for i in range(len(first))]
     labelled = body.separator != "," and not any(map(is_numeral, first[:HEAD]))
-    if beyond.all() and (counted or labelled):
+    split = body.separator == SPACES and beyond.all() and _may_be_split(body)
+    if beyond.all() and (counted or labelled) and not split:
         return True
     doubtful = counted and (wanted == 0 or beyond.mean() >= 0.5)
     if doubtful or (beyond.all() and all(map(str.isdigit, first))):
         raise InputError(
             f"Row {body.rows[beyond][0]} has more cells than the header has names, so the first "
             "may be the row's name or a value. Add the missing name at the start or the end of "
-            "the header, or set sep=."
+            "the header, put quotation marks around a value that holds the separator, or set sep=."
         )
     return False
+
+
+def _may_be_split(body: Grid) -> bool:
+    """Whether two columns may be the halves of one: two words, or a date and its hour."""
+    columns = body.cells[:HEAD, 1:].T
+    words = [all(map(_is_word, column)) for column in columns]
+    return any(map(all, pairwise(words))) or any(all(map(_HOUR.match, c)) for c in columns[1:])
+
+
+def _is_word(cell: str) -> bool:
+    return cell[:1].isalpha() and not (is_missing(cell) or cell.casefold() in {*TRUTHS, *OUTCOMES})
 
 
 def _refuse_long_rows(body: Grid, beyond: Array, width: int) -> None:

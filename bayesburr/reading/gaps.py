@@ -10,8 +10,10 @@ from bayesburr.observations.columns import refuse
 from bayesburr.observations.dates import spelling
 from bayesburr.observations.flags import MARKS, failure_words, is_ticked
 from bayesburr.reading import numerals
+from bayesburr.reading.qualifiers import SURVIVORS
 from bayesburr.reading.roles import Roles
-from bayesburr.reading.table import Table
+from bayesburr.reading.table import Table, folded
+from bayesburr.reading.unused import is_flag
 
 _NEEDED = ("time", "start", "event", "censored", "counts", "weights", "group")
 _IF_UNKNOWN = "Only if nothing is known of such rows, leave them out with drop_missing=True."
@@ -40,7 +42,7 @@ def complete_rows(table: Table, columns: Mapping[str, int], roles: Roles) -> Tab
                     warn(f"Every filled cell of {name!r} says the same. {advice}")
         elif role == "start" and not any(any(spelling(cell)) for cell in table.head(column)):
             continue  # the greater fault is that these are no dates
-        elif role == "time":
+        elif role == "time" and "event" in roles.offered:
             advice = _for_missing_times(table, columns, empty)
         with table.naming_rows():
             refuse(
@@ -63,6 +65,11 @@ def complete_rows(table: Table, columns: Mapping[str, int], roles: Roles) -> Tab
 
 def _for_missing_times(table: Table, columns: Mapping[str, int], empty: Array) -> str:
     advice = "If the unit had not failed, write the time at which it was last seen"
+    for j in set(range(len(table.names))[:50]) - set(columns.values()):
+        absent = numerals.missing_among(table.cells(j).tolist())
+        apart = absent[~empty].all() or SURVIVORS.search(folded(table.names[j]))
+        if apart and not absent[empty].any() and table.is_numeric(j) and not is_flag(table, j):
+            return f"{advice}, as in 123+; column {table.names[j]!r} may hold such times."
     for role in columns.keys() & {"event", "censored"}:
         lacking, others = (table.only(rows).words(columns[role]) for rows in (empty, ~empty))
         if lacking - {""} and not lacking & others:  # one outcome has no times at all

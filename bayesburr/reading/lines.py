@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from bayesburr.errors import warn
 from bayesburr.reading import cells
 from bayesburr.reading.numerals import is_numeral, starts_a_number
+from bayesburr.reading.qualifiers import SURVIVORS
 from bayesburr.reading.table import folded
 
 # Not a spreadsheet's errors, such as #N/A and #DIV/0!.
@@ -23,9 +24,34 @@ def without_rules(text: str) -> str:
     if not re.search(r"\+---|---[-|: ]*\n.*\d|===", text[:20_000]):
         return text
     if re.search(r"(?m)^ *1\. \|", text[:20_000]):
-        text = _STATA_FRAME.sub(r"\1", text)
+        text = _unframed(text)
     # A lone row of dashes among the data is a missing value, and must be reported as one.
     return _RULE.sub(lambda rule: rule[0] if len(rule[0].strip()) < 4 else "", text)
+
+
+def _unframed(text: str) -> str:
+    """Stata parts its cells by several spaces, so a label or a date with its hour may hold one."""
+    rows = [re.split(" {2,}", row.strip()) for row in _STATA_FRAME.findall(text)]
+    rows = [row for row in rows if not _RULE.fullmatch(row[0])]
+    if '"' in text or len(set(map(len, rows))) != 1 or any(" " in name for name in rows[0]):
+        return _STATA_FRAME.sub(r"\1", text)
+    return _STATA_FRAME.sub(lambda row: re.sub(r"\S+(?: \S+)+", r'"\g<0>"', row[1]), text)
+
+
+def without_page_heads(text: str) -> str:
+    """The text without the titles and the header that a listing repeats after each form feed."""
+    pages = [page.split("\n") for page in text.split("\f")]
+    first, *later = [page for page in pages if any(map(str.strip, page))] or [[]]
+    model = [line.split() for line in first[:40] if line.strip()]
+    for page in later:
+        filled = [n for n, line in enumerate(page[:40]) if line.strip()]
+        for place, (n, words) in enumerate(zip(filled, model, strict=False)):
+            own = page[n].split()
+            if own == words and not any(map(starts_a_number, own)):
+                page[: n + 1] = [""] * (n + 1)
+            elif own != words and (place > 0 or own[:-1] != words[:-1]):  # but for its number
+                break
+    return "".join("\n".join(page) for page in pages)
 
 
 def without_comments(
@@ -60,6 +86,11 @@ def without_comments(
         elif (n >= plain[0] or (n == above and headless)) and _is_row(line, separator, width):
             lines[n] = line
             kept.append(n + 1)
+        elif plain[0] < n < plain[-1] and SURVIVORS.search(folded(line)):
+            warn(
+                f"Row {n + 1} is a comment that speaks of survivors, and marks none. If the units "
+                "below it had not failed, write each time as 123+."
+            )
     if 0 < len(kept) < len(plain) - 1:
         warn(
             f"Row {min(kept)} starts with #, but fits the table, so was read as data. If such "

@@ -26,7 +26,8 @@ _IF_A_DATE = (
 )
 _IF_A_LIMIT = (
     "Correct it: a unit that had not failed by 123 is written 123+, and a value below a limit "
-    "<0.5. If the row is a note and no unit, leave it out with skip=."
+    "<0.5. If the row is a note and no unit, mark any survivors that it speaks of, and leave it "
+    "out with skip=."
 )
 
 

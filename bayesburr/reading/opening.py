@@ -65,7 +65,7 @@ def open_table(source: Any, wanted: Sequence[Any], form: Form) -> Table:
             else _between_dates(head) or found
         )
 
-    text = lines.without_rules(text)
+    text = lines.without_rules(lines.without_page_heads(text) if "\f" in text else text)
     if "#" in text:
         text = lines.without_comments(_without_lines(text, form.skip), names, separator)
     kept = _without_lines(text, form.skip)

@@ -14,6 +14,7 @@ _WRAPPER = re.compile(
     r"(?m)^[ \t]*\[\d+\](?=[ \t])"
     r"|^[ \t]*(?:[\w.]+[ \t]*(?:<-|=)[ \t]*)?(?:c\(|(?:np\.)?array\(\[|\[|\{|\((?=\s*\d))"
 )
+_VECTOR = re.compile(r"(?m)^[ \t]*(?:\[1\][ \t]|[\w.]+[ \t]*(?:<-|=)[ \t]*c\()")
 _ENDING = re.compile(r"(?<=[\d+A\s])[)\]}]{0,2}[.;]?\s*\Z")
 _BETWEEN = re.compile(r"\s*[,;]\s*|\s+")
 _BETWEEN_COMMA_NUMERALS = re.compile(r"\s*(?:;|,(?=\s|$))\s*|\s+")
@@ -25,12 +26,18 @@ def as_list(text: str, decimal: str | None, sep: str | None, certain: bool) -> G
     bare, wrappers = _WRAPPER.subn("", text)
     if not (certain or wrappers or _may_be_list(bare[:50_000])):
         return None
+    if not certain and len(_VECTOR.findall(text)) > 1:
+        raise InputError(
+            "There are several vectors here, and one may hold the flags of another. Write them as "
+            "the columns of a table; or, if all are times, say layout='list'."
+        )
     limits.within(
         "The number of cells", sum(map(bare.count, ",; ")), limits.CELLS, limits.SMALLER_FILE
     )
     bare = re.sub(r"(?<=[\d+]),? and (?=[\d.]+\+?\.?\Z)", ", ", bare.rstrip())
     bare = bare[:-4] + _ENDING.sub("", bare[-4:]) if wrappers or "," in bare[-40:] else bare
     bare = re.sub(r"(?<=\d)L\b", "", bare) if wrappers else bare  # R's integers
+    bare = re.sub(r"(?m)\);?[ \t]*$", "", bare) if wrappers > 1 else bare
     lines = {n: line.strip() for n, line in enumerate(bare.split("\n"), 1) if line.strip()}
     commas_inside = _commas_inside(list(lines.values()), decimal, sep)
     between = _BETWEEN_COMMA_NUMERALS if commas_inside else _BETWEEN

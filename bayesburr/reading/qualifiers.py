@@ -12,10 +12,11 @@ from bayesburr.observations.rows import Column
 from bayesburr.reading import numerals
 from bayesburr.reading.table import Table, folded
 
+SURVIVORS = re.compile(r"suspen|censor|surviv|run.?out|running|withdraw")
+NOT_DETECTED = re.compile(r"n\.?d\.?|bdl|(<|below ) ?(lo[dq]|m?dl|rl)|non.?detect\w*|not detected")
+_EDGE = r"([\d.]+(?:e[-+]\d+)?|-?Inf)"  # as R's cut writes it
 _END = r"((?!0\d)\d[\d.,]*)"
-_BAND = re.compile(
-    rf"{_END} ?(?:[-\u2013]|to) ?{_END}|[(\[]([\d.]+|-Inf), ?([\d.]+(?:e\+\d+)?|Inf)[)\]]"
-)
+_BAND = re.compile(rf"{_END} ?(?:[-\u2013]|to) ?{_END}|[(\[]{_EDGE}, ?{_EDGE}[)\]]")
 _PEAK_CODES = {"4": "<", "8": ">"}  # of the USGS's annual floods
 _HISTORIC = "7"
 
@@ -45,6 +46,17 @@ def interval_end(table: Table, column: int, role: str) -> Column:
         ),
     )
     return values
+
+
+def refuse_coded_ends(lower: Column, upper: Column) -> None:
+    """Some programs write 0 or -1 for no upper end. To swap such ends would fail a survivor."""
+    refuse(
+        (upper <= 0) & (lower > 0),
+        lambda i: (
+            f"upper is {upper[i]:g}, below lower ({lower[i]:g}). If the unit had not failed, leave "
+            "its upper end empty."
+        ),
+    )
 
 
 def holds_bands(table: Table, column: int) -> bool:
@@ -84,16 +96,27 @@ def own_marks(table: Table, time: int, free: list[int]) -> tuple[int, Array] | N
         label = folded(table.names[j])
         if (name, label) == ("peak_va", "peak_cd"):
             return j, _peak_marks(table, j)
-        if not holds_marks(table, j):
-            continue
-        rivals = [k for k in free if table.is_numeric(k) and not table.counts_rows(k)]
         paired = (name, label) == ("result_va", "remark_cd") or (
             re.fullmatch(r"p\d{5}", name) and label == f"r{name[1:]}"
         )
-        if paired or not rivals or (abs(j - time) == 1 and 2 * j - time not in rivals):
+        if paired and table.words(j) & set(MARKS):
+            return j, _remark_marks(table, j)
+        if not holds_marks(table, j):
+            continue
+        rivals = [k for k in free if table.is_numeric(k) and not table.counts_rows(k)]
+        if not rivals or (abs(j - time) == 1 and 2 * j - time not in rivals):
             cells = table.cells(j)
             return j, np.where(numerals.missing_among(cells.tolist()), "", cells)
     return None
+
+
+def _remark_marks(table: Table, column: int) -> Array:
+    if others := sorted(table.words(column) - {*MARKS, *UNMARKED}):
+        warn(
+            f"Values with the remarks {[code.upper() for code in others]} were taken as exact. "
+            "Write < or > in place of any that marks a limit."
+        )
+    return np.array([cell if cell in MARKS else "=" for cell in table.cells(column)], object)
 
 
 def _peak_marks(table: Table, column: int) -> Array:

@@ -66,7 +66,16 @@ class Roles:
     def values(self, columns: Collection[str]) -> dict[str, Any]:
         """The arguments that hold for every row."""
         roles = (self.given.keys() & {*SETTINGS, *_COLUMN_OR_VALUE}) - set(columns)
-        return {role: self.given[role] for role in roles}
+        values = {role: self.given[role] for role in roles}
+        for role in roles & {"entry", "cutoff"}:
+            if isinstance(text := values[role], str):
+                try:
+                    values[role] = float(text)
+                except ValueError:
+                    raise InputError(
+                        f"{role}={text!r} is no column's name, nor a plain number such as 1500.5."
+                    ) from None
+        return values
 
     def ignored(self, table: Table) -> set[int]:
         if self.ignore is True:

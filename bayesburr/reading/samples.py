@@ -14,15 +14,14 @@ from bayesburr.observations.flags import Status, is_ticked, statuses
 from bayesburr.observations.sample import Sample
 from bayesburr.reading import numerals, qualifiers
 from bayesburr.reading.gaps import complete_rows
+from bayesburr.reading.meanings import check_meanings
 from bayesburr.reading.roles import Roles
+from bayesburr.reading.summaries import warn_of_summary
 from bayesburr.reading.table import Table, folded
 from bayesburr.reading.unused import is_flag, refuse_unused_status, warn_of_unused
 
 _IF_EMPTY = {"entry": 0.0, "cutoff": np.inf, "removed": 0.0, "counts": np.nan, "weights": np.nan}
 _FLAG_OF = np.array(["failed", "exact", "left", "interval", "censored", "right", "suspended"])
-_FOR_DATES = (
-    "Name the columns of dates with start= and end=, and give as_of= for units with no end."
-)
 
 
 def samples_of(table: Table, roles: Roles) -> Sample | dict[str, Sample]:
@@ -37,13 +36,15 @@ def samples_of(table: Table, roles: Roles) -> Sample | dict[str, Sample]:
         free.pop(0)
     if "time" in columns:
         if table.is_dated(columns["time"]):
-            raise InputError(f"Column {table.names[columns['time']]!r} holds dates. {_FOR_DATES}")
+            name = table.names[columns["time"]]
+            raise InputError(f"Column {name!r} holds dates. {_for_dates(roles)}")
         flagged = roles.given.keys() & {"event", "censored"}
         if not flagged and (marks := qualifiers.own_marks(table, columns["time"], free)):
             table, columns["censored"] = table.with_cells(*marks), marks[0]
             free.remove(marks[0])
         else:
             refuse_unused_status(table, free, roles, None)
+    check_meanings(table, columns, roles)
     table = complete_rows(table, columns, roles)
     with table.naming_rows():
         sample, source = _sample(table, columns, roles.values(columns))
@@ -52,8 +53,16 @@ def samples_of(table: Table, roles: Roles) -> Sample | dict[str, Sample]:
     kinds = np.select(sides, [Status.RIGHT, Status.LEFT], Status.FAILED)
     if "time" not in columns:
         refuse_unused_status(table, free, roles, kinds)
+    if "time" in columns:
+        warn_of_summary(table, rows.time)
     warn_of_unused(table, free, roles, columns, rows, kinds)
     return _split(sample, table.only(source), columns["group"]) if "group" in columns else sample
+
+
+def _for_dates(roles: Roles) -> str:
+    if "start" not in roles.offered:
+        return "Values, and the observations that set records, must be plain numbers."
+    return "Name the columns of dates with start= and end=, and give as_of= for units with no end."
 
 
 def _only_numeric(table: Table, taken: set[int], ignored: set[int], roles: Roles) -> int:
@@ -66,7 +75,7 @@ def _only_numeric(table: Table, taken: set[int], ignored: set[int], roles: Roles
     numeric = [j for j in free if table.is_numeric(j)]
     numeric = numeric or [j for j in free if len(free) == 1 or qualifiers.holds_bands(table, j)]
     if len(dated) > 1 and all(table.counts_rows(j) or is_flag(table, j) for j in numeric):
-        raise InputError(f"The columns {dated} hold dates. {_FOR_DATES}")
+        raise InputError(f"The columns {dated} hold dates. {_for_dates(roles)}")
     measured = [j for j in numeric if not is_flag(table, j)] or numeric
     if len(measured) == 1 and (len(numeric) == 1 or table.names[1] != "B"):
         return measured[0]
@@ -90,7 +99,7 @@ def _has_row_names(table: Table, times_elsewhere: bool) -> bool:
     """Whether the first column is the count of rows that pandas, R and SAS write."""
     if table.names[0] not in ("A", "Obs") or table.names[1:2] in ([], ["B"]):
         return False
-    head = [folded(cell) for cell in table.head(0)]
+    head = [folded(cell).removesuffix(".") for cell in table.head(0)]
     counts = any(head == [str(i + start) for i in range(len(head))] for start in (0, 1))
     # A part of a table keeps the names that its rows had.
     names = all(map(str.isdigit, head)) and len(set(head)) == len(head)
@@ -121,6 +130,7 @@ def _sample(
         return Sample(**given), source
     if "lower" in columns:
         lower, upper = (qualifiers.interval_end(table, columns[r], r) for r in ("lower", "upper"))
+        qualifiers.refuse_coded_ends(lower, upper)
         return Sample.intervals(lower, upper, **given), source
     if ends := qualifiers.bands(table, columns["time"]):
         return Sample.intervals(*ends, **given), source

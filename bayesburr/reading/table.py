@@ -23,6 +23,7 @@ from bayesburr.reading.cells import HEAD, Grid
 
 _NEARLY_A_NUMBER = re.compile(r"[<>~=-]*\s*\d[\d.,\s]*\w{0,5}\W*")
 _SPOILED = re.compile(r"#\S+[!?]|(?:about|approx\.?|ca\.?|over|under) [\d.,]+", re.I)
+_CENSORED = re.compile(r"run.?out|no failure|dnf|n\.?d\.?|bdl|[<>] ?[a-z]{2,4}", re.I)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|std|sd)\W*", re.I)
 _WIDTH = re.compile(r"\d+[sdn]")  # the second row of the USGS's RDB files
 _UNIT = re.compile(
@@ -218,6 +219,8 @@ def _likely_header(head: list[list[Any]]) -> int:
             map(_WORKSHEET_COLUMN.fullmatch, row)
         ):
             break
+        at -= 1
+    while at > 0 and width == 1 and _CENSORED.fullmatch(str(_filled(head[at])[0])):
         at -= 1
     if at > 0 and width == 1 and _SPOILED.fullmatch(str(_filled(head[at])[0])):
         at -= 1

@@ -12,23 +12,31 @@ from bayesburr.errors import InputError, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.flags import MARKS, OUTCOMES, SIDES, TRUTHS, Status, is_ticked
 from bayesburr.observations.rows import Column, Rows
-from bayesburr.reading.qualifiers import holds_bands
+from bayesburr.reading.qualifiers import NOT_DETECTED, SURVIVORS, holds_bands, holds_marks
 from bayesburr.reading.roles import Roles
 from bayesburr.reading.table import Table, folded
 
 _EVENT = re.compile(
     r"(?<![a-z])event|status|state|cens|fail|dead|death|died|delta|observed|susp|^_?d$"
 )
-_SURVIVORS = re.compile(r"suspen|censor|surviv|run.?out|running|withdraw")
-_OUTCOME = re.compile(rf"{_SURVIVORS.pattern}|^(fail(ed)?|pass(ed)?|broken?|intact|alive)$")
+_OUTCOME = re.compile(rf"{SURVIVORS.pattern}|^(fail(ed)?|pass(ed)?|broken?|intact|alive)$")
 _BY_NAME = {
-    "removed": re.compile(rf".*(remov|{_SURVIVORS.pattern}).*"),
-    "counts": re.compile(r"counts?|n|qty|quantity|freq(uency)?|number( in state| of units)?"),
-    "weights": re.compile(r"weights?|shares?|per ?cent(age)?|%"),
-    "entry": re.compile(r"entry.*|.*truncat.*|_t0"),
+    "removed": re.compile(rf".*(remov|{SURVIVORS.pattern}).*"),
+    "counts": re.compile(
+        r"(.*[ _])?(counts?|qty|quantity|freq(uency)?)|n|number|units|failures|deaths|"
+        r"(n|no\.?|num|number|#)[ _.]?(in[ _.]?state|(of[ _.]?)?(units|fail\w*|deaths|events))"
+    ),
+    "weights": re.compile(r"[afips]?(weights?|wgt|wt)|shares?|per ?cent(age)?|%"),
+    "entry": re.compile(r"(.*[ _])?(entry|enter).*|.*(truncat|deductible|retention).*|_t0"),
     "cutoff": re.compile(r"cut.?off.*"),
 }
 _SERIAL = re.compile(r"(.*[ _])?(id|no\.?|nr\.?|obs|row|unit|index|#)")
+# What is no plain number, though it may be the quantity that was meant: $500, 5 h, 5:30, 500*.
+_AMOUNT = re.compile(
+    r"[$\u00a3\u00a5\u20ac] ?\d[\d.,]*|\d[\d.,]*(:\d\d.*| \D{1,8}|[*$\u20ac]|[a-z]{1,4})"
+)
+_IN_CELLS = "write each such value with its mark in the column of times, as in <0.5"
+_STACKED = "list those units under the others, and write any that had not failed as 123+"
 _FEW_ROWS = 4  # in which counts may go up by one by chance
 _FLAGS = "may hold flags"
 _FEW = 10  # distinct values
@@ -59,12 +67,13 @@ def refuse_unused_status(
             continue
         if kinds is not None and not outcomes:  # it may code the kinds of interval
             continue
-        advice = (
-            f"Say event={name!r} if it marks the failures"
-            + f", with the one of {sorted(words)} that does as failure_code="
-            * (not words <= {*TRUTHS, *OUTCOMES, *SIDES})
-            + f"; censored={name!r} if it marks the units still running; or "
-            + ("event=False if every row is a failure." if kinds is None else _dismissal([name]))
+        other = f"; censored={name!r} if it marks the units still running"
+        if not words <= {*TRUTHS, *OUTCOMES, *SIDES}:
+            role = "removed" if SURVIVORS.search(folded(name)) else "counts"
+            other = f", with the one of {sorted(words)} that does as failure_code="
+            other += f"; {role}={name!r} if it counts units"
+        advice = f"Say event={name!r} if it marks the failures{other}; or " + (
+            "event=False if every row is a failure." if kinds is None else _dismissal([name])
         )
         if "event" not in roles.offered:
             advice = f"If every value is exact, say {_dismissal([name])}"
@@ -86,7 +95,10 @@ def _agrees(table: Table, column: int, kinds: Array | None) -> bool:
             and all(meanings[word] < Status.CENSORED for word in left | others)
             and all(meanings[word] != Status.LEFT for word in others)
         )
-    coded = is_flag(table, column) or _EVENT.search(folded(table.names[column]))
+    # One unit a failure and many in the one row of survivors is a count, and no status.
+    label, words = folded(table.names[column]), left | running | others
+    named = _EVENT.search(label) and not _BY_NAME["counts"].fullmatch(label)
+    coded = is_flag(table, column) or (named and not any(re.match(r"[3-9]|\d\d", w) for w in words))
     return bool(coded) and len(running) == 1 == len(left | others) and running != left | others
 
 
@@ -102,8 +114,8 @@ def warn_of_unused(
     taken = {*roles.given, *columns}
     if taken & {"event", "censored"}:
         taken |= {"event", "censored", "failure_code"}
-    if "time" not in roles.given and "time" in taken:
-        taken.remove("time")  # it was a guess
+    if guessed := "time" not in roles.given and "time" in taken:
+        taken.remove("time")
     elif "time" not in taken:
         taken |= {"time", "lower", "upper", "end"}
     # Bands come with a number of units, however large it is and whatever it is called.
@@ -112,7 +124,8 @@ def warn_of_unused(
     for j in free:
         if _agrees(table, j, kinds):
             continue
-        seen = _what_it_holds(table, j, rows.time)
+        seen = _rival_times(table, j, free) if guessed else None
+        seen = seen or _what_it_holds(table, j, rows.time)
         if uncounted and table.is_numeric(j) and not table.counts_rows(j):
             counting = seen and {"counts", "weights", "event"} & set(seen[1])
             seen = seen if counting else ("could count the units", ["counts", "weights"])
@@ -123,7 +136,9 @@ def warn_of_unused(
             continue
         name = table.names[j]
         ways = [_use(role, name) for role in uses if role in roles.offered and role not in taken]
-        found[name] = f"{name!r} {what}" + f" (to use it, say {' or '.join(ways)})" * bool(ways)
+        edits = [use for use in uses if use in (_IN_CELLS, _STACKED) and "event" in roles.offered]
+        ways = [f"say {' or '.join(ways)}"] * bool(ways) + edits
+        found[name] = f"{name!r} {what}" + f" (to use it, {'; or '.join(ways)})" * bool(ways)
     if found:
         listed = "; ".join(list(found.values())[:_MOST_NAMED]) + "; ..." * (
             len(found) > _MOST_NAMED
@@ -132,6 +147,16 @@ def warn_of_unused(
             f"Some columns were not used, and could change what the rows mean: {listed}. If they "
             f"do not, say {_dismissal(list(found))}"
         )
+
+
+def _rival_times(table: Table, column: int, free: Collection[int]) -> tuple[str, list[str]] | None:
+    """The only column of plain numbers may be the units' serial numbers, and not their times."""
+    if table.is_dated(column):
+        return ("holds dates", ["start", "end"]) if sum(map(table.is_dated, free)) > 1 else None
+    head = table.head(column)
+    if 2 * sum(bool(_AMOUNT.fullmatch(str(cell))) for cell in head) > len(head):
+        return "may hold the times, though not as plain numbers", ["time"]
+    return None
 
 
 def _are_bands(rows: Rows) -> bool:
@@ -145,7 +170,7 @@ def _named_as_status(table: Table, column: int) -> bool:
 
 def _use(role: str, name: str) -> str:
     pairs = {"lower": " with the times as upper=", "upper": " with the times as lower="}
-    pairs |= {"end": " with start= and as_of="}
+    pairs |= {"start": " with end=", "end": " with start= and as_of="}
     if role == "failure_code":
         return f"event={name!r} with a failure_code="
     return f"{role}={name!r}{pairs.get(role, '')}"
@@ -162,7 +187,11 @@ def _what_it_holds(table: Table, column: int, time: Column) -> tuple[str, list[s
     if not filled:
         return None
     if filled & set(MARKS):
-        return "holds marks such as < and >", ["censored"]
+        return "holds marks such as < and >", ["censored"] * holds_marks(table, column) + [
+            _IN_CELLS
+        ]
+    if any(map(NOT_DETECTED.fullmatch, filled)):
+        return "may mark values below a limit", [_IN_CELLS]
     if is_ticked(words):
         return _FLAGS, ["censored", "event"]
     if holds_bands(table, column):
@@ -191,21 +220,29 @@ def _what_numbers(
 ) -> tuple[str, list[str]] | None:
     if not len(known := numbers[np.isfinite(numbers)]):
         return None
+    short = 1 < len(known) < len(numbers) and np.isfinite(numbers[: len(known)]).all()
+    if short and time.min() <= known.max() and by_name in ([], ["removed"]):
+        return "ends early, so may list other units", [*by_name, _STACKED]
     if by_name and not (known == {"removed": 0, "entry": 0}.get(by_name[0], 1)).all():
         return "has a name that suggests a role", by_name[:1] + ["censored"] * is_flag(
             table, column
         )
     serial = len(known) > _FEW_ROWS or _SERIAL.fullmatch(folded(table.names[column]))
-    if by_name or (serial and table.counts_rows(column)) or (known < 0).any():
+    if by_name or (serial and table.counts_rows(column)):
         return None
+    distinct = len(np.unique(known))
+    if (known < 0).any():
+        coded = 1 < distinct <= _FEW and distinct < len(known)
+        return ("has few distinct values", ["failure_code", "group"]) if coded else None
     if len(known) > 1 and any(abs(known.sum() / total - 1) < _SHARES_SLACK for total in (1, 100)):
         return "holds shares that sum to 1 or 100", ["weights"]
-    distinct = len(np.unique(known))
     codes = ["failure_code", "group"] * (1 < distinct <= _FEW)
     if (known == np.rint(known)).all() and np.median(known) <= _SMALL:
         return "holds small whole numbers", ["counts", "removed", *codes]
     if codes and distinct < len(known):
         return "has few distinct values", ["group", "weights"]
+    if distinct == 1 < len(known) and time.min() / 2 <= known[0] <= time.min():
+        return "lies just below the times", ["entry"]
     # Two columns of which one is never the greater, though their ranges overlap, are a pair.
     if len(known) > 3 and not (numbers > time).any() and known.max() >= time.min():
         return "never exceeds the times", ["entry", "lower"]
