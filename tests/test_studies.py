@@ -60,7 +60,8 @@ def test_a_batch_gives_what_single_fits_give(method, design, monkeypatch):
         assert row["estimate"] == pytest.approx(fit.estimate("median"), rel=1e-5)
         assert (row["status"] == "ok") == (fit.status == "interior")
         if method != "ls" and row["status"] == "ok":
-            assert (row["lower"], row["upper"]) == pytest.approx(fit.interval("median"), rel=1e-3)
+            wald = fit.interval("median", kind="wald")
+            assert (row["lower"], row["upper"]) == pytest.approx(wald, rel=1e-3)
 
 
 def test_failures_and_limits_are_counted():

@@ -187,7 +187,7 @@ def test_truncation_opens_a_pareto_limit(family):
     fit, index = bb.fit(HEAVY, family, "mle"), 1 / np.log(HEAVY.time / 3).mean()
     assert fit.limit == "pareto"
     assert fit.loglik == pytest.approx(stats.pareto(index, scale=3).logpdf(HEAVY.time).sum())
-    assert fit.estimate("sf", 6) / fit.estimate("sf", 3) == pytest.approx(2**-index, rel=1e-5)
+    assert fit.predict(age=3).sf(6) == pytest.approx(2**-index, rel=1e-5)
     assert "below the entry" in fit.notes[0]
     assert in_a_batch(fit) == (fit.loglik, True)
 

@@ -105,7 +105,9 @@ def _answers(result):
     at, prediction = float(result._task.rows.landmarks.typical), result.predict()
     found = [*result.summary().to_numpy(float).ravel(), result.estimate("sf", at), result.data.n]
     if result.method != "umvue" and getattr(result, "status", "interior") == "interior":
-        found += result.interval("ppf", 0.1)
+        # A profile, the later default of large families, has fewer digits than the files keep.
+        later = result.method == "mle" and result._task.edition > 1
+        found += result.interval("ppf", 0.1, kind="wald" if later else None)
     return [float(value) for value in [*found, prediction.lower, prediction.upper]]
 
 
