@@ -34,23 +34,23 @@ def _shortage(task: Task) -> str:
     return f"With {count} {events} for {free} parameter{'s' * (free > 1)}"
 
 
+def _advice(task: Task, calibration: str) -> str:
+    """Calibration simulates units, which weights that are not whole do not give."""
+    return f"Use {calibration}, or method='bayes'." if task.rows.whole else "Use method='bayes'."
+
+
 def too_short(task: Task, kind: str) -> str | None:
     if _are_few(task, kind):
-        better = "kind='calibrated'" if task.method == "mle" else "an MLE with kind='calibrated'"
+        advice = _advice(task, "an MLE with " * (task.method != "mle") + "kind='calibrated'")
     elif kind == "wald" and needs_a_profile(task):
-        better = "interval's default, the profile"
+        advice = "Use kind='profile', which is interval's default here."
     else:
         return None
-    return (
-        f"{_shortage(task)}, a {_NAMES[kind]} interval is too short. Use {better}, or "
-        "method='bayes'."
-    )
+    return f"{_shortage(task)}, a {_NAMES[kind]} interval is too short. {advice}"
 
 
 def too_narrow(task: Task) -> str | None:
     if not _are_few(task, "plug-in"):
         return None
-    return (
-        f"{_shortage(task)}, a prediction that plugs in the estimates is too narrow. Use "
-        "calibrate=True, or method='bayes'."
-    )
+    advice = _advice(task, "calibrate=True")
+    return f"{_shortage(task)}, a prediction that plugs in the estimates is too narrow. {advice}"
