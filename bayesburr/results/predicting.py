@@ -1,0 +1,175 @@
+"""The calls by which every result predicts a future life or record."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from bayesburr.checks import is_number, numbers, probability, replicate_count, whole_number
+from bayesburr.distributions import Distribution
+from bayesburr.errors import InputError, warn
+from bayesburr.families import Family
+from bayesburr.families.namespace import Array
+from bayesburr.observations import Data, Records
+from bayesburr.results.calibration import calibrated
+from bayesburr.results.extrapolation import truncation_doubt
+from bayesburr.results.losses import Loss, Squared
+from bayesburr.results.prediction import Prediction, Target
+from bayesburr.results.quantity import Quantity
+from bayesburr.results.task import Task
+
+
+class Predicting(ABC):
+    """The part of a `Fit` that looks ahead."""
+
+    data: Data
+    _task: Task
+    _family: Family
+
+    def predict(
+        self, prob: float = 0.95, age: float = 0, *, calibrate: bool = False, refits: int = 999
+    ) -> Prediction:
+        """Predict the life of a further unit.
+
+        Parameters
+        ----------
+        prob : float
+            The probability of the interval.
+        age : float
+            An age that the unit is known to have reached. The prediction is of its whole life,
+            and a posterior learns from that survival too.
+        calibrate, refits
+            As for `predict_record`.
+
+        Returns
+        -------
+        Prediction
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "mle")
+        >>> round(fit.predict(age=100).median)
+        119
+        """
+        if not (is_number(age) and 0 <= age < np.inf):
+            raise InputError(f"age must be one number, 0 or more, in the data's unit: got {age!r}.")
+        if is_number(prob) and prob > 1:
+            raise InputError(f"prob must be below 1, such as 0.95. For an age, say age={prob:g}.")
+        name = f"Life of a unit aged {age:g}" if age else "Life of a new unit"
+        start = -np.inf if self._family.whole_line and not age else float(age)
+        return self._prediction(Target(name, start), probability(prob), calibrate, refits, True)
+
+    def predict_record(
+        self, steps: int = 1, prob: float = 0.95, calibrate: bool = False, *, refits: int = 999
+    ) -> Prediction:
+        """Predict a future record; for a complete sample, a future largest value.
+
+        Parameters
+        ----------
+        steps : int
+            How many records ahead.
+        prob : float
+            The probability of the interval.
+        calibrate : bool
+            Whether to give the interval its stated coverage in repeated sampling, by an exact
+            pivot or else a parametric bootstrap. That uses no prior, so it is the same for every
+            method.
+        refits : int
+            The size of that bootstrap.
+
+        Returns
+        -------
+        Prediction
+
+        Examples
+        --------
+        >>> records = bb.datasets.load("wang_shi_records")
+        >>> fit = bb.fit(records, "burr12", "mle", fixed={"c": 3, "scale": 1})
+        >>> fit.predict_record(prob=0.9, calibrate=True)
+        Next upper record: median 23.532, 90% interval 14.732 to 274.92 (exact pivot)
+        """
+        target, prob = self._record_ahead(whole_number("steps", steps)), probability(prob)
+        return self._prediction(target, prob, calibrate, refits, False)
+
+    def _prediction(
+        self, target: Target, prob: float, calibrate: bool, refits: int, survivor: bool
+    ) -> Prediction:
+        if calibrate:
+            count = replicate_count("refits", refits, 20)
+            return calibrated(self._task, target, prob, count, survivor)
+        found = self._predict(target, prob, survivor)
+        say(self._prediction_doubts(target, prob))
+        return found
+
+    def _prediction_doubts(self, target: Target, prob: float) -> Iterator[str]:
+        """A new unit's life is that of the whole law, of which truncation may hide much."""
+        if target.start <= 0:
+            yield from Predicting._doubts(self, Quantity(self._family, "median"))
+
+    def break_probability(self, m: Any = 1) -> Array:
+        """Return the chance that the next `m` observations break the current record.
+
+        Parameters
+        ----------
+        m : int or array_like of int
+
+        Examples
+        --------
+        >>> records = bb.datasets.load("wang_shi_records")
+        >>> eb = bb.fit(records, "burr12", "eb", fixed={"c": 3, "scale": 1})
+        >>> eb.break_probability([1, 10]).round(3)
+        array([0.04 , 0.247])
+        """
+        target, counts = self._record_ahead(1), numbers(m)
+        for count in counts.flat:
+            whole_number("m", float(count))
+
+        def chance(law: Distribution) -> Array:
+            holds = law.logcdf if target.kind == "upper" else law.logsf
+            return -np.expm1(counts * holds(target.start))
+
+        quantity = Quantity(self._family, chance, is_probability=True)
+        return plain(self._estimate(quantity, Squared()))
+
+    def _record_ahead(self, steps: int) -> Target:
+        data = self.data
+        if isinstance(data, Records):
+            target = Target("", float(data.values[-1]), data.kind, data.k, steps)
+        elif data._recorded.complete:
+            target = Target("", float(data.time[data.counts > 0].max()), steps=steps)
+        else:
+            raise InputError(
+                "A censored or truncated sample has no known record. Use predict(age=...) for a "
+                "life beyond a given age."
+            )
+        record = f"{target.kind} record"
+        name = f"Next {record}" if steps == 1 else f"{record.capitalize()} {steps} steps ahead"
+        return target._replace(name=name)
+
+    def _doubts(self, quantity: Quantity) -> Iterator[str]:
+        """Reasons to distrust any answer about the quantity."""
+        if doubt := truncation_doubt(quantity, lambda: self._some_laws, self.data):
+            yield doubt
+
+    @property
+    @abstractmethod
+    def _some_laws(self) -> Distribution:
+        """A few laws that span the plausible ones, around the fitted one."""
+
+    @abstractmethod
+    def _estimate(self, quantity: Quantity, loss: Loss) -> Array: ...
+
+    @abstractmethod
+    def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
+        """`survivor` says that reaching the target's start is news, not part of the data."""
+
+
+def say(doubts: Iterable[str | None]) -> None:
+    if message := " ".join(filter(None, doubts)):
+        warn(message)
+
+
+def plain(value: Array) -> Array:
+    """A Python float for a scalar, which prints cleanly; an array otherwise."""
+    return float(value) if np.ndim(value) == 0 else np.array(value)
