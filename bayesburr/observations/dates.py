@@ -28,9 +28,13 @@ _MONTHS = [
     "november novembre noviembre",
     "december dezember decembre diciembre",
 ]
+# Hours from UTC. R, Stata and the Unix date print these names.
+_ZONES = dict(est=-5, edt=-4, cst=-6, cdt=-5, mst=-7, mdt=-6, pst=-8, pdt=-7, bst=1, cet=1, cest=2)
+_ZONES |= dict(z=0, utc=0, gmt=0)
+_YEAR_LAST = re.compile(r"( \d\d?:\d\d:\d\d(?: [a-z]{3,4})?)( \d{4})$")
 _CLOCK = re.compile(
     r"(?:t|:|,? +(?:at )?)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?"
-    r"(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$"
+    rf"({'|'.join(_ZONES)}|[-+]\d\d(?::?\d\d)?)?$"
 )
 _FILLER = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b|\b(of|de)\b")
 _NO_END = 9999  # the year in which databases end what has not ended
@@ -51,7 +55,7 @@ def spelling(value: Any) -> Spelling:
     else:
         text = f"{value:.15g}" if isinstance(value, float) else str(value)
     text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text[:80])).casefold()
-    clock = _CLOCK.search(text := text.strip())
+    clock = _CLOCK.search(text := _YEAR_LAST.sub(r"\2\1", text.strip()))
     day = _FILLER.sub(" ", text[: clock.start()] if clock else text)
     if re.fullmatch(r"(?:1[89]|2[01]|99)\d{6}", day):
         day = f"{day[:4]}-{day[4:6]}-{day[6:]}"
@@ -81,7 +85,7 @@ def _moment(year: str, month: str, day: str, clock: re.Match[str] | None) -> dat
         year = ("19" if int(year) >= _FIRST_SHORT_YEAR else "20") + year
     hour, minute, second, half, zone = clock.groups("") if clock else ("0", "00", "", "", "")
     hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
-    zone = "Z" if zone.isalpha() else zone
+    zone = f"{_ZONES[zone]:+03}:00" if zone.isalpha() else zone
     try:
         return datetime.fromisoformat(
             f"{year}-{month:0>2}-{day:0>2}T{hours:02}:{minute}:{second or '00'}{zone}"
@@ -194,7 +198,7 @@ def ages(start: Any, end: Any, as_of: Any, dayfirst: Any) -> tuple[Array, Array]
         ),
     )
     refuse(
-        last > today,
+        last.astype("datetime64[D]") > today,
         lambda i: (
             f"the unit ends on {_day(last[i])}, after as_of ({_day(today[i])}). Give the date "
             "on which the data were drawn up."

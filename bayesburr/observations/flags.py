@@ -93,6 +93,13 @@ def _coded(failure_code: Any, words: list[str], codes: Array) -> dict[str, Statu
         if len(words) > 1 and not failures & set(words):
             raise InputError(f"{problem} Give one of those as failure_code=.")
         warn(f"{problem} Check failure_code=.")
+    # A bare "left" may be a person who left.
+    below = {word for word, status in (MARKS | SIDES).items() if status == Status.LEFT} - {"left"}
+    for word in sorted(set(words) & below - failures):
+        raise InputError(
+            f"The status {word!r} marks a value below a limit. Leave out failure_code=, which "
+            "would make it a survivor, and write each flag as exact, left, interval or right."
+        )
     if set(words) - failures - {""}:  # survivors have a code, so a blank is not theirs
         refuse(
             np.array([not word for word in words])[codes],

@@ -71,8 +71,8 @@ class Coordinates:
         ]
         candidates = [pivot] if isinstance(pivot, str) else candidates
         able = pivot and not (family.anchors or family.threshold or family.ceiling)
-        self.pivot = next(
-            (n for n in candidates if able and n in free and n not in self.bounds), ""
+        self.pivot: str = next(
+            (n for n in candidates if n and able and n in free and n not in self.bounds), ""
         )
         ordered = family.in_dependency_order(free)
         self._by_quantile = {n for n, bound in self.bounds.items() if bound.level is not None}

@@ -123,6 +123,7 @@ def _box(footing: Footing, ax: Axes) -> None:
     box = {"q1": first, "med": median, "q3": third, "fliers": seen[far]}
     box |= {"whislo": seen[~far].min(initial=first), "whishi": seen[~far].max(initial=third)}
     remarks = [footing.condition]
+    assert isinstance(footing.data, Sample)
     if running := footing.data._given.total(footing.data._given.right_censored):
         share = _percent(running / footing.data.n)
         remarks.append(f"{share} are censored ({running:,} of {footing.data.n:,})")

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import bayesburr as bb
 from bayesburr.bayes import sampler
+from bayesburr.errors import silenced
 from benchmarks import convergence_grid
 
 pytestmark = pytest.mark.slow
@@ -111,7 +112,8 @@ def test_without_a_maximum_the_prior_is_said_to_dominate(data):
         fit = bb.fit(data, "burrx", **QUIET)
     assert len(caught) == 1
     assert "prior dominates" in repr(fit)
-    assert 0 < fit.predict().median < np.inf
+    with silenced():  # it may say that the prior decides the prediction too
+        assert 0 < fit.predict().median < np.inf
 
 
 def test_jumps_do_not_hide_frozen_chains(monkeypatch):

@@ -129,3 +129,25 @@ def test_the_shell_keeps_to_its_own_options(command, text, found, absent, capsys
     said = " ".join("".join(capsys.readouterr()).split())
     assert found in said
     assert absent not in said
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "hours"),
+    [
+        ("2020-03-08 01:00:00 EST", "2020-03-08 04:00:00 EDT", 2),
+        ("Wed Jan  1 10:00:00 2020", "Thu Jan  2 11:30:00 2020", 25.5),
+        ("Wed Jan 1 10:00:00 CET 2020", "Wed Jan 1 10:00:00 UTC 2020", 1),
+    ],
+)
+def test_dates_as_other_programs_print_them(start, end, hours):
+    assert bb.Sample(start=[start], end=[end], unit="hours").time.tolist() == [hours]
+
+
+def test_a_unit_may_end_during_the_day_on_which_the_data_were_drawn_up():
+    dates = {"start": ["2020-01-01"] * 2, "end": ["2020-01-03 12:00", None]}
+    assert bb.Sample(**dates, as_of="2020-01-03").time.tolist() == [2.5, 2]
+
+
+def test_a_failure_code_makes_no_survivor_of_a_value_below_a_limit():
+    with pytest.raises(bb.InputError, match="below a limit"):
+        bb.Sample([1, 2, 3], event=["<", "F", "S"], failure_code="F")

@@ -66,6 +66,7 @@ def test_it_is_a_pymc_distribution():
 @pytest.mark.slow
 def test_its_posterior_is_the_built_in_familys():
     data, priors = bb.datasets.load("automotive"), {n: pm.LogNormal.dist(0, 1) for n in "ck"}
+    priors["scale"] = pm.LogNormal.dist(10, 2)
     own, built_in = (
         bb.fit(data, f, priors=priors, seed=1, progressbar=False) for f in (OWN_BURR12, "burr12")
     )
