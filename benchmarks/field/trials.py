@@ -1,6 +1,5 @@
 """One replicate of one cell: calls with no options, as a user makes them."""
 
-import warnings
 import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ import numpy as np
 import bayesburr as bb
 from bayesburr.bayes.health import Health
 from bayesburr.bayes.importance import weighted_draws
+from bayesburr.errors import collected
 from benchmarks.field.designs import DESIGNS, clock_of, truth, with_a_gap
 from benchmarks.field.search import best_loglik
 
@@ -56,13 +56,12 @@ class Cell(NamedTuple):
 
 
 def _watched(call: Callable[[], Any]) -> tuple[Any, int]:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", bb.BayesBurrWarning)
+    with collected() as caught:
         try:
             value = call()
         except bb.BayesBurrError:
             return np.nan, RAISED
-    return value, WARNED if any(w.category is bb.BayesBurrWarning for w in caught) else ANSWERED
+    return value, WARNED if caught else ANSWERED
 
 
 def _then(first: tuple[Any, int], question: Callable[[Any], Any]) -> Outcome:
@@ -159,6 +158,10 @@ class Trial:
 
     def _beaten(self) -> Outcome:
         def beaten(fit: Any) -> bool:
-            return best_loglik(fit.family, self.data, self.truth, self.rng) > fit.loglik + 0.01
+            best = best_loglik(fit.family, self.data, self.truth, self.rng)
+            if step := getattr(self.data, "resolution", None):
+                # A cell too narrow for its own probability is given as a value: density times step.
+                best += len(self.data.to_frame().query("lower == upper")) * np.log(step)
+            return best > fit.loglik + 0.01
 
         return _then(_watched(lambda: self.fit("mle")), beaten)
