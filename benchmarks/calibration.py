@@ -1,6 +1,6 @@
 """Simulation-based calibration (Talts et al., 2018) of the default sampler.
 
-Parameters are drawn from priors of the default form, centred on a scale of 1, and data from
+Parameters are drawn from fixed lognormal priors, centred on a scale of 1, and data from
 those. If the posterior is right, the truth's rank among its draws is uniform.
 """
 
