@@ -80,6 +80,12 @@ def truncation_note(data: Data) -> str | None:
     )
 
 
+def _crowd_the_entry(rows: Rows, entry: float) -> bool:
+    """Whether the wait for the first failure is no longer than that for the next five."""
+    first = np.unique(rows.time[~rows.right_censored & (rows.count > 0)])[:6]
+    return bool(entry > 0 and first[0] / entry <= first[-1] / first[0])
+
+
 def truncation_doubt(
     quantity: Quantity, laws: Callable[[], Distribution], data: Data
 ) -> str | None:
@@ -89,9 +95,15 @@ def truncation_doubt(
     forgets = quantity.method in _FORGETFUL and window[1] == np.inf
     if forgets and np.min(quantity.args[-1]) >= window[0]:
         return None
-    hidden, at_worst = np.quantile(_share_outside(laws(), *window), [0.5, 0.95])
+    fitted = laws()
+    hidden, at_worst = np.quantile(_share_outside(fitted, *window), [0.5, 0.95])
     if at_worst < _MUCH:
-        return None
+        if not (fitted._family.threshold and _crowd_the_entry(data._rows, window[0])):
+            return None
+        return (
+            f"{quantity} is that of the whole law, which the fit starts at the first failure, "
+            f"though it may well go on below {window[0]:g}. {_for_reported_values(*window)}"
+        )
     return (
         f"{quantity} is that of the whole law, of which the fit puts {100 * hidden:.4g}% "
         f"{_hidden_part(*window)}, where nothing could be seen. {_for_reported_values(*window)}"

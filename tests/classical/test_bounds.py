@@ -135,3 +135,10 @@ def test_a_profile_from_an_infinite_estimate_has_a_near_end():
     drop = fit.loglik - bb.fit(x, "exp_weibull", "mle", fixed={"alpha": lower}).loglik
     assert (fit.limit, upper) == ("frechet", np.inf)
     assert drop == pytest.approx(stats.chi2(1).ppf(0.95) / 2, abs=1e-3)
+
+
+def test_a_threshold_beside_the_entry_is_no_sign_that_nothing_is_hidden():
+    claims = stats.pareto(1.5, scale=10).ppf((np.arange(60) + 3.5) / 64)
+    with pytest.warns(bb.BayesBurrWarning, match="may well go on below 10"):
+        bb.fit(bb.Sample(claims, entry=10), "pareto", "mle").estimate("median")
+    bb.fit(bb.Sample(claims, entry=2), "pareto", "mle").estimate("median")
