@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from bayesburr.errors import unknown
+from bayesburr.common.errors import unknown
 from bayesburr.observations import Data, Records, Sample
 
 __all__ = ["credit", "load", "names", "table"]

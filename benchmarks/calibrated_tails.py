@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 import bayesburr as bb
-from bayesburr.classical.calibrated import calibrated_interval
-from bayesburr.classical.profile import Profile
+from bayesburr.methods.classical.calibrated import calibrated_interval
+from bayesburr.methods.classical.profile import Profile
 from bayesburr.results.quantity import Quantity
 
 PROB = 0.9

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from bayesburr import parallel
+from bayesburr.common import parallel
 from bayesburr.studies.checkpoint import Checkpoint
 from benchmarks.field.designs import DESIGNS, FAMILIES, SHAPES
 from benchmarks.field.trials import (

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import bayesburr as bb
 from bayesburr.cli import main
-from tests.data import mixed
+from tests.observations import mixed
 from tests.reference import exact, members
 from tests.storage import kinds
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from bayesburr.assess.gof import Battery
-from bayesburr.bayes.priors import is_quantile
-from bayesburr.bayes.result import PosteriorFit
-from bayesburr.checks import Seed, probability, seed_number
-from bayesburr.classical.result import PointFit
-from bayesburr.errors import BayesBurrError, InputError, collected, silenced, unknown
-from bayesburr.fitting import TAKE_PRIORS, checked_method, family_of, fit, require_a_use
+from bayesburr.common.checks import Seed, probability, seed_number
+from bayesburr.common.errors import BayesBurrError, InputError, collected, silenced, unknown
+from bayesburr.methods.bayes.result import PosteriorFit
+from bayesburr.methods.classical.result import PointFit
+from bayesburr.methods.fitting import TAKE_PRIORS, checked_method, family_of, fit, require_a_use
+from bayesburr.model.priors import is_quantile
 from bayesburr.observations import Records, as_data
 from bayesburr.results import Fit
 from bayesburr.results.display import Displayed, formatted, number

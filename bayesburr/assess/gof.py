@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayesburr import parallel
 from bayesburr.assess import statistics
 from bayesburr.assess.statistics import Under
-from bayesburr.bayes.result import PosteriorFit
-from bayesburr.checks import numbers, replicate_count, whole_number
-from bayesburr.classical.bootstrap import over_replicates, pvalue, refit
-from bayesburr.classical.result import PointFit
+from bayesburr.common import parallel
+from bayesburr.common.checks import numbers, replicate_count, whole_number
+from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
+from bayesburr.methods.bayes.result import PosteriorFit
+from bayesburr.methods.classical.bootstrap import over_replicates, pvalue, refit
+from bayesburr.methods.classical.result import PointFit
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.replicates import replicate_size, replicates
 from bayesburr.observations.rounding import end_of_test

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc
 
-from bayesburr.checks import replicate_count
-from bayesburr.classical.bootstrap import over_replicates, pvalue, refit
-from bayesburr.classical.result import PointFit, Verdict
-from bayesburr.errors import InputError
+from bayesburr.common.checks import replicate_count
+from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.families.nesting import nesting
+from bayesburr.methods.classical.bootstrap import over_replicates, pvalue, refit
+from bayesburr.methods.classical.result import PointFit, Verdict
 from bayesburr.observations import Records
 from bayesburr.observations.rows import Rows
 from bayesburr.results import Task

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesburr.bayes.result import PosteriorFit
-from bayesburr.checks import probability, replicate_count, tails
-from bayesburr.classical.bootstrap import Bootstrap
-from bayesburr.classical.no_failures import NoFailureFit
-from bayesburr.classical.result import PointFit
+from bayesburr.common.checks import probability, replicate_count, tails
+from bayesburr.common.errors import InputError, warn
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.stress import chance_below
-from bayesburr.errors import InputError, warn
 from bayesburr.families.namespace import Array
+from bayesburr.methods.bayes.result import PosteriorFit
+from bayesburr.methods.classical.bootstrap import Bootstrap
+from bayesburr.methods.classical.no_failures import NoFailureFit
+from bayesburr.methods.classical.result import PointFit
 from bayesburr.observations import require_one_unit
 from bayesburr.results import Fit
 

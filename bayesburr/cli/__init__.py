@@ -9,8 +9,8 @@ import warnings
 from collections.abc import Sequence
 
 from bayesburr.cli.arguments import COLUMNS, parser
-from bayesburr.errors import BayesBurrError, BayesBurrWarning
-from bayesburr.text import printable
+from bayesburr.common.errors import BayesBurrError, BayesBurrWarning
+from bayesburr.common.text import printable
 
 _OPTIONS = [*COLUMNS, "sheet", "sep", "decimal", "encoding", "layout", "skip", "method", "fixed"]
 _OPTIONS += ["failure_code", "resolution", "unit", "as_of", "dayfirst", "ignore"]

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from bayesburr import fitting
 from bayesburr.assess import comparison
-from bayesburr.checks import whole_number
 from bayesburr.cli import inputs
 from bayesburr.cli.output import deliver, save_picture
+from bayesburr.common.checks import whole_number
+from bayesburr.common.errors import InputError, naming_group
 from bayesburr.distributions import distribution
-from bayesburr.errors import InputError, naming_group
+from bayesburr.methods import fitting
 from bayesburr.observations import Records
 from bayesburr.results import Fit
 from bayesburr.results.display import Displayed

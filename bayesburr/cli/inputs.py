@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from bayesburr import datasets
-from bayesburr.errors import InputError, unknown
+from bayesburr.common.errors import InputError, unknown
 from bayesburr.observations import Records
 from bayesburr.observations.assembly import IF_ZERO
+from bayesburr.observations.reading.gaps import complete_rows
+from bayesburr.observations.reading.opening import Form, open_table
+from bayesburr.observations.reading.roles import COLUMNS, SETTINGS, Roles
+from bayesburr.observations.reading.samples import samples_of
 from bayesburr.observations.records import representable
-from bayesburr.reading.gaps import complete_rows
-from bayesburr.reading.opening import Form, open_table
-from bayesburr.reading.roles import COLUMNS, SETTINGS, Roles
-from bayesburr.reading.samples import samples_of
 
 _OWN_COLUMNS = ("time", "event", "censored", "lower", "start")
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesburr.atomic import as_path, destination, replacing, require_fitting_name
-from bayesburr.errors import InputError
-from bayesburr.text import printable, spreadsheet_cell
+from bayesburr.common.atomic import as_path, destination, replacing, require_fitting_name
+from bayesburr.common.errors import InputError
+from bayesburr.common.text import printable, spreadsheet_cell
 
 _PICTURES = ("plot", "forest")
 _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")

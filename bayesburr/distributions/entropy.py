@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayesburr.common.errors import InputError
 from bayesburr.distributions.expectation import Points, far_end, integral, quietly
 from bayesburr.distributions.law import Law, common_shape
-from bayesburr.errors import InputError
 from bayesburr.families.namespace import Array
 
 

@@ -11,9 +11,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from bayesburr.common.errors import InputError
 from bayesburr.distributions.law import Law
 from bayesburr.distributions.quadrature import integrate
-from bayesburr.errors import InputError
 from bayesburr.families.logspace import level_within, logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array
 

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from bayesburr.common.errors import unknown
 from bayesburr.distributions.expectation import Points, integral, log_power, quietly
 from bayesburr.distributions.moments import Moments
-from bayesburr.errors import unknown
 from bayesburr.families.namespace import Array
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bayesburr.errors import InputError
+from bayesburr.common.errors import InputError
 from bayesburr.families import Family
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array, Parameters

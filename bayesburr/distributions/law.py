@@ -6,8 +6,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayesburr.checks import Seed, generator, numbers, shares, whole_number
-from bayesburr.errors import InputError
+from bayesburr.common.checks import Seed, generator, numbers, shares, whole_number
+from bayesburr.common.errors import InputError
 from bayesburr.families import Family, support
 from bayesburr.families.logspace import level_from_logcdf
 from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters

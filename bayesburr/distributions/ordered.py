@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayesburr.checks import numbers, record_kind
+from bayesburr.common.checks import numbers, record_kind
+from bayesburr.common.errors import InputError
 from bayesburr.distributions.expectation import (
     Points,
     integral,
@@ -16,7 +17,6 @@ from bayesburr.distributions.expectation import (
 )
 from bayesburr.distributions.law import common_shape
 from bayesburr.distributions.moments import Moments
-from bayesburr.errors import InputError
 from bayesburr.families import Family, gamma
 from bayesburr.families.logspace import level_between, level_from_tails, logcdf_from_level, mirror
 from bayesburr.families.namespace import NUMPY, Array, Formula, Namespace

@@ -2,7 +2,7 @@
 
 import re
 
-from bayesburr.errors import InputError, unknown
+from bayesburr.common.errors import InputError, unknown
 from bayesburr.families import (
     bmw,
     burr12,

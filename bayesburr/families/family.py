@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesburr.errors import InputError, unknown
+from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.logspace import logcdf_from_level
 from bayesburr.families.namespace import Array, Formula, Namespace, Parameters
 from bayesburr.families.parameter import Anchor, Landmarks, Multiplier, Parameter

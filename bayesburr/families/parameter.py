@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bayesburr.errors import InputError
+from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array, Formula, Namespace
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesburr.errors import InputError, warn
+from bayesburr.common.errors import InputError, warn
 from bayesburr.families.family import Family
 from bayesburr.families.logspace import logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array, Formula

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
-from bayesburr.errors import InputError
+from bayesburr.common.errors import InputError
 from bayesburr.observations.records import Records
 from bayesburr.observations.sample import Sample
 

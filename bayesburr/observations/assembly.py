@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr.errors import InputError, warn
+from bayesburr.common.errors import InputError, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import column, refuse, whole_numbers
 from bayesburr.observations.flags import Status

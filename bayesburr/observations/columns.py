@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesburr import limits
-from bayesburr.errors import InputError
+from bayesburr.common import limits
+from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.observations.rows import Column
 

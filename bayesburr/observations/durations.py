@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesburr.errors import InputError, unknown
+from bayesburr.common.errors import InputError, unknown
 from bayesburr.observations.columns import as_one_column
 
 _SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesburr.errors import InputError, warn
+from bayesburr.common.errors import InputError, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import as_one_column, fitted_to, refuse
 

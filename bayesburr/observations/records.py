@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bayesburr.checks import Seed, generator, record_kind, whole_number
+from bayesburr.common.checks import Seed, generator, record_kind, whole_number
+from bayesburr.common.errors import InputError, warn
+from bayesburr.common.text import notebook_html
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError, warn
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import columns
@@ -17,7 +18,6 @@ from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.record_count import implausibility
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.sample import Sample
-from bayesburr.text import notebook_html
 
 Kind: TypeAlias = Literal["upper", "lower"]
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import Data, Records
 from bayesburr.observations.designs import IN_ITS_PLACE, SIMULATING, design_of
@@ -40,7 +40,7 @@ def resamples(rows: Rows, count: int, rng: Generator) -> Rows:
     """A batch of data sets of units drawn with replacement from these."""
     rows.require_whole(SIMULATING, IN_ITS_PLACE)
     counts = rng.multinomial(rows.total(), rows.count / rows.total(), count)
-    return Rows.of(rows.lower, rows.upper, rows.entry, rows.cutoff, counts)
+    return rows.counted(counts)
 
 
 def censored(lives: Array, ends: Array, entry: Array = 0.0, cutoff: Array = np.inf) -> Rows:

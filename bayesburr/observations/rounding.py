@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesburr.checks import is_number
-from bayesburr.errors import InputError
+from bayesburr.common.checks import is_number
+from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import refuse
 from bayesburr.observations.rows import Rows, slots

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesburr import limits
-from bayesburr.errors import InputError
+from bayesburr.common import limits
+from bayesburr.common.errors import InputError
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array, shaped
 from bayesburr.families.parameter import Landmarks
@@ -26,7 +26,8 @@ class Rows:
     A row's value lies in ``(lower, upper]``, or is exact where the two are equal. It could only
     have been seen within ``(entry, cutoff]``, and it occurs `count` times. 0 and inf are open
     ends. An exact value may equal its entry, and a count that is a weight need not be whole.
-    `offset` is a constant that belongs to the row's log-likelihood.
+    `offset` is a constant that belongs to the row's log-likelihood. `setting` numbers the row's
+    covariates in a regression's design, and is 0 without one.
 
     Columns with two axes hold a batch of data sets, padded to one length with counts of zero.
     """
@@ -37,6 +38,7 @@ class Rows:
     cutoff: Column
     count: Column
     offset: Column
+    setting: Column
 
     @classmethod
     def of(
@@ -47,9 +49,11 @@ class Rows:
         cutoff: Array = np.inf,
         count: Array = 1.0,
         offset: Array = 0.0,
+        setting: Array = 0.0,
     ) -> "Rows":
         """Build read-only rows; a column given as one number takes no memory."""
-        columns = [np.asarray(c, dtype=float) for c in (lower, upper, entry, cutoff, count, offset)]
+        given = lower, upper, entry, cutoff, count, offset, setting
+        columns = [np.asarray(column, dtype=float) for column in given]
         shape = np.broadcast_shapes(*(column.shape for column in columns))
         return cls(*(shaped(column, shape) for column in columns))
 
@@ -69,6 +73,13 @@ class Rows:
         """The same rows, of which those not `kept` count for nothing."""
         count, offset = (np.where(kept, column, 0.0) for column in (self.count, self.offset))
         return replace(self, count=count, offset=offset)
+
+    def changed(self, **columns: Array) -> "Rows":
+        """The rows with other columns, which may broadcast them to a batch."""
+        return Rows.of(**{**self.columns(), **columns})
+
+    def counted(self, count: Array) -> "Rows":
+        return self.changed(count=count, offset=0.0)
 
     def as_batch(self) -> "Rows":
         return self if self.lower.ndim == 2 else self[None]
@@ -153,10 +164,10 @@ class Rows:
         copies = np.ceil(self.count).astype(np.int64)
         each = self[np.repeat(np.arange(len(self)), copies)]
         if self.whole:
-            return Rows.of(each.lower, each.upper, each.entry, each.cutoff)
+            return each.counted(1.0)
         before = np.arange(len(each)) - np.repeat(copies.cumsum() - copies, copies)
         count = np.minimum(each.count - before, 1.0)
-        return Rows.of(each.lower, each.upper, each.entry, each.cutoff, count)
+        return each.counted(count)
 
     def each_failure(self) -> "Rows":
         """A batch with one row a failure, in the same order; survivors stay counted."""
@@ -168,7 +179,7 @@ class Rows:
         source, real = slots(np.where(running, batch.count > 0, batch.count))
         each = batch.along(source)
         count = np.where(each.right_censored, each.count, 1.0) * real
-        return Rows.of(each.lower, each.upper, each.entry, each.cutoff, count)
+        return each.counted(count)
 
     def along(self, index: Array) -> "Rows":
         """For each data set of a batch, the rows that its own line of `index` numbers."""
@@ -177,9 +188,10 @@ class Rows:
     def merged(self) -> "Rows":
         """A batch in which each data set's rows are in order, with equal ones counted together."""
         batch = self.as_batch()
-        keys = batch.cutoff, batch.entry, batch.upper, batch.lower, batch.count == 0
+        names = [*["setting"] * bool(batch.setting.any()), "cutoff", "entry", "upper", "lower"]
+        keys = [*(getattr(batch, name) for name in names), batch.count == 0]
         batch = batch.along(np.lexsort(keys, axis=-1))
-        ends = np.stack([batch.lower, batch.upper, batch.entry, batch.cutoff])
+        ends = np.stack([getattr(batch, name) for name in names])
         new = batch.count > 0
         new[:, 1:] &= (ends[..., 1:] != ends[..., :-1]).any(axis=0)
         source, _ = slots(new)

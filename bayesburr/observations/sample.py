@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from bayesburr.errors import InputError
+from bayesburr.common.errors import InputError
+from bayesburr.common.text import notebook_html
 from bayesburr.families.namespace import Array
 from bayesburr.observations.assembly import checked_rows, ends_of_intervals, ends_of_times
 from bayesburr.observations.cell_ends import settled
@@ -16,7 +17,6 @@ from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.flags import Status, statuses
 from bayesburr.observations.rounding import Grid, checked_step
 from bayesburr.observations.rows import Column, Rows
-from bayesburr.text import notebook_html
 
 
 class Sample:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import expit
 
 from bayesburr.families.namespace import Array
-from bayesburr.likelihood import Likelihood, Term
+from bayesburr.model.likelihood import Likelihood, Term
 
 _LONG = 200  # the fewest points worth condensing
 

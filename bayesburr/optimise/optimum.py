@@ -6,14 +6,14 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from bayesburr.errors import NoMaximumError
+from bayesburr.common.errors import NoMaximumError
 from bayesburr.families import Family
 from bayesburr.families.family import Limit
 from bayesburr.families.namespace import NUMPY, Array, Parameters
-from bayesburr.likelihood import ONLY
+from bayesburr.model.coordinates import law_spread
+from bayesburr.model.likelihood import ONLY
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
-from bayesburr.optimise.coordinates import law_spread
 from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
 from bayesburr.optimise.problem import CLIMBING, DISTINCT, SETTLED, Problem
 

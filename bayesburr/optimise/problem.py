@@ -10,10 +10,10 @@ import numpy as np
 from bayesburr.families import Family
 from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters, shaped
 from bayesburr.families.parameter import Landmarks
-from bayesburr.likelihood import Likelihood
+from bayesburr.model.coordinates import Bounds, Coordinates
+from bayesburr.model.likelihood import Likelihood
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.condensing import condensed
-from bayesburr.optimise.coordinates import Bounds, Coordinates
 from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
 from bayesburr.optimise.spikes import SpikeTest, spike_test
 

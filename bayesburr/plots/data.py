@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayesburr.errors import InputError, unknown
+from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.namespace import Array, Formula
 from bayesburr.observations import Sample
 from bayesburr.plots import style

@@ -7,8 +7,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayesburr.checks import options_of
-from bayesburr.errors import InputError, unknown
+from bayesburr.common.checks import options_of
+from bayesburr.common.errors import InputError, unknown
 from bayesburr.observations import Records
 from bayesburr.plots import data, posterior, predictive, probability, style
 from bayesburr.plots.curves import LABELS, plot_curves

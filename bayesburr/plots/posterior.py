@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayesburr import fitting
-from bayesburr.bayes.priors import draw_priors
-from bayesburr.checks import numbers, tails
-from bayesburr.errors import InputError, NoMaximumError, collected, silenced
+from bayesburr.common.checks import numbers, tails
+from bayesburr.common.errors import InputError, NoMaximumError, collected, silenced
 from bayesburr.families.namespace import Array
+from bayesburr.methods import fitting
+from bayesburr.model.priors import draw_priors
 from bayesburr.plots import style
 from bayesburr.results import Fit
 from bayesburr.results.display import number

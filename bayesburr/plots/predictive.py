@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from bayesburr.bayes.groups import prior_draws
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
+from bayesburr.methods.bayes.groups import prior_draws
 from bayesburr.observations import Records
 from bayesburr.observations.records import record_at
 from bayesburr.observations.replicates import lifetimes, replicates

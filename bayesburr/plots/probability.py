@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from bayesburr.errors import InputError, unknown
+from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.namespace import Array
 from bayesburr.plots import style
 from bayesburr.plots.footing import Footing

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayesburr.classical.estimators import fit_optimum
-from bayesburr.classical.profile import allowed_drop, rests_on_threshold
-from bayesburr.errors import InputError, silenced
+from bayesburr.common.errors import InputError, silenced
 from bayesburr.families.namespace import Array
+from bayesburr.methods.classical.estimators import fit_optimum
+from bayesburr.methods.classical.profile import allowed_drop, rests_on_threshold
 from bayesburr.plots import style
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.task import Task

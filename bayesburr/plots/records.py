@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from bayesburr.checks import tails, whole_number
-from bayesburr.errors import InputError
+from bayesburr.common.checks import tails, whole_number
+from bayesburr.common.errors import InputError
 from bayesburr.observations import Records
 from bayesburr.plots import style
 

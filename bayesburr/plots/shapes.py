@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayesburr import limits
-from bayesburr.checks import numbers
-from bayesburr.errors import unknown
+from bayesburr.common import limits
+from bayesburr.common.checks import numbers
+from bayesburr.common.errors import unknown
 from bayesburr.plots import style
 from bayesburr.plots.curves import LABELS
 

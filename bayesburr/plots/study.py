@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from bayesburr.errors import InputError, unknown
+from bayesburr.common.errors import InputError, unknown
 from bayesburr.plots import style
 from bayesburr.studies.result import METRICS
 

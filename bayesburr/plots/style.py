@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from bayesburr.errors import InputError, unknown
+from bayesburr.common.errors import InputError, unknown
+from bayesburr.common.text import printable
 from bayesburr.families.namespace import Array
-from bayesburr.text import printable
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")

@@ -8,7 +8,7 @@ from pytensor.graph.traversal import graph_inputs
 from pytensor.raise_op import CheckAndRaise
 from pytensor.tensor.sharedvar import TensorSharedVariable
 
-from bayesburr.errors import InputError
+from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 
 

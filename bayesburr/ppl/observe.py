@@ -15,11 +15,11 @@ from pytensor.graph.basic import Variable
 from pytensor.tensor.random.basic import ExponentialRV
 from pytensor.tensor.random.op import RandomVariable
 
-from bayesburr.errors import InputError
+from bayesburr.common.errors import InputError
 from bayesburr.families.logspace import level_from_tails, level_within
 from bayesburr.families.namespace import LOG_HUGE, LOG_TINY, Array
 from bayesburr.families.weibull import EXPONENTIAL, WEIBULL
-from bayesburr.likelihood import Law, law_of, seen_terms, window_terms
+from bayesburr.model.likelihood import Law, law_of, seen_terms, window_terms
 from bayesburr.observations import Records, as_data
 from bayesburr.observations.rows import Rows
 from bayesburr.ppl.compat import new_rng, uniform

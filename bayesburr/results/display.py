@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayesburr.text import notebook_html, printable
+from bayesburr.common.text import notebook_html, printable
 
 _FORMATS = {"ess_bulk": ".0f", "ess_tail": ".0f", "r_hat": ".3f", "KS": ".4f"}
 _FORMATS |= dict.fromkeys(["-2logL", "AIC", "AICc", "BIC", "elpd_loo", "elpd_se"], ".2f")
@@ -75,6 +75,6 @@ class Displayed(ABC):
         --------
         >>> bb.fit(bb.datasets.load("bearings"), "burrx", "mle").report("bearings.html")
         """
-        from bayesburr.report import write_report
+        from bayesburr.reports.page import write_report
 
         write_report(self, path)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesburr.checks import probability
-from bayesburr.errors import InputError, unknown
+from bayesburr.common.checks import probability
+from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.namespace import Array
 from bayesburr.results.display import Displayed
 from bayesburr.results.extrapolation import truncation_note

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayesburr.checks import is_number
-from bayesburr.errors import InputError
+from bayesburr.common.checks import is_number
+from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr.checks import is_number, numbers, probability, replicate_count, whole_number
+from bayesburr.common.checks import is_number, numbers, probability, replicate_count, whole_number
+from bayesburr.common.errors import InputError, warn
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError, warn
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Records

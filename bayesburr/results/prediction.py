@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayesburr.checks import Seed, generator, numbers, shares, tails
+from bayesburr.common.checks import Seed, generator, numbers, shares, tails
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations.records import Kind, distance_of, record_at

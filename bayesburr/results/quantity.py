@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr.checks import is_number
+from bayesburr.common.checks import is_number
+from bayesburr.common.errors import InputError, unknown
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError, unknown
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 

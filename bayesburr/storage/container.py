@@ -9,9 +9,9 @@ import h5netcdf
 import h5py
 import numpy as np
 
-from bayesburr import limits
-from bayesburr.atomic import as_path, replacing, require_fitting_name
-from bayesburr.errors import InputError
+from bayesburr.common import limits
+from bayesburr.common.atomic import as_path, replacing, require_fitting_name
+from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 
 FORMAT = 2

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr.errors import silenced
+from bayesburr.common.errors import silenced
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.rounding import Grid

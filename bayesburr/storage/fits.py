@@ -9,28 +9,28 @@ from typing import Any
 import numpy as np
 
 from bayesburr import __version__
-from bayesburr.bayes.choosing import choose_priors, numbers_of
-from bayesburr.bayes.conjugate import ConjugateFit
-from bayesburr.bayes.groups import sample_stats
-from bayesburr.bayes.health import Health
-from bayesburr.bayes.priors import GammaPrior
-from bayesburr.bayes.result import PosteriorFit
-from bayesburr.bayes.sampled import SampledFit
-from bayesburr.classical.map import MapFit
-from bayesburr.classical.no_failures import NoFailureFit, has_only_a_bound
-from bayesburr.classical.result import PointFit
-from bayesburr.classical.rival import Rival
-from bayesburr.classical.umvue import UnbiasedFit
-from bayesburr.empirical.joint import JointFit
-from bayesburr.empirical.pooled import PooledFit
-from bayesburr.errors import InputError
+from bayesburr.common.errors import InputError
 from bayesburr.families import FAMILIES, resolve
 from bayesburr.families.family import Family
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.families.parameter import Parameter
-from bayesburr.fitting import family_of
+from bayesburr.families.rival import Rival
+from bayesburr.methods.bayes.conjugate import ConjugateFit
+from bayesburr.methods.bayes.groups import sample_stats
+from bayesburr.methods.bayes.result import PosteriorFit
+from bayesburr.methods.bayes.sampled import SampledFit
+from bayesburr.methods.classical.map import MapFit
+from bayesburr.methods.classical.no_failures import NoFailureFit, has_only_a_bound
+from bayesburr.methods.classical.result import PointFit
+from bayesburr.methods.classical.umvue import UnbiasedFit
+from bayesburr.methods.empirical.joint import JointFit
+from bayesburr.methods.empirical.pooled import PooledFit
+from bayesburr.methods.fitting import family_of
+from bayesburr.methods.priors.choosing import choose_priors, numbers_of
+from bayesburr.model.priors import GammaPrior
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results.task import Task
+from bayesburr.sampling.health import Health
 from bayesburr.storage import container, data, labels
 
 _LIBRARIES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "arviz")

@@ -12,7 +12,7 @@ from uuid import UUID
 import numpy as np
 import pandas as pd
 
-from bayesburr.errors import InputError
+from bayesburr.common.errors import InputError
 from bayesburr.storage import zones
 
 # Types whose text rebuilds them.

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pymc as pm
 
-from bayesburr.bayes.given_prior import GivenPrior, UnsavedPrior
-from bayesburr.bayes.prior_forms import KEYWORDS, form_of, pymc_class
-from bayesburr.errors import warn
+from bayesburr.common.errors import warn
 from bayesburr.families.parameter import Parameter
-from bayesburr.optimise.coordinates import Range
+from bayesburr.model.coordinates import Range
+from bayesburr.ppl.given_prior import GivenPrior, UnsavedPrior
+from bayesburr.ppl.prior_forms import KEYWORDS, form_of, pymc_class
 
 
 def decoded(spec: Mapping[str, Any]) -> Any:

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from dateutil import tz
 
-from bayesburr.errors import InputError, warn
+from bayesburr.common.errors import InputError, warn
 
 _NAME = r"[\w+-]+(?:/[\w+-]+)*"  # as in IANA's database; never a path that leads out of it
 

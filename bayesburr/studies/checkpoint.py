@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr.atomic import replacing
-from bayesburr.errors import InputError
+from bayesburr.common.atomic import replacing
+from bayesburr.common.errors import InputError
+from bayesburr.common.parallel import Block
 from bayesburr.families.namespace import Array
-from bayesburr.parallel import Block
 
 _FORMAT = 2
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr.checks import is_number, record_kind
+from bayesburr.common.checks import is_number, record_kind
+from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.records import record_rows
 from bayesburr.observations.replicates import censored, record_values

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr.classical import wald
-from bayesburr.classical.bootstrap import search_batch, values_of
-from bayesburr.classical.criteria import DISTANCES, problem_of
-from bayesburr.errors import InputError, NoMaximumError, collected, silenced
+from bayesburr.common.errors import InputError, NoMaximumError, collected, silenced
 from bayesburr.families.namespace import Array, Parameters
-from bayesburr.fitting import fit_task
+from bayesburr.methods.classical import wald
+from bayesburr.methods.classical.bootstrap import search_batch, values_of
+from bayesburr.methods.classical.criteria import DISTANCES, problem_of
+from bayesburr.methods.fitting import fit_task
 from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
 from bayesburr.results import Task

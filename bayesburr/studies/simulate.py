@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr import limits
-from bayesburr.checks import Seed, probability, replicate_count, seed_number, whole_number
+from bayesburr.common import limits
+from bayesburr.common.checks import Seed, probability, replicate_count, seed_number, whole_number
+from bayesburr.common.errors import InputError, unknown
 from bayesburr.distributions import Distribution
-from bayesburr.errors import InputError, unknown
 from bayesburr.families import Family
-from bayesburr.fitting import (
+from bayesburr.methods.fitting import (
     TAKE_PRIORS,
     as_mapping,
     check_options,

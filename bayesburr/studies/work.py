@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesburr import parallel
+from bayesburr.common import parallel
+from bayesburr.common.parallel import Block
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
-from bayesburr.parallel import Block
 from bayesburr.studies.checkpoint import Checkpoint
 from bayesburr.studies.design import Design
 from bayesburr.studies.estimators import Asked, Estimator

@@ -8,9 +8,9 @@ from unittest import mock
 import numpy as np
 
 import bayesburr as bb
-from bayesburr.bayes.health import Health
-from bayesburr.bayes.importance import weighted_draws
-from bayesburr.errors import collected
+from bayesburr.common.errors import collected
+from bayesburr.sampling.health import Health
+from bayesburr.sampling.importance import weighted_draws
 from benchmarks.field.designs import DESIGNS, clock_of, truth, with_a_gap
 from benchmarks.field.search import best_loglik
 
@@ -73,7 +73,7 @@ def _then(first: tuple[Any, int], question: Callable[[Any], Any]) -> Outcome:
 
 
 def _by_importance(posterior: Any, draws: int, tune: int, chains: int) -> Any:
-    from bayesburr.bayes.sampler import Draws
+    from bayesburr.sampling.sampler import Draws
 
     task, problem = posterior.task, posterior.problem(jacobian=True)
     points, effective = weighted_draws(problem, draws * chains, task.generator("sampler"))
@@ -98,7 +98,7 @@ class Trial:
         """A value and a status for each of the route's `MEASURES`."""
         route = self.cell.route
         if route == "importance":
-            with mock.patch("bayesburr.bayes.sampler.sample", _by_importance):
+            with mock.patch("bayesburr.sampling.sampler.sample", _by_importance):
                 return self._coverages("bayes")
         if route == "tests":
             with mock.patch("bayesburr.assess.lr_test._DEFAULT_REFITS", _REFITS):

@@ -7,7 +7,7 @@ from scipy import integrate, stats
 
 import bayesburr as bb
 from tests.assess import field
-from tests.data import mixed
+from tests.observations import mixed
 
 LAW, HELD = stats.weibull_min(2, scale=10), {"shape": 2, "scale": 10}
 TWO_MODES = [0.1, 0.2, 0.3, 0.4, 0.6, 0.9, 7.5, 7.9, 8.2, 8.4, 8.6, 8.8, 9, 9.1, 9.3]

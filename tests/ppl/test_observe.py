@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import bayesburr as bb
-from tests.data import mixed
+from tests.observations import mixed
 
 pytestmark = pytest.mark.slow
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import bayesburr as bb
-from bayesburr.errors import silenced
+from bayesburr.common.errors import silenced
 from bayesburr.storage.container import FORMAT
 
 SAVED = Path(__file__).parent / "saved"

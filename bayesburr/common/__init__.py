@@ -1,0 +1,1 @@
+"""What every layer uses: errors, checks, limits, text, atomic writing and workers."""

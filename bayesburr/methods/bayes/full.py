@@ -1,0 +1,57 @@
+"""Full Bayes: in closed form where the prior is conjugate, and by sampling otherwise."""
+
+from typing import Any
+
+from bayesburr.common import limits
+from bayesburr.common.checks import probability, whole_number
+from bayesburr.common.errors import InputError, warn
+from bayesburr.methods.bayes.conjugate import ConjugateFit
+from bayesburr.methods.bayes.draws import lack_a_mean
+from bayesburr.methods.bayes.result import PosteriorFit
+from bayesburr.methods.bayes.sampled import SampledFit
+from bayesburr.methods.priors.choosing import choose_priors
+from bayesburr.methods.priors.influence import prior_notes
+from bayesburr.model.conjugacy import is_conjugate
+from bayesburr.model.priors import GammaPrior
+from bayesburr.optimise.posterior import LogPosterior
+from bayesburr.results import Task
+
+
+def fit_bayes(
+    task: Task, *, draws: int = 1000, tune: int = 400, chains: int = 4, **passed: Any
+) -> PosteriorFit:
+    if not task.free:
+        raise InputError("Every parameter is fixed, so there is no posterior. Use bb.distribution.")
+    draws, tune = whole_number("draws", draws, 10), whole_number("tune", tune, 10)
+    chains = whole_number("chains", chains)
+    probability(passed.get("target_accept", 0.9), "target_accept")
+    limits.within("The number of draws, with tuning,", (draws + tune) * chains, limits.DRAWS)
+    posterior = LogPosterior(task, choose_priors(task))
+
+    fit: PosteriorFit
+    if prior := _conjugate_prior(posterior):
+        fit, trouble = ConjugateFit(task, prior), None
+    else:
+        from bayesburr.sampling.sampler import sample
+
+        found = sample(posterior, draws, tune, chains, **passed)
+        fit, trouble = SampledFit(task, posterior.priors, *found), found.health.trouble
+    doubt, remarks = prior_notes(task, posterior.priors, fit._draws)
+    if isinstance(fit, SampledFit):
+        remarks += [
+            f"The posterior mean of {name} rests on a few extreme draws. Prefer its median."
+            for name in lack_a_mean({name: fit._draws[name] for name in task.free})
+        ]
+    alarms = [alarm for alarm in (doubt, trouble) if alarm]
+    fit.notes += (*alarms, *remarks)
+    if alarms:
+        warn(" ".join(alarms))
+    return fit
+
+
+def _conjugate_prior(posterior: LogPosterior) -> GammaPrior | None:
+    family, (prior, *more) = posterior.task.family, posterior.priors.values()
+    if more or not (isinstance(prior, GammaPrior) and family.multiplier):
+        return None
+    fits = family.multiplier.name == prior.name and is_conjugate(family, posterior.likelihood)
+    return prior if fits else None

@@ -1,0 +1,140 @@
+"""A result with a posterior."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from scipy.special import softmax
+
+from bayesburr.common.errors import InputError, unknown, warn
+from bayesburr.distributions import Distribution
+from bayesburr.families.namespace import Array
+from bayesburr.methods.bayes import groups
+from bayesburr.methods.bayes.loo import Loo, leave_one_out
+from bayesburr.model.priors import Prior, describe, subjects
+from bayesburr.observations import Records
+from bayesburr.results import Fit, Task
+from bayesburr.results.prediction import Target
+
+
+class PosteriorFit(Fit):
+    """A Bayesian fit: a `Fit` with a posterior.
+
+    Attributes
+    ----------
+    priors : dict
+        Each free parameter's prior, in words.
+    """
+
+    _INTERVAL_KINDS = ("eti", "hdi")
+
+    _chains: dict[str, Array]  # each sampled parameter, of shape (chain, draw)
+
+    def __init__(self, task: Task, priors: Mapping[str, Prior], notes: tuple[str, ...]) -> None:
+        super().__init__(task, notes)
+        self._priors, self.priors = priors, describe(task, priors)
+
+    @property
+    def params(self) -> dict[str, float]:
+        return {name: self.estimate(name) for name in self._family.parameters}
+
+    @property
+    def _given(self) -> Task:
+        """The task, with every parameter that has no prior among the fixed."""
+        return self._task
+
+    @cached_property
+    def model(self) -> Any:
+        """The PyMC model, with the data as the observed variable ``x``."""
+        from bayesburr.ppl.model import build_model
+
+        return build_model(self._given, self._priors)
+
+    @cached_property
+    def idata(self) -> Any:
+        """The posterior for ArviZ, with the data and each unit's log-likelihood.
+
+        Records and very large samples have no log-likelihood group, since ArviZ's LOO would be
+        wrong for the first and fill the memory for the second.
+        """
+        from bayesburr.ppl.compat import inference_data
+
+        return inference_data(groups.standard_groups(self), groups.DIMS)
+
+    def extend_idata(self, *names: str) -> Any:
+        """Add groups to `idata`, and return it.
+
+        Parameters
+        ----------
+        *names : {"prior", "prior_predictive", "posterior_predictive"}
+            By default all three. Predictive draws are uncensored lifetimes.
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "eb", fixed={"lam": 0.013}, seed=1)
+        >>> fit.extend_idata().posterior_predictive["x"].shape
+        (4, 1000, 23)
+        """
+        from bayesburr.ppl.compat import extend, inference_data
+
+        for name in set(names) - set(groups.ON_REQUEST):
+            raise unknown("group", name, groups.ON_REQUEST)
+        added = {name: groups.requested_group(self, name) for name in names or groups.ON_REQUEST}
+        extend(self.idata, inference_data(added, groups.DIMS))
+        return self.idata
+
+    def loo(self) -> Loo:
+        """Return the leave-one-out estimate of predictive accuracy; higher is better.
+
+        One unit is left out at a time, censored or not, however many share its row.
+
+        Returns
+        -------
+        elpd, se, p_loo, pareto_k
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "eb", fixed={"lam": 0.013}, seed=1)
+        >>> round(fit.loo().elpd)
+        -114
+        """
+        if isinstance(self.data, Records):
+            raise InputError(
+                "Records cannot be left out one at a time, since each depends on the one before. "
+                "Check the model with gof(), which tests their spacings."
+            )
+        if self._loo._doubt:
+            warn(self._loo._doubt)
+        return self._loo
+
+    @cached_property
+    def _loo(self) -> Loo:
+        return leave_one_out(self._task.rows, self._family, self._draws)
+
+    @cached_property
+    def _reported(self) -> dict[str, Array]:
+        """The chains, with those of a quantile on which a prior was stated."""
+        return {**self._chains, **subjects(self._priors, {**self._given.fixed, **self._chains})}
+
+    @property
+    def _draws(self) -> dict[str, Array]:
+        """Every parameter, with the chains end to end."""
+        return {**self._given.fixed, **{name: c.ravel() for name, c in self._reported.items()}}
+
+    @staticmethod
+    def _weights(laws: Distribution, target: Target, survivor: bool, log_weights: Array) -> Array:
+        """The laws' weights, tilted by a survivor's having reached its age."""
+        return softmax(log_weights + (laws.logsf(target.start) if survivor else 0.0))
+
+    def _facts(self) -> list[tuple[str, str]]:
+        priors = [("prior", f"{name} ~ {text}") for name, text in self.priors.items()]
+        return [*super()._facts(), *priors, *self._sampling(), ("estimate", "posterior mean")]
+
+    @abstractmethod
+    def _sampling(self) -> list[tuple[str, str]]:
+        """Facts about how the posterior was found."""
+
+    @abstractmethod
+    def _statistics(self) -> Mapping[str, Array]:
+        """The sampler's statistics for each draw."""

@@ -1,0 +1,89 @@
+"""A result whose posterior was sampled."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from bayesburr.common.checks import tails
+from bayesburr.families.namespace import Array
+from bayesburr.methods.bayes import draws
+from bayesburr.methods.bayes.from_draws import FromDraws
+from bayesburr.model.priors import Prior
+from bayesburr.results import Task
+from bayesburr.results.losses import Averaging, Loss
+from bayesburr.results.quantiles import quantiles
+from bayesburr.results.quantity import Quantity
+from bayesburr.sampling.health import Health
+
+
+class SampledFit(FromDraws):
+    """A `PosteriorFit` held as a sampler's draws.
+
+    Examples
+    --------
+    >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", seed=1, progressbar=False)
+    >>> len(fit.modes), round(fit.estimate("sf", 50), 1)
+    (1, 0.7)
+    """
+
+    def __init__(
+        self,
+        task: Task,
+        priors: Mapping[str, Prior],
+        chains: dict[str, Array],
+        stats: Mapping[str, Array],
+        health: Health,
+    ) -> None:
+        super().__init__(task, priors, ())
+        self._chains, self._stats, self._health = chains, stats, health
+        if "mode" in stats:
+            shares = ", ".join(f"{share:.0%}" for share in self.modes["share"])
+            self.notes += (
+                f"The posterior has several modes, with about {shares} of its mass (see .modes). "
+                "A parameter's mean may lie between them; curves and predictions average over "
+                "the draws, and are sound.",
+            )
+
+    @cached_property
+    def modes(self) -> pd.DataFrame:
+        """Each mode's rough ``share`` of the posterior, and the parameters' medians within it."""
+        draws = pd.DataFrame({name: chain.ravel() for name, chain in self._chains.items()})
+        labels = np.ravel(self._stats.get("mode", np.zeros(len(draws), int)))
+        table = draws.groupby(labels).median().rename_axis("mode")
+        table.insert(0, "share", draws.groupby(labels).size() / len(draws))
+        return table
+
+    def _statistics(self) -> Mapping[str, Array]:
+        return self._stats
+
+    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+        rows = {
+            name: {
+                "estimate": chain.mean(),
+                "sd": chain.std(ddof=1),
+                **self.interval(name, prob=prob)._asdict(),
+                **self._health.table[name],
+                **({"modes": len(self.modes)} if "mode" in self._stats else {}),
+            }
+            for name, chain in self._chains.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+
+    def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
+        if quantity.parameter in self.fixed:
+            return self.fixed[quantity.name]
+        if isinstance(loss, Averaging):
+            # A parameter without a mean has a note of its own.
+            has_mean = quantity.is_probability or bool(quantity.parameter and not self._task.priors)
+            return draws.estimate(self._values(quantity), loss, quantity, has_mean)
+        return quantiles(self._values(quantity), 0.5)
+
+    def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
+        values = self._values(quantity)
+        return values.mean(axis=0), tuple(quantiles(values, tails(prob)))
+
+    def _sampling(self) -> list[tuple[str, str]]:
+        chains, length = self._stats["diverging"].shape
+        return [("draws", f"{chains} chains of {length}, {self._health.divergences} divergences")]

@@ -1,0 +1,60 @@
+"""The posterior's mode: in a parameter that was given a prior, and in the log of any other."""
+
+from functools import cached_property
+from typing import Any
+
+from bayesburr.common.errors import warn
+from bayesburr.methods.classical.criteria import problem_of
+from bayesburr.methods.classical.result import PointFit
+from bayesburr.methods.priors.choosing import choose_priors, with_defaults
+from bayesburr.methods.priors.influence import conflict
+from bayesburr.model.priors import Prior, describe
+from bayesburr.optimise.optimum import find_optimum
+from bayesburr.results import Task
+
+
+def fit_map(task: Task) -> "MapFit":
+    problem = problem_of(task := with_defaults(task))
+    fit = MapFit(task, find_optimum(problem), problem)
+    if task.defaults:
+        fit.notes += (
+            f"For {', '.join(task.defaults)}, the mode is taken on the log scale of the default "
+            "prior.",
+        )
+    if task.free and (alarm := conflict(task, fit._optimum.values)):
+        fit.notes += (alarm,)
+        warn(alarm)
+    return fit
+
+
+class MapFit(PointFit):
+    """A `PointFit` at the mode of the posterior that ``method="bayes"`` samples.
+
+    Its Wald and profile intervals follow the log posterior in place of the log-likelihood.
+
+    Examples
+    --------
+    >>> bb.fit(bb.datasets.load("bearings"), "burrx", "map").priors["alpha"]
+    'LogNormal(0, 1.5) (default)'
+    """
+
+    @cached_property
+    def _priors(self) -> dict[str, Prior]:
+        return choose_priors(self._task)
+
+    @cached_property
+    def priors(self) -> dict[str, str]:
+        """Each free parameter's prior, in words."""
+        return describe(self._task, self._priors)
+
+    @cached_property
+    def model(self) -> Any:
+        """The PyMC model, with the data as the observed variable ``x``."""
+        from bayesburr.ppl.model import build_model
+
+        return build_model(self._task, self._priors)
+
+    def _facts(self) -> list[tuple[str, str]]:
+        *head, status, criteria = super()._facts()
+        priors = [("prior", f"{name} ~ {text}") for name, text in self.priors.items()]
+        return [*head, *priors, status, criteria]

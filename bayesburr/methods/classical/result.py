@@ -1,0 +1,389 @@
+"""The result of an optimiser."""
+
+from collections.abc import Iterator
+from functools import cache, cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from bayesburr.common.checks import probability, replicate_count, tails
+from bayesburr.common.errors import InputError, unknown, warn
+from bayesburr.distributions import Distribution
+from bayesburr.families.namespace import Array
+from bayesburr.methods.classical import wald
+from bayesburr.methods.classical.bootstrap import Bootstrap
+from bayesburr.methods.classical.calibrated import calibrated_interval
+from bayesburr.methods.classical.criteria import DISTANCES, problem_of
+from bayesburr.methods.classical.few import needs_a_profile, too_narrow, too_short
+from bayesburr.methods.classical.profile import profile_interval, rests_on_threshold
+from bayesburr.model import conjugacy
+from bayesburr.model.likelihood import pointwise
+from bayesburr.optimise.optimum import Optimum
+from bayesburr.optimise.problem import Problem
+from bayesburr.results import Fit, Task
+from bayesburr.results.gamma_posterior import GammaPosterior
+from bayesburr.results.losses import Absolute, Loss, Squared
+from bayesburr.results.prediction import GammaDistance, Prediction, Target, ThroughOneLaw
+from bayesburr.results.quantiles import quantiles
+from bayesburr.results.quantity import Quantity
+
+
+class Verdict(NamedTuple):
+    """A test's statistic, degrees of freedom and p-value, and the law that gave the p-value."""
+
+    statistic: float
+    df: int
+    pvalue: float
+    basis: str
+
+
+class PointFit(Fit):
+    """A fit by an optimiser: a `Fit` with one best distribution.
+
+    Attributes
+    ----------
+    distribution : Distribution
+        The fitted law; at a limit, the limiting one.
+    status : {"interior", "limit", "flat"}
+        A regular optimum, one on the edge of the family, or a ridge of equally good points.
+    limit : str or None
+        The name of the law on that edge.
+
+    Examples
+    --------
+    >>> fit = bb.fit(range(1, 11), "burr12", "mle")
+    >>> fit.status, fit.limit, fit.params["k"]
+    ('limit', 'weibull', inf)
+    """
+
+    _INTERVAL_KINDS: ClassVar[tuple[str, ...]] = (
+        "wald",
+        "profile",
+        "calibrated",
+        "bootstrap",
+        "exact",
+    )
+
+    def __init__(self, task: Task, optimum: Optimum, problem: Problem | None = None) -> None:
+        super().__init__(task, optimum.remarks)
+        self._optimum = optimum
+        self._bootstraps: dict[int, Bootstrap] = {}
+        self.status, self.limit = optimum.status, optimum.limit
+        shown = optimum.shown if optimum.law is task.family else None
+        self.distribution = Distribution(optimum.law, optimum.values, shown)
+        regular = self.status == "interior" and "wald" in self._INTERVAL_KINDS
+        if regular and (doubt := too_short(task, "wald")):
+            self.notes += (f"The summary's intervals are Wald's. {doubt}",)
+        if problem is not None:
+            self._problem = problem
+            # A named limit shows in the parameters; the other two cases would pass unnoticed.
+            if self.status != "interior" and self.limit is None:
+                warn(optimum.remarks[0])
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return problem_of(self._task)
+
+    @property
+    def params(self) -> dict[str, float]:
+        return dict(self._optimum.shown)
+
+    @cached_property
+    def loglik(self) -> float:
+        """The log-likelihood at the estimate."""
+        return float(pointwise(self._task.rows, self._optimum.law, self._optimum.values).sum())
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion."""
+        return self._penalised(2.0)
+
+    @property
+    def aicc(self) -> float:
+        """AIC corrected for small samples; inf with too few units for the correction."""
+        spare = self.data._size - len(self._task.free) - 1
+        return self._penalised(2 * self.data._size / spare) if spare > 0 else np.inf
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's Bayesian information criterion, with n the number of units."""
+        return self._penalised(np.log(self.data._size)) if self.data._size >= 1 else np.nan
+
+    @property
+    def hqc(self) -> float:
+        """The Hannan-Quinn criterion; nan for a single unit."""
+        size = self.data._size
+        return self._penalised(2 * np.log(np.log(size))) if size > 1 else np.nan
+
+    @property
+    def _criteria(self) -> dict[str, float]:
+        penalised = {"AIC": self.aic, "AICc": self.aicc, "BIC": self.bic, "HQC": self.hqc}
+        return {"-2logL": -2 * self.loglik, **penalised}
+
+    def _penalised(self, per_parameter: float) -> float:
+        return float(-2 * self.loglik + per_parameter * len(self._task.free))
+
+    @property
+    def maxima(self) -> pd.DataFrame:
+        """The optima that the search found, best first, with the log-likelihood of each."""
+        table = pd.DataFrame([{**self.params, "loglik": self.loglik}])
+        if len(self._optimum.others):
+            others = self._problem.parameters(self._optimum.others)
+            others["loglik"] = pointwise(self._task.rows, self._family, others).sum(axis=-1)
+            table = pd.concat([table, pd.DataFrame(others)], ignore_index=True)
+        return table[[*self._task.free, "loglik"]]
+
+    @cached_property
+    def _normal(self) -> wald.Normal | None:
+        """The estimator's normal approximation; at a limit, that within the limiting law."""
+        return wald.approximation(self._task, self._problem, self._optimum)
+
+    @cached_property
+    def _factors(self) -> Array:
+        if self._normal is None or self.status != "interior" or not self._task.free:
+            return np.full((len(self._task.free), 1), np.nan)
+        return self._normal.factors(self._task.free)
+
+    @property
+    def cov(self) -> pd.DataFrame:
+        """The covariance of the estimates; nan if they have none.
+
+        It inverts the observed information, or for a distance method comes from refits.
+        """
+        names = _labels(*self._task.free)
+        return pd.DataFrame(self._factors @ self._factors.T, names.view(), names.view(), copy=False)
+
+    def information(self, kind: str = "observed") -> pd.DataFrame:
+        """Return the Fisher information about the estimated parameters, at the estimate.
+
+        Parameters
+        ----------
+        kind : {"observed", "expected"}
+            The expected information is for complete samples, and records without times.
+
+        Examples
+        --------
+        >>> fit = bb.fit([1, 2, 6], "exponential", "mle")
+        >>> fit.information("expected").round(4)
+                scale
+        scale  0.3333
+        """
+        if kind not in ("observed", "expected"):
+            raise unknown("kind of information", kind, ["observed", "expected"])
+        if self.status == "limit":
+            raise InputError(f"There is no information matrix at a limit. {self.notes[0]}")
+        matrix = wald.information(self._task, self._optimum.values, kind)
+        return pd.DataFrame(matrix, index=self._task.free, columns=self._task.free)
+
+    def bootstrap(self, refits: int = 999, *, n_jobs: int | None = None) -> Bootstrap:
+        """Refit replicates of the data, drawn from the fitted law with the same censoring.
+
+        Left- or interval-censored samples are resampled instead. The fit's seed fixes the result,
+        which bootstrap intervals of the same size then reuse.
+
+        Parameters
+        ----------
+        refits : int
+        n_jobs : int, optional
+            The number of joblib workers.
+
+        Returns
+        -------
+        Bootstrap
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "mle", seed=1)
+        >>> fit.bootstrap(200).table["alpha"].median().round(2).item()
+        1.28
+        """
+        if "bootstrap" not in self._INTERVAL_KINDS:
+            raise InputError(f"{self._method_name} has exact intervals, and needs no bootstrap.")
+        count = replicate_count("refits", refits, 20)
+        if count not in self._bootstraps:
+            self._bootstraps[count] = Bootstrap(self._task, self._optimum, count, n_jobs)
+        return self._bootstraps[count]
+
+    @cached_property
+    def _pivot(self) -> GammaPosterior:
+        """The confidence distribution of the multiplier."""
+        task = self._task
+        conjugacy.require_pivot(task.family, task.data, task.free, "An exact interval or test")
+        events, exposure = conjugacy.statistics(task.family, task.data, task.fixed)
+        return GammaPosterior(task.family, task.fixed, events, exposure)
+
+    def exact_test(self, value: float, alternative: str = "two-sided") -> Verdict:
+        """Test a value of the multiplier, such as Burr X's alpha, when all else is fixed.
+
+        Parameters
+        ----------
+        value : float
+        alternative : {"two-sided", "greater", "less"}
+            Where the multiplier lies if not at `value`.
+
+        Returns
+        -------
+        statistic, df, pvalue, basis
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "mle", fixed={"lam": 0.0131})
+        >>> round(fit.exact_test(1, "greater").pvalue, 3)
+        0.217
+        """
+        pivot = self._pivot
+        product = float(self._family.parameter(pivot.name).checked(value)) * pivot.rate
+        # A larger multiplier makes the exposure smaller.
+        chances = {
+            "greater": special.gammainc(pivot.shape, product),
+            "less": special.gammaincc(pivot.shape, product),
+        }
+        chances["two-sided"] = min(2 * min(chances.values()), 1.0)
+        if alternative not in chances:
+            raise unknown("alternative", alternative, chances)
+        pvalue = float(chances[alternative])
+        return Verdict(2 * product, int(2 * pivot.shape), pvalue, "exact chi-square")
+
+    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+        prob = probability(prob)
+        rows = {
+            name: (self.params[name], *self._summary_row(name, prob)) for name in self._task.free
+        }
+        columns = ["estimate", "se", "lower", "upper"]
+        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
+
+    def _summary_row(self, name: str, prob: float) -> tuple[float, float, float]:
+        error = float(np.hypot.reduce(self._factors[self._task.free.index(name)], initial=0.0))
+        if np.isnan(error):
+            return np.nan, np.nan, np.nan
+        return error, *self._interval(Quantity(self._family, name), prob, "wald")
+
+    def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
+        if not isinstance(loss, Squared | Absolute):
+            warn(
+                f"{loss} has no effect on an estimate by {self._method_name}, which has no "
+                "posterior to weigh it against. Use method='bayes' or 'eb'."
+            )
+        optimum = self._optimum
+        return quantity(Distribution(optimum.law, optimum.values, optimum.shown))
+
+    def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
+        basis = "plug-in: ignores the error of the estimates" if self._task.free else "known law"
+        return ThroughOneLaw(target, prob, basis, self.distribution, GammaDistance(target.steps))
+
+    @property
+    def _some_laws(self) -> Distribution:
+        if (normal := self._normal) is None:
+            return self.distribution
+        points = normal.point + 2 * np.vstack([0 * normal.point, normal.root.T, -normal.root.T])
+        return Distribution(normal.problem.family, normal.problem.parameters(points))
+
+    def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
+        return too_short(self._task, kind or self._default_kind(quantity))
+
+    def _prediction_doubts(self, target: Target, prob: float) -> Iterator[str]:
+        yield from super()._prediction_doubts(target, prob)
+        yield from filter(None, [too_narrow(self._task)])
+
+    def _default_kind(self, quantity: Quantity) -> str:
+        # A function may have bounds, which only a Wald interval would cross.
+        named = quantity.parameter or quantity.method
+        if named and not needs_a_profile(self._task) and self._has_wald(quantity):
+            return "wald"
+        return "bootstrap" if self.method in DISTANCES else "profile"
+
+    def _on_threshold(self, quantity: Quantity) -> bool:
+        return self.method not in DISTANCES and rests_on_threshold(
+            self._problem, self._optimum, quantity
+        )
+
+    def _has_wald(self, quantity: Quantity) -> bool:
+        if self._on_threshold(quantity):
+            return False
+        if quantity.parameter in self._task.free:
+            return not np.isnan(self._factors[self._task.free.index(quantity.parameter)]).any()
+        return self.status == "interior" and self._normal is not None
+
+    def _interval(
+        self, quantity: Quantity, prob: float, kind: str | None, **options: Any
+    ) -> tuple[Array, Array]:
+        kind = kind or self._default_kind(quantity)
+        if kind == "bootstrap":
+            if self._on_threshold(quantity):
+                raise InputError(
+                    f"Every refit puts {self._family.threshold} above its estimate, so a bootstrap "
+                    f"of {quantity} would mislead. Use kind='profile'."
+                )
+            return self._bootstrap_interval(quantity, prob, self.bootstrap(**options))
+        if kind == "calibrated":
+            return self._calibrated_interval(quantity, prob, **options)
+        if kind == "exact":
+            return self._pivot.image(quantity, prob)
+        if kind == "profile":
+            if self.method in DISTANCES:
+                raise InputError(
+                    f"{self._method_name.capitalize()} has no likelihood to profile. Use "
+                    "kind='bootstrap', or method='mle'."
+                )
+            lower, upper = profile_interval(self._problem, self._optimum, quantity, prob)
+            estimate = self._estimate(quantity, Squared())  # on an edge, the search stops short
+            return np.fmin(lower, estimate), np.fmax(upper, estimate)
+        if self._normal is None or not self._has_wald(quantity):
+            raise InputError(
+                f"There is no Wald interval for {quantity}. {' '.join(self._optimum.remarks)} "
+                f"Use kind={self._default_kind(quantity)!r}."
+            )
+        return self._normal.interval(quantity, prob)
+
+    def _bound(
+        self, quantity: Quantity, prob: float, kind: str | None, end: int, **options: Any
+    ) -> Array:
+        if kind in (None, "profile") and self._on_threshold(quantity):
+            # The least value is never below the threshold, so an interval misses on one side only.
+            return self._interval(quantity, prob, "profile")[end]
+        return super()._bound(quantity, prob, kind, end, **options)
+
+    def _calibrated_interval(
+        self,
+        quantity: Quantity,
+        prob: float,
+        refits: int = 999,
+        n_jobs: int | None = None,
+        sides: tuple[bool, bool] = (True, True),
+    ) -> tuple[Array, Array]:
+        fitted = self._task, self._problem, self._optimum
+        return calibrated_interval(*fitted, quantity, prob, refits, n_jobs, sides)
+
+    @staticmethod
+    def _bootstrap_interval(
+        quantity: Quantity, prob: float, refits: Bootstrap
+    ) -> tuple[Array, Array]:
+        if refits.failed_share > 0.5:
+            raise InputError(f"These data are too few for a bootstrap ({refits}).")
+        if refits.failed_share or (refits.limit_share and quantity.parameter):
+            warn(
+                f"{refits}. Those at a limit count with their limiting values, such as k = inf; "
+                "any without an optimum cannot count."
+            )
+        return tuple(quantiles(refits._values(quantity)[~refits._failed], tails(prob)))
+
+    def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
+        return self._estimate(quantity, Squared()), self._band(quantity, prob)
+
+    def _band(self, quantity: Quantity, prob: float) -> tuple[Array, Array] | None:
+        if self._normal is None or self._on_threshold(quantity):
+            return None
+        return self._normal.interval(quantity, prob)
+
+    def _facts(self) -> list[tuple[str, str]]:
+        status = f"{self.status} ({self.limit})" if self.limit else self.status
+        criteria = f"log-likelihood {self.loglik:.4f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}"
+        return [*super()._facts(), ("status", status), ("fit", criteria)]
+
+
+@cache
+def _labels(*names: str) -> pd.Index:
+    """Building an index of strings takes a tenth of a small fit's time."""
+    return pd.Index(names)

@@ -1,0 +1,185 @@
+"""Maximising a criterion with a quantity held near a target.
+
+Tie the quantity to the target by a spring, and maximise. Whatever the spring's strength, the
+maximum lies on the profile, so moving the target traces it with unconstrained searches.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesburr.families import Family
+from bayesburr.families.family import Limit
+from bayesburr.families.logspace import level_from_logcdf
+from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.methods.classical.wald import Unbounded
+from bayesburr.model.likelihood import ONLY
+from bayesburr.optimise.newton import ascend, derivatives
+from bayesburr.optimise.optimum import limit_problems, shown_at
+from bayesburr.optimise.problem import Problem
+from bayesburr.results.quantity import Quantity
+
+_NEAR = 3.0  # a coordinate further out than this may have lost its effect
+_SLACK = 0.3  # the spring's width, in standard errors
+_WIDEST_LEVEL = 0.3  # a standard error of the level beyond this would blur which quantile is held
+_ELASTIC = 10.0  # the stretch, in widths, beyond which the spring's force stops growing
+_CREEP = 1e-4  # a climb that gains less in ten steps is over
+_LOST_DIGITS = 1e9  # truncation subtracts log probabilities, which is noise once they pass this
+
+
+class Pulled(NamedTuple):
+    """Where each pull ended. The heights are -inf at a point that is not to be trusted."""
+
+    point: Array
+    height: Array  # the criterion
+    strained: Array  # the criterion less the spring's energy
+    at_target: Array  # the profile at the target itself, from its slope at the point
+
+
+class Tether(Unbounded):
+    """A scalar quantity on its unbounded scale, within a family or one of its limits."""
+
+    def __init__(
+        self, problem: Problem, quantity: Quantity, edge: tuple[Limit, Problem] | None = None
+    ) -> None:
+        super().__init__(problem, quantity)
+        self._limit = edge[0] if edge else None
+        self.problem = edge[1] if edge else problem
+        self._vanished = [limit.law for limit in problem.family.limits if limit.truncated]
+        self.parameter, self.is_limit = quantity.parameter, edge is not None
+        self.logarithmic = self._forward is not np.positive or self._back is not np.positive
+        self._level = None if problem.family.whole_line else _level_of(quantity)
+        self._by_level = self._level is not None and not self.problem.family.has_closed_quantile
+
+    def of(self, law: Family, values: Parameters, shown: Parameters | None = None) -> Array:
+        """The quantity for each of several laws."""
+        with np.errstate(all="ignore"):
+            if self._level is not None:
+                found = law.log_quantile(NUMPY, self._level, **values)
+                return np.full_like(found, -np.inf) if law in self._vanished else found
+            return self._forward(self._quantity.over(law, values, shown))
+
+    def at(self, points: Array, which: Array = 0) -> Array:
+        shape = points.shape[:-1]
+        if 0 in shape:
+            return np.empty(shape)
+        values = {n: v.ravel() for n, v in self.problem.parameters(points, which).items()}
+        shown = shown_at(self._limit, values) if self._limit else None
+        return self.of(self.problem.family, values, shown).reshape(shape)
+
+    def _excess(self, points: Array, which: Array, target: float) -> Array:
+        """How far the quantity is beyond the target; in levels, where that saves a root search."""
+        if not self._by_level:
+            return self.at(points, which) - target
+        params = self.problem.parameters(points, which)
+        return self._level - self.problem.family.level(NUMPY, np.exp(target), **params)
+
+    @property
+    def ordinary(self) -> float:
+        """A value that is in no sense far out; nan unless of a quantile or a positive parameter."""
+        parameter = self.problem.family.parameters.get(self.parameter or "")
+        if parameter and self.logarithmic and parameter.name not in self.problem.family.anchors:
+            return float(
+                self.problem.family.log_size(NUMPY, parameter.name, self.problem.marks, {}).flat[0]
+            )
+        return np.nan if self._level is None else float(np.log(self.problem.marks.typical[0]))
+
+    def drawn_in(self, points: Array) -> Array:
+        """The nearest points at which every coordinate has an effect; one for each data set."""
+        reach = _NEAR * self.problem.lengths
+        return points.clip(-reach, reach)
+
+    def slope(self, point: Array) -> Array:
+        """The quantity's change for a natural step along each coordinate."""
+        steps = 1e-5 * np.diag(self.problem.lengths[0])
+        ahead, behind = self.at(point + np.stack([steps, -steps]))
+        with np.errstate(invalid="ignore"):
+            return (ahead - behind) / 2e-5
+
+    def scales(self, point: Array, value: float) -> tuple[float, float]:
+        """A rough standard error, finite even along a flat ridge, and a width for the spring."""
+        height = self.problem(point[None, None], ONLY)[0]
+        lengths = self.problem.lengths
+        _, hessian = derivatives(
+            lambda steps, which: self.problem(steps * lengths, which), point / lengths, height, ONLY
+        )
+        curvature, axes = np.linalg.eigh(-np.nan_to_num(hessian[0], posinf=0.0, neginf=0.0))
+        with np.errstate(all="ignore"):
+            changes = self.slope(point) @ axes / np.sqrt(np.maximum(np.abs(curvature), 1.0))
+            error = float(np.hypot.reduce(changes, initial=0.0))
+            if not self._by_level:
+                return error, _SLACK * error
+            steepness = (
+                self._excess(point, 0, value - 1e-6) - self._excess(point, 0, value)
+            ) / 1e-6
+            return error, _SLACK * float(np.fmin(error * steepness, _WIDEST_LEVEL))
+
+    def heights(self, points: Array, which: Array) -> Array:
+        """The criterion at each point, or -inf where it owes its height to a spike or rounding."""
+        heights = self.problem(points[:, None], which)[:, 0]
+        return np.where(self._spurious(points, which), -np.inf, heights)
+
+    def _spurious(self, points: Array, which: Array) -> Array:
+        problem, params = self.problem, self.problem.parameters(points, which)
+        ends = np.stack([problem.marks.first_failure[which], problem.marks.largest[which]])
+        with np.errstate(all="ignore"):
+            first, last = problem.family.level(NUMPY, ends.clip(max=ends[1]), **params)
+        noise = (first > np.log(_LOST_DIGITS)) | (np.isfinite(last) & (last < -_LOST_DIGITS))
+        return noise | problem.on_spike(points, which)
+
+    def pull(
+        self,
+        starts: Array,
+        which: Array,
+        target: float,
+        width: float,
+        goal: float = -np.inf,
+        steps: int = 60,
+    ) -> Pulled:
+        """Climb from each start, and give up on those too slow to bring `strained` to `goal`."""
+
+        def strained(moves: Array, which: Array) -> Array:
+            points = moves * self.problem.lengths[which, None]
+            with np.errstate(all="ignore"):
+                stretch = self._excess(points, which[:, None], target) / width
+                # Linear far out, so that a distant start is drawn in and not flung.
+                energy = _ELASTIC * (np.hypot(stretch, _ELASTIC) - _ELASTIC)
+                values = self.problem(points, which) - energy
+            return np.where(np.isfinite(values), values, -np.inf)
+
+        lengths = self.problem.lengths[which]
+        before = np.full(len(starts), -np.inf)
+
+        def futile(moves: Array, rows: Array) -> Array:
+            values = strained(moves[:, None], which[rows])[:, 0]
+            gain, before[rows] = values - before[rows], values
+            return (
+                (gain < _CREEP)
+                | (values + 5 * gain < goal)
+                | self._spurious(moves * lengths[rows], which[rows])
+            )
+
+        point, value, _ = ascend(strained, starts / lengths, which, steps, futile)
+        point = point * lengths
+        height = np.where(np.isfinite(value), self.heights(point, which), -np.inf)
+        with np.errstate(all="ignore"):
+            stretch = self._excess(point, which, target) / width
+            at_target = height - _ELASTIC * stretch**2 / np.hypot(stretch, _ELASTIC)
+        found = (np.where(np.isfinite(height), each, -np.inf) for each in (value, at_target))
+        return Pulled(point, height, *found)
+
+
+def tethers(problem: Problem, quantity: Quantity) -> list[Tether]:
+    """One for the family, and one for each limit, which the family's own search only nears."""
+    return [Tether(problem, quantity, edge) for edge in (None, *limit_problems(problem))]
+
+
+def _level_of(quantity: Quantity) -> float | None:
+    """The level that defines the quantity, if it is a quantile within the support."""
+    if quantity.method not in ("ppf", "isf", "median"):
+        return None
+    with np.errstate(all="ignore"):
+        log_share = np.log(np.asarray(quantity.args[0] if quantity.args else 0.5, float))
+        upper = quantity.method == "isf"
+        level = np.log(-log_share) if upper else level_from_logcdf(NUMPY, log_share)
+    return float(level) if np.isfinite(level) else None

@@ -1,0 +1,172 @@
+"""Standard errors and Wald intervals by the delta method."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from bayesburr.common.errors import InputError
+from bayesburr.distributions.information import expected_information
+from bayesburr.families.logspace import logcdf_from_level
+from bayesburr.families.namespace import NUMPY, Array, Formula, Parameters
+from bayesburr.methods.classical import scatter
+from bayesburr.methods.classical.criteria import DISTANCES
+from bayesburr.model.likelihood import pointwise
+from bayesburr.observations import Records
+from bayesburr.optimise.batch import Optima
+from bayesburr.optimise.newton import curvatures, derivatives
+from bayesburr.optimise.optimum import SINGULAR, Optimum, limit_problems
+from bayesburr.optimise.problem import Problem
+from bayesburr.results import Task
+from bayesburr.results.quantity import Quantity
+
+# The functions that follow from the level, each with the way back to it.
+_FROM_LEVEL: dict[str | None, Formula] = {
+    "sf": lambda level: np.exp(-np.exp(level)),
+    "logsf": lambda level: -np.exp(level),
+    "cdf": lambda level: np.exp(logcdf_from_level(NUMPY, level)),
+    "logcdf": lambda level: logcdf_from_level(NUMPY, level),
+}
+
+
+class Unbounded:
+    """A quantity on a scale without bounds, and the monotone map back from that scale."""
+
+    def __init__(self, problem: Problem, quantity: Quantity) -> None:
+        self._problem, self._quantity = problem, quantity
+        self._forward: Formula = np.positive
+        self._back: Formula = np.positive
+        if quantity.method in _FROM_LEVEL:
+            self._quantity = Quantity(problem.family, _level, quantity.args)
+            self._back = _FROM_LEVEL[quantity.method]
+        elif quantity.range == (0, 1):
+            self._forward, self._back = special.logit, special.expit
+        elif quantity.range[0] == 0:
+            self._forward, self._back = np.log, np.exp
+
+    def at(self, points: Array, which: Array = 0) -> Array:
+        """The values, of shape (n, ...), at n points in the problem's coordinates."""
+        values = self._quantity.over(self._problem.family, self._problem.parameters(points, which))
+        with np.errstate(all="ignore"):
+            return self._forward(values)
+
+    def around(self, centre: Array, changes: Array, prob: float) -> tuple[Array, Array]:
+        """The normal interval, from the changes for one standard error along each axis."""
+        reach = special.ndtri((1 + prob) / 2) * np.hypot.reduce(changes, axis=-1, initial=0.0)
+        return self.back(centre - reach, centre + reach)
+
+    def back(self, one_end: Array, other_end: Array) -> tuple[Array, Array]:
+        with np.errstate(all="ignore"):
+            ends = self._back(one_end), self._back(other_end)
+        return np.minimum(*ends), np.maximum(*ends)
+
+
+def _level(distribution: Array, x: Array) -> Array:
+    return distribution._evaluate("level", x)
+
+
+class Normal(NamedTuple):
+    """An estimator's normal approximation in a problem's coordinates: covariance R R'."""
+
+    problem: Problem
+    point: Array
+    root: Array
+
+    def _sensitivity(self, at: Formula) -> tuple[Array, Array]:
+        """A quantity's value, and its change for one standard error along each axis."""
+        step = 1e-5 / np.linalg.norm(self.root, axis=0)
+        moves = (self.root * step).T
+        values = at(self.point + np.concatenate([np.zeros((1, len(self.root))), moves, -moves]))
+        ahead, behind = values[1 : 1 + len(moves)], values[1 + len(moves) :]
+        with np.errstate(invalid="ignore"):
+            change = np.where(ahead == behind, 0.0, ahead - behind)
+        return values[0], np.moveaxis(change, 0, -1) / (2 * step)
+
+    def interval(self, quantity: Quantity, prob: float) -> tuple[Array, Array]:
+        scale = Unbounded(self.problem, quantity)
+        return scale.around(*self._sensitivity(scale.at), prob)
+
+    def factors(self, names: list[str]) -> Array:
+        """F such that F F' is the parameters' covariance; nan in the row of one that has none."""
+        problem = self.problem
+        logged = np.array([problem.family.parameters[name].domain != "real" for name in names])
+
+        def on_log_scales(points: Array) -> Array:
+            params = problem.parameters(points)
+            values = np.array([params[name] for name in names]).T
+            return np.log(values, out=values, where=logged)
+
+        with np.errstate(all="ignore"):
+            centre, changes = self._sensitivity(on_log_scales)
+            factors = changes * np.where(logged, np.exp(centre), 1.0)[:, None]
+        moves = self.root.any(axis=1)[[problem.names.index(name) for name in names]]
+        return np.where(moves[:, None], factors, np.nan)
+
+
+def intervals(
+    problem: Problem, optima: Optima, which: Array, quantities: list[Quantity], prob: float
+) -> Array:
+    """Wald intervals of shape (data sets, quantities, 2), for regular optima within a batch."""
+    found, d = np.full((len(which), len(quantities), 2), np.nan), len(problem.names)
+    if not (d and len(which)):
+        return found
+    points = optima.point[which]
+    axes = problem.lengths[which, None] * np.eye(d)
+    curvature, axes = curvatures(problem, points, optima.value[which], which, axes)
+    curvature = np.where(curvature > SINGULAR, curvature, np.nan)
+    moves = 1e-5 * np.concatenate([np.zeros((len(which), 1, d)), axes, -axes], axis=1)
+    around, owners = (points[:, None] + moves).reshape(-1, d), np.repeat(which, 2 * d + 1)
+    for j, quantity in enumerate(quantities):
+        scale = Unbounded(problem, quantity)
+        values = scale.at(around, owners).reshape(len(which), -1)
+        with np.errstate(invalid="ignore"):
+            slopes = np.subtract(*np.split(values[:, 1:], 2, axis=1)) / 2e-5
+            found[:, j] = np.transpose(scale.around(values[:, 0], slopes / curvature**0.5, prob))
+    return found
+
+
+def approximation(task: Task, problem: Problem, optimum: Optimum) -> Normal | None:
+    root = optimum.root_covariance
+    if root is None:
+        return None
+    if optimum.law is not task.family:
+        problem = next(edge for _, edge in limit_problems(problem) if edge.family is optimum.law)
+    if task.method in DISTANCES and root.size:
+        root = scatter.root_covariance(task, problem, optimum)
+    return Normal(problem, optimum.law_point, root)
+
+
+def information(task: Task, values: Parameters, kind: str) -> Array:
+    """The observed or expected information, in the stated parameters."""
+    family, data, names = task.family, task.data, task.free
+    if kind == "observed":
+        real = np.array([family.parameters[name].domain == "real" for name in names])
+        centre = np.array([values[name] for name in names])
+        sizes = np.where(real, values.get("scale", 1.0), centre)
+
+        def loglik(points: Array, _: Array) -> Array:
+            moved = dict(zip(names, np.moveaxis(centre + sizes * points, -1, 0), strict=True))
+            return pointwise(task.rows, family, {**values, **moved}).sum(axis=-1)
+
+        origin = np.zeros((1, len(names)))
+        step = 2e-4 * min(task.rows.landmarks.spread, 1.0)
+        _, hessian = derivatives(loglik, origin, loglik(origin, None), None, step)
+        return -hessian[0] / np.outer(sizes, sizes)
+
+    n = data._size
+    if isinstance(data, Records) and data.times is None:
+        k, reach = data.k, (n + 10 * np.sqrt(n) + 40) / data.k
+        return expected_information(
+            family,
+            values,
+            names,
+            lambda h: k * special.gammaincc(n, k * h),
+            reach,
+            data.kind == "lower",
+        )
+    if not task.rows.complete:
+        raise InputError(
+            "The expected information depends on how censoring or waiting times arise, which the "
+            "data do not say. Use kind='observed'."
+        )
+    return expected_information(family, values, names, lambda h: n * np.exp(-h))

@@ -1,0 +1,145 @@
+"""Empirical Bayes whose intervals allow for the parameters estimated beside the prior."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from bayesburr.common.errors import warn
+from bayesburr.families import Family
+from bayesburr.families.namespace import Array, Parameters
+from bayesburr.methods.bayes.conjugate import ConjugateFit
+from bayesburr.methods.bayes.from_draws import FromDraws
+from bayesburr.methods.empirical.marginal import MarginalLikelihood
+from bayesburr.methods.priors.choosing import choose_priors
+from bayesburr.model import conjugacy
+from bayesburr.model.coordinates import Coordinates
+from bayesburr.model.likelihood import ONLY, Likelihood
+from bayesburr.model.priors import Prior, describe
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise.posterior import LogPosterior
+from bayesburr.optimise.problem import Problem
+from bayesburr.results import Task
+from bayesburr.results.quantity import Quantity
+from bayesburr.sampling.health import LEAST_ESS
+from bayesburr.sampling.importance import weighted_draws
+
+
+class SharedDraws:
+    """What groups share, the prior's mean among it, by marginal likelihood and default priors.
+
+    A lone data set cannot tell the prior's mean from its own multiplier, so draws that instead.
+    """
+
+    def __init__(self, tasks: Sequence[Task], shape: float) -> None:
+        self._tasks, self.shape, self.is_lone = tasks, shape, len(tasks) == 1
+
+    @cached_property
+    def _together(self) -> Rows:
+        return Rows.joined(*(task.rows for task in self._tasks))
+
+    @cached_property
+    def priors(self) -> dict[str, Prior]:
+        return choose_priors(self._tasks[0], self._together)
+
+    @cached_property
+    def _problem(self) -> Problem:
+        task = self._tasks[0]
+        posterior = LogPosterior(task, self.priors, self._together)
+        problem = posterior.problem(jacobian=True)
+        if self.is_lone:
+            return problem
+        groups = Likelihood(Rows.stacked([each.rows for each in self._tasks]))
+        marginal = MarginalLikelihood(groups, self.shape)
+
+        def criterion(family: Family, params: Parameters, which: Array) -> Array:
+            return marginal(family, params, which) + posterior.log_prior(params, which)[..., 0]
+
+        # The prior's mean is only loosely tied to each group's law, so must not move the rest.
+        assert task.family.multiplier
+        problem.coordinates = Coordinates(task.family, task.free, pivot=task.family.multiplier.name)
+        problem.criterion, problem.names = criterion, problem.coordinates.names
+        return problem
+
+    @property
+    def mode(self) -> dict[str, float]:
+        point = self._problem.best()[0][0]
+        return {name: float(value) for name, value in self._problem.parameters(point).items()}
+
+    @cached_property
+    def params(self) -> dict[str, Array]:
+        task, problem = self._tasks[0], self._problem
+        count = int(np.prod(ConjugateFit._size(task)))
+        points, effective = weighted_draws(problem, count, task.generator("shared"))
+        if effective < LEAST_ESS:
+            warn(
+                f"These intervals rest on about {effective:.0f} effective draws of the other "
+                "parameters, so are rough. Use method='bayes'."
+            )
+        return problem.parameters(points)
+
+
+class JointFit(FromDraws, ConjugateFit):
+    """A `ConjugateFit` with other parameters free.
+
+    Its estimates plug in their best values. Its intervals, predictions and draws average over
+    them.
+
+    Examples
+    --------
+    >>> eb = bb.fit(bb.datasets.load("guinea_pigs"), "burr12", "eb", seed=1)
+    >>> lower, upper = eb.interval("c")
+    >>> lower < eb.params["c"] < upper
+    True
+    """
+
+    _shared: SharedDraws
+
+    @cached_property
+    def _chains(self) -> dict[str, Array]:  # type: ignore[override]
+        drawn = dict(self._shared.params)
+        if not self._shared.is_lone:
+            drawn[self._gamma.name] = self._own_multipliers(drawn)
+        return {name: drawn[name].reshape(self._size(self._task)) for name in self._task.free}
+
+    def _own_multipliers(self, shared: Parameters) -> Array:
+        task, name = self._task, self._gamma.name
+        likelihood = Likelihood(task.rows)
+
+        def exposure(family: Family, params: Parameters, which: Array) -> Array:
+            return conjugacy.exposures(family, likelihood, params, which)
+
+        # With the multiplier at the prior's mean, this is that mean times the exposure.
+        totals = Problem(task.family, task.fixed, exposure, task.rows.landmarks, likelihood.size)
+        with np.errstate(all="ignore"):
+            total = totals.evaluate(
+                {n: v[None] for n, v in shared.items()}, ONLY, len(shared[name])
+            )
+        gammas = task.generator("posterior").standard_gamma(self._gamma.shape, total.shape[1])
+        multipliers = shared[name] * gammas / (self.hyper["shape"] + total[0])
+        return np.clip(multipliers, 1e-300, 1e300)
+
+    @cached_property
+    def _priors_of_draws(self) -> Mapping[str, Prior]:
+        return choose_priors(self._task)
+
+    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+        params = self.params
+        rows = {
+            name: [params[name], chain.std(ddof=1), *self.interval(name, prob=prob)]
+            for name, chain in self._chains.items()
+        }
+        columns = ["estimate", "sd", "lower", "upper"]
+        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
+
+    def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
+        count = int(np.prod(self._size(self._task)))
+        rough = count < LEAST_ESS and not quantity.parameter
+        return f"Intervals rest on {count} draws, so are rough. Ask for more." if rough else None
+
+    def _sampling(self) -> list[tuple[str, str]]:
+        ((label, text),) = super()._sampling()
+        priors = describe(self._task, self._priors_of_draws).items()
+        given = label, f"{text} given {', '.join(self._estimated)}"
+        return [given, *(("intervals", f"{name} ~ {prior}") for name, prior in priors)]

@@ -1,0 +1,93 @@
+"""The results of groups that share one estimated prior."""
+
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+import pandas as pd
+
+from bayesburr.common.errors import unknown
+from bayesburr.methods.bayes.conjugate import ConjugateFit
+from bayesburr.model.conjugacy import statistics
+from bayesburr.results.display import Displayed
+from bayesburr.results.fit import Fit
+
+
+class PooledFit(Displayed):
+    """Each group's empirical-Bayes result, under a prior estimated from them all.
+
+    Index it, and loop over it, like the list or dict that was fitted.
+
+    Attributes
+    ----------
+    hyper : dict
+        The shared gamma prior's ``"shape"`` and ``"rate"``.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> stations = {"north": bb.Records([1.2, 2.6, 6.5]), "south": bb.Records([0.4, 0.9, 1.1, 1.3])}
+    >>> pooled = bb.fit(stations, "burr12", "eb", fixed={"c": 3, "scale": 1})
+    >>> pooled.summary()[["alone", "estimate"]].round(2)
+           alone  estimate
+    group
+    north   0.53      0.73
+    south   3.44      2.51
+    >>> prediction = pooled["north"].predict_record()
+    """
+
+    def __init__(self, fits: dict[Hashable, ConjugateFit], as_list: bool) -> None:
+        self._fits, self._as_list = fits, as_list
+        self._first = next(iter(fits.values()))
+        self.hyper = dict(self._first.hyper)
+        self.notes = tuple(dict.fromkeys(note for fit in fits.values() for note in fit.notes))
+
+    def __getitem__(self, label: Any) -> Any:
+        if self._as_list:
+            return list(self._fits.values())[label]
+        if label not in self._fits:
+            raise KeyError(str(unknown("group", label, self._fits)))
+        return self._fits[label]
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._fits.values() if self._as_list else self._fits)
+
+    def keys(self) -> Any:
+        """The groups' labels; their places, for a list."""
+        return self._fits.keys()
+
+    def values(self) -> Any:
+        """The groups' results."""
+        return self._fits.values()
+
+    def items(self) -> Any:
+        """Pairs of a label and its result."""
+        return self._fits.items()
+
+    save = Fit.save
+
+    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+        """Return each group's multiplier: fitted ``alone``, then shrunken, with its interval."""
+        rows = []
+        for fit in self._fits.values():
+            events, exposure = statistics(fit._family, fit.data, fit._gamma.others)
+            shrunken = fit.summary(prob).loc[fit._gamma.name]
+            rows.append(
+                {
+                    "events": fit.data._rows.total(fit.data._rows.exact),
+                    "alone": events / exposure,
+                    **shrunken,
+                }
+            )
+        return pd.DataFrame(rows, index=pd.Index(list(self._fits), name="group"))
+
+    @property
+    def _title(self) -> str:
+        return f"{self._first._title}: {self._first._gamma.name} in {len(self)} groups"
+
+    def _facts(self) -> list[tuple[str, str]]:
+        shared = ", ".join(f"{name} = {v:g}" for name, v in self._first._estimated.items())
+        facts = [fact for fact in self._first._facts() if fact[0] in ("fixed", "prior")]
+        return facts + [("shared", shared)] * bool(shared)

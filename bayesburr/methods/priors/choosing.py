@@ -1,0 +1,153 @@
+"""A prior for each free parameter: the user's, or a default placed where the data are."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from bayesburr.common.errors import InputError
+from bayesburr.families import Family
+from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.model.default_prior import DefaultPrior
+from bayesburr.model.priors import GammaPrior, Prior, defaults_among, is_quantile
+from bayesburr.observations.reach import reach
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise.posterior import LogPosterior
+from bayesburr.optimise.spikes import spike_test
+from bayesburr.results import Task
+
+_USUAL_TOP_LEVEL = np.log(2.5)  # the typical values of anchored hazards suit data that reach this
+_ROOM = 5.0  # the least spread of a prior on a time, against that of the failures' logs
+_MOST_STARTS = 12
+
+
+def choose_priors(task: Task, rows: Rows | None = None) -> dict[str, Prior]:
+    """Return a prior for each free parameter, each after those on which it depends.
+
+    Defaults are those that the task holds; or else are placed on its data, or on other `rows`.
+    """
+    family, given = task.family, _given(task)
+    names = [name for name in task.free if name not in given]
+    if rows is None and task.defaults is not None:
+        stored = {name: DefaultPrior(family, name, **task.defaults[name]) for name in names}
+        return _in_order(task, {**given, **stored})
+    rows = task.rows if rows is None else rows
+    plain = {name: _at_typical_size(family, name, rows) for name in names}
+    if task.edition == 1 or not names:
+        return _in_order(task, {**given, **plain})
+    return _yielded(task, _in_order(task, {**given, **_within_reach(plain, rows)}), rows)
+
+
+def with_defaults(task: Task) -> Task:
+    """The task, holding the numbers of its default priors, so that they are found once."""
+    return replace(task, defaults=numbers_of(choose_priors(task)))
+
+
+def numbers_of(priors: Mapping[str, Prior]) -> dict[str, dict[str, float]]:
+    return {name: prior.mapped(float).numbers for name, prior in defaults_among(priors).items()}
+
+
+def _given(task: Task) -> dict[str, Prior]:
+    priors: dict[str, Prior] = {}
+    for name, given in task.priors.items():
+        from bayesburr.model.quantile_prior import QuantilePrior
+        from bayesburr.ppl.given_prior import given_prior
+
+        if is_quantile(name) and name not in task.family.parameters:
+            if any(prior.subject for prior in priors.values()):
+                raise InputError("Only one quantile can have a prior: it stands in for the scale.")
+            on_quantile = QuantilePrior(task, name, given)
+            priors[on_quantile.name] = on_quantile
+            continue
+        parameter = task.family.parameter(name)
+        if name in task.fixed:
+            raise InputError(f"{name} is held at {task.fixed[name]:g}, so it cannot have a prior.")
+        prior = given_prior(parameter, given)
+        priors[name] = GammaPrior(name, *prior.gamma) if prior.gamma else prior
+    return priors
+
+
+def _in_order(task: Task, priors: Mapping[str, Prior]) -> dict[str, Prior]:
+    """A prior on a quantile depends on every shape, so comes last."""
+    last = {name for name, prior in priors.items() if prior.subject}
+    last |= {name for name, prior in defaults_among(priors).items() if prior.level is not None}
+    names = sorted(task.family.in_dependency_order(task.free), key=last.__contains__)
+    return {name: priors[name] for name in names}
+
+
+def _at_typical_size(family: Family, name: str, rows: Rows) -> DefaultPrior:
+    parameter, marks = family.parameters[name], rows.landmarks
+    anchored = name in family.anchors
+    centre = np.log(parameter.typical) if anchored else family.log_size(NUMPY, name, marks, {})
+    prior = DefaultPrior(family, name, centre, parameter.spread)
+    return prior.mapped(lambda number: np.full(np.shape(marks.typical), number)[()])
+
+
+def _within_reach(priors: Mapping[str, DefaultPrior], rows: Rows) -> dict[str, DefaultPrior]:
+    """Move the priors that place a law in time to where the failures are.
+
+    A scale is a time by which most units fail. With few of them failed it lies far beyond the
+    data, and a prior that kept it near them would force the shape to be steep.
+    """
+    seen, moved = reach(rows), {}
+    shortfall = np.minimum(seen.top_level - _USUAL_TOP_LEVEL, 0.0)
+    for name, prior in priors.items():
+        family, anchor = prior.family, prior.family.anchors.get(name)
+        if anchor and anchor.is_hazard:
+            prior = replace(prior, centre=prior.centre + shortfall)
+        elif anchor and not prior.parameter.unit:
+            # Wear may set in where the data end, or only where the law's bulk is.
+            spread = np.hypot(prior.spread, shortfall / 2)
+            prior = replace(prior, centre=prior.centre + shortfall / 2, spread=spread)
+        elif prior.parameter.unit:
+            prior = replace(prior, spread=np.maximum(prior.spread, _ROOM * seen.spread))
+            if family.has_closed_quantile and not (family.anchors or family.threshold):
+                prior = replace(prior, centre=seen.log_time, level=seen.level)
+        moved[name] = prior
+    return moved
+
+
+def _tolerance(prior: DefaultPrior, free: list[str]) -> float:
+    """The most standard deviations from its centre at which a widened prior leaves the data."""
+    shapes = [name for name in free if not prior.family.parameters[name].unit]
+    # The data settle where a law lies and how steep it is. Further shapes they often cannot.
+    if prior.parameter.unit or len(shapes) == 1:
+        return 0.5
+    return 1.5 if prior.parameter.sharpness else 3.0
+
+
+class _HeavyTailed(LogPosterior):
+    """The posterior if each default prior were a Student law, which gives way to the data."""
+
+    def log_prior(self, params: Parameters, which: Array) -> Array:
+        priors, marks = self.placed(which)
+        total = 0.0
+        for prior in priors.values():
+            if isinstance(prior, DefaultPrior):
+                power = 1 + min(_tolerance(prior, self.task.free), 2.0) ** 2
+                score = prior.score(NUMPY, params, marks)
+                penalty = power / 2 * np.log1p(score**2 / power)
+                total = total - penalty + prior.log_slope(NUMPY, params)
+            else:
+                total = total + prior.logpdf(NUMPY, params, marks)
+        return total
+
+
+def _yielded(task: Task, priors: dict[str, Prior], rows: Rows) -> dict[str, Prior]:
+    """Widen each default until it takes in the mode that a heavy-tailed prior would give.
+
+    Keeping the heavy tails themselves would leave Burr XII's k, for one, with no posterior mean.
+    """
+    problem = _HeavyTailed(task, priors, rows).problem(jacobian=True)
+    problem.is_spike = spike_test(task.family, task.fixed, rows)
+    point, value, _ = problem.best(problem.starts()[:, :_MOST_STARTS])
+    mode = problem.parameters(point, np.arange(len(point)))
+    found = np.isfinite(value) & ~rows.lack_a_maximum(len(task.free))
+    widened = {}
+    for name, prior in defaults_among(priors).items():
+        with np.errstate(all="ignore"):
+            excess = np.abs(prior.score(NUMPY, mode, problem.marks)) / _tolerance(prior, task.free)
+        # Rounding keeps the prior the same on every processor, whatever the search's last bits.
+        factor = np.where(found, np.round(np.hypot(1.0, excess), 1), 1.0)
+        widened[name] = replace(prior, spread=prior.spread * factor.reshape(np.shape(prior.spread)))
+    return {**priors, **widened}

@@ -1,0 +1,133 @@
+"""How far the data have moved each prior, or fought it."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.special import chdtri, ndtri
+
+from bayesburr.common.errors import InputError, NoMaximumError
+from bayesburr.distributions import Distribution
+from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.model.default_prior import DefaultPrior
+from bayesburr.model.likelihood import ONLY
+from bayesburr.model.priors import Prior, draw_priors
+from bayesburr.optimise.optimum import find_optimum
+from bayesburr.optimise.problem import likelihood_problem
+from bayesburr.results import Task
+
+_DRAWS = 2000
+_TRIED = 200
+_CHANCE_CONFLICT = 1e-4  # how often a prior that knew the truth would be doubted
+_HARDLY = 0.15  # the largest gap between the prior's cdf and the posterior's
+_FAR_OUT = 0.002  # the prior's mass beyond the posterior's median
+
+
+def prior_notes(
+    task: Task, priors: Mapping[str, Prior], posterior: Parameters
+) -> tuple[str | None, list[str]]:
+    """A warning if the prior is all there is or overrules the data, and lesser remarks."""
+    if alarm := conflict(task, posterior):
+        return alarm, []
+    drawn = draw_priors(task, priors, _DRAWS, task.generator("influence"))
+    unmoved, remarks = [], []
+    for name, prior in priors.items():
+        subject = prior.subject or name
+        before, after = (_comparable(task, name, prior, params) for params in (drawn, posterior))
+        shares = np.searchsorted(np.sort(before), np.sort(after)) / _DRAWS
+        if np.abs(shares - np.linspace(0, 1, len(shares))).max() < _HARDLY:
+            unmoved.append(subject)
+        elif abs(np.median(shares) - 0.5) > 0.5 - _FAR_OUT:
+            remarks.append(
+                f"The posterior of {subject} lies far out in its prior, which pulls against the "
+                "data. Check that prior, and its unit."
+            )
+    if unmoved:
+        remarks.append(
+            f"The data hardly move the prior of {', '.join(unmoved)}: what is shown for "
+            f"{'these' if unmoved[1:] else 'it'} is mostly the prior."
+        )
+    return None, remarks
+
+
+def conflict(task: Task, params: Parameters) -> str | None:
+    """A warning if the priors are all there is, or hold `params` far from the likelihood's top."""
+    if reason := task.rows.why_no_maximum(len(task.free)):
+        return (
+            f"The prior dominates this posterior: {reason}. Default priors are centred on the "
+            "data, so give priors of your own."
+        )
+    problem = likelihood_problem(task.family, task.fixed, task.rows)
+    some = {
+        name: np.ravel(params[name])[None, :: max(np.size(params[name]) // _TRIED, 1)]
+        for name in task.free
+    }
+    with np.errstate(all="ignore"):
+        reached = problem.evaluate({**task.fixed, **some}, ONLY, some[task.free[0]].size)
+    # Beside a spike lie narrow maxima that hold no mass, and that no posterior stays near.
+    reached = np.sort(np.where(np.isnan(reached), -np.inf, reached), axis=None)
+    gap = problem.best()[1].item() - reached[-1 if problem.is_spike else len(reached) // 2]
+    if not 2 * gap > chdtri(len(task.free), _CHANCE_CONFLICT):
+        return None
+    if not task.priors:
+        return (
+            f"The default priors conflict with the data: they hold the log-likelihood {gap:.3g} "
+            "below its maximum. Compare with method='mle', and give priors of your own or try "
+            "another family."
+        )
+    return (
+        f"Your prior on {', '.join(map(str, task.priors))} conflicts with the data: it holds the "
+        f"log-likelihood {gap:.3g} below its maximum. Check its unit and its arguments; "
+        "LogNormal's mu, for one, is the log of the median."
+    )
+
+
+def likeliest(task: Task) -> Distribution | None:
+    """The law that the data favour with no prior at all, if there is one."""
+    if task.rows.why_no_maximum(len(task.free)):
+        return None
+    try:
+        optimum = find_optimum(likelihood_problem(task.family, task.fixed, task.rows))
+    except NoMaximumError:
+        return None
+    return Distribution(optimum.law, optimum.values, optimum.shown)
+
+
+def _comparable(task: Task, name: str, prior: Prior, params: Parameters) -> Array:
+    """The draws of what a prior was stated for, on a scale without bounds."""
+    with np.errstate(all="ignore"):
+        if isinstance(prior, DefaultPrior):
+            return prior.score(NUMPY, params, task.rows.landmarks)
+        if prior.subject:
+            return np.log(params[prior.subject])
+        return task.family.parameters[name].to_log(NUMPY, params[name])
+
+
+def scores(task: Task, priors: Mapping[str, Prior], posterior: Parameters) -> dict[str, Array]:
+    """The posterior's draws, in the terms in which each prior is standard normal."""
+    found, rng = {}, task.generator("influence")
+    for name, prior in priors.items():
+        values = _comparable(task, name, prior, posterior)
+        if not isinstance(prior, DefaultPrior):
+            try:
+                drawn = draw_priors(task, priors, _DRAWS, rng)
+            except InputError:  # a prior that a file could not hold
+                continue
+            before = np.sort(_comparable(task, name, prior, drawn))
+            values = ndtri((np.searchsorted(before, values) + 0.5) / (_DRAWS + 1))
+        found[prior.subject or name] = values
+    return found
+
+
+def prior_shares(scores: Mapping[str, Array], values: Array) -> tuple[Array, Array]:
+    """The share of a quantity's posterior variance that is the priors', and the chief of them.
+
+    A quantity's covariance with a score is how far it would move if that prior moved by one
+    standard deviation. For normal laws their squares sum to the share: 0 where the data decide,
+    and 1 where they say nothing.
+    """
+    from scipy.stats import rankdata
+
+    normal = np.nan_to_num(ndtri((rankdata(values, axis=0) - 0.5) / len(values)))
+    shifts = [np.tensordot(z - z.mean(), normal, 1) / len(z) for z in scores.values()]
+    squares = np.array([*shifts, np.zeros(values.shape[1:])]) ** 2
+    return np.minimum(squares.sum(axis=0), 1.0), np.array([*scores, ""])[squares.argmax(axis=0)]

@@ -1,0 +1,1 @@
+"""What is fitted: unknowns, their coordinates and priors, and the law of each row."""

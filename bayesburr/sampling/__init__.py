@@ -1,0 +1,1 @@
+"""Draws from a model's posterior. PyMC is imported only when NUTS runs."""

@@ -1,0 +1,60 @@
+"""Long samples are searched on a few weighted points first."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import bayesburr as bb
+from bayesburr.families import resolve
+from bayesburr.model.likelihood import Likelihood
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise import problem
+from bayesburr.optimise.condensing import condensed
+
+BOTH = np.arange(2)
+
+
+def lives(n, seed=1):
+    return bb.distribution("burrx", alpha=2, lam=0.01).rvs(n, seed=seed)
+
+
+def sample(kind, n=3000):
+    x, rng = lives(n), np.random.default_rng(2)
+    ends = lives(n, 3)
+    return {
+        "complete": lambda: bb.Sample(x),
+        "censored": lambda: bb.Sample(np.minimum(x, ends), event=x < ends),
+        "truncated": lambda: bb.Sample(x, entry=x * rng.random(n), event=x < ends),
+        "tied": lambda: bb.Sample(np.ceil(x / 20), counts=rng.integers(0, 4, n)),
+        "two clusters": lambda: bb.Sample(np.where(x < ends, x, 1000 + x)),
+    }[kind]()
+
+
+def test_the_points_sum_a_cubic_in_log_time_exactly_for_each_set_of_a_batch():
+    sets = [lives(2000), lives(900, 2)]
+    rough = condensed(Likelihood(Rows.stacked([Rows.of(x, x) for x in sets])))
+    assert rough.size < 100
+    found = rough.total(lambda _, x: np.log(x / 70) ** 3, BOTH)[:, 0]
+    assert found == pytest.approx([(np.log(x / 70) ** 3).sum() for x in sets], rel=1e-10)
+    (term,) = rough.terms
+    for times, weight, x in zip(term.times[0], term.weight, sets, strict=True):
+        assert (times[weight > 0].min(), times[weight > 0].max()) == (x.min(), x.max())
+
+
+@pytest.mark.parametrize("n", [300, 10_000, 300_000])
+def test_the_likelihood_is_close_to_scipys(n):
+    x, params = lives(n), {"shape": 2.7, "scale": 130.0}
+    rough = condensed(Likelihood(Rows.of(x, x)))(resolve("weibull"), params, BOTH[:1]).item()
+    assert rough == pytest.approx(stats.weibull_min.logpdf(x, 2.7, scale=130).sum(), abs=0.1)
+
+
+@pytest.mark.filterwarnings("ignore::bayesburr.BayesBurrWarning")
+@pytest.mark.parametrize("kind", ["complete", "censored", "truncated", "tied", "two clusters"])
+@pytest.mark.parametrize("family", ["burrx", "lomax", "pareto", "exp_weibull", "obbx"])
+def test_a_fit_is_as_good_as_that_of_a_search_on_every_row(family, kind, monkeypatch):
+    data = sample(kind, 500 if family == "obbx" else 3000)
+    quick = bb.fit(data, family, "mle")
+    monkeypatch.setattr(problem, "condensed", lambda likelihood: None)
+    full = bb.fit(data, family, "mle")
+    assert quick.loglik == pytest.approx(full.loglik, abs=1e-5)
+    assert quick.status == full.status
