@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from bayesburr import conveniences
 from bayesburr.assess.gof import Battery
 from bayesburr.common.checks import Seed, probability, seed_number
 from bayesburr.common.errors import BayesBurrError, InputError, collected, silenced, unknown
 from bayesburr.methods.bayes.result import PosteriorFit
 from bayesburr.methods.classical.result import PointFit
 from bayesburr.methods.fitting import TAKE_PRIORS, checked_method, family_of, fit, require_a_use
-from bayesburr.model.priors import is_quantile
+from bayesburr.model.quantile_prior import is_quantile
 from bayesburr.observations import Records, as_data
 from bayesburr.results import Fit
 from bayesburr.results.display import Displayed, formatted, number
@@ -259,11 +260,9 @@ class Comparison(Displayed):
         >>> both = bb.compare(bb.datasets.load("bearings"), ["burrx", "weibull"], ["mle"])
         >>> figure = both.plot("forest")
         """
-        from bayesburr.plots.kinds import plot_comparison
-
         if not self.fits:
             raise InputError("Every fit failed, so there is nothing to draw; see the table.")
-        return plot_comparison(self, kind, ax, **options)
+        return conveniences.plot_comparison(self, kind, ax, **options)
 
     @property
     def _title(self) -> str:

@@ -1,6 +1,7 @@
 """Checks of the small arguments that many calls share."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterable
 from numbers import Real
 from typing import Any, Literal, TypeAlias
@@ -86,3 +87,9 @@ def options_of(function: Callable[..., Any], given: Iterable[str], owner: str) -
     if not any(each.kind is each.VAR_KEYWORD for each in parameters):
         for name in sorted(set(given) - set(names)):
             raise unknown(f"option for {owner}:", name, names)
+
+
+def failed_share(name: Any) -> float | None:
+    """The share that has failed by a life such as "B10"; None for any other name."""
+    match = re.fullmatch(r"[Bb](\d\d?(\.\d+)?)", name) if isinstance(name, str) else None
+    return float(f"{match[1]}e-2") if match and float(match[1]) else None

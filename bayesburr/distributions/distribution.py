@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayesburr import conveniences
 from bayesburr.distributions.entropy import Entropy
 from bayesburr.distributions.inequality import Inequality
 from bayesburr.distributions.information import expected_information
@@ -85,6 +86,4 @@ class Distribution(Inequality, Ordered, Entropy, Shape):
         --------
         >>> ax = bb.distribution("burrx", alpha=[0.3, 1, 4], lam=1).plot("hazard")
         """
-        from bayesburr.plots.shapes import plot_shapes
-
-        return plot_shapes(self, kind, ax, x)
+        return conveniences.plot_shapes(self, kind, ax, x)

@@ -156,6 +156,12 @@ class Family:
     def _log_quantile_by_search(self, xp: Namespace, level: Array, **params: Array) -> Array:
         return xp.solve_increasing(self.level, level, params)
 
+    def in_rows(
+        self, xp: Namespace, params: Parameters, setting: Array
+    ) -> "tuple[Family, Parameters]":
+        """The law of rows with these settings, which only a regression makes differ."""
+        return self, params
+
     def parameter(self, name: str) -> Parameter:
         if name not in self.parameters:
             raise unknown(f"{self.name} parameter", name, self.parameters)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr import families
+from bayesburr import conveniences, families
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.families import probing
 from bayesburr.families.logspace import level_from_logcdf, level_from_tails
@@ -90,9 +90,7 @@ class Family:
     @property
     def pymc(self) -> Any:
         """The PyMC distribution, used as `BurrX` is."""
-        from bayesburr.ppl.distributions import distribution_class
-
-        return distribution_class(self._family)
+        return conveniences.distribution_class(self._family)
 
 
 class _FromFormulas(families.Family):

@@ -11,7 +11,6 @@ from bayesburr.families import Family
 from bayesburr.families.logspace import level_from_tails, logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array, Namespace
 from bayesburr.families.parameter import Parameter
-from bayesburr.observations.rows import Rows
 
 PREFIX = "scipy."
 
@@ -72,9 +71,8 @@ class Rival(Family):
             return self.start[name] * np.exp(u)
         return self.start[name] + u * (self.start["scale"] if name == "loc" else 1.0)
 
-    def start_from_scipy(self, rows: Rows, fixed: Mapping[str, float]) -> None:
-        """Centre the search on SciPy's own fit, made in a unit that suits the data."""
-        unit = float(rows.landmarks.typical)
+    def start_from_scipy(self, times: Array, unit: float, fixed: Mapping[str, float]) -> None:
+        """Centre the search on SciPy's own fit, made in a `unit` that suits the times."""
         units = {name: unit if name in ("loc", "scale") else 1.0 for name in self.parameters}
         held = {f"f{name}": value / units[name] for name, value in fixed.items()}
         self.start = dict(fixed)
@@ -82,7 +80,7 @@ class Rival(Family):
             return
         try:
             with np.errstate(all="ignore"):
-                found = self._law.fit(rows.time[rows.count > 0] / unit, **held)
+                found = self._law.fit(times / unit, **held)
         except (RuntimeError, ValueError) as error:
             raise InputError(f"{self.title} cannot be fitted to these data: {error}") from None
         self.start = {name: float(v * units[name]) for name, v in zip(units, found, strict=True)}

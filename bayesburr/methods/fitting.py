@@ -14,6 +14,7 @@ from bayesburr.methods.classical.map import fit_map
 from bayesburr.methods.classical.umvue import fit_umvue
 from bayesburr.methods.empirical.fit import fit_eb, fit_groups
 from bayesburr.methods.empirical.pooled import PooledFit
+from bayesburr.model.model import Model
 from bayesburr.observations import Data, Sample, as_data
 from bayesburr.observations.ties import (
     doubt_about_ties,
@@ -101,14 +102,15 @@ def fit(
     def task(data: Data, offset: int = 0) -> Task:
         # A gamma prior is conjugate for exact values only.
         data = with_exact_values(data) if method == "eb" else data
-        return Task(data, law, method, held, given, number + offset, progressbar, options)
+        return Task(data, Model(law, held), method, given, number + offset, progressbar, options)
 
     if method != "eb" or (groups := _groups(data)) is None:
         data = as_data(data)
         if method == "umvue" and getattr(data, "resolution", None):
             raise InputError("No estimate from rounded values is exactly unbiased. Use 'mle'.")
         if isinstance(law, Rival):
-            law.start_from_scipy(data._rows, held)
+            rows = data._rows
+            law.start_from_scipy(rows.time[rows.count > 0], float(rows.landmarks.typical), held)
         if method in TAKE_PRIORS and isinstance(data, Sample) and data._weighted and data.n < 2:
             warn(f"These weights are too light to move a prior. {data._doubt}")
         result = fit_task(task(data))

@@ -43,7 +43,9 @@ def log_exposure(family: Family, x: Array, params: Parameters) -> Array:
 def exposures(family: Family, likelihood: Likelihood, params: Parameters, which: Array) -> Array:
     """Theta times each data set's total exposure; shapes are as for `Likelihood`."""
     with np.errstate(all="ignore"):
-        return likelihood.total(lambda _, x: np.exp(log_exposure(family, x, params)), which)
+        return likelihood.total(
+            lambda term: np.exp(log_exposure(family, term.times[0], params)), which
+        )
 
 
 def statistics(family: Family, data: Data, others: Parameters) -> tuple[float, float]:

@@ -42,7 +42,7 @@ class DefaultPrior:
         """The prior with each of its numbers replaced."""
         return replace(self, **{name: function(value) for name, value in self.numbers.items()})
 
-    def _log_median(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+    def log_median(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         if self.level is not None:
             return self.family.log_scale_for(xp, self.level, self.centre, params)
         anchor = self.family.anchors.get(self.name)
@@ -51,7 +51,7 @@ class DefaultPrior:
     def score(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         """The parameter in the terms in which its prior is standard normal."""
         log_value = self.parameter.to_log(xp, params[self.name])
-        return (log_value - self._log_median(xp, params, marks)) / self.spread
+        return (log_value - self.log_median(xp, params, marks)) / self.spread
 
     def log_slope(self, xp: Namespace, params: Parameters) -> Array:
         """What carries a density of the parameter's log to one of the parameter."""
@@ -64,21 +64,8 @@ class DefaultPrior:
     def draw(
         self, params: Parameters, marks: Landmarks, count: int, rng: np.random.Generator
     ) -> Array:
-        log_values = rng.normal(self._log_median(NUMPY, params, marks), self.spread, count)
+        log_values = rng.normal(self.log_median(NUMPY, params, marks), self.spread, count)
         return self.parameter.from_log(NUMPY, np.clip(log_values, -690, 690))
-
-    def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
-        import pymc as pm
-
-        from bayesburr.ppl.namespace import PYTENSOR, as_float
-
-        law = pm.Normal if self.parameter.domain == "real" else pm.LogNormal
-        median = self.mapped(as_float)._log_median(PYTENSOR, params, marks)
-        dist = law.dist(median, as_float(self.spread))
-        if self.name == self.family.threshold:
-            # The posterior is the same, and no chain starts where the likelihood is zero.
-            return pm.Truncated.dist(dist, 0.0, marks.first_failure)
-        return dist
 
     def describe(self, marks: Landmarks) -> str:
         law, subject = "Normal" if self.parameter.domain == "real" else "LogNormal", ""

@@ -1,39 +1,43 @@
 """A prior on a quantile, such as the median life, in place of one on the scale."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Collection, Hashable
 from typing import Any
 
 import numpy as np
 
-from bayesburr.common.checks import is_number
+from bayesburr.common.checks import failed_share, is_number
 from bayesburr.common.errors import InputError
+from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Parameter
-from bayesburr.ppl.given_prior import given_prior
-from bayesburr.results import Task
-from bayesburr.results.quantity import failed_share
+from bayesburr.model.priors import Prior
 
 
 class QuantilePrior:
-    """The prior on the scale, given the shapes, under which the quantile has the given law."""
+    """The prior on the scale, given the shapes, under which the quantile has the given law.
 
-    def __init__(self, task: Task, key: Any, given: Any) -> None:
+    `taken` names the parameters that are fixed or have priors; `stated` gives the quantile's prior.
+    """
+
+    def __init__(
+        self, family: Family, taken: Collection[Any], key: Any, stated: Callable[[Parameter], Prior]
+    ) -> None:
         share = _share(key)
         self.subject = key if isinstance(key, str) else f"ppf_{share:g}"
-        family = self._family = task.family
+        self._family = family
         if family.scale is None or family.anchors:
             raise InputError(
                 f"A prior on a quantile stands in for one on a scale that is independent of the "
                 f"other parameters, which {family.title} lacks. Give priors to its parameters."
             )
         self._scale, self.name = family.scale, family.scale.name
-        if self.name in task.fixed or self.name in task.priors:
+        if self.name in taken:
             raise InputError(
                 f"A prior on {self.subject} stands in for one on {self.name}, so {self.name} can "
                 "be neither fixed nor given a prior."
             )
         self._level = float(np.log(-np.log1p(-share)))
-        self.stated = given_prior(Parameter(self.subject), given)
+        self.stated = stated(Parameter(self.subject))
         self.bounds = self.stated.bounds and self.stated.bounds._replace(level=self._level)
 
     @property
@@ -58,12 +62,13 @@ class QuantilePrior:
     def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:
         return self.scale(NUMPY, self.stated.draw(params, marks, count, rng), params)
 
-    def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
-        """The law of the quantile."""
-        return self.stated.unnamed(params, marks)
-
     def describe(self, marks: Landmarks) -> str:
         return self.stated.describe(marks)
+
+
+def is_quantile(key: Any) -> bool:
+    """Whether a key of `priors` names a quantile."""
+    return isinstance(key, tuple) or key == "median" or bool(failed_share(key))
 
 
 def _share(key: Any) -> float:

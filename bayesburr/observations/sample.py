@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from bayesburr import conveniences
 from bayesburr.common.errors import InputError
 from bayesburr.common.text import notebook_html
 from bayesburr.families.namespace import Array
@@ -292,9 +293,7 @@ class Sample:
         --------
         >>> ax = bb.datasets.load("aarset").plot("ttt")
         """
-        from bayesburr.plots.data import plot_sample
-
-        return plot_sample(self, kind, ax)
+        return conveniences.plot_sample(self, kind, ax)
 
     def _repr_html_(self) -> str:
         return notebook_html(repr(self), self.to_frame().to_html(border=0, max_rows=10))

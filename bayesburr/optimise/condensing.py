@@ -10,7 +10,8 @@ import numpy as np
 from scipy.special import expit
 
 from bayesburr.families.namespace import Array
-from bayesburr.model.likelihood import Likelihood, Term
+from bayesburr.model.likelihood import Likelihood
+from bayesburr.model.terms import Term
 
 _LONG = 200  # the fewest points worth condensing
 

@@ -14,8 +14,9 @@ import numpy as np
 
 from bayesburr.families.burr12 import BURR12
 from bayesburr.families.family import Family
-from bayesburr.families.namespace import BLOCK, Array, Parameters
+from bayesburr.families.namespace import BLOCK, Array
 from bayesburr.families.weibull import WEIBULL
+from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
 
 _STEPS = 40
@@ -35,9 +36,10 @@ class Found(NamedTuple):
     nearby: Callable[[float], dict[str, Array]]  # see `_nearby`; for the first data set
 
 
-def applies(family: Family, fixed: Parameters, rows: Rows) -> bool:
+def applies(model: Model, rows: Rows) -> bool:
     plain = (rows.exact | rows.right_censored).all() and not (rows.late | rows.cut_off).any()
-    return family in (WEIBULL, BURR12) and not fixed and bool(plain) and not rows.offset.any()
+    known = model.family in (WEIBULL, BURR12) and not model.fixed
+    return known and bool(plain) and not rows.offset.any()
 
 
 class _Standard:

@@ -125,7 +125,7 @@ def _without_pivot(problem: Problem, end: Ascent) -> Optimum | None:
 
 def direct_optimum(problem: Problem, rows: Rows) -> Optimum | None:
     """The maximum of the likelihood by the short cut, where that applies and is sure."""
-    if not direct.applies(problem.family, problem.fixed, rows):
+    if not direct.applies(problem.model, rows):
         return None
     found = direct.maxima(problem.family, rows, thorough=True)
     for law, (params, value, sure, nearby) in found.items():

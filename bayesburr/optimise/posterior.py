@@ -1,70 +1,66 @@
 """The log posterior under NumPy: for finding its modes without a compile."""
 
-from collections.abc import Mapping
+from functools import partial
+from typing import Any
 
-import numpy as np
-
-from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.families.parameter import Landmarks
 from bayesburr.model.likelihood import Likelihood
-from bayesburr.model.priors import Prior, bounds_of, defaults_among, log_prior
+from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
-from bayesburr.optimise.problem import Problem
-from bayesburr.results import Task
+from bayesburr.optimise.problem import Penalty, Problem
 
 
 class LogPosterior:
-    """A criterion: the log-likelihood of the task's data, or of `rows`, plus the log prior."""
+    """A model's log-likelihood on some rows, plus its log prior."""
 
-    def __init__(self, task: Task, priors: Mapping[str, Prior], rows: Rows | None = None) -> None:
-        self.task, self.priors = task, priors
-        self._rows = task.rows if rows is None else rows
-        self.likelihood, self.marks = Likelihood(self._rows), self._rows.landmarks
+    def __init__(self, model: Model, rows: Rows) -> None:
+        self.model, self.rows = model, rows
+        self.likelihood, self.marks = Likelihood(rows), rows.landmarks
 
-    def placed(self, which: Array) -> tuple[Mapping[str, Prior], Landmarks]:
+    def placed(self, which: Array) -> tuple[Model, Landmarks]:
         """Each data set of a batch has default priors of its own, as it would in a fit."""
-        if self._rows.lower.ndim == 1:
-            return self.priors, self.marks
+        if self.rows.lower.ndim == 1:
+            return self.model, self.marks
 
         def chosen(numbers: Array) -> Array:
             return numbers[which, None, None]
 
-        own = {name: prior.mapped(chosen) for name, prior in defaults_among(self.priors).items()}
-        return {**self.priors, **own}, Landmarks(*map(chosen, self.marks))
+        return self.model.with_default_numbers(chosen), Landmarks(*map(chosen, self.marks))
 
     def log_prior(self, params: Parameters, which: Array) -> Array:
-        priors, marks = self.placed(which)
-        return log_prior(NUMPY, priors, params, marks)
+        model, marks = self.placed(which)
+        return model.log_prior(NUMPY, params, marks)
 
-    def __call__(self, family: Family, params: Parameters, which: Array) -> Array:
-        prior = self.log_prior(params, which)
-        return self.likelihood(family, params, which) + np.atleast_1d(prior)[..., 0]
-
-    def _for_mode(self, family: Family, params: Parameters, which: Array) -> Array:
-        """Under a default prior the mode is taken on the log scale, where that prior is stated.
-
-        In the parameter itself the Jacobian, which has no bound, would decide the mode.
-        """
-        defaults, marks = defaults_among(self.priors), self.placed(which)[1]
-        if self.task.edition == 1:  # only anchored parameters, and those not in logs
-            anchors = [anchor for name, anchor in family.anchors.items() if name in defaults]
-            change = sum(anchor.log_unit(NUMPY, marks, **params) for anchor in anchors)
-        else:
+    def _log_prior_for_mode(self, in_logs: bool, params: Parameters, which: Array) -> Array:
+        defaults, marks = self.model.defaults, self.placed(which)[1]
+        if in_logs:
             change = -sum(prior.log_slope(NUMPY, params) for prior in defaults.values())
-        return self(family, params, which) + np.atleast_1d(change)[..., 0]
+        else:  # only anchored parameters are carried to the scale of their priors
+            anchors = [a for name, a in self.model.family.anchors.items() if name in defaults]
+            change = sum(anchor.log_unit(NUMPY, marks, **params) for anchor in anchors)
+        return self.log_prior(params, which) + change
 
-    def problem(self, *, jacobian: bool) -> Problem:
-        """As a density of the coordinates, or without `jacobian` for the MAP estimate."""
-        task = self.task
+    def density(self) -> Problem:
+        """The posterior as a density of the coordinates."""
+        return self._problem(self.log_prior, jacobian=True, by_level=not self.rows.complete)
+
+    def for_mode(self, in_logs: bool = True) -> Problem:
+        """The problem of the MAP estimate.
+
+        Under a default prior the mode is taken `in_logs`, where that prior is stated. In the
+        parameter itself the Jacobian, which has no bound, would decide the mode.
+        """
+        return self._problem(partial(self._log_prior_for_mode, in_logs))
+
+    def _problem(self, log_prior: Penalty, **settings: Any) -> Problem:
+        likelihood = self.likelihood
         return Problem(
-            task.family,
-            task.fixed,
-            self if jacobian else self._for_mode,
+            self.model,
+            likelihood,
             self.marks,
-            self.likelihood.size,
-            bounds=bounds_of(self.priors),
-            jacobian=jacobian,
-            by_level=jacobian and not self._rows.complete,
+            likelihood.size,
+            log_prior=log_prior,
             use_limits=False,
+            **settings,
         )

@@ -1,24 +1,26 @@
-"""A criterion to maximise over a family's free parameters, for a batch of data sets."""
+"""A criterion to maximise over a model's unknowns, for a batch of data sets."""
 
 from collections.abc import Callable
 from copy import copy
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from bayesburr.families import Family
 from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters, shaped
 from bayesburr.families.parameter import Landmarks
-from bayesburr.model.coordinates import Bounds, Coordinates
+from bayesburr.model.coordinates import Coordinates
 from bayesburr.model.likelihood import Likelihood
+from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.condensing import condensed
 from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
 from bayesburr.optimise.spikes import SpikeTest, spike_test
 
-# criterion(family, params, which): as `Likelihood.__call__`.
-Criterion: TypeAlias = Callable[[Family, Parameters, Array], Array]
+# criterion(model, params, which): as `Likelihood.__call__`.
+Criterion: TypeAlias = Callable[[Model, Parameters, Array], Array]
+Penalty: TypeAlias = Callable[[Parameters, Array], Array]  # of the same parameters and data sets
 
 # Starts by number of free parameters: four or more often mean several maxima.
 _STARTS = (1, 1, 2, 3, 24, 40)
@@ -38,14 +40,14 @@ class Problem:
 
     Parameters
     ----------
-    family : Family
-    fixed : mapping
+    model : Model
     criterion : callable
     marks : Landmarks
         Those of the data set, or of each one in a batch.
     size : int
         Roughly how many density evaluations one value of the criterion takes.
-    bounds : mapping, optional
+    log_prior : callable, optional
+        What is added to the criterion, at no cost that grows with the data.
     jacobian : bool
         Whether the criterion is a log density, to be carried into the coordinates.
     by_level : bool
@@ -60,24 +62,24 @@ class Problem:
 
     def __init__(
         self,
-        family: Family,
-        fixed: Parameters,
+        model: Model,
         criterion: Criterion,
         marks: Landmarks,
         size: int,
         *,
-        bounds: Bounds | None = None,
+        log_prior: Penalty | None = None,
         jacobian: bool = False,
         by_level: bool = False,
         is_spike: SpikeTest | None = None,
         use_limits: bool = True,
         least_entry: float = 0.0,
     ) -> None:
-        self.family, self.fixed, self.criterion = family, fixed, criterion
+        self.model, self.criterion = model, criterion
+        self.family, self.fixed = model.family, model.fixed
         self.marks = Landmarks(*map(np.atleast_1d, marks))
-        self.size, self.jacobian = size, jacobian
+        self.size, self.log_prior, self.jacobian = size, log_prior, jacobian
         self.is_spike, self.use_limits = is_spike, use_limits
-        self.coordinates = Coordinates(family, family.free(fixed), bounds, by_level=by_level)
+        self.coordinates = model.coordinates(by_level=by_level)
         self.names, self.least_entry = self.coordinates.names, least_entry
 
     @cached_property
@@ -87,9 +89,8 @@ class Problem:
 
     def under(self, family: Family, fixed: Parameters) -> "Problem":
         """The same criterion and data, for another family."""
-        return Problem(
-            family, fixed, self.criterion, self.marks, self.size, least_entry=self.least_entry
-        )
+        kept: dict[str, Any] = {"log_prior": self.log_prior, "least_entry": self.least_entry}
+        return Problem(Model(family, fixed), self.criterion, self.marks, self.size, **kept)
 
     def unpivoted(self) -> "Problem | None":
         """The same problem with no pivot, if it has one and its points can be converted.
@@ -143,13 +144,20 @@ class Problem:
             for column in range(0, count, across):
                 block = np.s_[row : row + down, column : column + across]
                 part = {n: v[block][..., None] if np.ndim(v) else v for n, v in params.items()}
-                values[block] = self.criterion(self.family, part, which[block[0]])
+                values[block] = self.criterion(self.model, part, which[block[0]])
+                if self.log_prior:
+                    values[block] += np.atleast_1d(self.log_prior(part, which[block[0]]))[..., 0]
         return values
+
+    @property
+    def _plain_likelihood(self) -> Likelihood | None:
+        plain = isinstance(self.criterion, Likelihood) and not self.log_prior
+        return cast(Likelihood, self.criterion) if plain else None
 
     @cached_property
     def _rough(self) -> "Problem | None":
         """The same problem on condensed data, where that is much cheaper."""
-        criterion = condensed(self.criterion) if isinstance(self.criterion, Likelihood) else None
+        criterion = self._plain_likelihood and condensed(self._plain_likelihood)
         if criterion is None:
             return None
         rough = copy(self)
@@ -183,7 +191,7 @@ class Problem:
         points[..., j] = _PINNED
         pinned, values = (part[:, :count] for part in self._ranked(points))
         # A likelihood that lets the threshold reach the first failure gains all the way there.
-        sure = self.family.threshold and isinstance(self.criterion, Likelihood)
+        sure = self.family.threshold and self._plain_likelihood
         use = np.isfinite(values) & ((np.arange(count) > 0) | bool(sure))
         return np.where(use[..., None], pinned, short)
 
@@ -261,14 +269,13 @@ def _best_distinct(ends: Ascent) -> Array:
     return np.take_along_axis(points, kept[..., None], 1)
 
 
-def likelihood_problem(family: Family, fixed: Parameters, rows: Rows) -> Problem:
+def likelihood_problem(model: Model, rows: Rows) -> Problem:
     likelihood = Likelihood(rows)
     return Problem(
-        family,
-        fixed,
+        model.with_priors({}),
         likelihood,
         rows.landmarks,
         likelihood.size,
-        is_spike=spike_test(family, fixed, rows),
+        is_spike=spike_test(model, rows),
         least_entry=float(rows.entry.min(where=rows.count > 0, initial=np.inf)),
     )

@@ -12,6 +12,7 @@ import numpy as np
 from bayesburr.families import Family
 from bayesburr.families.logspace import log_mass_between
 from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
 
 # The density at the extreme value, over its mean between there and the next value, both on a log
@@ -43,9 +44,9 @@ class SpikeTest(NamedTuple):
         )
 
 
-def spike_test(family: Family, fixed: Parameters, rows: Rows) -> SpikeTest | None:
+def spike_test(model: Model, rows: Rows) -> SpikeTest | None:
     """The test for these data, or None if no spike is possible."""
-    free = set(family.free(fixed))
+    family, free = model.family, set(model.free)
     if not (family.spike and any(set(needed) <= free for needed in family.spike.needs)):
         return None
     batch, sign = rows.as_batch(), 1.0 if family.spike.on == "largest" else -1.0

@@ -12,7 +12,6 @@ from bayesburr.common.checks import numbers, tails
 from bayesburr.common.errors import InputError, NoMaximumError, collected, silenced
 from bayesburr.families.namespace import Array
 from bayesburr.methods import fitting
-from bayesburr.model.priors import draw_priors
 from bayesburr.plots import style
 from bayesburr.results import Fit
 from bayesburr.results.display import number
@@ -113,9 +112,13 @@ def plot_marginals(
 
 
 def plot_prior(fit: Any, ax: Axes | None, prob: float, *, parameter: str | None = None) -> Any:
-    with_priors = [prior.subject or name for name, prior in fit._priors.items()] + [*fit._priors]
+    with_priors = [prior.subject or name for name, prior in fit._model.priors.items()] + [
+        *fit._model.priors
+    ]
     names = style.chosen(parameter, [name for name in fit._reported if name in with_priors])
-    prior = draw_priors(fit._given, fit._priors, 10_000, fit._task.generator("prior plot"))
+    prior = fit._model.draw_priors(
+        fit._task.rows.landmarks, 10_000, fit._task.generator("prior plot")
+    )
     drawn, panels = style.one_each(names, ax, f"{fit._family.title}: prior and posterior")
     for name, panel in zip(names, panels, strict=True):
         before = prior[name][np.isfinite(prior[name]) & (prior[name] != 0)]

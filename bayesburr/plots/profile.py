@@ -22,7 +22,9 @@ _WIDEST = 1e12  # and one that does, slowly
 def plot_profile(fit: Any, ax: Axes | None, prob: float, *, parameter: str | None = None) -> Any:
     names = style.chosen(parameter, fit._task.free)
     with silenced():  # the picture shows limits and ridges
-        task = replace(fit._task, method="mle", priors={}, options={})
+        task = replace(
+            fit._task, model=fit._task.model.with_priors({}), method="mle", given={}, options={}
+        )
         best = fit if fit.method == "mle" else fit_optimum(task)
         drawn, panels = style.one_each(names, ax, f"{fit._family.title}: profile likelihood")
         for name, panel in zip(names, panels, strict=True):
@@ -32,7 +34,7 @@ def plot_profile(fit: Any, ax: Axes | None, prob: float, *, parameter: str | Non
 
 def _loglik(task: Task, name: str, value: float) -> float:
     try:
-        return fit_optimum(replace(task, fixed={**task.fixed, name: float(value)})).loglik
+        return fit_optimum(replace(task, model=task.model.holding({name: float(value)}))).loglik
     except InputError:
         return np.nan
 

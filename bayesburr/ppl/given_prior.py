@@ -89,7 +89,7 @@ class GivenPrior:
             values = pm.draw(change_dist_size(self.dist, count), random_seed=rng, mode=INTERPRET)
         return np.maximum(values, self._least)
 
-    def unnamed(self, params: Parameters, marks: Landmarks) -> Array:
+    def unnamed(self) -> Array:
         return change_dist_size(self.dist, ())
 
     def describe(self, marks: Landmarks | None) -> str:

@@ -1,28 +1,48 @@
-"""The PyMC model of a fit, as a user would write it."""
+"""A model in PyMC, as a user would write it."""
 
-from collections.abc import Mapping
+from typing import Any
 
+import numpy as np
 import pymc as pm
 
-from bayesburr.families.namespace import Array
-from bayesburr.methods.bayes.groups import OBSERVED, ROW, shown_rows
-from bayesburr.model.priors import Prior
+from bayesburr.families.namespace import Array, Parameters
+from bayesburr.families.parameter import Landmarks
+from bayesburr.model.default_prior import DefaultPrior
+from bayesburr.model.model import Model
+from bayesburr.model.priors import GammaPrior
 from bayesburr.model.quantile_prior import QuantilePrior
-from bayesburr.observations import Records
+from bayesburr.observations import Data, Records
+from bayesburr.observations.shown import OBSERVED, ROW, shown_rows
 from bayesburr.ppl.distributions import unnamed
-from bayesburr.ppl.namespace import PYTENSOR
+from bayesburr.ppl.namespace import PYTENSOR, as_float
 from bayesburr.ppl.observe import observe_rows
-from bayesburr.results import Task
 
 
-def build_model(task: Task, priors: Mapping[str, Prior]) -> pm.Model:
-    marks, rows = task.rows.landmarks, shown_rows(task)
-    params: dict[str, Array] = dict(task.fixed)
-    with pm.Model(coords={ROW: range(len(rows))}, model=None) as model:
-        for name, prior in priors.items():
-            params[name] = model.register_rv(prior.unnamed(params, marks), prior.subject or name)
+def build_model(model: Model, data: Data) -> pm.Model:
+    marks, rows, params = data._rows.landmarks, shown_rows(data), dict(model.fixed)
+    with pm.Model(coords={ROW: range(len(rows))}, model=None) as built:
+        for name, prior in model.priors.items():
+            params[name] = built.register_rv(_unnamed(prior, params, marks), prior.subject or name)
             if isinstance(prior, QuantilePrior):
                 params[name] = pm.Deterministic(name, prior.scale(PYTENSOR, params[name], params))
-        linked = isinstance(task.data, Records)
-        observe_rows(OBSERVED, unnamed(task.family, params), rows, dims=ROW, linked=linked)
-    return model
+        dist = unnamed(*model.family.in_rows(PYTENSOR, params, rows.setting))
+        observe_rows(OBSERVED, dist, rows, dims=ROW, linked=isinstance(data, Records))
+    return built
+
+
+def _unnamed(prior: Any, params: Parameters, marks: Landmarks) -> Array:
+    """The PyMC distribution of what the prior was stated for."""
+    match prior:
+        case QuantilePrior():
+            return _unnamed(prior.stated, params, marks)
+        case GammaPrior():
+            return pm.Gamma.dist(np.float64(prior.shape), np.float64(prior.rate))
+        case DefaultPrior():
+            law = pm.Normal if prior.parameter.domain == "real" else pm.LogNormal
+            median = prior.mapped(as_float).log_median(PYTENSOR, params, marks)
+            dist = law.dist(median, as_float(prior.spread))
+            if prior.name == prior.family.threshold:
+                # The posterior is the same, and no chain starts where the likelihood is zero.
+                return pm.Truncated.dist(dist, 0.0, marks.first_failure)
+            return dist
+    return prior.unnamed()

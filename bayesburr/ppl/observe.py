@@ -19,7 +19,7 @@ from bayesburr.common.errors import InputError
 from bayesburr.families.logspace import level_from_tails, level_within
 from bayesburr.families.namespace import LOG_HUGE, LOG_TINY, Array
 from bayesburr.families.weibull import EXPONENTIAL, WEIBULL
-from bayesburr.model.likelihood import Law, law_of, seen_terms, window_terms
+from bayesburr.model.terms import Law, law_of, terms_of
 from bayesburr.observations import Records, as_data
 from bayesburr.observations.rows import Rows
 from bayesburr.ppl.compat import new_rng, uniform
@@ -141,7 +141,7 @@ def _logp(op: Any, values: Array, replicates: Array, dist: Array, table: Array, 
 
 def _each_row(dist: Array, rows: Rows, value: Array) -> Array:
     total = pt.as_tensor_variable(rows.offset.copy())
-    for term in seen_terms(rows) + window_terms(rows):
+    for term in terms_of(rows):
         if term.kind == "logpdf":
             term = term._replace(times=(value[term.index],))
         law = _law(dist, rows, term.index)

@@ -29,7 +29,7 @@ def calibrated(task: Task, target: Target, prob: float, refits: int, survivor: b
     # Given their values, the times of records say nothing about the next, and they spoil the pivot.
     data = task.data.without_times() if isinstance(task.data, Records) else task.data
     require_a_maximum(data._rows, len(task.free))
-    optimum = find_optimum(likelihood_problem(task.family, task.fixed, data._rows))
+    optimum = find_optimum(likelihood_problem(task.model, data._rows))
     law = Distribution(optimum.law, optimum.values)
     if not task.free:
         return ThroughOneLaw(target, prob, "known parameters", law, GammaDistance(target.steps))
@@ -74,7 +74,7 @@ class _BootstrapDistance:
         survivor: bool,
     ) -> None:
         batch = replicates(data, truth, refits, task.generator("calibration"))
-        problem = likelihood_problem(task.family, task.fixed, batch)
+        problem = likelihood_problem(task.model, batch)
         self._optima = best_of_each(problem, batch.lack_a_maximum(len(task.free)))
         self._truth, self._target = truth, target
         extreme = np.max if target.kind == "upper" else np.min

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from bayesburr import conveniences
 from bayesburr.common.text import notebook_html, printable
 
 _FORMATS = {"ess_bulk": ".0f", "ess_tail": ".0f", "r_hat": ".3f", "KS": ".4f"}
@@ -75,6 +76,4 @@ class Displayed(ABC):
         --------
         >>> bb.fit(bb.datasets.load("bearings"), "burrx", "mle").report("bearings.html")
         """
-        from bayesburr.reports.page import write_report
-
-        write_report(self, path)
+        conveniences.write_report(self, path)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
+from bayesburr import conveniences
 from bayesburr.common.checks import probability
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.namespace import Array
@@ -213,9 +214,7 @@ class Fit(Predicting, Displayed):
         KS         0.157     0.18  bootstrap of 199 refits
         A2         0.343     0.58  bootstrap of 199 refits
         """
-        from bayesburr.assess.gof import gof
-
-        return gof(self, bootstrap, bins, n_jobs)
+        return conveniences.gof(self, bootstrap, bins, n_jobs)
 
     def plot(
         self, kind: str | None = None, ax: "Axes | None" = None, prob: float = 0.95, **options: Any
@@ -251,9 +250,7 @@ class Fit(Predicting, Displayed):
         >>> fit = bb.fit(bb.datasets.load("automotive"), "weibull", "mle")
         >>> ax = fit.plot("sf")
         """
-        from bayesburr.plots.kinds import plot_fit
-
-        return plot_fit(self, kind, ax, probability(prob), **options)
+        return conveniences.plot_fit(self, kind, ax, probability(prob), **options)
 
     def save(self, path: Any) -> None:
         """Write the result to one netCDF file, which `bayesburr.load` and ArviZ read.
@@ -264,9 +261,7 @@ class Fit(Predicting, Displayed):
         --------
         >>> bb.fit(bb.datasets.load("bearings"), "weibull", "mle").save("bearings.nc")
         """
-        from bayesburr.storage.fits import save
-
-        save(self, path)
+        conveniences.save(self, path)
 
     def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
         """Why an interval of this kind covers less often than it says, if it does."""

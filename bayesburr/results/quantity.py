@@ -1,13 +1,12 @@
 """Anything that can be estimated: a parameter, a distribution's method, or a function."""
 
 import inspect
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from bayesburr.common.checks import is_number
+from bayesburr.common.checks import failed_share, is_number
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
@@ -21,12 +20,6 @@ _POSITIVE |= {"std", "cv", "dispersion_index", "mgf", "restricted_mean", "mean_r
 _POSITIVE |= {"moment", "incomplete_moment", "conditional_moment", "residual_moment", "pwm"}
 _POSITIVE |= {"reversed_residual_moment", "mean_inactivity_time", "mean_deviation"}
 _SHARES = {"gini", "lorenz", "bonferroni"}
-
-
-def failed_share(name: Any) -> float | None:
-    """The share that has failed by a life such as "B10"; None for any other name."""
-    match = re.fullmatch(r"[Bb](\d\d?(\.\d+)?)", name) if isinstance(name, str) else None
-    return float(f"{match[1]}e-2") if match and float(match[1]) else None
 
 
 def _methods() -> list[str]:

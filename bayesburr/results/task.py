@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bayesburr.families import Family
+from bayesburr.model.model import Model
 from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
 
@@ -30,21 +31,28 @@ METHODS = {
 class Task:
     """The checked arguments of one call to `fit`.
 
-    `defaults` holds the numbers of the default priors, once they are placed. `edition` is the file
-    format whose defaults apply, so that what was saved answers as it did: under 1, priors sit at
-    typical sizes, intervals are Wald's, and empirical Bayes plugs in the other parameters.
+    `given` holds the user's priors as they came, until a method places them in the model. `edition`
+    is the file format whose defaults apply, so that what was saved answers as it did: under 1,
+    priors sit at typical sizes, intervals are Wald's, and empirical Bayes plugs in the other
+    parameters.
     """
 
     data: Data
-    family: Family
+    model: Model
     method: str
-    fixed: dict[str, float]
-    priors: Mapping[str, Any] = field(default_factory=dict)
+    given: Mapping[str, Any] = field(default_factory=dict)
     seed: int = 0
     progressbar: bool = False
     options: Mapping[str, Any] = field(default_factory=dict)
-    defaults: Mapping[str, Mapping[str, float]] | None = None
     edition: int = 2
+
+    @property
+    def family(self) -> Family:
+        return self.model.family
+
+    @property
+    def fixed(self) -> Mapping[str, float]:
+        return self.model.fixed
 
     @property
     def rows(self) -> Rows:
@@ -52,7 +60,7 @@ class Task:
 
     @property
     def free(self) -> list[str]:
-        return self.family.free(self.fixed)
+        return self.model.free
 
     def stream(self, purpose: str) -> tuple[int, int]:
         """A seed for one purpose, so that answers do not depend on the order of questions."""

@@ -19,8 +19,6 @@ from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.families.parameter import Landmarks
 from bayesburr.model.coordinates import Coordinates
-from bayesburr.model.likelihood import law_of
-from bayesburr.model.priors import defaults_among, log_prior
 from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.ppl.namespace import PYTENSOR
 from bayesburr.ppl.prior_forms import COMPILING
@@ -75,49 +73,48 @@ class Chains(NamedTuple):
 
 def _data(posterior: LogPosterior, frame: Frame) -> Array:
     """All that differs between fits, as one vector: each further one costs time to compile."""
-    terms = posterior.likelihood.terms
-    fixed = [posterior.task.fixed[name] for name in sorted(posterior.task.fixed)]
+    model, terms = posterior.model, posterior.likelihood.terms
+    fixed = [model.fixed[name] for name in sorted(model.fixed)]
     lengths = [term.weight.size for term in terms]
     columns = [column for term in terms for column in (term.weight, *term.times)]
-    defaults = [x for p in defaults_among(posterior.priors).values() for x in p.numbers.values()]
+    defaults = [x for p in model.defaults.values() for x in p.numbers.values()]
     scalars = [frame.centre, frame.axes, posterior.marks, fixed, defaults, lengths]
     return np.concatenate([*scalars, *columns], axis=None)
 
 
 def sampled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Frame) -> pm.Model:
-    task, terms, d = posterior.task, posterior.likelihood.terms, len(coordinates.names)
-    with pm.Model(model=None, check_bounds=False) as model:
+    model, terms, d = posterior.model, posterior.likelihood.terms, len(coordinates.names)
+    with pm.Model(model=None, check_bounds=False) as built:
         data, place = pm.Data("data", _data(posterior, frame)), count()
         centre = [data[next(place)] for _ in range(d)]
         axes = [[data[next(place)] for _ in range(d)] for _ in range(d)]
         marks = Landmarks(*(data[next(place)] for _ in Landmarks._fields))
-        fixed = {name: data[next(place)] for name in sorted(task.fixed)}
-        priors = dict(posterior.priors)
-        for name, prior in defaults_among(priors).items():
-            priors[name] = prior.mapped(lambda _: data[next(place)])
+        fixed = {name: data[next(place)] for name in sorted(model.fixed)}
+        model = model.with_default_numbers(lambda _: data[next(place)])
         lengths = [data[next(place)].astype("int64") for _ in terms]
 
         z = pm.Flat("z", shape=d)
         point = [centre[i] + sum(axes[i][j] * z[j] for j in range(d)) for i in range(d)]
         params, log_jacobian = coordinates.parameters(PYTENSOR, point, fixed, marks)
-        total = log_jacobian + log_prior(PYTENSOR, priors, params, marks)
-        law, start = law_of(PYTENSOR, task.family, params), next(place)
+        total = log_jacobian + model.log_prior(PYTENSOR, params, marks)
+        start = next(place)
         for term, length in zip(terms, lengths, strict=True):
             edges = [start + i * length for i in range(2 + len(term.times))]
             weight, *times = (data[low:high] for low, high in pairwise(edges))
-            total += pt.sum(weight * term._replace(times=tuple(times)).values(PYTENSOR, law))
+            total += pt.sum(
+                weight * model.log_chances(PYTENSOR, params, term._replace(times=tuple(times)))
+            )
             start = edges[-1]
         pm.Potential("log_posterior", total)
-    return model
+    return built
 
 
 def _compiled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Frame) -> Any:
     key = (
-        posterior.task.family,
+        posterior.model.structure,
         tuple(coordinates.names),
         coordinates.pivot,
         coordinates.by_level,
-        tuple((name, prior.key) for name, prior in posterior.priors.items()),
         tuple(term.kind for term in posterior.likelihood.terms),
     )
     if key not in _compiled:

@@ -50,17 +50,24 @@ class Draws(NamedTuple):
     health: Health
 
 
-def sample(posterior: LogPosterior, draws: int, tune: int, chains: int, **passed: Any) -> Draws:
+def sample(
+    posterior: LogPosterior,
+    rng: np.random.Generator,
+    draws: int,
+    tune: int,
+    chains: int,
+    /,
+    **passed: Any,
+) -> Draws:
     passed = checked_settings(passed)
-    task, problem = posterior.task, posterior.problem(jacobian=True)
-    frames = find_modes(problem, problem.starts(_STARTS[min(len(task.free), 5)])[0])
+    free, problem = posterior.model.free, posterior.density()
+    frames = find_modes(problem, problem.starts(_STARTS[min(len(free), 5)])[0])
     if not frames:
         raise InputError(
             "The priors and fixed values give these data no probability. Check them against the "
             "unit of the data."
         )
-    plan = Plan(draws, tune, chains, passed, target_accept=0.9 if len(task.free) < 3 else 0.95)
-    rng = task.generator("sampler")
+    plan = Plan(draws, tune, chains, passed, target_accept=0.9 if len(free) < 3 else 0.95)
     modes = frames
     for _ in range(_ATTEMPTS):
         runs = _run(posterior, problem, frames, plan, rng)
@@ -71,7 +78,7 @@ def sample(posterior: LogPosterior, draws: int, tune: int, chains: int, **passed
             points = jump(problem, found.flat, mixture, rng)
             found = found._replace(points=points.reshape(found.points.shape))
         params = problem.parameters(found.points)
-        named = {name: params[name] for name in task.free}
+        named = {name: params[name] for name in free}
         health = Health.of(named, found.stats["diverging"])
         if (better := plan.escalated(health)) == plan:
             break
@@ -91,7 +98,6 @@ def _run(
         "tune": plan.tune,
         "chains": -(-plan.chains // len(frames)),
         "target_accept": plan.target_accept,
-        "progress_bar": posterior.task.progressbar,
         **plan.passed,
     }
     return [

@@ -25,8 +25,9 @@ from bayesburr.methods.classical.result import PointFit
 from bayesburr.methods.classical.umvue import UnbiasedFit
 from bayesburr.methods.empirical.joint import JointFit
 from bayesburr.methods.empirical.pooled import PooledFit
-from bayesburr.methods.fitting import family_of
-from bayesburr.methods.priors.choosing import choose_priors, numbers_of
+from bayesburr.methods.fitting import TAKE_PRIORS, family_of
+from bayesburr.methods.priors.choosing import with_priors
+from bayesburr.model.model import Model
 from bayesburr.model.priors import GammaPrior
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results.task import Task
@@ -154,12 +155,15 @@ def _about_fit(fit: Any) -> dict[str, Any]:
     task = fit._task
     about = {name: getattr(task, name) for name in ("method", "fixed", "seed", "edition")}
     about |= {"options": dict(task.options), "notes": fit.notes, "data": data.encoded(task.data)}
-    about["priors"] = [[key, _encoded_prior(task, key)] for key in task.priors]
-    about["defaults"] = task.defaults or numbers_of(getattr(fit, "_priors", {})) or None
+    about["priors"] = [[key, _encoded_prior(task, key)] for key in task.given]
+    about["defaults"] = task.model.default_numbers or None
     if isinstance(fit, SampledFit):
         return about | {"health": fit._health._asdict(), "statistics": list(fit._statistics())}
     if isinstance(fit, ConjugateFit):
-        return about | {"gamma": vars(fit._priors[fit._gamma.name]), "estimated": fit._estimated}
+        return about | {
+            "gamma": vars(fit._model.priors[fit._gamma.name]),
+            "estimated": fit._estimated,
+        }
     optimum = {field.name: getattr(fit._optimum, field.name) for field in fields(Optimum)}
     return about | {"optimum": optimum | {"law": fit._optimum.law.name}}
 
@@ -167,7 +171,7 @@ def _about_fit(fit: Any) -> dict[str, Any]:
 def _encoded_prior(task: Task, key: Any) -> dict[str, Any]:
     from bayesburr.storage import priors
 
-    return priors.encoded(task.family.parameters.get(key, Parameter(str(key))), task.priors[key])
+    return priors.encoded(task.family.parameters.get(key, Parameter(str(key))), task.given[key])
 
 
 def _task(about: Mapping[str, Any], family: Family, columns: Mapping[str, Array]) -> Task:
@@ -176,10 +180,12 @@ def _task(about: Mapping[str, Any], family: Family, columns: Mapping[str, Array]
         from bayesburr.storage import priors  # imports PyMC
 
         given[labels.decoded(key)] = priors.decoded(spec)
-    settings = {name: about[name] for name in ("method", "fixed", "seed", "options")}
-    # Format 1 has neither key: its default priors are rebuilt by the rule of its own edition.
-    settings |= {"edition": about.get("edition", 1), "defaults": about.get("defaults")}
-    return Task(data.decoded(about["data"], columns), family, priors=given, **settings)
+    settings = {name: about[name] for name in ("method", "seed", "options")}
+    found, model = data.decoded(about["data"], columns), Model(family, about["fixed"])
+    task = Task(found, model, given=given, edition=about.get("edition", 1), **settings)
+    # Format 1 holds no numbers: its default priors are rebuilt by the rule of its own edition.
+    stored = about.get("defaults")
+    return with_priors(task, stored) if stored or task.method in TAKE_PRIORS else task
 
 
 def _fit(
@@ -188,7 +194,7 @@ def _fit(
     if "health" in about:
         chains = {name: draws[name] for name in task.free}
         ordered = {name: stats[name] for name in about["statistics"]}
-        return SampledFit(task, choose_priors(task), chains, ordered, Health(**about["health"]))
+        return SampledFit(task, chains, ordered, Health(**about["health"]))
     if "gamma" in about:
         kind = JointFit if len(draws) > 1 else ConjugateFit
         fit = kind(task, GammaPrior(**about["gamma"]), about["estimated"])

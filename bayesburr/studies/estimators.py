@@ -35,8 +35,9 @@ class Estimator:
 
     def __str__(self) -> str:
         task = self.task
-        return f"{task.family.name} {task.method} {task.fixed} {dict(task.options)} {self.loss}" + (
-            " local" if self.start else ""
+        return (
+            f"{task.family.name} {task.method} {dict(task.fixed)} {dict(task.options)} {self.loss}"
+            + (" local" if self.start else "")
         )
 
     @property

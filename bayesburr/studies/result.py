@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from bayesburr import conveniences
 from bayesburr.families.namespace import Array
 from bayesburr.results.display import Displayed, formatted
 from bayesburr.results.losses import Loss, Squared
@@ -97,9 +98,7 @@ class Study(Displayed):
         -------
         matplotlib.axes.Axes or matplotlib.figure.Figure
         """
-        from bayesburr.plots.study import plot_study
-
-        return plot_study(self, metric, ax, quantity)
+        return conveniences.plot_study(self, metric, ax, quantity)
 
     @property
     def _title(self) -> str:

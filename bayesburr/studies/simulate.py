@@ -19,6 +19,7 @@ from bayesburr.methods.fitting import (
     held_values,
     require_a_use,
 )
+from bayesburr.model.model import Model
 from bayesburr.observations import Data
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss, checked_loss
@@ -210,7 +211,12 @@ def _estimator(
     check_options(method, spec)
     held = _held(family, truth, fixed)
     task = Task(
-        trial, family, method, held, as_mapping("priors", priors), options=spec, edition=edition
+        trial,
+        Model(family, held),
+        method,
+        as_mapping("priors", priors),
+        options=spec,
+        edition=edition,
     )
     if search not in ("global", "local"):
         raise unknown("search", search, ["global", "local"])

@@ -72,16 +72,16 @@ def _then(first: tuple[Any, int], question: Callable[[Any], Any]) -> Outcome:
     return value, max(first[1], status)
 
 
-def _by_importance(posterior: Any, draws: int, tune: int, chains: int) -> Any:
+def _by_importance(posterior: Any, rng: Any, draws: int, tune: int, chains: int, **_: Any) -> Any:
     from bayesburr.sampling.sampler import Draws
 
-    task, problem = posterior.task, posterior.problem(jacobian=True)
-    points, effective = weighted_draws(problem, draws * chains, task.generator("sampler"))
+    free, problem = posterior.model.free, posterior.density()
+    points, effective = weighted_draws(problem, draws * chains, rng)
     params = problem.parameters(points.reshape(chains, draws, -1))
     row = {"r_hat": 1.0, "ess_bulk": effective, "ess_tail": effective}
-    health = Health(dict.fromkeys(task.free, row), 0, draws * chains)
+    health = Health(dict.fromkeys(free, row), 0, draws * chains)
     stats = {"diverging": np.zeros((chains, draws), bool)}
-    return Draws({name: params[name] for name in task.free}, stats, health)
+    return Draws({name: params[name] for name in free}, stats, health)
 
 
 class Trial:

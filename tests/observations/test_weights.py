@@ -60,7 +60,7 @@ def test_loo_leaves_out_one_unit_or_a_lighter_row():
     """Against the closed form for an exponential whose rate has a gamma posterior."""
     shape, rate = 1 + WEIGHTS[FAILED].sum(), 3 + WEIGHTS @ TIME
     draws = {"scale": 1 / stats.gamma(shape, scale=1 / rate).ppf((np.arange(8000) + 0.5) / 8000)}
-    found = leave_one_out(WEIGHTED._rows, bb.fit([1], "exponential", "mle")._family, draws)
+    found = leave_one_out(bb.fit([1], "exponential", "mle")._task.model, WEIGHTED._rows, draws)
     a, b = shape - np.minimum(WEIGHTS, 1) * FAILED, rate - np.minimum(WEIGHTS, 1) * TIME
     each = special.xlogy(FAILED, a / (b + TIME)) - a * np.log1p(TIME / b)
     assert found.elpd == pytest.approx(WEIGHTS @ each, abs=0.01)

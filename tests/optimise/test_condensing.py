@@ -7,6 +7,7 @@ from scipy import stats
 import bayesburr as bb
 from bayesburr.families import resolve
 from bayesburr.model.likelihood import Likelihood
+from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import problem
 from bayesburr.optimise.condensing import condensed
@@ -34,7 +35,7 @@ def test_the_points_sum_a_cubic_in_log_time_exactly_for_each_set_of_a_batch():
     sets = [lives(2000), lives(900, 2)]
     rough = condensed(Likelihood(Rows.stacked([Rows.of(x, x) for x in sets])))
     assert rough.size < 100
-    found = rough.total(lambda _, x: np.log(x / 70) ** 3, BOTH)[:, 0]
+    found = rough.total(lambda term: np.log(term.times[0] / 70) ** 3, BOTH)[:, 0]
     assert found == pytest.approx([(np.log(x / 70) ** 3).sum() for x in sets], rel=1e-10)
     (term,) = rough.terms
     for times, weight, x in zip(term.times[0], term.weight, sets, strict=True):
@@ -44,7 +45,7 @@ def test_the_points_sum_a_cubic_in_log_time_exactly_for_each_set_of_a_batch():
 @pytest.mark.parametrize("n", [300, 10_000, 300_000])
 def test_the_likelihood_is_close_to_scipys(n):
     x, params = lives(n), {"shape": 2.7, "scale": 130.0}
-    rough = condensed(Likelihood(Rows.of(x, x)))(resolve("weibull"), params, BOTH[:1]).item()
+    rough = condensed(Likelihood(Rows.of(x, x)))(Model(resolve("weibull")), params, BOTH[:1]).item()
     assert rough == pytest.approx(stats.weibull_min.logpdf(x, 2.7, scale=130).sum(), abs=0.1)
 
 

@@ -1,7 +1,6 @@
 """A result whose posterior is a gamma law on the multiplier."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -51,9 +50,10 @@ class ConjugateFit(PosteriorFit):
         estimated: Mapping[str, float] | None = None,
         notes: tuple[str, ...] = (),
     ) -> None:
-        super().__init__(task, {prior.name: prior}, notes)
         self._estimated = dict(estimated or {})
-        others = {**task.fixed, **self._estimated}
+        model = task.model.holding(self._estimated).with_priors({prior.name: prior})
+        super().__init__(task, model, notes)
+        others = model.fixed
         events, exposure = conjugacy.statistics(task.family, task.data, others)
         if not np.isfinite(exposure):
             raise InputError(
@@ -65,10 +65,6 @@ class ConjugateFit(PosteriorFit):
         )
         self.hyper = {"shape": prior.shape, "rate": prior.rate}
         self.posterior = {"shape": self._gamma.shape, "rate": self._gamma.rate}
-
-    @property
-    def _given(self) -> Task:
-        return replace(self._task, fixed=dict(self._gamma.others))
 
     @staticmethod
     def _size(task: Task) -> tuple[int, int]:

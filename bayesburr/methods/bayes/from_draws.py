@@ -1,6 +1,6 @@
 """Intervals and predictions from a posterior's draws, however they were made."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,6 @@ from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
 from bayesburr.methods.bayes.result import PosteriorFit
 from bayesburr.methods.priors.influence import likeliest, prior_shares, scores
-from bayesburr.model.priors import Prior, defaults_among
 from bayesburr.observations import Records
 from bayesburr.results.extrapolation import remoteness, times_of
 from bayesburr.results.prediction import GammaDistance, OverDraws, Prediction, Target
@@ -46,13 +45,9 @@ class FromDraws(PosteriorFit):
             )
         return OverDraws(target, prob, self._method_name, laws, weights)
 
-    @property
-    def _priors_of_draws(self) -> Mapping[str, Prior]:
-        return self._priors
-
     @cached_property
     def _scores(self) -> dict[str, Array]:
-        return scores(self._task, self._priors_of_draws, self._draws)
+        return scores(self._task, self._draws)
 
     @cached_property
     def _some_laws(self) -> Distribution:
@@ -83,7 +78,7 @@ class FromDraws(PosteriorFit):
 
     @cached_property
     def _likeliest(self) -> Distribution | None:
-        return None if self._task.priors else likeliest(self._task)
+        return None if self._task.given else likeliest(self._task)
 
     def _decided_by_prior(self, quantity: Quantity, far: Array) -> str | None:
         if not np.any(far):
@@ -99,7 +94,7 @@ class FromDraws(PosteriorFit):
             how = "the default priors decide it: they rule out its maximum-likelihood estimate"
         else:
             return None
-        advice = "Try others" if self._task.priors else "Give priors of your own"
+        advice = "Try others" if self._task.given else "Give priors of your own"
         return f"{quantity} reaches so far beyond the data that {how}. {advice}, or ask nearer."
 
     def _is_ruled_out(self, quantity: Quantity, values: Array, where: Array) -> bool:
@@ -111,7 +106,7 @@ class FromDraws(PosteriorFit):
         return bool((where & (beyond < _OUTLYING) & ~np.isnan(estimate)).any())
 
     def _too_few_records(self) -> str | None:
-        defaults = len(defaults_among(self._priors_of_draws))
+        defaults = len(self._task.model.defaults)
         few = isinstance(self.data, Records) and self.data.n <= _RECORDS_A_PARAMETER * defaults
         if not (few and defaults > 1):
             return None

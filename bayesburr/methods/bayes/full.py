@@ -9,7 +9,7 @@ from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.methods.bayes.draws import lack_a_mean
 from bayesburr.methods.bayes.result import PosteriorFit
 from bayesburr.methods.bayes.sampled import SampledFit
-from bayesburr.methods.priors.choosing import choose_priors
+from bayesburr.methods.priors.choosing import with_priors
 from bayesburr.methods.priors.influence import prior_notes
 from bayesburr.model.conjugacy import is_conjugate
 from bayesburr.model.priors import GammaPrior
@@ -26,7 +26,8 @@ def fit_bayes(
     chains = whole_number("chains", chains)
     probability(passed.get("target_accept", 0.9), "target_accept")
     limits.within("The number of draws, with tuning,", (draws + tune) * chains, limits.DRAWS)
-    posterior = LogPosterior(task, choose_priors(task))
+    task = with_priors(task)
+    posterior = LogPosterior(task.model, task.rows)
 
     fit: PosteriorFit
     if prior := _conjugate_prior(posterior):
@@ -34,9 +35,10 @@ def fit_bayes(
     else:
         from bayesburr.sampling.sampler import sample
 
-        found = sample(posterior, draws, tune, chains, **passed)
-        fit, trouble = SampledFit(task, posterior.priors, *found), found.health.trouble
-    doubt, remarks = prior_notes(task, posterior.priors, fit._draws)
+        passed = {"progress_bar": task.progressbar, **passed}
+        found = sample(posterior, task.generator("sampler"), draws, tune, chains, **passed)
+        fit, trouble = SampledFit(task, *found), found.health.trouble
+    doubt, remarks = prior_notes(task, fit._draws)
     if isinstance(fit, SampledFit):
         remarks += [
             f"The posterior mean of {name} rests on a few extreme draws. Prefer its median."
@@ -50,7 +52,7 @@ def fit_bayes(
 
 
 def _conjugate_prior(posterior: LogPosterior) -> GammaPrior | None:
-    family, (prior, *more) = posterior.task.family, posterior.priors.values()
+    family, (prior, *more) = posterior.model.family, posterior.model.priors.values()
     if more or not (isinstance(prior, GammaPrior) and family.multiplier):
         return None
     fits = family.multiplier.name == prior.name and is_conjugate(family, posterior.likelihood)

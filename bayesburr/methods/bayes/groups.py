@@ -9,20 +9,15 @@ from bayesburr.common import limits
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array, Parameters
-from bayesburr.model.likelihood import pointwise
-from bayesburr.model.priors import draw_priors
 from bayesburr.observations import Records
 from bayesburr.observations.replicates import lifetimes
-from bayesburr.observations.rows import Rows
-from bayesburr.results import Task
+from bayesburr.observations.shown import OBSERVED, ROW, shown_rows
 
 if TYPE_CHECKING:
     from bayesburr.methods.bayes.result import PosteriorFit
 
-OBSERVED, ROW = "x", "row"
 DIMS = {OBSERVED: [ROW]}
 ON_REQUEST = ("prior", "prior_predictive", "posterior_predictive")
-_MOST_UNITS = 12_500  # with the default draws, these fill `limits.POINTWISE`
 _PRIOR_DRAWS = 1000
 _MAXDEPTH = 10  # nutpie's default
 _ARVIZ_NAMES = {
@@ -34,15 +29,8 @@ _ARVIZ_NAMES = {
 Groups = dict[str, Mapping[str, Array]]
 
 
-def shown_rows(task: Task) -> Rows:
-    """The rows of the observed variable: one a unit, so that ArviZ leaves out one at a time."""
-    rows = task.rows
-    expand = not isinstance(task.data, Records) and rows.total() <= _MOST_UNITS
-    return rows.units() if expand else rows
-
-
 def standard_groups(fit: "PosteriorFit") -> Groups:
-    rows, params = shown_rows(fit._task), {**fit._given.fixed, **fit._chains}
+    rows, params = shown_rows(fit.data), {**fit._model.fixed, **fit._chains}
     groups: Groups = {
         "posterior": {name: np.array(chain) for name, chain in fit._reported.items()},
         "sample_stats": sample_stats(fit),
@@ -54,7 +42,7 @@ def standard_groups(fit: "PosteriorFit") -> Groups:
     # Where a row is not one independent unit, ArviZ's LOO would be quietly wrong.
     independent = not isinstance(fit.data, Records) and (rows.count == 1).all()
     if independent and len(rows) * next(iter(fit._chains.values())).size <= limits.POINTWISE:
-        groups["log_likelihood"] = {OBSERVED: pointwise(rows, fit._family, params)}
+        groups["log_likelihood"] = {OBSERVED: fit._model.pointwise(rows, params)}
     return {name: group for name, group in groups.items() if group}
 
 
@@ -68,10 +56,10 @@ def sample_stats(fit: "PosteriorFit") -> dict[str, Array]:
 
 def _log_priors(fit: "PosteriorFit") -> dict[str, Array]:
     """Each prior's log density as it was stated; none unless the draws came from all of them."""
-    if fit._priors.keys() != fit._chains.keys():
+    if fit._model.priors.keys() != fit._chains.keys():
         return {}
-    params, marks = {**fit._given.fixed, **fit._reported}, fit._task.rows.landmarks
-    stated = {p.subject or name: getattr(p, "stated", p) for name, p in fit._priors.items()}
+    params, marks = {**fit._model.fixed, **fit._reported}, fit._task.rows.landmarks
+    stated = {p.subject or name: getattr(p, "stated", p) for name, p in fit._model.priors.items()}
     try:
         with np.errstate(all="ignore"):
             return {name: prior.logpdf(NUMPY, params, marks) for name, prior in stated.items()}
@@ -80,7 +68,9 @@ def _log_priors(fit: "PosteriorFit") -> dict[str, Array]:
 
 
 def prior_draws(fit: "PosteriorFit") -> dict[str, Array]:
-    return draw_priors(fit._given, fit._priors, _PRIOR_DRAWS, fit._task.generator("prior"))
+    return fit._model.draw_priors(
+        fit._task.rows.landmarks, _PRIOR_DRAWS, fit._task.generator("prior")
+    )
 
 
 def requested_group(fit: "PosteriorFit", name: str) -> dict[str, Array]:
@@ -94,7 +84,7 @@ def requested_group(fit: "PosteriorFit", name: str) -> dict[str, Array]:
 
 
 def _predictive(fit: "PosteriorFit", params: Parameters, purpose: str) -> Array:
-    rows, laws = shown_rows(fit._task), Distribution(fit._family, params)
+    rows, laws = shown_rows(fit.data), Distribution(fit._family, params)
     (count,) = laws._shape
     advice = "Use fit.plot('posterior_predictive') or fit.gof(), which do not keep the draws."
     limits.within("Draws times rows", count * len(rows), limits.POINTWISE, advice)

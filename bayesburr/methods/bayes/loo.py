@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from bayesburr.families import Family
 from bayesburr.families.namespace import Parameters
-from bayesburr.model.likelihood import pointwise
+from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
 from bayesburr.sampling.health import RELIABLE_K
 
@@ -29,15 +28,15 @@ class Loo(NamedTuple):
         return f"LOO is unreliable: some unit sways the posterior (Pareto k = {self.pareto_k:.2f})."
 
 
-def leave_one_out(rows: Rows, family: Family, draws: Parameters) -> Loo:
+def leave_one_out(model: Model, rows: Rows, draws: Parameters) -> Loo:
     from bayesburr.ppl.compat import smoothed_weights
 
-    draws = {name: draws[name] for name in family.parameters}
+    draws = {name: draws[name] for name in model.family.parameters}
     rows = rows[rows.count > 0]
     parts = []
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         some = rows[start : start + _ROWS_AT_ONCE]
-        loglik = (pointwise(some, family, draws) / some.count).T
+        loglik = (model.pointwise(some, draws) / some.count).T
         # A row that weighs less than a unit is left out whole.
         log_weights, shapes = smoothed_weights(-loglik * np.minimum(some.count, 1.0)[:, None])
         fitted = logsumexp(loglik, axis=1) - np.log(loglik.shape[1])

@@ -12,7 +12,7 @@ from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
 from bayesburr.methods.bayes import groups
 from bayesburr.methods.bayes.loo import Loo, leave_one_out
-from bayesburr.model.priors import Prior, describe, subjects
+from bayesburr.model.model import Model
 from bayesburr.observations import Records
 from bayesburr.results import Fit, Task
 from bayesburr.results.prediction import Target
@@ -31,25 +31,21 @@ class PosteriorFit(Fit):
 
     _chains: dict[str, Array]  # each sampled parameter, of shape (chain, draw)
 
-    def __init__(self, task: Task, priors: Mapping[str, Prior], notes: tuple[str, ...]) -> None:
+    def __init__(self, task: Task, model: Model, notes: tuple[str, ...] = ()) -> None:
+        """`model` is the task's as it is shown: every parameter without a prior is fixed."""
         super().__init__(task, notes)
-        self._priors, self.priors = priors, describe(task, priors)
+        self._model, self.priors = model, model.priors_in_words(task.rows.landmarks)
 
     @property
     def params(self) -> dict[str, float]:
         return {name: self.estimate(name) for name in self._family.parameters}
-
-    @property
-    def _given(self) -> Task:
-        """The task, with every parameter that has no prior among the fixed."""
-        return self._task
 
     @cached_property
     def model(self) -> Any:
         """The PyMC model, with the data as the observed variable ``x``."""
         from bayesburr.ppl.model import build_model
 
-        return build_model(self._given, self._priors)
+        return build_model(self._model, self.data)
 
     @cached_property
     def idata(self) -> Any:
@@ -110,17 +106,17 @@ class PosteriorFit(Fit):
 
     @cached_property
     def _loo(self) -> Loo:
-        return leave_one_out(self._task.rows, self._family, self._draws)
+        return leave_one_out(self._model, self._task.rows, self._draws)
 
     @cached_property
     def _reported(self) -> dict[str, Array]:
         """The chains, with those of a quantile on which a prior was stated."""
-        return {**self._chains, **subjects(self._priors, {**self._given.fixed, **self._chains})}
+        return {**self._chains, **self._model.subjects({**self._model.fixed, **self._chains})}
 
     @property
     def _draws(self) -> dict[str, Array]:
         """Every parameter, with the chains end to end."""
-        return {**self._given.fixed, **{name: c.ravel() for name, c in self._reported.items()}}
+        return {**self._model.fixed, **{name: c.ravel() for name, c in self._reported.items()}}
 
     @staticmethod
     def _weights(laws: Distribution, target: Target, survivor: bool, log_weights: Array) -> Array:

@@ -10,7 +10,6 @@ from bayesburr.common.checks import tails
 from bayesburr.families.namespace import Array
 from bayesburr.methods.bayes import draws
 from bayesburr.methods.bayes.from_draws import FromDraws
-from bayesburr.model.priors import Prior
 from bayesburr.results import Task
 from bayesburr.results.losses import Averaging, Loss
 from bayesburr.results.quantiles import quantiles
@@ -31,12 +30,11 @@ class SampledFit(FromDraws):
     def __init__(
         self,
         task: Task,
-        priors: Mapping[str, Prior],
         chains: dict[str, Array],
         stats: Mapping[str, Array],
         health: Health,
     ) -> None:
-        super().__init__(task, priors, ())
+        super().__init__(task, task.model)
         self._chains, self._stats, self._health = chains, stats, health
         if "mode" in stats:
             shares = ", ".join(f"{share:.0%}" for share in self.modes["share"])
@@ -76,7 +74,7 @@ class SampledFit(FromDraws):
             return self.fixed[quantity.name]
         if isinstance(loss, Averaging):
             # A parameter without a mean has a note of its own.
-            has_mean = quantity.is_probability or bool(quantity.parameter and not self._task.priors)
+            has_mean = quantity.is_probability or bool(quantity.parameter and not self._task.given)
             return draws.estimate(self._values(quantity), loss, quantity, has_mean)
         return quantiles(self._values(quantity), 0.5)
 

@@ -41,7 +41,7 @@ def search_batch(task: Task, batch: Rows, problem: Problem, starts: Array = None
     def search(index: Array) -> Optima:
         return best_of_each(problem_of(task, batch[index]), np.zeros(len(index), bool))
 
-    if starts is None and task.method == "mle" and direct.applies(task.family, task.fixed, batch):
+    if starts is None and task.method == "mle" and direct.applies(task.model, batch):
         return directly(problem, batch, hopeless(task, batch), search)
     return best_of_each(problem, hopeless(task, batch), starts)
 

@@ -3,19 +3,22 @@
 Distances are scaled to vary about as a log-likelihood does, which the search relies on.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bayesburr.common.errors import InputError, unknown
-from bayesburr.families import Family
 from bayesburr.families.logspace import level_from_logcdf, logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.methods.priors.choosing import placed_on
 from bayesburr.model.likelihood import Likelihood
+from bayesburr.model.model import Model
 from bayesburr.observations import Records
 from bayesburr.observations.rounding import spread_out
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.steps import Steps, anderson_darling, cramer_von_mises
+from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.optimise.problem import Problem, likelihood_problem
 from bayesburr.optimise.spikes import spike_test
 from bayesburr.results import Task
@@ -56,23 +59,22 @@ def check_data(task: Task) -> None:
 
 def problem_of(task: Task, rows: Rows | None = None) -> Problem:
     """The problem that the task's method solves, on its own data or on a batch like them."""
+    if task.method == "map" and rows is not None:
+        task = replace(task, model=placed_on(task, rows))
+    rows, model = task.rows if rows is None else rows, task.model
     if task.method == "map":
-        from bayesburr.methods.priors.choosing import choose_priors
-        from bayesburr.optimise.posterior import LogPosterior
-
-        return LogPosterior(task, choose_priors(task, rows), rows).problem(jacobian=False)
-    rows, family = task.rows if rows is None else rows, task.family
+        return LogPosterior(model, rows).for_mode(in_logs=task.edition > 1)
     if task.method not in (*DISTANCES, "mps"):
-        return likelihood_problem(family, task.fixed, rows)
+        return likelihood_problem(model, rows)
 
     units = rows.each_failure() if rows.right_censored_at_most else spread_out(rows)
     steps, marks = Steps(units.lower, units.exact, units.count), rows.landmarks
     if task.method == "mps":
         likelihood = Likelihood(_spacings(steps, np.reshape(marks.spread, (-1, 1))))
-        is_spike = spike_test(family, task.fixed, rows)
-        return Problem(family, task.fixed, likelihood, marks, likelihood.size, is_spike=is_spike)
+        is_spike = spike_test(model, rows)
+        return Problem(model, likelihood, marks, likelihood.size, is_spike=is_spike)
     form = "quantile" if task.options.get("form") == "quantile" else task.method
-    return Problem(family, task.fixed, _Distance(form, steps), marks, steps.time.shape[1])
+    return Problem(model, _Distance(form, steps), marks, steps.time.shape[1])
 
 
 def _spacings(steps: Steps, spread: Array) -> Rows:
@@ -121,7 +123,8 @@ class _Distance:
         }
         self._target, self._weight = targets[form]()
 
-    def __call__(self, family: Family, params: Parameters, which: Array) -> Array:
+    def __call__(self, model: Model, params: Parameters, which: Array) -> Array:
+        family = model.family
         time, target, weight = (a[which, None] for a in (self._time, self._target, self._weight))
         if self._form == "quantile":
             errors = (family.quantile(NUMPY, target, **params) - time) / self._last[which, None]

@@ -6,20 +6,18 @@ from typing import Any
 from bayesburr.common.errors import warn
 from bayesburr.methods.classical.criteria import problem_of
 from bayesburr.methods.classical.result import PointFit
-from bayesburr.methods.priors.choosing import choose_priors, with_defaults
+from bayesburr.methods.priors.choosing import with_priors
 from bayesburr.methods.priors.influence import conflict
-from bayesburr.model.priors import Prior, describe
 from bayesburr.optimise.optimum import find_optimum
 from bayesburr.results import Task
 
 
 def fit_map(task: Task) -> "MapFit":
-    problem = problem_of(task := with_defaults(task))
+    problem = problem_of(task := with_priors(task))
     fit = MapFit(task, find_optimum(problem), problem)
-    if task.defaults:
+    if defaults := task.model.defaults:
         fit.notes += (
-            f"For {', '.join(task.defaults)}, the mode is taken on the log scale of the default "
-            "prior.",
+            f"For {', '.join(defaults)}, the mode is taken on the log scale of the default prior.",
         )
     if task.free and (alarm := conflict(task, fit._optimum.values)):
         fit.notes += (alarm,)
@@ -39,20 +37,16 @@ class MapFit(PointFit):
     """
 
     @cached_property
-    def _priors(self) -> dict[str, Prior]:
-        return choose_priors(self._task)
-
-    @cached_property
     def priors(self) -> dict[str, str]:
         """Each free parameter's prior, in words."""
-        return describe(self._task, self._priors)
+        return self._task.model.priors_in_words(self._task.rows.landmarks)
 
     @cached_property
     def model(self) -> Any:
         """The PyMC model, with the data as the observed variable ``x``."""
         from bayesburr.ppl.model import build_model
 
-        return build_model(self._task, self._priors)
+        return build_model(self._task.model, self.data)
 
     def _facts(self) -> list[tuple[str, str]]:
         *head, status, criteria = super()._facts()

@@ -13,7 +13,6 @@ from bayesburr.common.checks import tails
 from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.methods.classical.result import PointFit
-from bayesburr.model.likelihood import pointwise
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss
@@ -26,7 +25,7 @@ _SCAN = _FAR * np.linspace(-1, 1, 21) ** 3
 def _direction(task: Task) -> int:
     """1 if raising the free parameter makes no failure certain, -1 if lowering it does, or 0."""
     with np.errstate(all="ignore"):
-        chances = np.exp(pointwise(task.rows, task.family, _moved(task, _SCAN)).sum(axis=-1))
+        chances = np.exp(task.model.pointwise(task.rows, _moved(task, _SCAN)).sum(axis=-1))
     steps = np.diff(chances)
     if not abs(chances[-1] - chances[0]) > 0.999:
         return 0
@@ -111,8 +110,8 @@ class NoFailureFit(PointFit):
         from scipy.optimize import brentq
 
         def excess(distance: float) -> float:
-            loglik = pointwise(
-                self._task.rows, self._family, _moved(self._task, self._sign * distance)
+            loglik = self._task.model.pointwise(
+                self._task.rows, _moved(self._task, self._sign * distance)
             ).sum()
             return float(np.exp(loglik)) - chance
 

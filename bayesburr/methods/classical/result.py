@@ -19,7 +19,7 @@ from bayesburr.methods.classical.criteria import DISTANCES, problem_of
 from bayesburr.methods.classical.few import needs_a_profile, too_narrow, too_short
 from bayesburr.methods.classical.profile import profile_interval, rests_on_threshold
 from bayesburr.model import conjugacy
-from bayesburr.model.likelihood import pointwise
+from bayesburr.model.model import Model
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Fit, Task
@@ -93,7 +93,9 @@ class PointFit(Fit):
     @cached_property
     def loglik(self) -> float:
         """The log-likelihood at the estimate."""
-        return float(pointwise(self._task.rows, self._optimum.law, self._optimum.values).sum())
+        return float(
+            Model(self._optimum.law).pointwise(self._task.rows, self._optimum.values).sum()
+        )
 
     @property
     def aic(self) -> float:
@@ -131,7 +133,7 @@ class PointFit(Fit):
         table = pd.DataFrame([{**self.params, "loglik": self.loglik}])
         if len(self._optimum.others):
             others = self._problem.parameters(self._optimum.others)
-            others["loglik"] = pointwise(self._task.rows, self._family, others).sum(axis=-1)
+            others["loglik"] = self._task.model.pointwise(self._task.rows, others).sum(axis=-1)
             table = pd.concat([table, pd.DataFrame(others)], ignore_index=True)
         return table[[*self._task.free, "loglik"]]
 

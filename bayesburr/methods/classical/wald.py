@@ -11,7 +11,6 @@ from bayesburr.families.logspace import logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array, Formula, Parameters
 from bayesburr.methods.classical import scatter
 from bayesburr.methods.classical.criteria import DISTANCES
-from bayesburr.model.likelihood import pointwise
 from bayesburr.observations import Records
 from bayesburr.optimise.batch import Optima
 from bayesburr.optimise.newton import curvatures, derivatives
@@ -146,7 +145,7 @@ def information(task: Task, values: Parameters, kind: str) -> Array:
 
         def loglik(points: Array, _: Array) -> Array:
             moved = dict(zip(names, np.moveaxis(centre + sizes * points, -1, 0), strict=True))
-            return pointwise(task.rows, family, {**values, **moved}).sum(axis=-1)
+            return task.model.pointwise(task.rows, {**values, **moved}).sum(axis=-1)
 
         origin = np.zeros((1, len(names)))
         step = 2e-4 * min(task.rows.landmarks.spread, 1.0)

@@ -13,7 +13,6 @@ from bayesburr.families.parameter import Landmarks
 from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.methods.empirical.joint import JointFit, SharedDraws
 from bayesburr.methods.empirical.marginal import MarginalLikelihood, PseudoLikelihood
-from bayesburr.methods.priors.choosing import numbers_of
 from bayesburr.model import conjugacy
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.priors import GammaPrior
@@ -50,13 +49,11 @@ def fit_eb(
             return _result(task, {task.free[0]: float(mean)}, shared, hyper, notes)
     if hyper == "marginal" and _allows_for_others(task):
         # At the best mean, the marginal likelihood is the ordinary one times a constant.
-        optimum = find_optimum(likelihood_problem(task.family, task.fixed, task.rows))
+        optimum = find_optimum(likelihood_problem(task.model, task.rows))
         values, remarks = _finite(optimum, shared)
     else:
         marks, size = task.rows.landmarks, likelihood.size
-        optimum = find_optimum(
-            Problem(task.family, task.fixed, criterion, marks, size, use_limits=False)
-        )
+        optimum = find_optimum(Problem(task.model, criterion, marks, size, use_limits=False))
         values, remarks = _as_found(optimum)
     return _result(task, values, shared, hyper, notes + remarks)
 
@@ -118,7 +115,7 @@ def _shared_prior(tasks: Sequence[Task]) -> tuple[Optimum, float, tuple[str, ...
     """The best mean and other parameters, the prior's shape, and remarks on it."""
     from scipy.optimize import minimize_scalar
 
-    family, fixed = tasks[0].family, tasks[0].fixed
+    model = tasks[0].model
     together = Rows.joined(*(task.rows for task in tasks))
     require_a_maximum(together, len(tasks[0].free))
     groups = Likelihood(Rows.stacked([task.rows for task in tasks]))
@@ -126,7 +123,7 @@ def _shared_prior(tasks: Sequence[Task]) -> tuple[Optimum, float, tuple[str, ...
     def problem(log_shapes: Any) -> Problem:
         marks = Landmarks(*(np.full(np.size(log_shapes), mark) for mark in together.landmarks))
         criterion = MarginalLikelihood(groups, np.exp(log_shapes))
-        return Problem(family, fixed, criterion, marks, groups.size * len(tasks), use_limits=False)
+        return Problem(model, criterion, marks, groups.size * len(tasks), use_limits=False)
 
     # A shape counts events, and a prior cannot know more than all the data from which it came.
     most = max(conjugacy.events(groups).sum(), 1.0)
@@ -188,7 +185,7 @@ def _result(
             f"Estimates plug in the best {others}. Intervals and predictions average over {others} "
             "and the prior itself, weighted by the likelihood and the default priors."
         )
-        task = replace(task, defaults=numbers_of(shared.priors))
+        task = replace(task, model=shared.model)
         fit = JointFit(task, prior, estimated, (*notes, method))
         fit._shared = shared
         return fit

@@ -1,22 +1,20 @@
 """Empirical Bayes whose intervals allow for the parameters estimated beside the prior."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from bayesburr.common.errors import warn
-from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.methods.bayes.from_draws import FromDraws
 from bayesburr.methods.empirical.marginal import MarginalLikelihood
-from bayesburr.methods.priors.choosing import choose_priors
+from bayesburr.methods.priors.choosing import placed_on
 from bayesburr.model import conjugacy
-from bayesburr.model.coordinates import Coordinates
 from bayesburr.model.likelihood import ONLY, Likelihood
-from bayesburr.model.priors import Prior, describe
+from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.optimise.problem import Problem
@@ -40,26 +38,23 @@ class SharedDraws:
         return Rows.joined(*(task.rows for task in self._tasks))
 
     @cached_property
-    def priors(self) -> dict[str, Prior]:
-        return choose_priors(self._tasks[0], self._together)
+    def model(self) -> Model:
+        return placed_on(self._tasks[0], self._together)
 
     @cached_property
     def _problem(self) -> Problem:
         task = self._tasks[0]
-        posterior = LogPosterior(task, self.priors, self._together)
-        problem = posterior.problem(jacobian=True)
+        posterior = LogPosterior(self.model, self._together)
+        problem = posterior.density()
         if self.is_lone:
             return problem
         groups = Likelihood(Rows.stacked([each.rows for each in self._tasks]))
         marginal = MarginalLikelihood(groups, self.shape)
 
-        def criterion(family: Family, params: Parameters, which: Array) -> Array:
-            return marginal(family, params, which) + posterior.log_prior(params, which)[..., 0]
-
         # The prior's mean is only loosely tied to each group's law, so must not move the rest.
         assert task.family.multiplier
-        problem.coordinates = Coordinates(task.family, task.free, pivot=task.family.multiplier.name)
-        problem.criterion, problem.names = criterion, problem.coordinates.names
+        problem.coordinates = self.model.coordinates(pivot=task.family.multiplier.name)
+        problem.criterion, problem.names = marginal, problem.coordinates.names
         return problem
 
     @property
@@ -107,11 +102,11 @@ class JointFit(FromDraws, ConjugateFit):
         task, name = self._task, self._gamma.name
         likelihood = Likelihood(task.rows)
 
-        def exposure(family: Family, params: Parameters, which: Array) -> Array:
-            return conjugacy.exposures(family, likelihood, params, which)
+        def exposure(model: Model, params: Parameters, which: Array) -> Array:
+            return conjugacy.exposures(model.family, likelihood, params, which)
 
         # With the multiplier at the prior's mean, this is that mean times the exposure.
-        totals = Problem(task.family, task.fixed, exposure, task.rows.landmarks, likelihood.size)
+        totals = Problem(task.model, exposure, task.rows.landmarks, likelihood.size)
         with np.errstate(all="ignore"):
             total = totals.evaluate(
                 {n: v[None] for n, v in shared.items()}, ONLY, len(shared[name])
@@ -119,10 +114,6 @@ class JointFit(FromDraws, ConjugateFit):
         gammas = task.generator("posterior").standard_gamma(self._gamma.shape, total.shape[1])
         multipliers = shared[name] * gammas / (self.hyper["shape"] + total[0])
         return np.clip(multipliers, 1e-300, 1e300)
-
-    @cached_property
-    def _priors_of_draws(self) -> Mapping[str, Prior]:
-        return choose_priors(self._task)
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         params = self.params
@@ -140,6 +131,6 @@ class JointFit(FromDraws, ConjugateFit):
 
     def _sampling(self) -> list[tuple[str, str]]:
         ((label, text),) = super()._sampling()
-        priors = describe(self._task, self._priors_of_draws).items()
+        priors = self._task.model.priors_in_words(self._task.rows.landmarks).items()
         given = label, f"{text} given {', '.join(self._estimated)}"
         return [given, *(("intervals", f"{name} ~ {prior}") for name, prior in priors)]

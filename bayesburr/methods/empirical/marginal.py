@@ -11,6 +11,8 @@ from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model import conjugacy
 from bayesburr.model.likelihood import ONLY, Likelihood
+from bayesburr.model.model import Model
+from bayesburr.model.terms import Term
 
 
 def _log_rate(family: Family, x: Array, params: Parameters) -> Array:
@@ -30,10 +32,15 @@ class PseudoLikelihood:
     def __init__(self, likelihood: Likelihood) -> None:
         self._likelihood = likelihood
 
-    def __call__(self, family: Family, params: Parameters, which: Array) -> Array:
-        def law(function: str, x: Array) -> Array:
+    def __call__(self, model: Model, params: Parameters, which: Array) -> Array:
+        family = model.family
+
+        def law(term: Term) -> Array:
+            (x,) = term.times
             log_tail = -NUMPY.softplus(conjugacy.log_exposure(family, x, params))
-            return 2 * log_tail + _log_rate(family, x, params) if function == "logpdf" else log_tail
+            return (
+                2 * log_tail + _log_rate(family, x, params) if term.kind == "logpdf" else log_tail
+            )
 
         return self._likelihood.total(law, which)
 
@@ -60,13 +67,15 @@ class MarginalLikelihood:
         self._groups, self._shapes = groups, np.atleast_1d(shapes)
         self._events = conjugacy.events(groups)[:, None, None]
 
-    def __call__(self, family: Family, params: Parameters, which: Array) -> Array:
+    def __call__(self, model: Model, params: Parameters, which: Array) -> Array:
+        family = model.family
         grid = np.broadcast_shapes(*map(np.shape, params.values()))[:2]
         flat = {name: np.reshape(v, (1, -1, 1)) if np.ndim(v) else v for name, v in params.items()}
         every = np.arange(len(self._events))
 
-        def log_rates(function: str, x: Array) -> Array:
-            return _log_rate(family, x, flat) if function == "logpdf" else np.zeros_like(x)
+        def log_rates(term: Term) -> Array:
+            (x,) = term.times
+            return _log_rate(family, x, flat) if term.kind == "logpdf" else np.zeros_like(x)
 
         rates = self._groups.total(log_rates, every).sum(axis=0)
         exposures = conjugacy.exposures(family, self._groups, flat, every).reshape(-1, *grid)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from bayesburr.common.errors import InputError
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.default_prior import DefaultPrior
-from bayesburr.model.priors import GammaPrior, Prior, defaults_among, is_quantile
+from bayesburr.model.model import Model
+from bayesburr.model.priors import GammaPrior, Prior
+from bayesburr.model.quantile_prior import QuantilePrior, is_quantile
 from bayesburr.observations.reach import reach
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.posterior import LogPosterior
@@ -21,42 +24,33 @@ _ROOM = 5.0  # the least spread of a prior on a time, against that of the failur
 _MOST_STARTS = 12
 
 
-def choose_priors(task: Task, rows: Rows | None = None) -> dict[str, Prior]:
-    """Return a prior for each free parameter, each after those on which it depends.
-
-    Defaults are those that the task holds; or else are placed on its data, or on other `rows`.
-    """
-    family, given = task.family, _given(task)
-    names = [name for name in task.free if name not in given]
-    if rows is None and task.defaults is not None:
-        stored = {name: DefaultPrior(family, name, **task.defaults[name]) for name in names}
-        return _in_order(task, {**given, **stored})
-    rows = task.rows if rows is None else rows
-    plain = {name: _at_typical_size(family, name, rows) for name in names}
-    if task.edition == 1 or not names:
-        return _in_order(task, {**given, **plain})
-    return _yielded(task, _in_order(task, {**given, **_within_reach(plain, rows)}), rows)
+def with_priors(task: Task, stored: Mapping[str, Mapping[str, float]] | None = None) -> Task:
+    """The task with priors in its model: placed on its data, or with the `stored` defaults."""
+    if stored is None:
+        return replace(task, model=placed_on(task, task.rows))
+    defaults = {name: DefaultPrior(task.family, name, **stored[name]) for name in stored}
+    return replace(task, model=_in_order(task.model, {**_given(task), **defaults}))
 
 
-def with_defaults(task: Task) -> Task:
-    """The task, holding the numbers of its default priors, so that they are found once."""
-    return replace(task, defaults=numbers_of(choose_priors(task)))
-
-
-def numbers_of(priors: Mapping[str, Prior]) -> dict[str, dict[str, float]]:
-    return {name: prior.mapped(float).numbers for name, prior in defaults_among(priors).items()}
+def placed_on(task: Task, rows: Rows) -> Model:
+    """The task's model, with the user's priors and with defaults that suit these rows."""
+    model, given = task.model, _given(task)
+    plain = {n: _at_typical_size(model.family, n, rows) for n in model.free if n not in given}
+    if task.edition == 1 or not plain:
+        return _in_order(model, {**given, **plain})
+    return _yielded(_in_order(model, {**given, **_within_reach(plain, rows)}), rows)
 
 
 def _given(task: Task) -> dict[str, Prior]:
     priors: dict[str, Prior] = {}
-    for name, given in task.priors.items():
-        from bayesburr.model.quantile_prior import QuantilePrior
+    for name, given in task.given.items():
         from bayesburr.ppl.given_prior import given_prior
 
         if is_quantile(name) and name not in task.family.parameters:
             if any(prior.subject for prior in priors.values()):
                 raise InputError("Only one quantile can have a prior: it stands in for the scale.")
-            on_quantile = QuantilePrior(task, name, given)
+            taken, stated = [*task.fixed, *task.given], partial(given_prior, given=given)
+            on_quantile = QuantilePrior(task.family, taken, name, stated)
             priors[on_quantile.name] = on_quantile
             continue
         parameter = task.family.parameter(name)
@@ -67,12 +61,13 @@ def _given(task: Task) -> dict[str, Prior]:
     return priors
 
 
-def _in_order(task: Task, priors: Mapping[str, Prior]) -> dict[str, Prior]:
+def _in_order(model: Model, priors: Mapping[str, Prior]) -> Model:
     """A prior on a quantile depends on every shape, so comes last."""
+    defaults = model.with_priors(priors).defaults
     last = {name for name, prior in priors.items() if prior.subject}
-    last |= {name for name, prior in defaults_among(priors).items() if prior.level is not None}
-    names = sorted(task.family.in_dependency_order(task.free), key=last.__contains__)
-    return {name: priors[name] for name in names}
+    last |= {name for name, prior in defaults.items() if prior.level is not None}
+    names = sorted(model.family.in_dependency_order(model.free), key=last.__contains__)
+    return model.with_priors({name: priors[name] for name in names})
 
 
 def _at_typical_size(family: Family, name: str, rows: Rows) -> DefaultPrior:
@@ -120,11 +115,11 @@ class _HeavyTailed(LogPosterior):
     """The posterior if each default prior were a Student law, which gives way to the data."""
 
     def log_prior(self, params: Parameters, which: Array) -> Array:
-        priors, marks = self.placed(which)
+        model, marks = self.placed(which)
         total = 0.0
-        for prior in priors.values():
+        for prior in model.priors.values():
             if isinstance(prior, DefaultPrior):
-                power = 1 + min(_tolerance(prior, self.task.free), 2.0) ** 2
+                power = 1 + min(_tolerance(prior, model.free), 2.0) ** 2
                 score = prior.score(NUMPY, params, marks)
                 penalty = power / 2 * np.log1p(score**2 / power)
                 total = total - penalty + prior.log_slope(NUMPY, params)
@@ -133,21 +128,21 @@ class _HeavyTailed(LogPosterior):
         return total
 
 
-def _yielded(task: Task, priors: dict[str, Prior], rows: Rows) -> dict[str, Prior]:
+def _yielded(model: Model, rows: Rows) -> Model:
     """Widen each default until it takes in the mode that a heavy-tailed prior would give.
 
     Keeping the heavy tails themselves would leave Burr XII's k, for one, with no posterior mean.
     """
-    problem = _HeavyTailed(task, priors, rows).problem(jacobian=True)
-    problem.is_spike = spike_test(task.family, task.fixed, rows)
+    problem = _HeavyTailed(model, rows).density()
+    problem.is_spike = spike_test(model, rows)
     point, value, _ = problem.best(problem.starts()[:, :_MOST_STARTS])
     mode = problem.parameters(point, np.arange(len(point)))
-    found = np.isfinite(value) & ~rows.lack_a_maximum(len(task.free))
+    found = np.isfinite(value) & ~rows.lack_a_maximum(len(model.free))
     widened = {}
-    for name, prior in defaults_among(priors).items():
+    for name, prior in model.defaults.items():
         with np.errstate(all="ignore"):
-            excess = np.abs(prior.score(NUMPY, mode, problem.marks)) / _tolerance(prior, task.free)
+            excess = np.abs(prior.score(NUMPY, mode, problem.marks)) / _tolerance(prior, model.free)
         # Rounding keeps the prior the same on every processor, whatever the search's last bits.
         factor = np.where(found, np.round(np.hypot(1.0, excess), 1), 1.0)
         widened[name] = replace(prior, spread=prior.spread * factor.reshape(np.shape(prior.spread)))
-    return {**priors, **widened}
+    return model.with_priors({**model.priors, **widened})

@@ -10,7 +10,7 @@ from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.default_prior import DefaultPrior
 from bayesburr.model.likelihood import ONLY
-from bayesburr.model.priors import Prior, draw_priors
+from bayesburr.model.priors import Prior
 from bayesburr.optimise.optimum import find_optimum
 from bayesburr.optimise.problem import likelihood_problem
 from bayesburr.results import Task
@@ -22,15 +22,13 @@ _HARDLY = 0.15  # the largest gap between the prior's cdf and the posterior's
 _FAR_OUT = 0.002  # the prior's mass beyond the posterior's median
 
 
-def prior_notes(
-    task: Task, priors: Mapping[str, Prior], posterior: Parameters
-) -> tuple[str | None, list[str]]:
+def prior_notes(task: Task, posterior: Parameters) -> tuple[str | None, list[str]]:
     """A warning if the prior is all there is or overrules the data, and lesser remarks."""
     if alarm := conflict(task, posterior):
         return alarm, []
-    drawn = draw_priors(task, priors, _DRAWS, task.generator("influence"))
+    drawn = _prior_draws(task)
     unmoved, remarks = [], []
-    for name, prior in priors.items():
+    for name, prior in task.model.priors.items():
         subject = prior.subject or name
         before, after = (_comparable(task, name, prior, params) for params in (drawn, posterior))
         shares = np.searchsorted(np.sort(before), np.sort(after)) / _DRAWS
@@ -56,7 +54,7 @@ def conflict(task: Task, params: Parameters) -> str | None:
             f"The prior dominates this posterior: {reason}. Default priors are centred on the "
             "data, so give priors of your own."
         )
-    problem = likelihood_problem(task.family, task.fixed, task.rows)
+    problem = likelihood_problem(task.model, task.rows)
     some = {
         name: np.ravel(params[name])[None, :: max(np.size(params[name]) // _TRIED, 1)]
         for name in task.free
@@ -68,14 +66,14 @@ def conflict(task: Task, params: Parameters) -> str | None:
     gap = problem.best()[1].item() - reached[-1 if problem.is_spike else len(reached) // 2]
     if not 2 * gap > chdtri(len(task.free), _CHANCE_CONFLICT):
         return None
-    if not task.priors:
+    if not task.given:
         return (
             f"The default priors conflict with the data: they hold the log-likelihood {gap:.3g} "
             "below its maximum. Compare with method='mle', and give priors of your own or try "
             "another family."
         )
     return (
-        f"Your prior on {', '.join(map(str, task.priors))} conflicts with the data: it holds the "
+        f"Your prior on {', '.join(map(str, task.given))} conflicts with the data: it holds the "
         f"log-likelihood {gap:.3g} below its maximum. Check its unit and its arguments; "
         "LogNormal's mu, for one, is the log of the median."
     )
@@ -86,10 +84,14 @@ def likeliest(task: Task) -> Distribution | None:
     if task.rows.why_no_maximum(len(task.free)):
         return None
     try:
-        optimum = find_optimum(likelihood_problem(task.family, task.fixed, task.rows))
+        optimum = find_optimum(likelihood_problem(task.model, task.rows))
     except NoMaximumError:
         return None
     return Distribution(optimum.law, optimum.values, optimum.shown)
+
+
+def _prior_draws(task: Task) -> Parameters:
+    return task.model.draw_priors(task.rows.landmarks, _DRAWS, task.generator("influence"))
 
 
 def _comparable(task: Task, name: str, prior: Prior, params: Parameters) -> Array:
@@ -102,14 +104,14 @@ def _comparable(task: Task, name: str, prior: Prior, params: Parameters) -> Arra
         return task.family.parameters[name].to_log(NUMPY, params[name])
 
 
-def scores(task: Task, priors: Mapping[str, Prior], posterior: Parameters) -> dict[str, Array]:
+def scores(task: Task, posterior: Parameters) -> dict[str, Array]:
     """The posterior's draws, in the terms in which each prior is standard normal."""
-    found, rng = {}, task.generator("influence")
-    for name, prior in priors.items():
+    found, drawn = {}, None
+    for name, prior in task.model.priors.items():
         values = _comparable(task, name, prior, posterior)
         if not isinstance(prior, DefaultPrior):
             try:
-                drawn = draw_priors(task, priors, _DRAWS, rng)
+                drawn = drawn or _prior_draws(task)
             except InputError:  # a prior that a file could not hold
                 continue
             before = np.sort(_comparable(task, name, prior, drawn))

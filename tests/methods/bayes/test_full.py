@@ -36,7 +36,7 @@ def test_the_posterior_matches_quadrature(fit):
     log_alpha, log_lam = np.meshgrid(np.linspace(-2.5, 2, 300), np.linspace(-6, -3.4, 300))
     alpha, lam = np.exp(log_alpha), np.exp(log_lam)
     log_weight = stats.exponweib.logpdf(x[:, None, None], alpha, 2, scale=1 / lam).sum(axis=0)
-    shape, time = fit._priors.values()
+    shape, time = fit._model.priors.values()
     quantile = stats.exponweib.isf(np.exp(-np.exp(time.level)), alpha, 2, scale=1 / lam)
     log_weight += stats.norm.logpdf(log_alpha, 0, shape.spread)
     log_weight += stats.norm.logpdf(np.log(quantile), np.log(np.median(x)), time.spread)
@@ -127,8 +127,8 @@ def test_the_model_is_the_density_that_was_sampled(family):
     )
 
     # The sampler's own log density differs by the Jacobian of its coordinates and a constant.
-    posterior = LogPosterior(fit._task, fit._priors)
-    problem, d = posterior.problem(jacobian=True), len(names)
+    posterior = LogPosterior(fit._model, fit._task.rows)
+    problem, d = posterior.density(), len(names)
     frame = Frame(np.full(d, 0.1), 0.3 * np.tri(d))
     sampled = sampled_model(posterior, problem.coordinates, frame).compile_logp()
     gaps = []

@@ -79,7 +79,7 @@ def test_least_squares_uses_johnson_s_ranks():
 
 def test_map_is_the_mode_in_the_logs_on_which_the_default_priors_are():
     x = BEARINGS.time
-    shape, time = bb.fit(x, "burrx", "map")._task.defaults.values()
+    shape, time = bb.fit(x, "burrx", "map")._task.model.default_numbers.values()
 
     def loss(logs):
         alpha, lam = np.exp(logs)

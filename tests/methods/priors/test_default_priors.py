@@ -93,7 +93,7 @@ def test_a_default_that_holds_the_fit_down_is_named():
 
     from bayesburr.methods.fitting import fit_task
 
-    task = replace(bb.fit(STEEP, "burrx", "map")._task, defaults=None, edition=1)
+    task = replace(bb.fit(STEEP, "burrx", "map")._task, edition=1)
     with pytest.warns(bb.BayesBurrWarning, match="default priors conflict"):
         fit_task(task)
 

@@ -1,0 +1,114 @@
+"""The one object between the data and the methods."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from bayesburr.distributions import Distribution
+from bayesburr.families import Family
+from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
+from bayesburr.families.parameter import Landmarks
+from bayesburr.model.coordinates import Coordinates
+from bayesburr.model.default_prior import DefaultPrior
+from bayesburr.model.priors import Prior
+from bayesburr.model.quantile_prior import QuantilePrior
+from bayesburr.model.terms import Term, law_of, terms_of
+from bayesburr.observations.rows import Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A fit's unknowns, their coordinates and priors, and the law of each row.
+
+    Methods that take a namespace `xp` run under NumPy and PyTensor alike.
+
+    Attributes
+    ----------
+    family : Family
+        Its parameters, less those that are `fixed`, are the unknowns.
+    fixed : mapping
+    priors : mapping
+        None for a classical method. Otherwise one for each unknown, after those on which it rests.
+    """
+
+    family: Family
+    fixed: Parameters = field(default_factory=dict)
+    priors: Mapping[str, Prior] = field(default_factory=dict)
+
+    @cached_property
+    def free(self) -> list[str]:
+        """The names of the unknowns."""
+        return self.family.free(self.fixed)
+
+    def holding(self, values: Parameters) -> Self:
+        """The model with these unknowns fixed too."""
+        priors = {name: prior for name, prior in self.priors.items() if name not in values}
+        return replace(self, fixed={**self.fixed, **values}, priors=priors)
+
+    def with_priors(self, priors: Mapping[str, Prior]) -> Self:
+        return replace(self, priors=priors)
+
+    def coordinates(self, pivot: bool | str = True, by_level: bool = False) -> Coordinates:
+        bounds = {name: prior.bounds for name, prior in self.priors.items() if prior.bounds}
+        return Coordinates(self.family, self.free, bounds, pivot, by_level)
+
+    def distribution(self, values: Parameters) -> Distribution:
+        """The model with numbers in it, from which replicates are drawn."""
+        return Distribution(self.family, {**self.fixed, **values})
+
+    def log_chances(self, xp: Namespace, params: Parameters, term: Term) -> Array:
+        """A term's log probabilities, each under the law of its own row."""
+        return term.values(xp, law_of(xp, *self.family.in_rows(xp, params, term.setting)))
+
+    def pointwise(self, rows: Rows, params: Parameters) -> Array:
+        """Each row's log-likelihood, along a new last axis of the parameters."""
+        columns = {name: np.asarray(value)[..., None] for name, value in params.items()}
+        total = np.zeros(np.broadcast_shapes(len(rows), *map(np.shape, columns.values())))
+        with np.errstate(all="ignore"):
+            for term in terms_of(rows):
+                total[..., term.index] += term.weight * self.log_chances(NUMPY, columns, term)
+        return total + rows.offset
+
+    def log_prior(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        return sum(prior.logpdf(xp, params, marks) for prior in self.priors.values())
+
+    def draw_priors(
+        self, marks: Landmarks, count: int, rng: np.random.Generator
+    ) -> dict[str, Array]:
+        params = dict(self.fixed)
+        with np.errstate(all="ignore"):
+            for name, prior in self.priors.items():
+                params[name] = prior.draw(params, marks, count, rng)
+        return {**params, **self.subjects(params)}
+
+    def subjects(self, params: Parameters) -> dict[str, Array]:
+        """The values of whatever, besides the unknowns, a prior was stated for."""
+        stated = [prior for prior in self.priors.values() if isinstance(prior, QuantilePrior)]
+        with np.errstate(all="ignore"):
+            return {prior.subject: prior.quantile(NUMPY, params) for prior in stated}
+
+    def priors_in_words(self, marks: Landmarks) -> dict[str, str]:
+        given = [(name, self.priors[name]) for name in self.free if name in self.priors]
+        return {prior.subject or name: prior.describe(marks) for name, prior in given}
+
+    @cached_property
+    def defaults(self) -> dict[str, DefaultPrior]:
+        """The priors that the user did not give."""
+        return {n: prior for n, prior in self.priors.items() if isinstance(prior, DefaultPrior)}
+
+    @property
+    def default_numbers(self) -> dict[str, dict[str, float]]:
+        return {name: prior.mapped(float).numbers for name, prior in self.defaults.items()}
+
+    def with_default_numbers(self, function: Callable[[Array], Array]) -> Self:
+        """The model with each number of its default priors replaced, in order."""
+        mapped = {name: prior.mapped(function) for name, prior in self.defaults.items()}
+        return self.with_priors({**self.priors, **mapped})
+
+    @property
+    def structure(self) -> Hashable:
+        """Equal for models that differ only in their fixed values and their defaults' numbers."""
+        return self.family, tuple((name, prior.key) for name, prior in self.priors.items())
