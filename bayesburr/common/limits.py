@@ -11,6 +11,9 @@ DRAWS = 4_000_000  # over all chains
 POINTWISE = 50_000_000  # draws times rows in one group of idata: 400 MB
 REPLICATES = 1_000_000
 ESTIMATES = 50_000_000  # kept by one study, over all its cells: 1.6 GB
+COEFFICIENTS = 200  # of one formula, apart from its groups
+FORMULA_LENGTH = 10_000  # characters
+FORMULA_DEPTH = 30  # of brackets and operators within each other
 
 SMALLER_FILE = "Keep only the rows and columns that you need, or build bb.Sample from arrays."
 
