@@ -16,7 +16,7 @@ def require_full_rank(columns: Floats, names: Sequence[str]) -> None:
     """`columns` is shaped (columns, rows), and an intercept is implied."""
     low, high = columns.min(axis=1), columns.max(axis=1)
     noise = _ROUNDING * np.maximum(-low, high)
-    for place in np.flatnonzero(high - low <= noise):
+    for place in np.flatnonzero(high - low <= noise).tolist():
         raise InputError(
             f"{names[place]} is constant: it is {high[place]:g} in every row, so its effect "
             "cannot be estimated. Leave it out of the formula"
@@ -42,7 +42,9 @@ def _require_independent(correlation: Floats, blur: Floats, names: Sequence[str]
         variance = residual @ correlation @ residual
         if variance <= residual**2 @ blur:
             sizes = np.abs(residual[:place])
-            others = [names[each] for each in np.flatnonzero(sizes > 1e-5 * sizes.max(initial=0))]
+            others = [
+                names[each] for each in np.flatnonzero(sizes > 1e-5 * sizes.max(initial=0)).tolist()
+            ]
             centre = " If it is a product or a power of values far from zero, centre them first."
             raise InputError(
                 f"{name} is collinear with {', '.join(others) or 'the intercept'}: in these data "

@@ -139,7 +139,7 @@ def places_among(levels: Sequence[Level], values: Sequence[Level]) -> Indices:
         alike: dict[Level, list[int]] = {}
         for place, level in enumerate(levels):
             alike.setdefault(_meaning(level), []).append(place)
-        for index in np.flatnonzero(places < 0):
+        for index in np.flatnonzero(places < 0).tolist():
             match alike.get(_meaning(value := values[index])):
                 # Two texts, such as the lots "01" and "1", are never the same.
                 case [place] if not (isinstance(value, str) and isinstance(levels[place], str)):
