@@ -76,9 +76,7 @@ def lr_test(
     statistic = statistic if statistic > _ROUNDING else 0.0
 
     edges = [
-        name
-        for name, value in null.held.items()
-        if value in (0, np.inf) and large.family.parameters[name].domain != "real"
+        name for name, value in null.held.items() if value in large.family.parameters[name].ends
     ]
     irregular = null.idle or null.singular or small.family.threshold
     at_a_limit = restricted.status != "interior" or (statistic > 0 and full.status != "interior")

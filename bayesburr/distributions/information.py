@@ -42,7 +42,7 @@ def expected_information(
             return family.log_hazard(NUMPY, x, **moved)
 
         def score(name: str) -> Array:
-            size = 1.0 if family.parameters[name].domain == "real" else values[name] or 1e-6
+            size = family.parameters[name].slope_at(values[name]) or 1e-6
             step = _STEP * size
             # A narrow law needs a step that is small against its width.
             change = np.abs(log_rate(name, step) - log_rate(name, 0.0))[np.abs(levels) < 1]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.logspace import logcdf_from_level
-from bayesburr.families.namespace import Array, Formula, Namespace, Parameters
+from bayesburr.families.namespace import NUMPY, Array, Formula, Namespace, Parameters
 from bayesburr.families.parameter import Anchor, Landmarks, Multiplier, Parameter
 
 
@@ -81,6 +81,7 @@ class Family:
     whole_line = False  # whether the formulas hold for every x, and values may be negative
     exact_tails = True  # whether they keep their digits out to the ends of the floats
     chart: Any = None  # chart(name, u), for a family that brings its own search coordinates
+    recipe: Any = None  # the `Recipe` of a family that was made from others
 
     def __init__(
         self,
@@ -125,9 +126,14 @@ class Family:
         return f"<family {self.name}({', '.join(self.parameters)})>"
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        """A built-in family goes to a worker by name, and so stays the same object there."""
+        """A built-in family goes to a worker by name, and a made one by its recipe.
+
+        Either is then the same object each time that it arrives.
+        """
         from bayesburr.families import FAMILIES, LIMITS, resolve
 
+        if self.recipe:
+            return type(self.recipe).family, (self.recipe,)
         built_in = (FAMILIES | LIMITS).get(self.name) is self
         return (resolve, (self.name,)) if built_in else super().__reduce_ex__(protocol)
 
@@ -180,8 +186,8 @@ class Family:
         """The log of a parameter's typical value, for data that lie at `marks`."""
         parameter = self.parameters[name]
         if name in self.anchors:
-            return np.log(parameter.typical) + self.anchors[name].log_unit(xp, marks, **params)
-        return np.log(parameter.typical) + parameter.unit * xp.log(marks.typical)
+            return parameter.log_typical + self.anchors[name].log_unit(xp, marks, **params)
+        return parameter.log_typical + parameter.unit * xp.log(marks.typical)
 
     def ordinary_time(self, xp: Namespace, params: Parameters) -> Array:
         """A time at which no formula overflows, whatever the unit."""
@@ -194,7 +200,7 @@ class Family:
         """The log of the scale at which the law reaches `level` at a given time."""
         assert self.scale
         shapes = {name: params[name] for name in self.parameters if name != self.scale.name}
-        at_one = {**shapes, self.scale.name: 0.0 if self.scale.domain == "real" else 1.0}
+        at_one = {**shapes, self.scale.name: float(self.scale.from_log(NUMPY, 0.0))}
         return self.scale.unit * (log_time - self.log_quantile(xp, level, **at_one))
 
     def limit_at(self, law: "Family") -> Limit:

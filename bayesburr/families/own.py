@@ -12,9 +12,8 @@ from bayesburr.common.errors import InputError, unknown
 from bayesburr.families import probing
 from bayesburr.families.logspace import level_from_logcdf, level_from_tails
 from bayesburr.families.namespace import Array, Formula, Namespace
-from bayesburr.families.parameter import Multiplier, Parameter
+from bayesburr.families.parameter import ENDS, Multiplier, Parameter
 
-_DOMAINS = ("positive", "non-negative", "real")
 _RESERVED = {"x", "xp", "level", "name", "size", "shape", "dims", "observed", "rng"}
 _RESERVED |= {"chain", "draw", "group"}
 
@@ -37,12 +36,13 @@ class Family:
     name : str
     parameters : sequence of str, or dict
         The names of positive parameters, or each name's domain: ``"positive"``,
-        ``"non-negative"`` or ``"real"``.
+        ``"non-negative"``, ``"real"``, ``"share"`` for (0, 1) or ``"signed-share"`` for (-1, 1).
     logpdf : callable
     logcdf, logsf : callable
         At least one of them. Both give the most digits in both tails.
     typical : dict, optional
-        Ordinary values of positive parameters, if far from 1. They centre the default priors.
+        Ordinary values of positive parameters, if far from 1, or of shares. They centre the
+        default priors.
 
     Attributes
     ----------
@@ -137,11 +137,13 @@ def _declared(parameters: Any, typical: Mapping[str, float]) -> list[Parameter]:
         if not str(name).isidentifier() or keyword.iskeyword(name) or name in _RESERVED:
             raise InputError(f"{name!r} cannot name a parameter. Choose another identifier.")
         domain: Any = parameters[name] if isinstance(parameters, Mapping) else "positive"
-        if domain not in _DOMAINS:
-            raise unknown(f"domain for {name}:", domain, _DOMAINS)
-        declared[name] = Parameter(name, domain, spread=1.0)
+        if domain not in ENDS:
+            raise unknown(f"domain for {name}:", domain, ENDS)
+        # A spread of 1.5 in the logit is nearly uniform.
+        declared[name] = Parameter(name, domain, spread=1.5 if ENDS[domain][1] == 1 else 1.0)
     for name, value in typical.items():
         if name not in declared or declared[name].domain == "real":
-            raise InputError(f"typical= takes positive parameters of the family, not {name!r}.")
-        declared[name] = replace(declared[name], typical=float(Parameter(name).checked(value)))
+            raise InputError(f"typical= takes positive parameters and shares, not {name!r}.")
+        strict = declared[name] if declared[name].is_bounded else Parameter(name)
+        declared[name] = replace(declared[name], typical=float(strict.checked(value)))
     return list(declared.values())

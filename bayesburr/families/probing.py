@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def _members(parameters: Sequence[Parameter]) -> dict[str, Array]:
     shifts = np.random.default_rng(0).uniform(0.15, 0.6, (len(parameters), 4, 1))
     shifts *= np.where((np.arange(len(parameters))[:, None] + np.arange(4)) % 3, 1, -1)[..., None]
     return {
-        p.name: p.from_log(NUMPY, np.log(p.typical) + shift)
+        p.name: p.from_log(NUMPY, p.log_typical + shift)
         for p, shift in zip(parameters, shifts, strict=True)
     }
 
@@ -112,7 +113,7 @@ def with_scale(family: Family) -> list[Parameter]:
     """The parameters, with the first that stretches the whole law marked as its scale or rate."""
     parameters = dict(family.parameters)
     for name, p in parameters.items():
-        for unit in (1, -1):
+        for unit in () if p.is_bounded else (1, -1):
 
             def doubled(old: Array, p: Parameter = p, unit: int = unit) -> Array:
                 return p.from_log(NUMPY, p.to_log(NUMPY, old) + unit * np.log(2))
@@ -126,11 +127,21 @@ def with_scale(family: Family) -> list[Parameter]:
 def multiplier(family: Family) -> Multiplier | None:
     """The first shape to which the log of a tail is proportional."""
     for p in with_scale(family):
-        before, after = _levels(family, p.name, lambda old: 2 * old)
-        if p.unit or p.domain == "real":
+        if p.unit or p.ends != (0, np.inf):
             continue
+        before, after = _levels(family, p.name, lambda old: 2 * old)
         if np.allclose(after, before + np.log(2), rtol=0, atol=1e-9):
             return Multiplier(p.name, "logsf")
         if np.allclose(logcdf_from_level(NUMPY, after), 2 * logcdf_from_level(NUMPY, before), 1e-9):
             return Multiplier(p.name, "logcdf")
     return None
+
+
+def signature(family: Family, at: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """A few values of the density, by which to know a family again `at` the same places."""
+    members = _members(list(family.parameters.values()))
+    values = at["values"] if at else {name: float(v[0, 0]) for name, v in members.items()}
+    with np.errstate(all="ignore"):
+        x = np.array(at["x"]) if at else family.quantile(NUMPY, _BODY, **values)
+        logpdf = family.logpdf(NUMPY, x, **values)
+    return {"values": values, "x": x.tolist(), "logpdf": logpdf.tolist()}

@@ -102,7 +102,7 @@ class Coordinates:
             else:
                 log_value = self._log_value(xp, name, u, params, marks)
                 params[name] = parameter.from_log(xp, log_value)
-                log_slope = 0.0 if parameter.domain == "real" else log_value
+                log_slope = parameter.log_slope(xp, log_value)
             log_jacobian = log_jacobian + log_slope
         return params, log_jacobian
 
@@ -155,7 +155,7 @@ class Coordinates:
         value = parameter.from_log(xp, log_value)
         # A quantile's log grows with its level as H / (x h).
         log_slope = level - family.log_hazard(xp, marks.typical, **params, **{self.pivot: value})
-        return value, log_slope + (0.0 if parameter.domain == "real" else log_value)
+        return value, log_slope + parameter.log_slope(xp, log_value)
 
     def _from_quantile(
         self, xp: Namespace, name: str, u: Array, params: Parameters, marks: Landmarks
@@ -163,7 +163,7 @@ class Coordinates:
         parameter = self.family.parameters[name]
         quantile, log_slope = self._within_bounds(xp, name, u, marks)
         log_value = self.family.log_scale_for(xp, self.bounds[name].level, xp.log(quantile), params)
-        log_slope = log_slope - xp.log(quantile) + (0 if parameter.domain == "real" else log_value)
+        log_slope = log_slope - xp.log(quantile) + parameter.log_slope(xp, log_value)
         return parameter.from_log(xp, log_value), log_slope
 
     def _within_bounds(
@@ -200,7 +200,7 @@ class Coordinates:
         if not shapes or not set(shapes) <= set(self.names) - {self.pivot}:
             return np.empty((len(marks.spread), 0, len(self.names)))
         logs = (
-            np.log(shapes[name] / self.family.parameters[name].typical) if name in shapes else 0.0
-            for name in self.names
+            p.to_log(NUMPY, shapes[p.name]) - p.log_typical if p.name in shapes else 0.0
+            for p in map(self.family.parameter, self.names)
         )
         return np.stack(np.broadcast_arrays(*logs), axis=-1)

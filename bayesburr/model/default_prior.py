@@ -10,6 +10,8 @@ from bayesburr.families.lognormal import LOG_ROOT_TWO_PI
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Parameter
 
+_LAWS = {"real": "Normal", "share": "LogitNormal", "signed-share": "LogitNormal"}
+
 
 @dataclass(frozen=True, eq=False)
 class DefaultPrior:
@@ -55,7 +57,7 @@ class DefaultPrior:
 
     def log_slope(self, xp: Namespace, params: Parameters) -> Array:
         """What carries a density of the parameter's log to one of the parameter."""
-        return 0.0 if self.parameter.domain == "real" else -xp.log(params[self.name])
+        return -self.parameter.log_slope(xp, self.parameter.to_log(xp, params[self.name]))
 
     def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         z = self.score(xp, params, marks)
@@ -65,10 +67,12 @@ class DefaultPrior:
         self, params: Parameters, marks: Landmarks, count: int, rng: np.random.Generator
     ) -> Array:
         log_values = rng.normal(self.log_median(NUMPY, params, marks), self.spread, count)
-        return self.parameter.from_log(NUMPY, np.clip(log_values, -690, 690))
+        return self.parameter.inside(self.parameter.from_log(NUMPY, np.clip(log_values, -690, 690)))
 
     def describe(self, marks: Landmarks) -> str:
-        law, subject = "Normal" if self.parameter.domain == "real" else "LogNormal", ""
+        law, subject = _LAWS.get(self.parameter.domain, "LogNormal"), ""
+        if self.parameter.domain == "signed-share":
+            subject = f" on (1 + {self.name}) / 2"
         if self.level is not None:
             law, subject = "LogNormal", f" on the {_percent(self.level)}% quantile"
         elif anchor := self.family.anchors.get(self.name):

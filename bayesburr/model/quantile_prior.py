@@ -54,9 +54,8 @@ class QuantilePrior:
 
     def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         quantile = self.quantile(xp, params)
-        log_slope = xp.log(quantile)
-        if self._scale.domain != "real":
-            log_slope = log_slope - xp.log(params[self.name])
+        log_scale = self._scale.to_log(xp, params[self.name])
+        log_slope = xp.log(quantile) - self._scale.log_slope(xp, log_scale)
         return self.stated.logpdf(xp, {self.subject: quantile}, marks) + log_slope
 
     def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:

@@ -22,6 +22,7 @@ Status: TypeAlias = Literal["interior", "limit", "flat"]
 TIE = 1e-7  # criteria this close are equal, and the simpler law wins
 _DISCERNIBLE = 3.0  # the gain from a threshold that chance exceeds one time in twenty
 _FAR = 5.0  # a coordinate beyond this may be running away
+_LAST_LOGIT = 28.0  # further out, a share is soon rounded to its end
 _NUDGE = 1e-4  # in standard errors
 _MOST_OTHERS = 5
 
@@ -317,6 +318,8 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
         outward = np.sign(point[j]) * lengths[j] * np.array([30.0, 15.0, 8.0])
         trials = np.tile(point, (5, 1))
         trials[:, j] = [*(point[j] + outward), -lengths[j], lengths[j]]
+        if problem.family.parameters[problem.names[j]].is_bounded:
+            trials[:, j] = trials[:, j].clip(-_LAST_LOGIT, _LAST_LOGIT)
         values = problem(trials[None], ONLY)[0]
         no_worse = (values[:3] >= value - TIE) & ~problem.on_spike(trials[:3], ONLY.repeat(3))
         # A threshold has an effect once it passes the entry, however far off that is.
@@ -355,7 +358,7 @@ def _runaways(problem: Problem, point: Array, edges: list[int]) -> dict[str, flo
     nearer, parameters = point.copy(), problem.family.parameters
     nearer[edges] -= 4 * np.sign(point[edges]) * problem.lengths[0, edges]
     return {
-        name: np.inf if growth > 0 else -np.inf if parameters[name].domain == "real" else 0.0
+        name: parameters[name].ends[int(growth > 0)]
         for name, growth in (_growth(problem, nearer, point) if edges else {}).items()
         if name != problem.family.threshold
     }

@@ -130,9 +130,7 @@ class Problem:
                 values = values + log_jacobian
             usable = np.isfinite(values)
             for name in self.names:
-                if self.family.parameters[name].domain != "real":
-                    # Beyond this range a parameter has too few digits left to be trusted.
-                    usable &= (params[name] > 1e-300) & (params[name] < 1e300)
+                usable &= self.family.parameters[name].has_digits(params[name])
         return np.where(usable, values, -np.inf)
 
     def evaluate(self, params: Parameters, which: Array, count: int) -> Array:

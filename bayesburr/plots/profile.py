@@ -41,7 +41,10 @@ def _loglik(task: Task, name: str, value: float) -> float:
 
 def _grid(best: Any, name: str, prob: float) -> tuple[Array, bool]:
     low, high = best.interval(name, prob=1 - (1 - prob) / 10, kind="profile")
-    if best._family.parameters[name].domain == "real":
+    if (parameter := best._family.parameters[name]).is_bounded:
+        margin = 1e-6 * (high - low)
+        return np.linspace(low + margin, high - margin, _POINTS), False
+    if parameter.domain == "real":
         centre = best.params[name]
         reach = _FURTHEST * max(abs(centre), 1.0)
         return np.linspace(max(low, centre - reach), min(high, centre + reach), _POINTS), False

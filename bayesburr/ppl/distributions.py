@@ -208,15 +208,22 @@ def _rv_type(family: Family) -> type[FamilyRV]:
 
 @cache
 def distribution_class(family: Family) -> type[FamilyDistribution]:
-    """The PyMC class of a user's family."""
+    """The PyMC class of a user's family, or of a made one."""
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     signature = inspect.Signature([inspect.Parameter(name, kind) for name in family.parameters])
 
+    def in_order(args: tuple[Array, ...], kwargs: dict[str, Any]) -> list[Array]:
+        """Take the parameters out of `kwargs`, where PyMC would mistake one named ``shape``."""
+        rest = list(family.parameters)[len(args) :]
+        return list(signature.bind(*args, **{n: kwargs.pop(n) for n in rest if n in kwargs}).args)
+
+    def new(cls: Any, name: str, *args: Array, **kwargs: Any) -> Array:
+        return super(made, cls).__new__(cls, name, *in_order(args, kwargs), **kwargs)
+
     def dist(cls: Any, *args: Array, **kwargs: Any) -> Array:
-        own = {name: kwargs.pop(name) for name in family.parameters if name in kwargs}
-        return super(made, cls).dist(list(signature.bind(*args, **own).args), **kwargs)
+        return super(made, cls).dist(in_order(args, kwargs), **kwargs)
 
     rv_type = _rv_type(family)
-    members = {"rv_type": rv_type, "dist": classmethod(dist)}
+    members = {"rv_type": rv_type, "dist": classmethod(dist), "__new__": new}
     made: Any = type(rv_type._print_name[0], (FamilyDistribution,), members)
     return made

@@ -43,7 +43,7 @@ class GivenPrior:
 
     def __init__(self, parameter: Parameter, given: Any) -> None:
         self._name, self._given = parameter.name, given
-        self._least = -np.inf if parameter.domain == "real" else np.finfo(float).tiny
+        self._inside = parameter.inside
         with COMPILING:
             try:
                 self.dist = _scalar_distribution(parameter.name, given)
@@ -54,8 +54,16 @@ class GivenPrior:
 
     def _bounds_within(self, parameter: Parameter) -> Range | None:
         low, high = _support(self.dist)
-        least = -np.inf if parameter.domain == "real" else 0.0
-        if low < least:
+        least, most = parameter.ends
+        if parameter.is_bounded and (low < least or high > most):
+            stray = 1 - np.ptp(np.exp(interpret(pm.logcdf(self.dist, np.array([least, most])))))
+            if stray > _STRAY_MASS:
+                raise InputError(
+                    f"The prior for {self._name} puts {stray:.1%} of its mass outside "
+                    f"{parameter.condition}. Use {'Uniform' if least else 'Beta'}, or "
+                    f"pm.Truncated.dist(prior, lower={least:g}, upper={most:g})."
+                )
+        elif low < least:
             stray = np.exp(interpret(pm.logcdf(self.dist, 0.0)))
             if stray > _STRAY_MASS:
                 raise InputError(
@@ -63,7 +71,7 @@ class GivenPrior:
                     f"{self._name} is positive. Use a positive distribution such as LogNormal or "
                     "Gamma, or pm.Truncated.dist(prior, lower=0)."
                 )
-        return Range(max(low, least), high) if low > least or high < np.inf else None
+        return Range(max(low, least), min(high, most)) if low > least or high < most else None
 
     @cached_property
     def _density(self) -> Callable[[Array], Array]:
@@ -87,7 +95,7 @@ class GivenPrior:
     def draw(self, params: Parameters, marks: Landmarks, count: int, rng: Any) -> Array:
         with COMPILING:
             values = pm.draw(change_dist_size(self.dist, count), random_seed=rng, mode=INTERPRET)
-        return np.maximum(values, self._least)
+        return self._inside(values)
 
     def unnamed(self) -> Array:
         return change_dist_size(self.dist, ())

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
+from pymc.distributions.transforms import Interval
 
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.families.parameter import Landmarks
@@ -18,11 +19,35 @@ from bayesburr.ppl.namespace import PYTENSOR, as_float
 from bayesburr.ppl.observe import observe_rows
 
 
+def _signed_logit_normal(mu: Array, sigma: Array) -> Array:
+    def stretched(mu: Array, sigma: Array, size: Array) -> Array:
+        return 2 * pm.LogitNormal.dist(mu, sigma, size=size) - 1
+
+    def median(rv: Array, size: Array, mu: Array, sigma: Array) -> Array:
+        return PYTENSOR.tanh(mu / 2)
+
+    return pm.CustomDist.dist(
+        mu, sigma, dist=stretched, support_point=median, class_name="SignedLogitNormal"
+    )
+
+
+_FROM_NORMAL: dict[str, Any] = {
+    "real": pm.Normal.dist,
+    "share": pm.LogitNormal.dist,
+    "signed-share": _signed_logit_normal,
+}
+
+
 def build_model(model: Model, data: Data) -> pm.Model:
     marks, rows, params = data._rows.landmarks, shown_rows(data), dict(model.fixed)
     with pm.Model(coords={ROW: range(len(rows))}, model=None) as built:
         for name, prior in model.priors.items():
-            params[name] = built.register_rv(_unnamed(prior, params, marks), prior.subject or name)
+            dist = _unnamed(prior, params, marks)
+            parameter = model.family.parameters[name]
+            # PyMC 6 gives a logit-normal law no transform of its own.
+            plain = not parameter.is_bounded or prior.bounds
+            options = {} if plain else {"default_transform": Interval(*parameter.ends)}
+            params[name] = built.register_rv(dist, prior.subject or name, **options)
             if isinstance(prior, QuantilePrior):
                 params[name] = pm.Deterministic(name, prior.scale(PYTENSOR, params[name], params))
         dist = unnamed(*model.family.in_rows(PYTENSOR, params, rows.setting))
@@ -38,9 +63,9 @@ def _unnamed(prior: Any, params: Parameters, marks: Landmarks) -> Array:
         case GammaPrior():
             return pm.Gamma.dist(np.float64(prior.shape), np.float64(prior.rate))
         case DefaultPrior():
-            law = pm.Normal if prior.parameter.domain == "real" else pm.LogNormal
+            law = _FROM_NORMAL.get(prior.parameter.domain, pm.LogNormal.dist)
             median = prior.mapped(as_float).log_median(PYTENSOR, params, marks)
-            dist = law.dist(median, as_float(prior.spread))
+            dist = law(median, as_float(prior.spread))
             if prior.name == prior.family.threshold:
                 # The posterior is the same, and no chain starts where the likelihood is zero.
                 return pm.Truncated.dist(dist, 0.0, marks.first_failure)

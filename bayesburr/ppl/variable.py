@@ -55,11 +55,7 @@ class FamilyRV(SymbolicRandomVariable):
         return check(
             result,
             *(parameters[name].allows(value) for name, value in cls.named(params).items()),
-            msg=", ".join(
-                f"{name} {'>' if parameter.domain == 'positive' else '>='} 0"
-                for name, parameter in parameters.items()
-                if parameter.domain != "real"
-            ),
+            msg=", ".join(each.condition for each in parameters.values() if each.condition),
         )
 
     @classmethod

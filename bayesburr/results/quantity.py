@@ -83,9 +83,8 @@ class Quantity:
         if self.method in ("logsf", "logcdf"):
             return -np.inf, 0.0
         if self.parameter:
-            positive = self._family.parameters[self.parameter].domain != "real"
-        else:
-            positive = self.method in _POSITIVE and not self._family.whole_line
+            return self._family.parameters[self.parameter].ends
+        positive = self.method in _POSITIVE and not self._family.whole_line
         return 0.0 if positive else -np.inf, np.inf
 
     def __str__(self) -> str:

@@ -32,7 +32,7 @@ from bayesburr.model.priors import GammaPrior
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results.task import Task
 from bayesburr.sampling.health import Health
-from bayesburr.storage import container, data, labels
+from bayesburr.storage import container, data, labels, recipes
 
 _LIBRARIES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "arviz")
 _POINT_FITS = {"map": MapFit, "umvue": UnbiasedFit}
@@ -68,7 +68,8 @@ def load(path: Any, *, family: Any = None) -> Any:
     ----------
     path : str or path
     family : Family, optional
-        For a fit of your own family, that family: a file cannot hold its formulas.
+        For a fit of your own family, that family: a file cannot hold its formulas. For one made
+        from your own, the made family, or your own parts of it, in a list if there are several.
 
     Returns
     -------
@@ -113,7 +114,9 @@ def _versions() -> dict[str, str]:
 def _about_family(fit: Any) -> dict[str, Any]:
     family = fit._family
     about = {"name": family.name, "own": False, "start": getattr(family, "start", None)}
-    if FAMILIES.get(family.name) is not family:
+    if family.recipe:
+        about["recipe"] = recipes.encoded(family)
+    elif FAMILIES.get(family.name) is not family:
         # A few values of the density tell later whether a family is the one that was fitted.
         found = fit._draws if isinstance(fit, PosteriorFit) else fit._optimum.values
         values = {name: float(np.median(found[name])) for name in family.parameters}
@@ -135,6 +138,8 @@ def _probe(family: Family, x: Array, values: Mapping[str, float]) -> Array:
 
 def _family(about: Mapping[str, Any], given: Any) -> Family:
     name = about["name"]
+    if "recipe" in about:
+        return recipes.rebuilt(about["recipe"], given)
     if about["own"] and given is None:
         raise InputError(f"This is a fit of your own family {name!r}. Pass it as family=.")
     family = family_of(name if given is None else given)
@@ -202,7 +207,8 @@ def _fit(
         return fit
     saved = dict(about["optimum"])
     saved |= {name: np.array(saved[name]) for name in _OPTIMUM_ARRAYS if saved[name] is not None}
-    saved["law"] = task.family if saved["law"] == task.family.name else resolve(saved["law"])
+    laws = [*(limit.law for limit in task.family.limits), task.family]
+    saved["law"] = {law.name: law for law in laws}.get(saved["law"]) or resolve(saved["law"])
     saved["remarks"] = tuple(saved["remarks"])
     point_fit = NoFailureFit if has_only_a_bound(task) else _POINT_FITS.get(task.method, PointFit)
     return point_fit(task, Optimum(**saved))

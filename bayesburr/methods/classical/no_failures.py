@@ -43,6 +43,7 @@ def _moved(task: Task, distance: Array) -> dict[str, Array]:
     family, (name,) = task.family, task.free
     start = family.log_size(NUMPY, name, task.rows.landmarks, task.fixed)
     value = family.parameters[name].from_log(NUMPY, start + distance)
+    value = family.parameters[name].inside(value)
     return {each: task.fixed.get(each, value) for each in family.parameters}
 
 
@@ -51,12 +52,11 @@ def fit_no_failures(task: Task) -> "NoFailureFit":
         task.free,
         {n: float(v) for n, v in _moved(task, _direction(task) * _FAR).items()},
     )
-    real = task.family.parameters[name].domain == "real"
-    end = np.inf if _direction(task) > 0 else -np.inf if real else 0.0
+    end = task.family.parameters[name].ends[int(_direction(task) > 0)]
     remark = (
         f"No unit has failed, so the fit is best as {name} -> {end:g}, and the data bound life "
         f"from below only. The bound is exact: use interval({name!r}, side="
-        f"'{'lower' if end > 0 else 'upper'}'), or interval('B10', side='lower')."
+        f"'{'lower' if _direction(task) > 0 else 'upper'}'), or interval('B10', side='lower')."
     )
     edge: dict[str, Any] = {"status": "limit", "limit": task.family.edge_name({name: end})}
     shown = {**values, name: end}

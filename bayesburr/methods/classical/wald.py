@@ -40,6 +40,8 @@ class Unbounded:
             self._back = _FROM_LEVEL[quantity.method]
         elif quantity.range == (0, 1):
             self._forward, self._back = special.logit, special.expit
+        elif quantity.range == (-1, 1):
+            self._forward, self._back = lambda x: 2 * np.arctanh(x), lambda z: np.tanh(z / 2)
         elif quantity.range[0] == 0:
             self._forward, self._back = np.log, np.exp
 
@@ -88,16 +90,16 @@ class Normal(NamedTuple):
     def factors(self, names: list[str]) -> Array:
         """F such that F F' is the parameters' covariance; nan in the row of one that has none."""
         problem = self.problem
-        logged = np.array([problem.family.parameters[name].domain != "real" for name in names])
+        parameters = [problem.family.parameters[name] for name in names]
 
         def on_log_scales(points: Array) -> Array:
             params = problem.parameters(points)
-            values = np.array([params[name] for name in names]).T
-            return np.log(values, out=values, where=logged)
+            return np.array([p.to_log(NUMPY, params[p.name]) for p in parameters]).T
 
         with np.errstate(all="ignore"):
             centre, changes = self._sensitivity(on_log_scales)
-            factors = changes * np.where(logged, np.exp(centre), 1.0)[:, None]
+            slopes = [p.log_slope(NUMPY, at) for p, at in zip(parameters, centre, strict=True)]
+            factors = changes * np.exp(slopes)[:, None]
         moves = self.root.any(axis=1)[[problem.names.index(name) for name in names]]
         return np.where(moves[:, None], factors, np.nan)
 
@@ -141,7 +143,8 @@ def information(task: Task, values: Parameters, kind: str) -> Array:
     if kind == "observed":
         real = np.array([family.parameters[name].domain == "real" for name in names])
         centre = np.array([values[name] for name in names])
-        sizes = np.where(real, values.get("scale", 1.0), centre)
+        slopes = [family.parameters[name].slope_at(values[name]) for name in names]
+        sizes = np.where(real, values.get("scale", 1.0), slopes)
 
         def loglik(points: Array, _: Array) -> Array:
             moved = dict(zip(names, np.moveaxis(centre + sizes * points, -1, 0), strict=True))

@@ -73,7 +73,7 @@ def _in_order(model: Model, priors: Mapping[str, Prior]) -> Model:
 def _at_typical_size(family: Family, name: str, rows: Rows) -> DefaultPrior:
     parameter, marks = family.parameters[name], rows.landmarks
     anchored = name in family.anchors
-    centre = np.log(parameter.typical) if anchored else family.log_size(NUMPY, name, marks, {})
+    centre = parameter.log_typical if anchored else family.log_size(NUMPY, name, marks, {})
     prior = DefaultPrior(family, name, centre, parameter.spread)
     return prior.mapped(lambda number: np.full(np.shape(marks.typical), number)[()])
 
@@ -96,7 +96,8 @@ def _within_reach(priors: Mapping[str, DefaultPrior], rows: Rows) -> dict[str, D
             prior = replace(prior, centre=prior.centre + shortfall / 2, spread=spread)
         elif prior.parameter.unit:
             prior = replace(prior, spread=np.maximum(prior.spread, _ROOM * seen.spread))
-            if family.has_closed_quantile and not (family.anchors or family.threshold):
+            plain = family.scale and not (family.anchors or family.threshold)
+            if plain and family.has_closed_quantile:
                 prior = replace(prior, centre=seen.log_time, level=seen.level)
         moved[name] = prior
     return moved

@@ -1,0 +1,1 @@
+"""Families made from families: a short module for each construction."""
