@@ -31,11 +31,11 @@ def _entry(name: str) -> pd.Series:
     return index.loc[name.lower()]
 
 
-def _path(name: str) -> Path:
+def path_of(name: str) -> Path:
     return _FOLDER / f"{_entry(name).name}.csv"
 
 
-def _roles(name: str) -> dict[str, str]:
+def roles_of(name: str) -> dict[str, str]:
     """The columns of a data set, as arguments of `read`."""
     entry = _entry(name)
     return {role: entry[role] for role in ("time", "event") if entry[role]}
@@ -65,7 +65,7 @@ def table(name: str) -> pd.DataFrame:
     >>> list(bb.datasets.table("nile").columns)
     ['year', 'volume']
     """
-    return pd.read_csv(_path(name))
+    return pd.read_csv(path_of(name))
 
 
 def load(name: str) -> Data:

@@ -1,7 +1,7 @@
 """Several fits to one data set, side by side."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,15 +10,14 @@ from bayesburr import conveniences
 from bayesburr.assess.gof import Battery
 from bayesburr.common.checks import Seed, probability, seed_number
 from bayesburr.common.errors import BayesBurrError, InputError, collected, silenced, unknown
-from bayesburr.methods.bayes.result import PosteriorFit
-from bayesburr.methods.classical.result import PointFit
 from bayesburr.methods.fitting import TAKE_PRIORS, checked_method, family_of, fit, require_a_use
 from bayesburr.model.quantile_prior import is_quantile
-from bayesburr.observations import Records, as_data
+from bayesburr.observations import as_data
 from bayesburr.results import Fit
-from bayesburr.results.display import Displayed, formatted, number
+from bayesburr.results.display import Displayed, Page, formatted, number
+from bayesburr.results.findings import Findings, findings
 from bayesburr.results.losses import Absolute, Loss, checked_loss
-from bayesburr.results.quantity import Quantity, named_quantities
+from bayesburr.results.quantity import named_quantities
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -129,6 +128,15 @@ def _labelled(fits: Any) -> dict[Key, Fit | str]:
     return outcomes
 
 
+class Compared(NamedTuple):
+    """What a comparison declares to its plots."""
+
+    fits: Mapping[Key, Fit]
+    estimates: pd.DataFrame
+    quantities: list[str]
+    prob: float
+
+
 class Comparison(Displayed):
     """Fits side by side, as `compare` returns them.
 
@@ -158,7 +166,7 @@ class Comparison(Displayed):
         prob: float,
         loss: Loss,
     ) -> None:
-        self.fits = {key: each for key, each in outcomes.items() if isinstance(each, Fit)}
+        self.fits = {key: each for key, each in outcomes.items() if not isinstance(each, str)}
         self._prob, self._loss, self._quantities = prob, loss, list(quantities)
         self._remarks: dict[str, list[Key]] = {}
         lines: dict[Key, dict[str, Any]] = {}
@@ -170,12 +178,11 @@ class Comparison(Displayed):
                 continue
             for note in each.notes:
                 self._remark(key, note)
-            own = {name: (name, ()) for name in each._task.free} | dict(quantities)
-            found = {label: self._estimate(key, each, *asked) for label, asked in own.items()}
-            estimates.update({(*key, label): line for label, line in found.items()})
-            lines[key] = self._criteria(key, each) | {
-                label: found[label][0] for label in quantities
-            }
+            found = findings(each)
+            own = {name: (name, ()) for name in found.task.free} | dict(quantities)
+            answers = {label: self._estimate(key, found, *asked) for label, asked in own.items()}
+            estimates.update({(*key, label): line for label, line in answers.items()})
+            lines[key] = self._criteria(key, found) | {n: answers[n][0] for n in quantities}
 
         columns = ["estimate", "lower", "upper", "interval"]
         index = pd.MultiIndex.from_tuples(list(estimates), names=["family", "method", "quantity"])
@@ -191,15 +198,15 @@ class Comparison(Displayed):
         if key not in (keys := self._remarks.setdefault(text, [])):
             keys.append(key)
 
-    def _estimate(self, key: Key, fit: Any, what: Any, args: tuple[Any, ...]) -> tuple[Any, ...]:
-        quantity, bayesian = Quantity(fit._family, what, args), isinstance(fit, PosteriorFit)
-        kind = "credible" if bayesian else _affordable_kind(fit, quantity)
+    def _estimate(self, key: Key, found: Findings, what: Any, args: tuple[Any, ...]) -> tuple:
+        fit, quantity, bayesian = found.fit, found.quantity(what, args), bool(found.posterior)
+        kind = found.best.quick_kind(quantity) if found.best else "credible"
         line: list[Any] = [np.nan, np.nan, np.nan, None]
         with collected() as caught:
             try:
                 line[0] = float(fit.estimate(what, *args, loss=self._loss if bayesian else None))
                 if kind:
-                    asked = {"prob": self._prob, "kind": None if bayesian else kind}
+                    asked: dict[str, Any] = {"prob": self._prob, "kind": None if bayesian else kind}
                     line[1:] = *fit.interval(what, *args, **asked), kind
             except BayesBurrError as error:
                 self._remark(key, str(error))
@@ -207,17 +214,14 @@ class Comparison(Displayed):
             self._remark(key, message)
         return tuple(line)
 
-    def _criteria(self, key: Key, fit: Any) -> dict[str, Any]:
-        line = {"status": getattr(fit, "status", "posterior"), "parameters": len(fit._task.free)}
-        if isinstance(fit, PointFit):
-            line |= fit._criteria
-            distances = Battery(fit.data).under(fit.distribution)
+    def _criteria(self, key: Key, found: Findings) -> dict[str, Any]:
+        with collected() as caught:
+            line = {"status": found.status, "parameters": len(found.task.free), **found.criteria()}
+        for message in caught:
+            self._remark(key, message)
+        if found.best:
+            distances = Battery(found.task.data).under(found.best.law)
             line |= {name: distances[name].item() for name in ("KS", "A2")}
-        elif not isinstance(fit.data, Records):
-            loo = fit._loo
-            line |= {"elpd_loo": loo.elpd, "elpd_se": loo.se}
-            if loo._doubt:
-                self._remark(key, loo._doubt)
         return line
 
     def _ranked(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -228,7 +232,7 @@ class Comparison(Displayed):
             keys = [key for key in self.fits if key[1] == method]
             if len(keys) < 2 or column not in table:
                 continue
-            first, *others = (self.fits[key]._task.rows for key in keys)
+            first, *others = (findings(self.fits[key]).rows for key in keys)
             if all(map(first.same_as, others)):
                 table[f"{name} rank"] = (sign * table.loc[keys, column]).rank(method="min")
             else:
@@ -262,7 +266,8 @@ class Comparison(Displayed):
         """
         if not self.fits:
             raise InputError("Every fit failed, so there is nothing to draw; see the table.")
-        return conveniences.plot_comparison(self, kind, ax, **options)
+        compared = Compared(self.fits, self.estimates, self._quantities, self._prob)
+        return conveniences.plot_comparison(compared, kind, ax, **options)
 
     @property
     def _title(self) -> str:
@@ -270,7 +275,7 @@ class Comparison(Displayed):
 
     def _facts(self) -> list[tuple[str, str]]:
         facts = [("data", text) for text in dict.fromkeys(repr(f.data) for f in self.fits.values())]
-        if any(isinstance(each, PosteriorFit) for each in self.fits.values()):
+        if any(findings(each).posterior for each in self.fits.values()):
             loss = "medians" if self._loss == Absolute() else f"estimates under {self._loss}"
             facts.append(("posteriors", loss))
         return [*facts, ("intervals", f"{100 * self._prob:g}%")]
@@ -283,14 +288,8 @@ class Comparison(Displayed):
             shown[label] = [_with_interval(lines.get((*key, label))) for key in shown.index]
         return shown.rename_axis([None, None])
 
-
-def _affordable_kind(fit: PointFit, quantity: Quantity) -> str | None:
-    """A table should not wait for bootstraps, or a profile of each parameter, in a large family."""
-    kind = fit._default_kind(quantity)
-    costly = kind == "bootstrap" or (kind == "profile" and quantity.parameter)
-    if not costly or len(fit._task.free) < 4:
-        return kind
-    return "wald" if quantity.parameter and fit._has_wald(quantity) else None
+    def _page(self) -> Page:
+        return super()._page().with_plots(self.plot, ["sf", "forest"] if self.fits else [])
 
 
 def _with_interval(line: Mapping[str, Any] | None) -> str:

@@ -14,16 +14,17 @@ from bayesburr.common import parallel
 from bayesburr.common.checks import numbers, replicate_count, whole_number
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.inside import parts, random_column, take
 from bayesburr.families.namespace import Array
-from bayesburr.methods.bayes.result import PosteriorFit
 from bayesburr.methods.classical.bootstrap import over_replicates, pvalue, refit
-from bayesburr.methods.classical.result import PointFit
 from bayesburr.observations import Data, Records, Sample
+from bayesburr.observations.contents import contents, rows_of
 from bayesburr.observations.replicates import replicate_size, replicates
 from bayesburr.observations.rounding import end_of_test
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.optimum import Optimum
-from bayesburr.results import Task
+from bayesburr.results import Fit, Task
+from bayesburr.results.findings import Best, Findings, findings
 
 _ORDER = ["KS", "W2", "A2", "W*", "A*", "SS", "chi2"]
 _POSTERIOR_REPLICATES = 1000
@@ -34,12 +35,11 @@ class Battery:
     """The statistics that suit one kind of data."""
 
     def __init__(self, data: Data, bins: Any = None) -> None:
-        self._data = data
-        self._grid = data._grid if isinstance(data, Sample) else None
-        self.coarse = isinstance(data, Sample) and bool(
-            self._grid or not (data._rows.right_censored_at_most and data._rows.whole)
-        )
-        self._complete = isinstance(data, Sample) and data._rows.complete and not self.coarse
+        held, is_sample = contents(data), isinstance(data, Sample)
+        self._data, self._grid, self.size = data, held.grid, held.size
+        plain = held.rows.right_censored_at_most and held.rows.whole and not held.grid
+        self.coarse = is_sample and not plain
+        self._complete = is_sample and held.rows.complete and not self.coarse
         if bins is not None and not self._complete:
             raise InputError(
                 "Pearson's chi-square needs a complete sample of exact values, in whole units. "
@@ -53,13 +53,13 @@ class Battery:
                 raise InputError(f"bins must be a number of cells or rising edges, got {bins!r}.")
             self.cells = len(self._edges) + 1
         elif bins is None:
-            self.cells = int(min(2 * data._size**0.4, data._size / 5, 100))
+            self.cells = int(min(2 * self.size**0.4, self.size / 5, 100))
         else:
             self.cells = whole_number("bins", bins, 2)
 
     @cached_property
     def _rows(self) -> Rows:
-        rows = self._data._rows
+        rows = rows_of(self._data)
         if isinstance(self._data, Records):
             return rows
         if self._complete:
@@ -75,7 +75,7 @@ class Battery:
             return statistics.spread_distances(self._to_the_last_whole_cell(batch), under)
         steps = statistics.residuals(self._data, batch, under)
         found = statistics.distances(steps)
-        if self._complete and self._data._size > 2:
+        if self._complete and self.size > 2:
             found |= statistics.corrected(steps)
         if self._complete and self.cells > 1:
             if self._edges is None:
@@ -98,32 +98,34 @@ class Battery:
 
     def under(self, law: Distribution, batch: Rows | None = None) -> dict[str, Array]:
         """The statistics of `batch`, or of the data, under one law or a column of them."""
-        batch = self.observed(*law._shape[:1]) if batch is None else batch
+        batch = self.observed(*parts(law).shape[:1]) if batch is None else batch
         return self(batch, lambda function, x: function(law, x))
 
 
-def gof(fit: Any, bootstrap: Any, bins: Any, n_jobs: int | None) -> pd.DataFrame:
+def gof(fit: Fit, bootstrap: Any, bins: Any, n_jobs: int | None) -> pd.DataFrame:
     count = replicate_count("bootstrap", bootstrap, 19) if bootstrap else 0
-    battery = Battery(fit.data, bins)
-    if isinstance(fit, PosteriorFit):
-        lines = _posterior_predictive(fit, battery, count or _POSTERIOR_REPLICATES)
+    found, battery = findings(fit), Battery(fit.data, bins)
+    if found.best is None:
+        lines = _posterior_predictive(found, battery, count or _POSTERIOR_REPLICATES)
+    elif count:
+        lines = _bootstrapped(found.task, found.best, battery, count, n_jobs)
     else:
-        lines = _bootstrapped(fit, battery, count, n_jobs) if count else _plain(fit, battery)
+        lines = _plain(found.task, found.best.law, battery)
     lines = {name: lines[name] for name in _ORDER if name in lines}
-    if isinstance(fit, PointFit):
-        lines |= {name: (value, np.nan, "") for name, value in fit._criteria.items()}
+    if found.best:
+        lines |= {name: (value, np.nan, "") for name, value in found.criteria().items()}
     columns = ["value", "pvalue", "basis"]
     return pd.DataFrame.from_dict(lines, "index", columns=columns).rename_axis("statistic")
 
 
-def _plain(fit: PointFit, battery: Battery) -> dict[str, Line]:
+def _plain(task: Task, law: Distribution, battery: Battery) -> dict[str, Line]:
     from scipy import stats
 
-    lines = {name: (v.item(), np.nan, "") for name, v in battery.under(fit.distribution).items()}
-    free = len(fit._task.free)
-    if isinstance(fit.data, Records) or not (battery.coarse or fit._task.rows.right_censored.any()):
+    lines = {name: (v.item(), np.nan, "") for name, v in battery.under(law).items()}
+    free = len(task.free)
+    if isinstance(task.data, Records) or not (battery.coarse or task.rows.right_censored.any()):
         ks, basis = lines["KS"][0], "ignores the fitting, so too large" if free else "exact"
-        lines["KS"] = (ks, stats.kstwo.sf(ks, fit.data._size), basis)
+        lines["KS"] = (ks, stats.kstwo.sf(ks, battery.size), basis)
     if "chi2" in lines and (df := battery.cells - 1 - free) > 0:
         basis = f"chi-square on {df} df" + ", approximate" * bool(free)
         lines["chi2"] = (lines["chi2"][0], special.chdtrc(df, lines["chi2"][0]), basis)
@@ -136,27 +138,27 @@ def _refitted(task: Task, near: Optimum, battery: Battery, batch: Rows) -> pd.Da
 
 
 def _bootstrapped(
-    fit: PointFit, battery: Battery, count: int, n_jobs: int | None
+    task: Task, best: Best, battery: Battery, count: int, n_jobs: int | None
 ) -> dict[str, Line]:
-    if fit.method == "umvue":
+    if task.method == "umvue":
         raise InputError("A bootstrap refits by an optimiser. Use method='mle' for these p-values.")
-    work = partial(_refitted, fit._task, fit._optimum, battery)
-    null = pd.concat(over_replicates(fit._task, fit.distribution, count, n_jobs, work))
+    work = partial(_refitted, task, best.optimum, battery)
+    null = pd.concat(over_replicates(task, best.law, count, n_jobs, work))
     return {
         name: (value.item(), *pvalue(value.item(), null[name], count))
-        for name, value in battery.under(fit.distribution).items()
+        for name, value in battery.under(best.law).items()
     }
 
 
-def _posterior_predictive(fit: PosteriorFit, battery: Battery, count: int) -> dict[str, Line]:
+def _posterior_predictive(found: Findings, battery: Battery, count: int) -> dict[str, Line]:
     """For each draw, the data's discrepancy against that of a replicate of the same design."""
-    laws, observed, replicated = Distribution(fit._family, fit._draws), [], []
-    size = replicate_size(fit.data, laws._take(np.arange(min(laws._shape[0], 20))[:, None]))
-    for block in parallel.blocks(count, size, fit._task.stream("check")):
+    task, laws, observed, replicated = found.task, found.laws(found.values), [], []
+    size = replicate_size(task.data, take(laws, np.s_[:20, None]))
+    for block in parallel.blocks(count, size, task.stream("check")):
         rng = block.generator()
-        column = laws._take(rng.integers(laws._shape[0], size=(block.size, 1)))
+        column = random_column(laws, block.size, rng)
         observed.append(pd.DataFrame(battery.under(column)))
-        batch = replicates(fit.data, column, block.size, rng)
+        batch = replicates(task.data, column, block.size, rng)
         replicated.append(pd.DataFrame(battery.under(column, batch)))
     own, other = pd.concat(observed), pd.concat(replicated)
     return {

@@ -15,6 +15,7 @@ from bayesburr.methods.classical.result import PointFit, Verdict
 from bayesburr.observations import Records
 from bayesburr.observations.rows import Rows
 from bayesburr.results import Task
+from bayesburr.results.findings import findings
 
 _DEFAULT_REFITS = 199
 _ROUNDING = 1e-6
@@ -56,7 +57,7 @@ def lr_test(
     """
     if not all(isinstance(fit, PointFit) and fit.method == "mle" for fit in (restricted, full)):
         raise InputError("A likelihood-ratio test needs two fits made with method='mle'.")
-    small, large = restricted._task, full._task
+    small, large = findings(restricted).task, findings(full).task
     if not small.rows.same_as(large.rows):
         raise InputError("The two fits are to different data. Fit both models to the same data.")
     df = len(large.free) - len(small.free)
@@ -120,6 +121,6 @@ def _ratios(small: Task, large: Task, batch: Rows) -> Array:
 def _bootstrapped(
     restricted: PointFit, large: Task, statistic: float, count: int, n_jobs: int | None
 ) -> tuple[float, str]:
-    work = partial(_ratios, restricted._task, large)
+    work = partial(_ratios, findings(restricted).task, large)
     null = np.concatenate(over_replicates(large, restricted.distribution, count, n_jobs, work))
     return pvalue(statistic, null, count)

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import special
 
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.inside import level_at
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import Data, Records
 from bayesburr.observations.records import distance_of
@@ -47,7 +48,7 @@ def _residuals(batch: Rows, under: Under, x: Array) -> Array:
 
 
 def _level(under: Under) -> Callable[[Array], Array]:
-    return partial(under, lambda law, x: law._evaluate("level", x))
+    return partial(under, level_at)
 
 
 def distances(steps: Steps) -> dict[str, Array]:

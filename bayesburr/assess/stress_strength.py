@@ -8,14 +8,12 @@ import numpy as np
 from bayesburr.common.checks import probability, replicate_count, tails
 from bayesburr.common.errors import InputError, warn
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.inside import parts, take
 from bayesburr.distributions.stress import chance_below
 from bayesburr.families.namespace import Array
-from bayesburr.methods.bayes.result import PosteriorFit
-from bayesburr.methods.classical.bootstrap import Bootstrap
-from bayesburr.methods.classical.no_failures import NoFailureFit
-from bayesburr.methods.classical.result import PointFit
 from bayesburr.observations import require_one_unit
 from bayesburr.results import Fit
+from bayesburr.results.findings import findings
 
 
 class StressStrength(NamedTuple):
@@ -75,7 +73,7 @@ def stress_strength(
         for load, of_load in sides[1].laws(picks[1]):
             if (both := (of_strong >= 0) & (of_load >= 0)).any():
                 chances[both] = chance_below(
-                    load._take(of_load[both]), strong._take(of_strong[both])
+                    take(load, of_load[both]), take(strong, of_strong[both])
                 )
     if lost := np.isnan(chances).mean():
         warn(f"{lost:.1%} of the refits have no optimum, and cannot count in the interval.")
@@ -93,18 +91,17 @@ class _Side:
     def __init__(self, source: Any, refits: int) -> None:
         self._point: Distribution | None = None
         self._parts: list[tuple[Array, Distribution]] = []
-        if isinstance(source, PosteriorFit):
-            laws = Distribution(source._family, source._draws)
-            self.basis, self.size = "posterior", laws._shape[0]
-            self._parts = [(np.arange(self.size), laws)]
-        elif isinstance(source, NoFailureFit):
-            source._refuse()
-        elif isinstance(source, PointFit):
-            self.basis, self.size, self._point = "bootstrap", refits, source.distribution
-            self._parts = list(Bootstrap(source._task, source._optimum, refits, None)._laws())
-        elif isinstance(source, Distribution) and not source._shape:
+        if isinstance(source, Fit):
+            if best := (found := findings(source)).best:
+                self.basis, self.size, self._point = "bootstrap", refits, best.law
+                self._parts = list(best.refits(refits))
+            else:
+                laws = found.laws(found.values)
+                self.basis, self.size = "posterior", parts(laws).shape[0]
+                self._parts = [(np.arange(self.size), laws)]
+        elif isinstance(source, Distribution) and not parts(source).shape:
             self.basis, self.size, self._point = "known law", 1, source
-            self._parts = [(np.arange(1), source._broadcast((1,)))]
+            self._parts = [(np.arange(1), take(source, np.newaxis))]
         else:
             raise InputError(
                 f"Expected a result of bb.fit or one law of bb.distribution, got {source!r}."
@@ -118,4 +115,4 @@ class _Side:
             yield laws, place[picks]
 
     def best(self, picks: Array) -> Distribution:
-        return self._parts[0][1]._take(picks) if self._point is None else self._point
+        return take(self._parts[0][1], picks) if self._point is None else self._point

@@ -12,10 +12,12 @@ from bayesburr.cli.output import deliver, save_picture
 from bayesburr.common.checks import whole_number
 from bayesburr.common.errors import InputError, naming_group
 from bayesburr.distributions import distribution
+from bayesburr.distributions.inside import parts
 from bayesburr.methods import fitting
 from bayesburr.observations import Records
 from bayesburr.results import Fit
 from bayesburr.results.display import Displayed
+from bayesburr.results.findings import findings
 from bayesburr.studies import simulate as studies
 
 
@@ -26,7 +28,11 @@ def fit(arguments: Namespace) -> None:
     if isinstance(data, dict) and arguments.plot:
         raise InputError("Pooled groups have no picture. Drop --plot.")
     result = _fit(data, arguments)
-    deliver(arguments, result, result.summary(), _fields(result))
+    table = result.summary()
+    fields = (
+        {"hyper": result.hyper, "summary": table} if isinstance(data, dict) else _fields(result)
+    )
+    deliver(arguments, result, table, fields)
     if arguments.plot:
         save_picture(result.plot(), arguments.plot)
     return None
@@ -53,7 +59,7 @@ class _Groups(Displayed):
 
     @property
     def _title(self) -> str:
-        return f"{next(iter(self._fits.values()))._title}, for each group"
+        return f"{findings(next(iter(self._fits.values()))).title}, for each group"
 
     def _facts(self) -> list[tuple[str, str]]:
         return [(label, repr(fit.data)) for label, fit in self._fits.items()]
@@ -100,7 +106,8 @@ def compare(arguments: Namespace) -> None:
 
 def simulate(arguments: Namespace) -> None:
     truth, fixed = distribution(arguments.family, **dict(arguments.params)), dict(arguments.fixed)
-    free = truth._family.free({**truth._family.held, **fixed})
+    family = parts(truth).family
+    free = family.free({**family.held, **fixed})
     passed = ("censor_at", "failures", "records", "prob", "seed", "n_jobs", "checkpoint")
     result = studies.simulate(
         truth,
@@ -132,12 +139,9 @@ def _fit(data: Any, arguments: Namespace) -> Any:
     )
 
 
-def _fields(result: Any) -> dict[str, Any]:
-    names = ["family", "method", "fixed", "params", "priors", "hyper"]
-    names += ["status", "limit", "loglik", "aic", "bic"]
-    fields = {name: getattr(result, name) for name in names if hasattr(result, name)}
-    if isinstance(result, Fit):
-        failures = result._task.rows.total(~result._task.rows.right_censored)
-        fields |= {"data": repr(result.data), "n": result.data.n, "seed": result._task.seed}
-        fields |= {} if isinstance(result.data, Records) else {"failures": failures}
+def _fields(result: Fit) -> dict[str, Any]:
+    found, data = findings(result), result.data
+    fields = found.fields() | {"data": repr(data), "n": data.n, "seed": found.task.seed}
+    if not isinstance(data, Records):
+        fields["failures"] = found.rows.total(~found.rows.right_censored)
     return fields | {"summary": result.summary()}

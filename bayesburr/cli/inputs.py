@@ -9,6 +9,7 @@ from bayesburr import datasets
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.observations import Records
 from bayesburr.observations.assembly import IF_ZERO
+from bayesburr.observations.contents import contents
 from bayesburr.observations.reading.gaps import complete_rows
 from bayesburr.observations.reading.opening import Form, open_table
 from bayesburr.observations.reading.roles import COLUMNS, SETTINGS, Roles
@@ -39,9 +40,9 @@ def _read(arguments: Namespace, *more_columns: str) -> list[Any]:
         changed = arguments.skip or any(value is not None for value in given.values())
         if not (more_columns or changed):
             return [datasets.load(arguments.data)]
-        source = datasets._path(arguments.data)
+        source = datasets.path_of(arguments.data)
         if not any(given.get(role) is not None for role in _OWN_COLUMNS):
-            given |= datasets._roles(arguments.data)
+            given |= datasets.roles_of(arguments.data)
     roles = Roles(given, drop_missing=arguments.drop_missing, offered=offered)
     form = Form(**{field.name: getattr(arguments, field.name) for field in fields(Form)})
     table = open_table(source, [*roles.names(), *more_columns], form)
@@ -76,7 +77,7 @@ def records(arguments: Namespace) -> Records:
         found, *times = _read(arguments, *filter(None, [arguments.times]))
     except InputError as error:  # the remedies for a lifetime of zero are none for a record
         raise InputError(str(error).replace(IF_ZERO, "Measure from a lower origin.")) from None
-    if not isinstance(found, Records) and not found._given.exact.all():
+    if not isinstance(found, Records) and not contents(found).given.exact.all():
         raise InputError("Records need exact values, and some of these are censored.")
     values = found.values if isinstance(found, Records) else found.time
     falling = len(values) > 1 and representable(values, "lower").all()

@@ -66,6 +66,12 @@ def warn(message: str) -> None:
     warnings.warn(message, BayesBurrWarning, stacklevel=level)
 
 
+def say(doubts: Iterable[str | None]) -> None:
+    """Issue one warning for all the doubts that there are."""
+    if message := " ".join(filter(None, doubts)):
+        warn(message)
+
+
 def unknown(what: str, given: object, known: Iterable[object]) -> InputError:
     """Return the error for a name that is not among `known`, with the nearest one."""
     names = [str(name) for name in known]

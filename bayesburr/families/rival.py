@@ -71,6 +71,13 @@ class Rival(Family):
             return self.start[name] * np.exp(u)
         return self.start[name] + u * (self.start["scale"] if name == "loc" else 1.0)
 
+    @property
+    def is_in_scipy(self) -> bool:
+        """Whether its name is enough to find the law again."""
+        from scipy import stats
+
+        return getattr(stats, self._law.name, None) is self._law
+
     def start_from_scipy(self, times: Array, unit: float, fixed: Mapping[str, float]) -> None:
         """Centre the search on SciPy's own fit, made in a `unit` that suits the times."""
         units = {name: unit if name in ("loc", "scale") else 1.0 for name in self.parameters}

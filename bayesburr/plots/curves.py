@@ -1,19 +1,18 @@
 """A fitted function of time, with its band, over the data."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Sample, require_one_unit
+from bayesburr.observations.contents import rows_of
 from bayesburr.plots import style
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.observed import TimeAxis, histogram, rug, staircase, survival_limits
-
-if TYPE_CHECKING:
-    from bayesburr.results import Fit
+from bayesburr.results.findings import Findings
 
 LABELS = {
     "pdf": "density",
@@ -24,9 +23,9 @@ LABELS = {
 }
 
 
-def plot_curves(fits: Mapping[str, "Fit"], kind: str, ax: Axes | None, prob: float) -> Axes:
+def plot_curves(fits: Mapping[str, Findings], kind: str, ax: Axes | None, prob: float) -> Axes:
     """One function for each labelled fit, beside its own data; a lone fit gets its band."""
-    require_one_unit(fit.data for fit in fits.values())
+    require_one_unit(found.shown for found in fits.values())
     ax, footings = style.axes(ax), _footings(fits)
     distinct = list(dict.fromkeys(footings.values()))
     time, drawn, heights = TimeAxis.of(*distinct), [], []
@@ -40,10 +39,10 @@ def plot_curves(fits: Mapping[str, "Fit"], kind: str, ax: Axes | None, prob: flo
         drawn.append(_draw_data(ax, footing, kind, time, place, look))
         heights.append(np.nanmax(drawn[-1], initial=0.0))
 
-    for number, (label, fit) in enumerate(fits.items()):
+    for number, (label, found) in enumerate(fits.items()):
         footing, label = footings[label], style.literal(label)
         grid = time.grid if kind == "hazard" else footing.inside(time.grid)
-        line, band = footing.curve(fit, kind, grid, prob)
+        line, band = footing.curve(found, kind, grid, prob)
         # On a log axis, areas mean something only for the density of log time.
         stretch = grid * np.log(10) if kind == "pdf" and time.log else 1.0
         drawn.append(line := line * stretch)
@@ -52,7 +51,7 @@ def plot_curves(fits: Mapping[str, "Fit"], kind: str, ax: Axes | None, prob: flo
         heights.append(_height_to_show(kind, footing, grid, line))
         if band is not None and len(fits) == 1:
             lower, upper = (end * stretch for end in band)
-            style.band(ax, grid, lower, upper, label=style.band_label(fit, prob))
+            style.band(ax, grid, lower, upper, label=style.band_label(found, prob))
             heights.append(min(_height(upper), 2.5 * heights[-1]))
             drawn.append(np.maximum(lower, 1 - 2 * (1 - line)))
 
@@ -67,14 +66,14 @@ def plot_curves(fits: Mapping[str, "Fit"], kind: str, ax: Axes | None, prob: flo
     return ax
 
 
-def _footings(fits: Mapping[str, "Fit"]) -> dict[str, Footing]:
+def _footings(fits: Mapping[str, Findings]) -> dict[str, Footing]:
     """Each fit's footing; fits to the same data share one."""
-    found: dict[str, Footing] = {}
-    for label, fit in fits.items():
-        data = fit.data
-        same = (f for f in found.values() if f.data is data or f.data._rows.same_as(data._rows))
-        found[label] = next(same, None) or Footing.of(data)
-    return found
+    footings: dict[str, Footing] = {}
+    for label, found in fits.items():
+        data, rows = found.shown, rows_of(found.shown)
+        same = (f for f in footings.values() if f.data is data or rows_of(f.data).same_as(rows))
+        footings[label] = next(same, None) or Footing.of(data)
+    return footings
 
 
 def _height_to_show(kind: str, footing: Footing, grid: Array, line: Array) -> float:

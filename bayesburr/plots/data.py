@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.namespace import Array, Formula
 from bayesburr.observations import Sample
+from bayesburr.observations.contents import contents, rows_of
 from bayesburr.plots import style
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.observed import (
@@ -19,12 +20,14 @@ from bayesburr.plots.observed import (
     staircase,
     survival_limits,
 )
+from bayesburr.results.findings import Findings
 
 
 def plot_sample(sample: Sample, kind: str | None, ax: Axes | None) -> Any:
     if kind is not None and kind not in _KINDS:
         raise unknown("kind of plot", kind, _KINDS)
-    if not sample._rows.total(~sample._rows.right_censored):
+    rows = rows_of(sample)
+    if not rows.total(~rows.right_censored):
         raise InputError("No unit has failed, so there is nothing to draw. Fit with 'bayes'.")
     footing = Footing.of(sample)
     if kind is not None:
@@ -37,10 +40,10 @@ def plot_sample(sample: Sample, kind: str | None, ax: Axes | None) -> Any:
     return figure
 
 
-def plot_data_of(kind: str, fit: Any, ax: Axes | None, prob: float) -> Axes:
-    if not isinstance(fit.data, Sample):
+def plot_data_of(kind: str, found: Findings, ax: Axes | None, prob: float) -> Axes:
+    if not isinstance(found.shown, Sample):
         raise InputError("This plot needs a sample, and records are none. Try 'records'.")
-    return plot_sample(fit.data, kind, ax)
+    return plot_sample(found.shown, kind, ax)
 
 
 def _survival(footing: Footing, ax: Axes) -> None:
@@ -123,8 +126,8 @@ def _box(footing: Footing, ax: Axes) -> None:
     box = {"q1": first, "med": median, "q3": third, "fliers": seen[far]}
     box |= {"whislo": seen[~far].min(initial=first), "whishi": seen[~far].max(initial=third)}
     remarks = [footing.condition]
-    assert isinstance(footing.data, Sample)
-    if running := footing.data._given.total(footing.data._given.right_censored):
+    given = contents(footing.data).given
+    if running := given.total(given.right_censored):
         share = _percent(running / footing.data.n)
         remarks.append(f"{share} are censored ({running:,} of {footing.data.n:,})")
     if np.isnan(third):

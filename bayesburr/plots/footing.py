@@ -6,21 +6,20 @@ take that mass from the fit, and so draw the data towards the curve that they ar
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.inside import at_level, level_at, log_hazard
 from bayesburr.families import logspace
 from bayesburr.families.namespace import NUMPY, Array, Formula
 from bayesburr.observations import Data, Sample
+from bayesburr.observations.contents import contents, rows_of
 from bayesburr.observations.nonparametric import Empirical, empirical
 from bayesburr.observations.rows import Rows
 from bayesburr.results.display import number
+from bayesburr.results.findings import Curve, Findings
 from bayesburr.results.losses import Absolute
-from bayesburr.results.quantity import Quantity
-
-Curve = tuple[Array, tuple[Array, Array] | None]
 
 # Each function, from the scale without bounds on which `Footing._unbounded` gives it.
 _BACK: dict[str, Formula] = {
@@ -43,7 +42,8 @@ class Footing:
 
     @classmethod
     def of(cls, data: Data) -> "Footing":
-        rows = data._rows[data._rows.count > 0]
+        rows = rows_of(data)
+        rows = rows[rows.count > 0]
         if not isinstance(data, Sample):
             return cls(data, rows)
         if rows.late.any():
@@ -63,7 +63,7 @@ class Footing:
     @cached_property
     def estimate(self) -> Empirical:
         found, shown = empirical(self.rows), self.rows.total()
-        if shown == self.data._size:
+        if shown == contents(self.data).size:
             return found
         return found._replace(name=f"{found.name}, {shown:,} of {self.data.n:,} units")
 
@@ -87,34 +87,34 @@ class Footing:
         entry, cutoff = np.maximum(rows.entry, self.entry), np.minimum(rows.cutoff, self.cutoff)
         return replace(rows, entry=entry, cutoff=cutoff)
 
-    def curve(self, fit: Any, function: str, at: Array, prob: float) -> Curve:
+    def curve(self, found: Findings, function: str, at: Array, prob: float) -> Curve:
         """A fit's line and band. Truncation hides nothing of a hazard, which is left whole."""
         if function == "hazard" or not self.condition:
-            quantity = Quantity(fit._family, function, (at,))
-        elif hasattr(fit, "_draws") or (function == "ppf" and fit._family.whole_line):
-            quantity = Quantity(fit._family, lambda law: self.of_law(law, function, at))
+            quantity = found.quantity(function, (at,))
+        elif found.posterior or (function == "ppf" and found.family.whole_line):
+            quantity = found.quantity(lambda law: self.of_law(law, function, at))
         else:
             # A Wald band is symmetric, so it is found where no bound is in its way.
-            quantity = Quantity(fit._family, lambda law: self._unbounded(law, function, at))
-            line, band = fit._curve(quantity, prob)
+            quantity = found.quantity(lambda law: self._unbounded(law, function, at))
+            line, band = found.curve(quantity, prob)
             with np.errstate(over="ignore"):
                 back = _BACK[function]
                 return back(line), band and tuple(np.sort(back(np.array(band)), axis=0))
-        if function == "ppf" and hasattr(fit, "_draws"):
+        if function == "ppf" and found.posterior:
             # A far quantile's mean follows a few draws, or does not exist.
-            return fit._estimate(quantity, Absolute()), fit._interval(quantity, prob, None)
-        return fit._curve(quantity, prob)
+            return found.estimate(quantity, Absolute()), found.interval(quantity, prob, None)
+        return found.curve(quantity, prob)
 
     def of_law(self, law: Distribution, function: str, at: Array) -> Array:
         """A law's function, given a value within the window."""
         with np.errstate(all="ignore"):
             if function == "ppf":
-                return law._quantile(logspace.level_within(NUMPY, np.log(at), *self._levels(law)))
+                return at_level(law, logspace.level_within(NUMPY, np.log(at), *self._levels(law)))
             return _BACK[function](self._unbounded(law, function, at))
 
     def _levels(self, law: Distribution) -> tuple[Array, Array]:
-        start = law._evaluate("level", self.entry) if self.entry else -np.inf
-        return start, law._evaluate("level", self.cutoff)
+        start = level_at(law, self.entry) if self.entry else -np.inf
+        return start, level_at(law, self.cutoff)
 
     def _unbounded(self, law: Distribution, function: str, at: Array) -> Array:
         """The log of the density or quantile, or else the level, within the window."""
@@ -127,11 +127,11 @@ class Footing:
         with np.errstate(all="ignore"):
             if function == "ppf":
                 return np.log(self.of_law(law, function, at))
-            level = law._evaluate("level", at)
+            level = level_at(law, at)
             used = logspace.level_between(NUMPY, start, level)
             log_reached = -np.exp(used) - log_chance(start, end)
             if function == "pdf":
-                return law._evaluate("log_hazard", at) + log_reached
+                return log_hazard(law, at) + log_reached
             if self.cutoff == np.inf:
                 return used
             logcdf = log_chance(start, level) - log_chance(start, end)

@@ -1,17 +1,15 @@
 """Bayesian and frequentist intervals, one above the other."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from bayesburr.assess.comparison import Compared
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.plots import style
-
-if TYPE_CHECKING:
-    from bayesburr.assess.comparison import Comparison
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "credible": {"color": style.FIT, "marker": "o"},
@@ -20,11 +18,11 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 def plot_forest(
-    comparison: "Comparison", ax: Axes | None, *, quantities: str | Sequence[str] | None = None
+    comparison: Compared, ax: Axes | None, *, quantities: str | Sequence[str] | None = None
 ) -> Any:
     known = list(comparison.estimates.index.unique("quantity"))
     one_family = len({family for family, _ in comparison.fits}) == 1
-    default = known if one_family else comparison._quantities or known
+    default = known if one_family else comparison.quantities or known
     labels = [quantities] if isinstance(quantities, str) else list(quantities or default)
     for label in set(labels) - set(known):
         raise unknown("quantity", label, known)
@@ -46,7 +44,7 @@ def plot_forest(
 
     kinds = {_kind(line) for line in lines.values()}
     handles = [
-        Line2D([], [], label=f"{100 * comparison._prob:g}% {kind}", **look)
+        Line2D([], [], label=f"{100 * comparison.prob:g}% {kind}", **look)
         for kind, look in _LOOKS.items()
         if kind in kinds
     ]

@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bayesburr.assess.comparison import Compared
 from bayesburr.common.checks import options_of
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.observations import Records
@@ -15,25 +16,27 @@ from bayesburr.plots.curves import LABELS, plot_curves
 from bayesburr.plots.forest import plot_forest
 from bayesburr.plots.profile import plot_profile
 from bayesburr.plots.records import plot_records
+from bayesburr.results import Fit
+from bayesburr.results.findings import Findings, findings
 
 
-def _curve(kind: str, fit: Any, ax: Axes | None, prob: float) -> Axes:
-    return plot_curves({fit._family.title: fit}, kind, ax, prob)
+def _curve(kind: str, found: Findings, ax: Axes | None, prob: float) -> Axes:
+    return plot_curves({found.family.title: found}, kind, ax, prob)
 
 
-def _overview(fit: Any, ax: Axes | None, prob: float) -> Figure:
+def _overview(found: Findings, ax: Axes | None, prob: float) -> Figure:
     style.refuse_axes(ax, "Name a kind, such as 'sf'.")
-    names = list(getattr(fit, "_reported", ()))
-    curves = "records" if isinstance(fit.data, Records) else "pdf", "sf", "hazard"
-    figure, rows = style.panels(*filter(None, [len(names), len(curves)]), title=fit._title)
+    names = list(found.posterior.reported()) if found.posterior else []
+    curves = "records" if isinstance(found.shown, Records) else "pdf", "sf", "hazard"
+    figure, rows = style.panels(*filter(None, [len(names), len(curves)]), title=found.title)
     for name, panel in zip(names, rows[0], strict=False):
-        posterior.plot_marginal(fit, name, panel, prob)
+        posterior.plot_marginal(found, name, panel, prob)
     for kind, panel in zip(curves, rows[-1], strict=True):
-        plot_fit(fit, kind, panel, prob)
+        _OF_ANY_FIT[kind](found, panel, prob)
     return figure
 
 
-# Each is called as draw(fit, ax, prob, **options), with its keyword-only parameters as options.
+# Each is called as draw(found, ax, prob, **options), with its keyword-only parameters as options.
 _OF_ANY_FIT: dict[str, Callable[..., Any]] = {
     "overview": _overview,
     **{kind: partial(_curve, kind) for kind in LABELS},
@@ -55,21 +58,21 @@ _OF_A_POSTERIOR: dict[str, Callable[..., Any]] = {
 }
 
 
-def plot_fit(fit: Any, kind: str | None, ax: Axes | None, prob: float, **options: Any) -> Any:
-    kinds, kind = _OF_ANY_FIT | _OF_A_POSTERIOR, kind or "overview"
+def plot_fit(fit: Fit, kind: str | None, ax: Axes | None, prob: float, **options: Any) -> Any:
+    found, kinds, kind = findings(fit), _OF_ANY_FIT | _OF_A_POSTERIOR, kind or "overview"
     if kind not in kinds:
         raise unknown("kind of plot", kind, kinds)
-    if kind in _OF_A_POSTERIOR and not hasattr(fit, "_reported"):
+    if kind in _OF_A_POSTERIOR and not found.posterior:
         raise InputError(f"method={fit.method!r} has no posterior to plot. Use method='bayes'.")
     options_of(kinds[kind], options, f"the {kind!r} plot")
-    return kinds[kind](fit, ax, prob, **options)
+    return kinds[kind](found, ax, prob, **options)
 
 
-def plot_comparison(comparison: Any, kind: str, ax: Axes | None, **options: Any) -> Any:
+def plot_comparison(comparison: Compared, kind: str, ax: Axes | None, **options: Any) -> Any:
     if kind not in (*LABELS, "forest"):
         raise unknown("kind of plot", kind, [*LABELS, "forest"])
     options_of(plot_forest if kind == "forest" else _curve, options, f"the {kind!r} plot")
     if kind == "forest":
         return plot_forest(comparison, ax, **options)
-    fits = {", ".join(key): fit for key, fit in comparison.fits.items()}
-    return plot_curves(fits, kind, ax, comparison._prob)
+    fits = {", ".join(key): findings(fit) for key, fit in comparison.fits.items()}
+    return plot_curves(fits, kind, ax, comparison.prob)

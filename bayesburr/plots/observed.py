@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data
+from bayesburr.observations.contents import rows_of
 from bayesburr.plots import style
 from bayesburr.plots.footing import Footing
 
@@ -136,7 +137,8 @@ def _edges(footing: Footing, time: TimeAxis) -> Array:
 
 
 def rug(ax: Axes, data: Data, height: float, **look: Any) -> None:
-    rows = data._rows[data._rows.count > 0]
+    rows = rows_of(data)
+    rows = rows[rows.count > 0]
     times = np.sort(rows.time[rows.exact] if rows.exact.any() else rows.time[~rows.right_censored])
     times = times[style.thinned(len(times))]
     if len(times):

@@ -15,8 +15,9 @@ from bayesburr.methods import fitting
 from bayesburr.plots import style
 from bayesburr.results import Fit
 from bayesburr.results.display import number
+from bayesburr.results.findings import Findings
 from bayesburr.results.losses import Absolute, Linex, Squared
-from bayesburr.results.quantity import Quantity, named_quantities
+from bayesburr.results.quantity import named_quantities
 
 _WIDE = 12  # a ratio of quantiles beyond which a parameter is drawn on a log axis
 Marks = dict[str, dict[str, float]]
@@ -35,24 +36,27 @@ def density(draws: Array, log: bool) -> tuple[Array, Array]:
     return np.exp(grid) if log else grid, heights
 
 
-def _marginal(fit: Any, name: str, log: bool) -> tuple[Array, Array]:
-    if not hasattr(fit, "_gamma") or len(fit._chains) > 1:
-        return density(fit._draws[name], log)
+def _marginal(found: Findings, name: str, log: bool) -> tuple[Array, Array]:
+    if (closed := found.drawn.exact) is None:
+        return density(found.drawn.draws[name], log)
     from scipy.stats import gamma
 
-    exact = gamma(fit._gamma.shape, scale=1 / fit._gamma.rate)
+    exact = gamma(closed.shape, scale=1 / closed.rate)
     low, high = np.maximum(exact.ppf([2e-4, 0.9998]), 1e-300)
     grid = np.geomspace(low, high, 400) if log else np.linspace(low, high, 400)
     return grid, exact.pdf(grid) * (grid if log else 1)
 
 
-def plot_marginal(fit: Any, name: str, ax: Axes, prob: float) -> None:
+def plot_marginal(found: Findings, name: str, ax: Axes, prob: float) -> None:
     """One parameter's posterior, shaded over its interval, with a line at its median."""
-    log = needs_log_axis(draws := fit._draws[name])
-    grid, heights = _marginal(fit, name, log)
-    if name in fit._chains:
-        asked = Quantity(fit._family, name)
-        (lower, upper), median = fit._interval(asked, prob, None), fit._estimate(asked, Absolute())
+    log = needs_log_axis(draws := found.drawn.draws[name])
+    grid, heights = _marginal(found, name, log)
+    if name in found.drawn.chains:
+        asked = found.quantity(name)
+        (lower, upper), median = (
+            found.interval(asked, prob, None),
+            found.estimate(asked, Absolute()),
+        )
     else:
         lower, upper, median = np.quantile(draws, [*tails(prob), 0.5])
     inside = (grid >= lower) & (grid <= upper)
@@ -61,27 +65,28 @@ def plot_marginal(fit: Any, name: str, ax: Axes, prob: float) -> None:
     ax.vlines(median, 0, np.interp(median, grid, heights), color=style.FIT, linewidth=1)
     style.number_axis(ax, log)
     ax.set(xlabel=style.literal(name), yticks=[], ylim=(0, 1.08 * heights.max()))
-    median, lower, upper = (number(value, 3) for value in (median, lower, upper))
-    ax.set_title(f"median {median}\n{100 * prob:g}%: {lower} to {upper}", size="small")
+    middle, low, high = (number(float(value), 3) for value in (median, lower, upper))
+    ax.set_title(f"median {middle}\n{100 * prob:g}%: {low} to {high}", size="small")
 
 
-def _marks(fit: Any, mark: Any) -> Marks:
+def _marks(found: Findings, mark: Any) -> Marks:
     """Estimates by label, from methods' names or from other results."""
     listed = mark if isinstance(mark, list | tuple) else [mark] * bool(mark)
-    given = mark if isinstance(mark, Mapping) else {getattr(m, "method", m): m for m in listed}
-    found: Marks = {}
+    named = {each.method if isinstance(each, Fit) else each: each for each in listed}
+    fit, given = found.fit, mark if isinstance(mark, Mapping) else named
+    marks: Marks = {}
     for label, each in given.items():
         if not isinstance(each, Fit):
             try:
                 with silenced():
-                    each = fitting.fit(fit.data, fit._family, each, fixed=fit.fixed)
+                    each = fitting.fit(fit.data, found.family, each, fixed=fit.fixed)
             except NoMaximumError:
-                found[f"{label}: none exists"] = {}
+                marks[f"{label}: none exists"] = {}
                 continue
         if each.family != fit.family:
             raise InputError(f"Only fits of {fit.family} can be marked, not of {each.family}.")
-        found[style.literal(label)] = each.params
-    return found
+        marks[style.literal(label)] = each.params
+    return marks
 
 
 def _draw_marks(ax: Axes, marks: Marks, name: str, scale: Any = float, line: str = "v") -> None:
@@ -100,30 +105,34 @@ def _draw_marks(ax: Axes, marks: Marks, name: str, scale: Any = float, line: str
 
 
 def plot_marginals(
-    fit: Any, ax: Axes | None, prob: float, *, parameter: str | None = None, mark: Any = "mle"
+    found: Findings,
+    ax: Axes | None,
+    prob: float,
+    *,
+    parameter: str | None = None,
+    mark: Any = "mle",
 ) -> Any:
-    names, marks = style.chosen(parameter, list(fit._reported)), _marks(fit, mark)
-    drawn, panels = style.one_each(names, ax, fit._title)
+    names, marks = style.chosen(parameter, list(found.drawn.reported())), _marks(found, mark)
+    drawn, panels = style.one_each(names, ax, found.title)
     for name, panel in zip(names, panels, strict=True):
-        plot_marginal(fit, name, panel, prob)
+        plot_marginal(found, name, panel, prob)
         _draw_marks(panel, marks, name)
         style.legend(panel)
     return drawn
 
 
-def plot_prior(fit: Any, ax: Axes | None, prob: float, *, parameter: str | None = None) -> Any:
-    with_priors = [prior.subject or name for name, prior in fit._model.priors.items()] + [
-        *fit._model.priors
-    ]
-    names = style.chosen(parameter, [name for name in fit._reported if name in with_priors])
-    prior = fit._model.draw_priors(
-        fit._task.rows.landmarks, 10_000, fit._task.generator("prior plot")
-    )
-    drawn, panels = style.one_each(names, ax, f"{fit._family.title}: prior and posterior")
+def plot_prior(
+    found: Findings, ax: Axes | None, prob: float, *, parameter: str | None = None
+) -> Any:
+    model = found.drawn.model
+    with_priors = {*model.priors, *(prior.subject for prior in model.priors.values())}
+    names = style.chosen(parameter, [n for n in found.drawn.reported() if n in with_priors])
+    prior = model.draw_priors(found.rows.landmarks, 10_000, found.task.generator("prior plot"))
+    drawn, panels = style.one_each(names, ax, f"{found.family.title}: prior and posterior")
     for name, panel in zip(names, panels, strict=True):
         before = prior[name][np.isfinite(prior[name]) & (prior[name] != 0)]
-        log = needs_log_axis(before) or needs_log_axis(fit._draws[name])
-        grid, heights = _marginal(fit, name, log)
+        log = needs_log_axis(before) or needs_log_axis(found.drawn.draws[name])
+        grid, heights = _marginal(found, name, log)
         panel.plot(*density(before, log), "--", color=style.ACCENT, label="prior")
         panel.plot(grid, heights, color=style.FIT, label="posterior")
         style.band(panel, grid, 0, heights)
@@ -135,28 +144,28 @@ def plot_prior(fit: Any, ax: Axes | None, prob: float, *, parameter: str | None 
     return drawn
 
 
-def _for_arviz(fit: Any) -> tuple[Any, dict[str, Any]]:
+def _for_arviz(found: Findings) -> tuple[Any, dict[str, Any]]:
     """The chains, in logs where they span decades, and the scale of each."""
     from bayesburr.ppl.compat import inference_data
 
-    logs = {name: needs_log_axis(chain) for name, chain in fit._chains.items()}
+    logs = {name: needs_log_axis(chain) for name, chain in found.drawn.chains.items()}
     shown = {
         f"log10 {name}" if logs[name] else name: np.log10(chain) if logs[name] else chain
-        for name, chain in fit._chains.items()
+        for name, chain in found.drawn.chains.items()
     }
     scales = {name: np.log10 if log else float for name, log in logs.items()}
-    diverging = fit._statistics().get("diverging")
+    diverging = found.drawn.statistics.get("diverging")
     stats = {} if diverging is None else {"sample_stats": {"diverging": diverging}}
     return inference_data({"posterior": shown, **stats}, {}), scales
 
 
-def plot_pairs(fit: Any, ax: Axes | None, prob: float, *, mark: Any = "mle") -> Figure:
+def plot_pairs(found: Findings, ax: Axes | None, prob: float, *, mark: Any = "mle") -> Figure:
     from bayesburr.ppl.compat import pair_panels, sideways
 
     style.refuse_axes(ax, "Drop it.")
-    if len(fit._chains) < 2:
+    if len(found.drawn.chains) < 2:
         raise InputError("One parameter has no pairs. Use 'posterior'.")
-    (idata, scales), marks = _for_arviz(fit), _marks(fit, mark)
+    (idata, scales), marks = _for_arviz(found), _marks(found, mark)
     panels, names = pair_panels(idata, len(scales), style.FIT), list(scales)
     for column, row in combinations_with_replacement(range(len(names)), 2):
         panel = panels[row][column]
@@ -171,11 +180,11 @@ def plot_pairs(fit: Any, ax: Axes | None, prob: float, *, mark: Any = "mle") -> 
     return style.shown_once(panels[0][0].figure)
 
 
-def plot_trace(fit: Any, ax: Axes | None, prob: float, *, mark: Any = "mle") -> Figure:
+def plot_trace(found: Findings, ax: Axes | None, prob: float, *, mark: Any = "mle") -> Figure:
     from bayesburr.ppl.compat import trace_panels
 
     style.refuse_axes(ax, "Drop it.")
-    (idata, scales), marks = _for_arviz(fit), _marks(fit, mark)
+    (idata, scales), marks = _for_arviz(found), _marks(found, mark)
     panels = trace_panels(idata, len(scales), style.PALETTE)
     for (name, scale), (marginal, _) in zip(scales.items(), panels, strict=True):
         _draw_marks(marginal, marks, name, scale)
@@ -184,12 +193,12 @@ def plot_trace(fit: Any, ax: Axes | None, prob: float, *, mark: Any = "mle") -> 
 
 
 def plot_linex(
-    fit: Any, ax: Axes | None, prob: float, *, quantity: Any = None, a: Any = None
+    found: Findings, ax: Axes | None, prob: float, *, quantity: Any = None, a: Any = None
 ) -> Axes:
-    asked = named_quantities([next(iter(fit._chains)) if quantity is None else quantity])
+    asked = named_quantities([next(iter(found.drawn.chains)) if quantity is None else quantity])
     ((label, (what, args)),) = asked.items()
-    target = Quantity(fit._family, what, args)
-    lower, upper = fit._interval(target, 0.68, None)
+    target = found.quantity(what, args)
+    lower, upper = found.interval(target, 0.68, None)
     if np.ndim(lower):
         raise InputError("The Linex plot is of one number. Give the quantity one argument.")
     # Beyond a few times the reciprocal of the posterior's spread, the tails decide everything.
@@ -198,7 +207,7 @@ def plot_linex(
     def estimate(a: float) -> float:
         with collected() as doubts:
             try:
-                value = float(fit._estimate(target, Linex(a) if a else Squared()))
+                value = float(found.estimate(target, Linex(a) if a else Squared()))
             except InputError:
                 return np.nan
         return np.nan if doubts else value

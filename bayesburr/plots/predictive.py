@@ -9,6 +9,10 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.inside import (
+    parts,
+    random_column,
+)
 from bayesburr.families.namespace import Array
 from bayesburr.methods.bayes.groups import prior_draws
 from bayesburr.observations import Records
@@ -18,19 +22,20 @@ from bayesburr.observations.rows import Rows
 from bayesburr.plots import style
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.observed import TimeAxis, corners, staircase, survival_limits
+from bayesburr.results.findings import Findings
 
 _REPLICATES = 60
 _MOST_UNITS = 20_000  # beyond these, failures are counted on a grid and not drawn one by one
 
 
-def plot_predictive(source: str, fit: Any, ax: Axes | None, prob: float) -> Axes:
-    rng = fit._task.generator(f"{source} predictive plot")
-    laws = Distribution(fit._family, prior_draws(fit) if source == "prior" else fit._draws)
-    laws = laws._take(rng.integers(laws._shape[0], size=(_REPLICATES, 1)))
+def plot_predictive(source: str, found: Findings, ax: Axes | None, prob: float) -> Axes:
+    rng = found.task.generator(f"{source} predictive plot")
+    values = prior_draws(found.drawn.model, found.task) if source == "prior" else found.values
+    laws = random_column(found.laws(values), _REPLICATES, rng)
     ax = style.axes(ax)
-    draw = _records if isinstance(fit.data, Records) else _survival
+    draw = _records if isinstance(found.shown, Records) else _survival
     look: dict[str, Any] = {"color": style.FIT, "alpha": 0.25, "linewidth": 0.8, "zorder": 1}
-    for number, line in enumerate(draw(fit.data, laws, ax, rng, wide=source == "prior")):
+    for number, line in enumerate(draw(found.shown, laws, ax, rng, wide=source == "prior")):
         ax.plot(*line, label=None if number else f"drawn from the {source}", **look)
     style.legend(ax)
     return ax
@@ -58,7 +63,7 @@ def _drawn(
     footing: Footing, laws: Distribution, time: TimeAxis, rng: Any, wide: bool
 ) -> Iterator[Array]:
     """The curves of replicates. Those of a prior are uncensored, to show all that it allows."""
-    if wide or laws._family.whole_line or not footing.rows.right_censored_at_most:
+    if wide or parts(laws).family.whole_line or not footing.rows.right_censored_at_most:
         units = footing.rows.units()
         lives = lifetimes(units, laws, _REPLICATES, rng)
         batch = Rows.of(lives, lives, units.entry, units.cutoff)

@@ -1,6 +1,6 @@
 """A fit against the data's plotting positions: P-P, Q-Q and probability paper."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,9 +11,7 @@ from bayesburr.families.namespace import Array
 from bayesburr.plots import style
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.observed import TimeAxis
-
-if TYPE_CHECKING:
-    from bayesburr.results import Fit
+from bayesburr.results.findings import Findings
 
 # Against log time, each makes its own family's cdf a straight line.
 _PAPERS = {
@@ -27,9 +25,9 @@ _DECADES = 10.0 ** np.arange(-10, 1)
 _PERCENTS = [50, 10, 90, *_DECADES[::-1], 99, 99.9, 99.999, 25, 75, *5 * _DECADES, *2 * _DECADES]
 
 
-def _positions(fit: "Fit") -> tuple[Footing, Array, Array]:
+def _positions(found: Findings) -> tuple[Footing, Array, Array]:
     """Times, and the middle of the observed cdf's step at each; for an interval, its top."""
-    if not (footing := Footing.of(fit.data)).has_curve:
+    if not (footing := Footing.of(found.shown)).has_curve:
         raise InputError("This plot needs a sample with failures. Try 'sf', or 'records'.")
     estimate = footing.estimate
     before = np.append(0.0, estimate.cdf[:-1])
@@ -37,34 +35,34 @@ def _positions(fit: "Fit") -> tuple[Footing, Array, Array]:
     kept = np.flatnonzero((shares > 1e-12) & (shares < 1 - 1e-9))
     if not len(kept):
         raise InputError("These data fix no point of the cdf between 0 and 1. Try 'sf'.")
-    most = _MOST_POINTS_OF_A_POSTERIOR if hasattr(fit, "_draws") else style.MOST_POINTS
+    most = _MOST_POINTS_OF_A_POSTERIOR if found.posterior else style.MOST_POINTS
     kept = kept[style.thinned(len(kept), most)]
     return footing, estimate.end[kept], shares[kept]
 
 
 def _against_diagonal(
-    fit: "Fit", ax: Axes, fitted: Array, band: Any, observed: Array, prob: float
+    found: Findings, ax: Axes, fitted: Array, band: Any, observed: Array, prob: float
 ) -> None:
     style.points(ax, fitted, observed, label="data")
-    ax.plot(fitted, fitted, color=style.FIT, label=style.literal(fit._family.title))
+    ax.plot(fitted, fitted, color=style.FIT, label=style.literal(found.family.title))
     if band is not None:
-        style.band(ax, fitted, *band, label=style.band_label(fit, prob))
+        style.band(ax, fitted, *band, label=style.band_label(found, prob))
     style.legend(ax)
 
 
-def plot_pp(fit: "Fit", ax: Axes | None, prob: float) -> Axes:
-    footing, times, shares = _positions(fit)
+def plot_pp(found: Findings, ax: Axes | None, prob: float) -> Axes:
+    footing, times, shares = _positions(found)
     ax = style.axes(ax)
-    _against_diagonal(fit, ax, *footing.curve(fit, "cdf", times, prob), shares, prob)
+    _against_diagonal(found, ax, *footing.curve(found, "cdf", times, prob), shares, prob)
     ax.set(xlabel=footing.label("fitted probability"), ylabel="observed probability")
     return ax
 
 
-def plot_qq(fit: "Fit", ax: Axes | None, prob: float) -> Axes:
-    footing, times, shares = _positions(fit)
-    ax, (fitted, band) = style.axes(ax), footing.curve(fit, "ppf", shares, prob)
-    _against_diagonal(fit, ax, fitted, band, times, prob)
-    shown = np.concatenate([times, fitted[np.isfinite(fitted)]])
+def plot_qq(found: Findings, ax: Axes | None, prob: float) -> Axes:
+    footing, times, shares = _positions(found)
+    ax, (fitted, band) = style.axes(ax), footing.curve(found, "ppf", shares, prob)
+    _against_diagonal(found, ax, fitted, band, times, prob)
+    shown: Array = np.concatenate([times, fitted[np.isfinite(fitted)]])
     if shown.min() > 0 and shown.max() > 10 * np.median(shown):
         style.log_scale(ax, "x")
         style.log_scale(ax, "y")
@@ -74,29 +72,29 @@ def plot_qq(fit: "Fit", ax: Axes | None, prob: float) -> Axes:
         margin = 0.1 * np.ptp(shown) or 0.1 * shown.max()
         ax.set_ylim(shown.min() - margin, shown.max() + margin)
     ax.set(
-        xlabel=footing.label("fitted quantile"), ylabel=f"observed {style.value_label(fit.data)}"
+        xlabel=footing.label("fitted quantile"), ylabel=f"observed {style.value_label(found.shown)}"
     )
     return ax
 
 
-def plot_paper(fit: "Fit", ax: Axes | None, prob: float, *, paper: str = "weibull") -> Axes:
+def plot_paper(found: Findings, ax: Axes | None, prob: float, *, paper: str = "weibull") -> Axes:
     if paper not in _PAPERS:
         raise unknown("paper", paper, _PAPERS)
 
     def height(share: Array) -> Array:
         return _PAPERS[paper](np.clip(share, 1e-300, 1 - 1e-16))
 
-    footing, times, shares = _positions(fit)
+    footing, times, shares = _positions(found)
     reach = max(times[-1] / times[0], 1.2) ** 0.1
     time = TimeAxis(np.geomspace(times[0] / reach, times[-1] * reach, 150), True)
     grid = time.grid[(time.grid > footing.entry) & (time.grid < footing.cutoff)]
     grid = np.union1d(grid, times[style.thinned(len(times), 40)])
-    ax, (line, band) = style.axes(ax), footing.curve(fit, "cdf", grid, prob)
+    ax, (line, band) = style.axes(ax), footing.curve(found, "cdf", grid, prob)
     style.points(ax, times, height(shares), label="data")
-    ax.plot(grid, height(line), color=style.FIT, label=style.literal(fit._family.title))
+    ax.plot(grid, height(line), color=style.FIT, label=style.literal(found.family.title))
     if band is not None:
-        style.band(ax, grid, *map(height, band), label=style.band_label(fit, prob))
-    time.apply(ax, fit.data)
+        style.band(ax, grid, *map(height, band), label=style.band_label(found, prob))
+    time.apply(ax, found.shown)
 
     low, high = height(shares[0]) - 0.7, height(shares[-1]) + 0.5
     ticks: list[float] = []

@@ -1,7 +1,7 @@
 """The likelihood, maximised over every parameter but one."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from bayesburr.common.errors import InputError, silenced
 from bayesburr.families.namespace import Array
 from bayesburr.methods.classical.estimators import fit_optimum
-from bayesburr.methods.classical.profile import allowed_drop, rests_on_threshold
+from bayesburr.methods.classical.profile import allowed_drop
+from bayesburr.methods.classical.result import PointFit
 from bayesburr.plots import style
-from bayesburr.results.quantity import Quantity
+from bayesburr.results.findings import Findings, findings
 from bayesburr.results.task import Task
 
 _POINTS = 33
@@ -19,14 +20,15 @@ _FURTHEST = 100.0  # how far to follow a profile that never falls, as a ratio
 _WIDEST = 1e12  # and one that does, slowly
 
 
-def plot_profile(fit: Any, ax: Axes | None, prob: float, *, parameter: str | None = None) -> Any:
-    names = style.chosen(parameter, fit._task.free)
+def plot_profile(
+    found: Findings, ax: Axes | None, prob: float, *, parameter: str | None = None
+) -> Any:
+    names = style.chosen(parameter, found.task.free)
     with silenced():  # the picture shows limits and ridges
-        task = replace(
-            fit._task, model=fit._task.model.with_priors({}), method="mle", given={}, options={}
-        )
-        best = fit if fit.method == "mle" else fit_optimum(task)
-        drawn, panels = style.one_each(names, ax, f"{fit._family.title}: profile likelihood")
+        model = found.model.with_priors({})
+        task = replace(found.task, model=model, method="mle", given={}, options={})
+        best = cast(PointFit, found.fit) if found.task.method == "mle" else fit_optimum(task)
+        drawn, panels = style.one_each(names, ax, f"{found.family.title}: profile likelihood")
         for name, panel in zip(names, panels, strict=True):
             _draw(best, name, panel, prob)
     return drawn
@@ -39,9 +41,9 @@ def _loglik(task: Task, name: str, value: float) -> float:
         return np.nan
 
 
-def _grid(best: Any, name: str, prob: float) -> tuple[Array, bool]:
+def _grid(best: PointFit, name: str, prob: float) -> tuple[Array, bool]:
     low, high = best.interval(name, prob=1 - (1 - prob) / 10, kind="profile")
-    if (parameter := best._family.parameters[name]).is_bounded:
+    if (parameter := findings(best).family.parameters[name]).is_bounded:
         margin = 1e-6 * (high - low)
         return np.linspace(low + margin, high - margin, _POINTS), False
     if parameter.domain == "real":
@@ -55,12 +57,13 @@ def _grid(best: Any, name: str, prob: float) -> tuple[Array, bool]:
     return (np.geomspace if log else np.linspace)(low, high, _POINTS), log
 
 
-def _draw(best: Any, name: str, ax: Axes, prob: float) -> None:
+def _draw(best: PointFit, name: str, ax: Axes, prob: float) -> None:
     (grid, log), estimate = _grid(best, name, prob), best.params[name]
     if inside := grid[0] <= estimate <= grid[-1]:
         grid = np.sort(np.append(grid, estimate))
-    drop = np.array([_loglik(best._task, name, value) for value in grid]) - best.loglik
-    on_threshold = rests_on_threshold(best._problem, best._optimum, Quantity(best._family, name))
+    found = findings(best)
+    drop = np.array([_loglik(found.task, name, value) for value in grid]) - best.loglik
+    on_threshold = bool(found.best and found.best.on_threshold(found.quantity(name)))
     floor = -allowed_drop(prob, 1 + on_threshold)
     ax.plot(grid, drop, color=style.FIT)
     ax.axhline(

@@ -1,6 +1,6 @@
 """Records, and a fan of predictions for those to come."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib import ticker
@@ -10,15 +10,13 @@ from bayesburr.common.checks import tails, whole_number
 from bayesburr.common.errors import InputError
 from bayesburr.observations import Records
 from bayesburr.plots import style
-
-if TYPE_CHECKING:
-    from bayesburr.results import Fit
+from bayesburr.results.findings import Findings
 
 
 def plot_records(
-    fit: "Fit", ax: Axes | None, prob: float, *, steps: int = 3, calibrate: bool = False
+    found: Findings, ax: Axes | None, prob: float, *, steps: int = 3, calibrate: bool = False
 ) -> Axes:
-    records = fit.data
+    records = found.task.data
     if not isinstance(records, Records):
         raise InputError(
             "This fit is to a sample. Fit bb.Records.from_series(...) to plot records."
@@ -26,7 +24,7 @@ def plot_records(
     coverages = sorted({prob, *(inner for inner in (0.8, 0.5) if inner < prob)}, reverse=True)
     shares = [0.5, *np.ravel([tails(coverage) for coverage in coverages])]
     ahead = range(1, whole_number("steps", steps) + 1)
-    fan = [fit.predict_record(step, calibrate=calibrate).ppf(shares) for step in ahead]
+    fan = [found.fit.predict_record(step, calibrate=calibrate).ppf(shares) for step in ahead]
     median, *ends = np.clip([[records.values[-1]] * len(shares), *fan], 1e-150, 1e150).T
 
     ax, future = style.axes(ax), records.n + np.arange(steps + 1)

@@ -1,5 +1,6 @@
 """A family's shapes across values of its parameters."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,24 +9,30 @@ from matplotlib.axes import Axes
 from bayesburr.common import limits
 from bayesburr.common.checks import numbers
 from bayesburr.common.errors import unknown
+from bayesburr.distributions import Distribution
+from bayesburr.distributions.inside import (
+    parts,
+    take,
+)
 from bayesburr.plots import style
 from bayesburr.plots.curves import LABELS
 
 _MOST_LINES = 24
 
 
-def plot_shapes(laws: Any, kind: str, ax: Axes | None, x: Any) -> Axes:
+def plot_shapes(laws: Distribution, kind: str, ax: Axes | None, x: Any) -> Axes:
     if kind not in LABELS:
         raise unknown("kind of plot", kind, LABELS)
-    limits.within("The number of laws to draw", np.prod(laws._shape), _MOST_LINES)
+    family, given, shape = parts(laws)
+    limits.within("The number of laws to draw", math.prod(shape), _MOST_LINES)
     if x is None:
         # A heavy tail would squeeze the other laws against the axis.
         end = np.minimum(laws.ppf(0.99), 5 * laws.ppf(0.6)).max()
         x = np.linspace(0, end, 401)[1:]
     x, ax, heights = np.ravel(numbers(x)), style.axes(ax), []
-    varying = [name for name, value in laws._values.items() if np.ptp(value) > 0]
-    for number, index in enumerate(np.ndindex(laws._shape)):
-        law = laws._take(index)
+    varying = [name for name, value in given.items() if np.ptp(value) > 0]
+    for number, index in enumerate(np.ndindex(shape)):
+        law = take(laws, index)
         values = getattr(law, kind)(x)
         label = ", ".join(f"{name} = {law.params[name]:g}" for name in varying)
         ax.plot(x, values, label=style.literal(label), **style.line_style(number))
@@ -33,9 +40,9 @@ def plot_shapes(laws: Any, kind: str, ax: Axes | None, x: Any) -> Axes:
         shown = np.isfinite(values) & (x > 0.03 * x.max()) & (law.sf(x) > 0.01)
         heights.append(values[shown].max(initial=0.0))
     top = 1.02 if kind in ("cdf", "sf") else 1.15 * min(max(heights), 4 * np.median(heights))
-    same = [f"{n} = {np.ravel(v)[0]:g}" for n, v in laws._values.items() if n not in varying]
+    same = [f"{n} = {np.ravel(v)[0]:g}" for n, v in given.items() if n not in varying]
     ax.set(xlabel="value", ylabel=LABELS[kind], xlim=(x.min(), x.max()), ylim=(0, top or None))
-    ax.set_title(style.literal(", ".join([laws._family.title, *same])), size="medium")
+    ax.set_title(style.literal(", ".join([family.title, *same])), size="medium")
     if varying:
         style.legend(ax)
     return ax

@@ -1,6 +1,6 @@
 """A study's figures against n."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,16 +10,15 @@ from bayesburr.common.errors import InputError, unknown
 from bayesburr.plots import style
 from bayesburr.studies.result import METRICS
 
-if TYPE_CHECKING:
-    from bayesburr.studies.result import Study
-
 _NAMES = {"mse": "MSE", "rmse": "RMSE", "width": "interval width"}
 
 
-def plot_study(study: "Study", metric: str, ax: Axes | None, quantity: str | None) -> Any:
+def plot_study(
+    table: pd.DataFrame, prob: float, metric: str, ax: Axes | None, quantity: str | None
+) -> Any:
     if metric not in METRICS:
         raise unknown("metric", metric, METRICS)
-    names = list(study.table["quantity"].unique())
+    names = list(table["quantity"].unique())
     if quantity is not None and quantity not in names:
         raise unknown("quantity", quantity, names)
     names = names if quantity is None else [quantity]
@@ -27,10 +26,10 @@ def plot_study(study: "Study", metric: str, ax: Axes | None, quantity: str | Non
         raise InputError(f"One ax takes one quantity. Choose it, as in quantity={names[0]!r}.")
     figure, axes = style.wrapped(len(names)) if names[1:] else (None, [style.axes(ax)])
     for name, panel in zip(names, axes, strict=True):
-        _panel(panel, study.table[study.table["quantity"] == name], metric)
+        _panel(panel, table[table["quantity"] == name], metric)
         panel.set_title(style.literal(name))
         if metric in ("bias", "coverage"):
-            level = study._prob if metric == "coverage" else 0
+            level = prob if metric == "coverage" else 0
             panel.axhline(level, color=style.MUTED, linewidth=1, zorder=0)
     style.legend(axes[0])
     return figure or axes[0]

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.common.text import printable
 from bayesburr.families.namespace import Array
+from bayesburr.results.findings import Findings
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -144,8 +145,8 @@ def band(ax: Axes, x: Array, lower: Array, upper: Array, **look: Any) -> None:
     ax.fill_between(x, lower, upper, color=FIT, alpha=BAND_ALPHA, linewidth=0, **look)
 
 
-def band_label(fit: Any, prob: float) -> str:
-    at_limit = getattr(fit, "status", None) == "limit"
+def band_label(found: Findings, prob: float) -> str:
+    at_limit = found.status == "limit"
     return f"{100 * prob:g}% band" + ", given the limit" * at_limit
 
 

@@ -2,6 +2,9 @@
 
 import textwrap
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -34,6 +37,36 @@ def formatted(table: pd.DataFrame, missing: str = "n/a", digits: int = 5) -> pd.
     return pd.DataFrame(cells, index=table.index)
 
 
+@dataclass(frozen=True, eq=False)
+class Page:
+    """What a result declares for its report.
+
+    Attributes
+    ----------
+    title : str
+    facts : list of (label, text)
+    tables : mapping
+        By heading, each as text; or the reason why it cannot be made.
+    remarks : sequence of str
+        Whether the result can be trusted.
+    pictures : mapping
+        By name, a function that draws each.
+    """
+
+    title: str
+    facts: Sequence[tuple[str, str]]
+    tables: Mapping[str, pd.DataFrame | str]
+    remarks: Sequence[str]
+    pictures: Mapping[str, Callable[[], Any]] = field(default_factory=dict)
+
+    def with_plots(self, plot: Callable[[str], Any], kinds: Sequence[str]) -> "Page":
+        return replace(self, pictures={kind: partial(plot, kind) for kind in kinds})
+
+
+def page(result: "Displayed") -> Page:
+    return result._page()
+
+
 class Displayed(ABC):
     """A result that prints well in a terminal and in a notebook."""
 
@@ -53,6 +86,9 @@ class Displayed(ABC):
     def _table(self) -> pd.DataFrame:
         table = self.summary().rename(columns={"lower": "2.5%", "upper": "97.5%"})
         return formatted(table).rename_axis([None] * table.index.nlevels)
+
+    def _page(self) -> Page:
+        return Page(self._title, self._facts(), {"Estimates": self._table()}, self.notes)
 
     def __repr__(self) -> str:
         facts, table = self._facts(), self._table()

@@ -1,19 +1,24 @@
 """The calls that every result answers, whatever its method."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bayesburr import conveniences
+from bayesburr.common.arrays import plain
 from bayesburr.common.checks import probability
-from bayesburr.common.errors import InputError, unknown
+from bayesburr.common.errors import InputError, say, unknown
 from bayesburr.families.namespace import Array
-from bayesburr.results.display import Displayed
+from bayesburr.observations import Data
+from bayesburr.results.display import Displayed, Page
 from bayesburr.results.extrapolation import truncation_note
+from bayesburr.results.findings import Findings
 from bayesburr.results.losses import Loss, checked_loss
-from bayesburr.results.predicting import Predicting, plain, say
+from bayesburr.results.outlook import kinds_of_plot, outlook
+from bayesburr.results.predicting import Predicting
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.task import METHODS, Task
 
@@ -48,6 +53,7 @@ class Fit(Predicting, Displayed):
     """
 
     _INTERVAL_KINDS: ClassVar[tuple[str, ...]]
+    _FIELDS: ClassVar[tuple[str, ...]]  # attributes that sum it up, after those of every fit
 
     def __init__(self, task: Task, notes: tuple[str, ...] = ()) -> None:
         self._task, self._family = task, task.family
@@ -102,7 +108,7 @@ class Fit(Predicting, Displayed):
         >>> round(fit.estimate(lambda life: life.ppf(0.9) / life.ppf(0.1)), 2)
         3.95
         """
-        target = Quantity(self._family, quantity, args)
+        target = self._quantity(quantity, args)
         found = self._estimate(target, checked_loss(loss))
         say(self._doubts(target))
         return plain(found)
@@ -154,7 +160,7 @@ class Fit(Predicting, Displayed):
         allowed = ["refits", "n_jobs"] if kind in ("bootstrap", "calibrated") else []
         for name in options.keys() - allowed:
             raise unknown("option", name, ["prob", "kind", "side", *allowed])
-        target, prob = Quantity(self._family, quantity, args), probability(prob)
+        target, prob = self._quantity(quantity, args), probability(prob)
         if side is None:
             ends = self._interval(target, prob, kind, **options)
         else:
@@ -261,7 +267,7 @@ class Fit(Predicting, Displayed):
         --------
         >>> bb.fit(bb.datasets.load("bearings"), "weibull", "mle").save("bearings.nc")
         """
-        conveniences.save(self, path)
+        conveniences.save([self], path)
 
     def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
         """Why an interval of this kind covers less often than it says, if it does."""
@@ -275,6 +281,45 @@ class Fit(Predicting, Displayed):
     @abstractmethod
     def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
         """A line to draw, and its band if one is to be had quickly."""
+
+    @abstractmethod
+    def _criteria(self) -> dict[str, float]: ...
+
+    @abstractmethod
+    def _diagnosis(self) -> str: ...
+
+    @abstractmethod
+    def _state(self) -> dict[str, Any]: ...
+
+    @property
+    def _shown(self) -> Data:
+        return self.data
+
+    def _findings(self) -> Findings:
+        """A subclass adds its posterior or its optimum."""
+        names = ("family", "method", "fixed", "params", *self._FIELDS)
+        return Findings(
+            fit=self,
+            task=self._task,
+            title=self._title,
+            diagnosis=self._diagnosis(),
+            shown=self._shown,
+            quantity=self._quantity,
+            laws=self._laws,
+            estimate=self._estimate,
+            interval=self._interval,
+            curve=self._curve,
+            criteria=self._criteria,
+            fields=lambda: {name: getattr(self, name) for name in names},
+            state=self._state,
+        )
+
+    def _page(self) -> Page:
+        page, found = super()._page(), self._findings()
+        caveat = "Intervals assume that the family is right. The pictures show how well it fits."
+        tables, remarks = {**page.tables, **outlook(found)}, [found.diagnosis, caveat, *self.notes]
+        page = replace(page, tables=tables, remarks=remarks)
+        return page.with_plots(self.plot, kinds_of_plot(found))
 
     @property
     def _method_name(self) -> str:

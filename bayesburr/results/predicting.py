@@ -1,16 +1,17 @@
 """The calls by which every result predicts a future life or record."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from bayesburr.common.arrays import plain
 from bayesburr.common.checks import is_number, numbers, probability, replicate_count, whole_number
-from bayesburr.common.errors import InputError, warn
+from bayesburr.common.errors import InputError, say
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
-from bayesburr.families.namespace import Array
+from bayesburr.families.namespace import Array, Parameters
 from bayesburr.observations import Data, Records
 from bayesburr.results.calibration import calibrated
 from bayesburr.results.extrapolation import truncation_doubt
@@ -105,7 +106,7 @@ class Predicting(ABC):
     def _prediction_doubts(self, target: Target, prob: float) -> Iterator[str]:
         """A new unit's life is that of the whole law, of which truncation may hide much."""
         if target.start <= 0:
-            yield from Predicting._doubts(self, Quantity(self._family, "median"))
+            yield from Predicting._doubts(self, self._quantity("median"))
 
     def break_probability(self, m: Any = 1) -> Array:
         """Return the chance that the next `m` observations break the current record.
@@ -129,8 +130,20 @@ class Predicting(ABC):
             holds = law.logcdf if target.kind == "upper" else law.logsf
             return -np.expm1(counts * holds(target.start))
 
-        quantity = Quantity(self._family, chance, is_probability=True)
+        quantity = self._quantity(chance, is_probability=True)
         return plain(self._estimate(quantity, Squared()))
+
+    def _quantity(
+        self, what: Any, args: tuple[Any, ...] = (), is_probability: bool = False
+    ) -> Quantity:
+        """Every question to a fit passes through here."""
+        return Quantity(self._family, what, args, is_probability)
+
+    def _laws(
+        self, values: Parameters, family: Family | None = None, shown: Parameters | None = None
+    ) -> Distribution:
+        """Every law that a fit hands out is made here. At a limit, it is of another `family`."""
+        return Distribution(family or self._family, values, shown)
 
     def _record_ahead(self, steps: int) -> Target:
         data = self.data
@@ -163,13 +176,3 @@ class Predicting(ABC):
     @abstractmethod
     def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
         """`survivor` says that reaching the target's start is news, not part of the data."""
-
-
-def say(doubts: Iterable[str | None]) -> None:
-    if message := " ".join(filter(None, doubts)):
-        warn(message)
-
-
-def plain(value: Array) -> Array:
-    """A Python float for a scalar, which prints cleanly; an array otherwise."""
-    return float(value) if np.ndim(value) == 0 else np.array(value)

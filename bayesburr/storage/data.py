@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesburr.common.errors import silenced
 from bayesburr.families.namespace import Array
-from bayesburr.observations import Data, Records, Sample
+from bayesburr.observations import Data, Records
+from bayesburr.observations.contents import contents, records_of, sample_of
 from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows
 from bayesburr.storage import labels
@@ -18,23 +18,23 @@ COLUMNS = ("lower", "upper", "entry", "cutoff", "count")
 
 def stored_rows(data: Data) -> Rows:
     """Rows from which the record can be recovered: no withdrawal is moved within its cell."""
-    if isinstance(data, Sample) and data._grid:
-        return data._grid.widened(data._recorded)
-    return data._rows
+    held = contents(data)
+    return held.grid.widened(held.recorded) if held.grid else held.rows
 
 
 def encoded(data: Data) -> dict[str, Any]:
-    about: dict[str, Any] = {"unit": data.unit, "rows": len(data._rows), "records": None}
+    held = contents(data)
+    about: dict[str, Any] = {"unit": data.unit, "rows": len(held.rows), "records": None}
     if isinstance(data, Records):
         names = ("values", "kind", "k", "positions", "length")
         about["records"] = {name: getattr(data, name) for name in names}
-        about["records"] |= {"times": labels.encoded_index(data.times), "doubt": data._doubt}
+        about["records"] |= {"times": labels.encoded_index(data.times), "doubt": held.doubt}
         return about
-    places = np.flatnonzero(data._given.unwatched)
-    about["unwatched"] = [places, data._given.count[places], data._given.cutoff[places]]
-    about["weighted"] = data._weighted
+    places = np.flatnonzero(held.given.unwatched)
+    about["unwatched"] = [places, held.given.count[places], held.given.cutoff[places]]
+    about["weighted"] = held.weighted
     if data.resolution:
-        recorded = data._recorded
+        recorded = held.recorded
         about["resolution"] = data.resolution
         about["recorded"] = values = np.unique(recorded.lower[recorded.exact])
         # An interval that was given as one may happen to be a cell of the grid.
@@ -50,12 +50,10 @@ def decoded(about: Mapping[str, Any], columns: Mapping[str, Array]) -> Data:
             values = np.array(about["recorded"], dtype=float)
             rows = _as_recorded(rows, values, step, about.get("unrounded", ()))
         rows = _with_unwatched(rows, *about.get("unwatched", ([], [], [])))
-        return Sample._of(rows, about["unit"], step, about.get("weighted", False))
+        return sample_of(rows, about["unit"], step, about.get("weighted", False))
     form = {name: saved[name] for name in ("kind", "k", "length")}
-    with silenced():  # it was said when they were made
-        records = Records(saved["values"], times=saved["positions"], unit=about["unit"], **form)
-    records.times, records._doubt = labels.decoded_index(saved["times"]), saved["doubt"]
-    return records
+    form |= {"times": saved["positions"], "unit": about["unit"]}
+    return records_of(saved["values"], labels.decoded_index(saved["times"]), saved["doubt"], **form)
 
 
 def _with_unwatched(rows: Rows, places: Any, count: Any, cutoff: Any) -> Rows:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from bayesburr import conveniences
 from bayesburr.families.namespace import Array
-from bayesburr.results.display import Displayed, formatted
+from bayesburr.results.display import Displayed, Page, formatted
 from bayesburr.results.losses import Loss, Squared
 from bayesburr.results.quantiles import quantiles
 from bayesburr.studies.estimators import STATUSES
@@ -98,7 +98,7 @@ class Study(Displayed):
         -------
         matplotlib.axes.Axes or matplotlib.figure.Figure
         """
-        return conveniences.plot_study(self, metric, ax, quantity)
+        return conveniences.plot_study(self.table, self._prob, metric, ax, quantity)
 
     @property
     def _title(self) -> str:
@@ -109,6 +109,9 @@ class Study(Displayed):
 
     def _table(self) -> pd.DataFrame:
         return formatted(self.summary(), digits=3)
+
+    def _page(self) -> Page:
+        return super()._page().with_plots(self.plot, ["bias", "rmse"])
 
 
 def _mean(values: Array) -> tuple[float, float]:

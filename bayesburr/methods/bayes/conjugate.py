@@ -43,6 +43,8 @@ class ConjugateFit(PosteriorFit):
     (0.8465, 0.5112)
     """
 
+    _FIELDS = ("priors", "hyper")
+
     def __init__(
         self,
         task: Task,
@@ -121,6 +123,16 @@ class ConjugateFit(PosteriorFit):
         laws = gamma.laws(multipliers)
         weights = self._weights(laws, target, survivor, log_weights)
         return OverDraws(target, prob, self._method_name, laws, weights)
+
+    @property
+    def _exact(self) -> GammaPosterior | None:
+        return self._gamma
+
+    def _diagnosis(self) -> str:
+        return "The posterior has a closed form, so there is no sampling error."
+
+    def _state(self) -> dict[str, Any]:
+        return {"gamma": vars(self._model.priors[self._gamma.name]), "estimated": self._estimated}
 
     def _sampling(self) -> list[tuple[str, str]]:
         gamma = self._gamma

@@ -36,7 +36,7 @@ class FromDraws(PosteriorFit):
         return tuple(quantiles(self._values(quantity), tails(prob)))
 
     def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
-        laws = Distribution(self._family, self._draws)
+        laws = self._laws(self._draws)
         weights = self._weights(laws, target, survivor, np.zeros(laws._shape))
         if (effective := 1 / (weights @ weights)) < min(100, len(weights) / 10):
             warn(
@@ -49,9 +49,9 @@ class FromDraws(PosteriorFit):
     def _scores(self) -> dict[str, Array]:
         return scores(self._task, self._draws)
 
-    @cached_property
+    @property
     def _some_laws(self) -> Distribution:
-        laws = Distribution(self._family, self._draws)
+        laws = self._laws(self._draws)
         return laws._take(np.s_[:: max(laws._shape[0] // 200, 1)])
 
     def _doubts(self, quantity: Quantity) -> Iterator[str]:
@@ -70,7 +70,7 @@ class FromDraws(PosteriorFit):
         yield from super()._prediction_doubts(target, prob)
         if not isinstance(self.data, Records):  # the next record is beyond them by its nature
             distances = GammaDistance(target.steps).distance(np.array(tails(prob)), beyond=False)
-            ends = Quantity(self._family, lambda law: target.value(law, distances))
+            ends = self._quantity(lambda law: target.value(law, distances))
             ends.name, laws = "This prediction", self._some_laws
             times = np.median(ends.over(laws._family, laws._values), axis=0)
             far = remoteness(times, laws, self._task.rows)

@@ -7,11 +7,12 @@ import numpy as np
 
 from bayesburr.common import limits
 from bayesburr.common.errors import InputError
-from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.model.model import Model
 from bayesburr.observations import Records
 from bayesburr.observations.replicates import lifetimes
 from bayesburr.observations.shown import OBSERVED, ROW, shown_rows
+from bayesburr.results import Task
 
 if TYPE_CHECKING:
     from bayesburr.methods.bayes.result import PosteriorFit
@@ -67,24 +68,22 @@ def _log_priors(fit: "PosteriorFit") -> dict[str, Array]:
         return {}
 
 
-def prior_draws(fit: "PosteriorFit") -> dict[str, Array]:
-    return fit._model.draw_priors(
-        fit._task.rows.landmarks, _PRIOR_DRAWS, fit._task.generator("prior")
-    )
+def prior_draws(model: Model, task: Task) -> dict[str, Array]:
+    return model.draw_priors(task.rows.landmarks, _PRIOR_DRAWS, task.generator("prior"))
 
 
 def requested_group(fit: "PosteriorFit", name: str) -> dict[str, Array]:
     if name == "posterior_predictive":
         shape = next(iter(fit._chains.values())).shape
         return {OBSERVED: _predictive(fit, fit._draws, name).reshape(*shape, -1)}
-    drawn = prior_draws(fit)
+    drawn = prior_draws(fit._model, fit._task)
     if name == "prior":
         return {each: drawn[each][None] for each in fit._reported if np.ndim(drawn[each])}
     return {OBSERVED: _predictive(fit, drawn, name)[None]}
 
 
 def _predictive(fit: "PosteriorFit", params: Parameters, purpose: str) -> Array:
-    rows, laws = shown_rows(fit.data), Distribution(fit._family, params)
+    rows, laws = shown_rows(fit.data), fit._laws(params)
     (count,) = laws._shape
     advice = "Use fit.plot('posterior_predictive') or fit.gof(), which do not keep the draws."
     limits.within("Draws times rows", count * len(rows), limits.POINTWISE, advice)

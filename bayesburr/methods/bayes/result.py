@@ -2,8 +2,9 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from scipy.special import softmax
 
@@ -15,6 +16,8 @@ from bayesburr.methods.bayes.loo import Loo, leave_one_out
 from bayesburr.model.model import Model
 from bayesburr.observations import Records
 from bayesburr.results import Fit, Task
+from bayesburr.results.findings import Findings, Posterior
+from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.results.prediction import Target
 
 
@@ -28,6 +31,7 @@ class PosteriorFit(Fit):
     """
 
     _INTERVAL_KINDS = ("eti", "hdi")
+    _FIELDS: ClassVar[tuple[str, ...]] = ("priors",)
 
     _chains: dict[str, Array]  # each sampled parameter, of shape (chain, draw)
 
@@ -115,8 +119,25 @@ class PosteriorFit(Fit):
 
     @property
     def _draws(self) -> dict[str, Array]:
-        """Every parameter, with the chains end to end."""
-        return {**self._model.fixed, **{name: c.ravel() for name, c in self._reported.items()}}
+        return self._posterior.draws
+
+    @property
+    def _exact(self) -> GammaPosterior | None:
+        return None
+
+    @property
+    def _posterior(self) -> Posterior:
+        statistics = groups.sample_stats(self)
+        return Posterior(self._model, statistics, self._exact, lambda: self._reported)
+
+    def _findings(self) -> Findings:
+        return replace(super()._findings(), posterior=self._posterior)
+
+    def _criteria(self) -> dict[str, float]:
+        if isinstance(self.data, Records):
+            return {}
+        score = self.loo()
+        return {"elpd_loo": score.elpd, "elpd_se": score.se}
 
     @staticmethod
     def _weights(laws: Distribution, target: Target, survivor: bool, log_weights: Array) -> Array:

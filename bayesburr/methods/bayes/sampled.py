@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from bayesburr.results import Task
 from bayesburr.results.losses import Averaging, Loss
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
-from bayesburr.sampling.health import Health
+from bayesburr.sampling.health import LEAST_ESS, MOST_R_HAT, Health
 
 
 class SampledFit(FromDraws):
@@ -81,6 +82,17 @@ class SampledFit(FromDraws):
     def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
         values = self._values(quantity)
         return values.mean(axis=0), tuple(quantiles(values, tails(prob)))
+
+    def _diagnosis(self) -> str:
+        health = self._health
+        return health.trouble or (
+            f"The sampler ran well: its chains agree (R-hat {health.r_hat:.3f}, against a limit of "
+            f"{MOST_R_HAT}), no draw diverged, and the draws are worth at least {health.ess:.0f} "
+            f"independent ones ({LEAST_ESS} suffice)."
+        )
+
+    def _state(self) -> dict[str, Any]:
+        return {"health": self._health._asdict(), "statistics": list(self._stats)}
 
     def _sampling(self) -> list[tuple[str, str]]:
         chains, length = self._stats["diverging"].shape

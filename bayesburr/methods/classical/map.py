@@ -36,6 +36,8 @@ class MapFit(PointFit):
     'LogNormal(0, 1.5) (default)'
     """
 
+    _FIELDS = ("priors", *PointFit._FIELDS)
+
     @cached_property
     def priors(self) -> dict[str, str]:
         """Each free parameter's prior, in words."""

@@ -138,4 +138,4 @@ class NoFailureFit(PointFit):
             "life with interval('B10', side='lower'), or use method='bayes' with your own priors."
         )
 
-    _predict = bootstrap = gof = _refuse
+    _predict = _refits = bootstrap = gof = _refuse

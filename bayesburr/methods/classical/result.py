@@ -1,6 +1,7 @@
 """The result of an optimiser."""
 
 from collections.abc import Iterator
+from dataclasses import fields, replace
 from functools import cache, cached_property
 from typing import Any, ClassVar, NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from bayesburr.common.arrays import Indices
 from bayesburr.common.checks import probability, replicate_count, tails
 from bayesburr.common.errors import InputError, unknown, warn
 from bayesburr.distributions import Distribution
@@ -23,11 +25,18 @@ from bayesburr.model.model import Model
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Fit, Task
+from bayesburr.results.findings import Best, Findings
 from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.results.losses import Absolute, Loss, Squared
 from bayesburr.results.prediction import GammaDistance, Prediction, Target, ThroughOneLaw
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
+
+_STATUSES = {
+    "interior": "The search ended at an optimum with every parameter finite.",
+    "limit": "The optimum lies on an edge of the family, so some parameters have no finite value.",
+    "flat": "The data leave some parameters undetermined.",
+}
 
 
 class Verdict(NamedTuple):
@@ -44,8 +53,6 @@ class PointFit(Fit):
 
     Attributes
     ----------
-    distribution : Distribution
-        The fitted law; at a limit, the limiting one.
     status : {"interior", "limit", "flat"}
         A regular optimum, one on the edge of the family, or a ridge of equally good points.
     limit : str or None
@@ -65,14 +72,13 @@ class PointFit(Fit):
         "bootstrap",
         "exact",
     )
+    _FIELDS: ClassVar[tuple[str, ...]] = ("status", "limit", "loglik", "aic", "bic")
 
     def __init__(self, task: Task, optimum: Optimum, problem: Problem | None = None) -> None:
         super().__init__(task, optimum.remarks)
         self._optimum = optimum
         self._bootstraps: dict[int, Bootstrap] = {}
         self.status, self.limit = optimum.status, optimum.limit
-        shown = optimum.shown if optimum.law is task.family else None
-        self.distribution = Distribution(optimum.law, optimum.values, shown)
         regular = self.status == "interior" and "wald" in self._INTERVAL_KINDS
         if regular and (doubt := too_short(task, "wald")):
             self.notes += (f"The summary's intervals are Wald's. {doubt}",)
@@ -85,6 +91,13 @@ class PointFit(Fit):
     @cached_property
     def _problem(self) -> Problem:
         return problem_of(self._task)
+
+    @property
+    def distribution(self) -> Distribution:
+        """The fitted law; at a limit, the limiting one."""
+        optimum = self._optimum
+        shown = optimum.shown if optimum.law is self._family else None
+        return self._laws(optimum.values, optimum.law, shown)
 
     @property
     def params(self) -> dict[str, float]:
@@ -119,7 +132,6 @@ class PointFit(Fit):
         size = self.data._size
         return self._penalised(2 * np.log(np.log(size))) if size > 1 else np.nan
 
-    @property
     def _criteria(self) -> dict[str, float]:
         penalised = {"AIC": self.aic, "AICc": self.aicc, "BIC": self.bic, "HQC": self.hqc}
         return {"-2logL": -2 * self.loglik, **penalised}
@@ -260,7 +272,7 @@ class PointFit(Fit):
         error = float(np.hypot.reduce(self._factors[self._task.free.index(name)], initial=0.0))
         if np.isnan(error):
             return np.nan, np.nan, np.nan
-        return error, *self._interval(Quantity(self._family, name), prob, "wald")
+        return error, *self._interval(self._quantity(name), prob, "wald")
 
     def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
         if not isinstance(loss, Squared | Absolute):
@@ -280,7 +292,7 @@ class PointFit(Fit):
         if (normal := self._normal) is None:
             return self.distribution
         points = normal.point + 2 * np.vstack([0 * normal.point, normal.root.T, -normal.root.T])
-        return Distribution(normal.problem.family, normal.problem.parameters(points))
+        return self._laws(normal.problem.parameters(points), normal.problem.family)
 
     def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
         return too_short(self._task, kind or self._default_kind(quantity))
@@ -295,6 +307,14 @@ class PointFit(Fit):
         if named and not needs_a_profile(self._task) and self._has_wald(quantity):
             return "wald"
         return "bootstrap" if self.method in DISTANCES else "profile"
+
+    def _quick_kind(self, quantity: Quantity) -> str | None:
+        """No table waits for bootstraps, or a profile of each parameter, in a large family."""
+        kind = self._default_kind(quantity)
+        costly = kind == "bootstrap" or (kind == "profile" and quantity.parameter)
+        if not costly or len(self._task.free) < 4:
+            return kind
+        return "wald" if quantity.parameter and self._has_wald(quantity) else None
 
     def _on_threshold(self, quantity: Quantity) -> bool:
         return self.method not in DISTANCES and rests_on_threshold(
@@ -378,6 +398,21 @@ class PointFit(Fit):
         if self._normal is None or self._on_threshold(quantity):
             return None
         return self._normal.interval(quantity, prob)
+
+    def _refits(self, count: int) -> Iterator[tuple[Indices, Distribution]]:
+        for numbers, laws in Bootstrap(self._task, self._optimum, count, None)._laws():
+            yield numbers, self._laws(laws._values, laws._family)
+
+    def _findings(self) -> Findings:
+        asks = self._on_threshold, self._quick_kind, self._refits
+        return replace(super()._findings(), best=Best(self._optimum, self.distribution, *asks))
+
+    def _diagnosis(self) -> str:
+        return _STATUSES[self.status]
+
+    def _state(self) -> dict[str, Any]:
+        optimum = {field.name: getattr(self._optimum, field.name) for field in fields(Optimum)}
+        return {"optimum": optimum | {"law": self._optimum.law.name}}
 
     def _facts(self) -> list[tuple[str, str]]:
         status = f"{self.status} ({self.limit})" if self.limit else self.status

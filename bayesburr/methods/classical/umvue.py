@@ -19,7 +19,7 @@ from bayesburr.methods.classical.result import PointFit
 from bayesburr.model import conjugacy
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results import Task
-from bayesburr.results.losses import Loss
+from bayesburr.results.losses import Loss, Squared
 from bayesburr.results.quantity import Quantity
 
 
@@ -91,10 +91,13 @@ class UnbiasedFit(PointFit):
         try:
             return super()._curve(quantity, prob)
         except InputError:
-            return quantity(self.distribution), self._band(quantity, prob)
+            return super()._estimate(quantity, Squared()), self._band(quantity, prob)
 
     def _band(self, quantity: Quantity, prob: float) -> tuple[Array, Array] | None:
         return self._interval(quantity, prob, "exact")
+
+    def _diagnosis(self) -> str:
+        return "The estimate has a closed form."
 
     def _default_kind(self, quantity: Quantity) -> str:
         return "exact"

@@ -124,6 +124,10 @@ class JointFit(FromDraws, ConjugateFit):
         columns = ["estimate", "sd", "lower", "upper"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
 
+    @property
+    def _exact(self) -> None:
+        return None
+
     def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
         count = int(np.prod(self._size(self._task)))
         rough = count < LEAST_ESS and not quantity.parameter

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from bayesburr import conveniences
 from bayesburr.common.errors import unknown
 from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.model.conjugacy import statistics
 from bayesburr.results.display import Displayed
-from bayesburr.results.fit import Fit
 
 
 class PooledFit(Displayed):
@@ -66,7 +66,9 @@ class PooledFit(Displayed):
         """Pairs of a label and its result."""
         return self._fits.items()
 
-    save = Fit.save
+    def save(self, path: Any) -> None:
+        """Write every group's result to one netCDF file, as `Fit.save` does."""
+        conveniences.save(list(self.values()), path, list(self.keys()), self._as_list)
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         """Return each group's multiplier: fitted ``alone``, then shrunken, with its interval."""

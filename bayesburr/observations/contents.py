@@ -1,0 +1,54 @@
+"""What samples and records hold, for the layers above. None of it is public."""
+
+from typing import Any, NamedTuple
+
+from bayesburr.common.errors import silenced
+from bayesburr.observations import Data, Records, Sample
+from bayesburr.observations.rounding import Grid
+from bayesburr.observations.rows import Rows
+
+
+class Contents(NamedTuple):
+    """The rows at each stage, of which records have only one.
+
+    Attributes
+    ----------
+    given, recorded, rows : Rows
+        As the user gave them; of the units that were watched; and as the likelihood takes them.
+    size : float
+        The n of formulas.
+    grid : Grid or None
+        The cells to which values were rounded.
+    weighted : bool
+    doubt : str or None
+    """
+
+    given: Rows
+    recorded: Rows
+    rows: Rows
+    size: float
+    grid: Grid | None
+    weighted: bool
+    doubt: str | None
+
+
+def contents(data: Data) -> Contents:
+    rows, size, doubt = data._rows, data._size, data._doubt
+    if isinstance(data, Records):
+        return Contents(rows, rows, rows, size, None, False, doubt)
+    return Contents(data._given, data._recorded, rows, size, data._grid, data._weighted, doubt)
+
+
+def rows_of(data: Data) -> Rows:
+    return data._rows
+
+
+sample_of = Sample._of  # from rows that need no checks
+
+
+def records_of(values: Any, labels: Any, doubt: str | None, **form: Any) -> Records:
+    """Records as they once were, with the `labels` of their times."""
+    with silenced():  # the doubt was said when they were made
+        records = Records(values, **form)
+    records.times, records._doubt = labels, doubt
+    return records
