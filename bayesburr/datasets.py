@@ -7,6 +7,7 @@ Sample of 31: 10 failed, 21 right-censored
 """
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -35,10 +36,12 @@ def path_of(name: str) -> Path:
     return _FOLDER / f"{_entry(name).name}.csv"
 
 
-def roles_of(name: str) -> dict[str, str]:
+def roles_of(name: str) -> dict[str, Any]:
     """The columns of a data set, as arguments of `read`."""
     entry = _entry(name)
-    return {role: entry[role] for role in ("time", "event") if entry[role]}
+    roles = {role: entry[role] for role in ("time", "event", "counts")}
+    roles["covariates"] = entry["covariates"].split()
+    return {role: columns for role, columns in roles.items() if columns}
 
 
 def names() -> list[str]:
@@ -69,7 +72,7 @@ def table(name: str) -> pd.DataFrame:
 
 
 def load(name: str) -> Data:
-    """Return a shipped data set, ready to fit.
+    """Return a shipped data set, ready to fit, with its covariates if it has any.
 
     Parameters
     ----------
@@ -84,7 +87,7 @@ def load(name: str) -> Data:
     entry, frame = _entry(name), table(name)
     if entry["records"]:
         return Records(frame[entry["time"]], kind=entry["records"])
-    return Sample(frame[entry["time"]], event=frame[entry["event"]] if entry["event"] else None)
+    return Sample(**{role: frame[columns] for role, columns in roles_of(name).items()})
 
 
 def credit(name: str) -> str:

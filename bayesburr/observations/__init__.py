@@ -1,9 +1,10 @@
 """Data: samples, records, files and the shipped data sets."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from bayesburr.common.errors import InputError
+from bayesburr.observations.joining import require_one_unit
 from bayesburr.observations.records import Records
 from bayesburr.observations.sample import Sample
 
@@ -24,8 +25,3 @@ def as_data(data: Any) -> Data:
             "bb.fit(..., method='eb')."
         )
     return Sample(data)
-
-
-def require_one_unit(sets: Iterable[Data]) -> None:
-    if len(units := {data.unit for data in sets if data.unit}) > 1:
-        raise InputError(f"The data are in different units, {sorted(units)}. Convert them to one.")

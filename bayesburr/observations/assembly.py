@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesburr.common.arrays import Indices
 from bayesburr.common.errors import InputError, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import column, refuse, whole_numbers
@@ -101,9 +102,10 @@ def checked_rows(
     weights: Any = None,
     removed: Any = None,
     step: float | None = None,
-) -> Rows:
-    """The rows in their order, and then one for each that has units `removed`."""
+) -> tuple[Rows, Indices]:
+    """The rows in order, then one for each that has units `removed`; and each one's source."""
     length = len(lower)
+    sources = np.arange(length)
     start = 0.0 if entry is None else column("entry", entry, length)
     end = np.inf if cutoff is None else column("cutoff", cutoff, length)
     count = 1.0 if counts is None else whole_numbers("counts", counts, length, _IF_SHARES)
@@ -122,8 +124,9 @@ def checked_rows(
         )
         running = Rows.of(np.maximum(at, start), np.inf, start, end, withdrawn)
         rows = Rows.joined(rows, running[withdrawn > 0])
+        sources = np.append(sources, sources[withdrawn > 0])
     require_units(rows)
-    return rows
+    return rows, sources
 
 
 def require_units(rows: Rows) -> None:

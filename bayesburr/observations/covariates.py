@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
+from bayesburr.common.arrays import Indices
 from bayesburr.common.errors import InputError
+from bayesburr.common.text import printable
 from bayesburr.observations.columns import require_aligned
 
 DATES = ("date", "datetime", "datetime64", "time", "timedelta", "timedelta64", "period")
@@ -32,6 +34,53 @@ def as_table(given: Any) -> pd.DataFrame:
         elif dtype.kind == "O" and not isinstance(dtype, pd.StringDtype):
             table[name] = _of_one_kind(table[name].astype(object))
     return table
+
+
+def indexed(given: Any) -> dict[str, Any]:
+    """The parts of the covariates that may have an index, for `require_aligned`."""
+    if isinstance(given, Mapping):
+        return {f"covariate {name!r}": each for name, each in given.items()}
+    return {"covariates": given}
+
+
+def own_table(given: Any, length: int, sources: Indices) -> pd.DataFrame | None:
+    """A copy of the covariates of `length` rows, with a row for each of `sources`."""
+    if given is None:
+        return None
+    if isinstance(given, str) or (isinstance(given, list) and all(type(n) is str for n in given)):
+        raise InputError(
+            "Only bb.read takes the names of covariates. Here give their values, as in "
+            "covariates=table[['celsius', 'lot']] or covariates={'lot': values}."
+        )
+    table = as_table(given)
+    if table.columns.empty:
+        return None
+    if isinstance(given, Mapping) and all(map(pd.api.types.is_scalar, given.values())):
+        sources = np.zeros_like(sources)
+    elif len(table) != length:
+        raise InputError(f"covariates has {len(table)} rows for {length}. Give one for each row.")
+    return taken(table, sources)
+
+
+def taken(table: pd.DataFrame | None, rows: Indices) -> pd.DataFrame | None:
+    return None if table is None else table.take(rows).reset_index(drop=True).copy()
+
+
+def beside(frame: pd.DataFrame, table: pd.DataFrame | None) -> pd.DataFrame:
+    """`frame` and then the covariates, of which any that would hide a column is renamed."""
+    if table is None:
+        return frame
+    names = [f"{name} (covariate)" if name in frame else name for name in table]
+    return pd.concat([frame, table.set_axis(names, axis=1)], axis=1)
+
+
+def mention(table: pd.DataFrame | None, most: int = 8) -> str:
+    """The end of a sample's repr."""
+    if table is None:
+        return ""
+    names = list(map(printable, table.columns))
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return f"; covariate{'s' * (len(names) > 1)} {', '.join(names[:most])}{more}"
 
 
 def spelt_level(level: object) -> str:
@@ -60,7 +109,7 @@ def _frame(given: Any) -> pd.DataFrame:
 
 def _from_columns(given: Mapping[Any, Any]) -> pd.DataFrame:
     """One value stands for every row."""
-    require_aligned(**{f"covariate {name!r}": each for name, each in given.items()})
+    require_aligned(**indexed(given))
     columns = {name: _values(name, each) for name, each in given.items()}
     lengths = {name: len(each) for name, each in columns.items() if isinstance(each, pd.Series)}
     if len(set(lengths.values())) > 1:

@@ -121,7 +121,7 @@ def spread_out(rows: Rows) -> Rows:
     upper, count = (
         np.where(each.right_censored, *pair) for pair in ((np.inf, time), (each.count, 1))
     )
-    return Rows.of(time, upper, each.entry, each.cutoff, count * real)
+    return Rows.of(time, upper, each.entry, each.cutoff, count * real, setting=each.setting)
 
 
 def _tilts(cells: Rows, width: Array) -> Array:

@@ -1,5 +1,8 @@
 """Independent observations: complete, censored or truncated, in any mix."""
 
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -7,15 +10,17 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from bayesburr import conveniences
-from bayesburr.common.errors import InputError
+from bayesburr.common.errors import InputError, naming_group
 from bayesburr.common.text import notebook_html
 from bayesburr.families.namespace import Array
 from bayesburr.observations.assembly import checked_rows, ends_of_intervals, ends_of_times
 from bayesburr.observations.cell_ends import settled
 from bayesburr.observations.columns import column, refuse, require_aligned, times
+from bayesburr.observations.covariates import beside, indexed, mention, own_table
 from bayesburr.observations.dates import ages
 from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.flags import Status, statuses
+from bayesburr.observations.joining import labelled, require_one_unit
 from bayesburr.observations.rounding import Grid, checked_step
 from bayesburr.observations.rows import Column, Rows
 
@@ -60,6 +65,9 @@ class Sample:
         The date up to which units with no end have run.
     dayfirst : bool, optional
         Whether 01/02/2024 is in February. Needed only if the dates do not show it.
+    covariates : table, optional
+        What a formula may use: a pandas or Polars table with a row for each of these, a dict of
+        columns, or a named Series.
 
     Attributes
     ----------
@@ -74,6 +82,8 @@ class Sample:
     Sample of 5, rounded to 1: 5 failed, 0 censored
     >>> bb.Sample(start=["2020-01-01", "1 Feb 2020"], end=["2021-03-01", None], as_of="2022-01-01")
     Sample of 2, in days: 1 failed, 1 right-censored
+    >>> bb.Sample([410, 95, 60], covariates={"celsius": [40, 80, 80], "lot": ["a", "a", "b"]})
+    Sample of 3: 3 failed, 0 censored; covariates celsius, lot
     """
 
     def __init__(
@@ -94,11 +104,13 @@ class Sample:
         end: Any = None,
         as_of: Any = None,
         dayfirst: bool | None = None,
+        covariates: Any = None,
     ) -> None:
         spans = {"time": time, "entry": entry, "cutoff": cutoff}
         amounts = {"counts": counts, "weights": weights, "removed": removed}
         dates = {"start": start, "end": end, "as_of": as_of}
-        require_aligned(**spans, **dates, event=event, censored=censored, **amounts)
+        flags = {"event": event, "censored": censored}
+        require_aligned(**spans, **dates, **flags, **amounts, **indexed(covariates))
         dated = any(each is not None for each in (*dates.values(), dayfirst))
         if dated == (time is not None):
             raise InputError("Give either time=, or dates as start= and end= with their options.")
@@ -115,8 +127,9 @@ class Sample:
                 lambda i: "the unit is flagged as failed, but has no end. Fill in the date.",
             )
         lower, upper = ends_of_times(values, status, step)
-        rows = checked_rows(lower, upper, entry, cutoff, counts, weights, removed, step)
-        self._hold(rows, unit, step, weights is not None)
+        rows, sources = checked_rows(lower, upper, entry, cutoff, counts, weights, removed, step)
+        table = own_table(covariates, len(lower), sources)
+        self._hold(rows, unit, step, weights is not None, table)
 
     @classmethod
     def intervals(
@@ -134,6 +147,7 @@ class Sample:
         event: ArrayLike | None = None,
         censored: ArrayLike | None = None,
         failure_code: Any = None,
+        covariates: Any = None,
     ) -> Self:
         """Return a sample of values known to lie in ``(lower, upper]``.
 
@@ -142,7 +156,7 @@ class Sample:
         lower, upper : array_like
             A `lower` that is 0 or missing is left censoring, an `upper` that is inf or missing
             is right censoring, and equal ends are an exact value.
-        entry, cutoff, counts, unit, weights, removed : optional
+        entry, cutoff, counts, unit, weights, removed, covariates : optional
             As for `Sample`. Units are removed at the upper end.
         event, censored, failure_code : optional
             As for `Sample`. A unit that did not fail was running at the later of its ends.
@@ -157,13 +171,14 @@ class Sample:
         """
         ends = {"lower": lower, "upper": upper, "entry": entry, "cutoff": cutoff}
         amounts = {"counts": counts, "weights": weights, "removed": removed}
-        require_aligned(**ends, event=event, censored=censored, **amounts)
+        require_aligned(**ends, event=event, censored=censored, **amounts, **indexed(covariates))
         unit, (lower, upper, entry, cutoff, step) = in_one_unit(unit, **ends, resolution=resolution)
         step, low = checked_step(step), column("lower", lower)
         status = statuses(event, censored, failure_code, len(low))
         low, high = ends_of_intervals(low, column("upper", upper, len(low)), status, step)
-        rows = checked_rows(low, high, entry, cutoff, counts, weights, removed, step)
-        return cls._of(rows, unit, step, weights is not None)
+        rows, sources = checked_rows(low, high, entry, cutoff, counts, weights, removed, step)
+        table = own_table(covariates, len(low), sources)
+        return cls._of(rows, unit, step, weights is not None, table)
 
     @classmethod
     def progressive(
@@ -174,6 +189,7 @@ class Sample:
         unit: str | None = None,
         resolution: Any = None,
         weights: ArrayLike | None = None,
+        covariates: Any = None,
     ) -> Self:
         """Return a progressively type II censored sample.
 
@@ -183,15 +199,15 @@ class Sample:
             The failure times, in increasing order.
         removed : array_like of int
             The number of running units withdrawn at each failure.
-        unit, resolution, weights : optional
-            As for `Sample`. A weight applies to a failure and to the units removed at it.
+        unit, resolution, weights, covariates : optional
+            As for `Sample`. A failure's weight and covariates apply to the units removed at it.
 
         Examples
         --------
         >>> bb.Sample.progressive([0.2, 0.8, 1.0], removed=[0, 2, 3])
         Sample of 8: 3 failed, 5 right-censored
         """
-        require_aligned(failures=failures, removed=removed, weights=weights)
+        require_aligned(failures=failures, removed=removed, weights=weights, **indexed(covariates))
         unit, (failures, step) = in_one_unit(unit, failures=failures, resolution=resolution)
         step, time = checked_step(step), times("failures", failures, if_zero=None)
         refuse(
@@ -202,8 +218,9 @@ class Sample:
             ),
         )
         ends, withdrawn = ends_of_times(time, None, step), column("removed", removed, len(time))
-        rows = checked_rows(*ends, weights=weights, removed=withdrawn, step=step)
-        return cls._of(rows, unit, step, weights is not None)
+        rows, sources = checked_rows(*ends, weights=weights, removed=withdrawn, step=step)
+        table = own_table(covariates, len(time), sources)
+        return cls._of(rows, unit, step, weights is not None, table)
 
     @classmethod
     def _of(
@@ -212,20 +229,64 @@ class Sample:
         unit: str | None = None,
         resolution: float | None = None,
         weighted: bool = False,
+        covariates: pd.DataFrame | None = None,
     ) -> Self:
         sample = cls.__new__(cls)
-        sample._hold(rows, unit, resolution, weighted)
+        sample._hold(rows, unit, resolution, weighted, covariates)
         return sample
 
-    def _hold(self, rows: Rows, unit: str | None, resolution: float | None, weighted: bool) -> None:
+    @classmethod
+    def _joined(cls, samples: Mapping[Any, Any]) -> Self:
+        """One sample, in which the labels of `samples` are a categorical covariate."""
+        parts = []
+        for label, each in samples.items():
+            with naming_group(label):
+                if hasattr(each, "_rows") and not isinstance(each, Sample):
+                    raise InputError("Records cannot be joined into one sample. Pool them by 'eb'.")
+                parts.append(each if isinstance(each, Sample) else cls(each))
+        if not parts:
+            raise InputError("There are no samples. Give at least one.")
+        require_one_unit(parts)
+        if len(steps := {each.resolution for each in parts}) > 1:
+            raise InputError(
+                "The samples have different resolutions. Give them one, or give each row's ends "
+                "to bb.Sample.intervals."
+            )
+        tables = [beside(pd.DataFrame(index=range(len(each))), each._covariates) for each in parts]
+        return cls._of(
+            Rows.joined(*(each._given for each in parts)),
+            next((each.unit for each in parts if each.unit), None),
+            steps.pop(),
+            any(each._weighted for each in parts),
+            labelled(samples, tables),
+        )
+
+    def _in_settings(self, setting: ArrayLike) -> Self:
+        """A copy whose rows have these numbers as their `setting`."""
+        sample, numbers = copy(self), np.broadcast_to(np.array(setting, float), len(self))
+        sample._given, sample._recorded, sample._rows = (
+            replace(rows, setting=numbers) for rows in (self._given, self._recorded, self._rows)
+        )
+        return sample
+
+    def _hold(
+        self,
+        rows: Rows,
+        unit: str | None,
+        resolution: float | None,
+        weighted: bool,
+        covariates: pd.DataFrame | None,
+    ) -> None:
         """Keep the rows as given; as recorded, of the units that were watched; and as fitted."""
         self.unit, self.resolution, self._weighted = unit, resolution, weighted or not rows.whole
         self._grid = Grid.of(rows, resolution) if resolution else None
         self._given = self._recorded = rows
+        self._covariates = covariates
         if (unwatched := rows.unwatched).any():
             # Each keeps its place, as a copy of another row that counts for nothing.
             other = np.argmax(~unwatched & (rows.count > 0))
-            self._recorded = rows[np.where(unwatched, other, np.arange(len(rows)))].only(~unwatched)
+            copies = rows[np.where(unwatched, other, np.arange(len(rows)))].only(~unwatched)
+            self._recorded = replace(copies, setting=rows.setting)
         self._rows = settled(self._grid, self._recorded).rows if self._grid else self._recorded
 
     @property
@@ -242,6 +303,11 @@ class Sample:
     def counts(self) -> NDArray[Any]:
         """The number of units that each row stands for; floats if weights are not whole."""
         return self._given.count.astype(np.int64 if self._given.whole else float)
+
+    @property
+    def covariates(self) -> pd.DataFrame | None:
+        """A copy of the table of covariates, with a row for each of the sample's; or None."""
+        return None if self._covariates is None else self._covariates.copy()
 
     @property
     def n(self) -> Any:
@@ -267,13 +333,14 @@ class Sample:
         return len(self._rows)
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the rows as a table, with the columns that `intervals` takes.
+        """Return the rows as a table, with the columns that `intervals` takes, then any covariates.
 
         A rounded failure appears as its interval. Counts that are not whole appear as weights.
         """
         rows = settled(self._grid, self._given).rows if self._grid else self._given
         ends = {name: getattr(rows, name) for name in ("lower", "upper", "entry", "cutoff")}
-        return pd.DataFrame({**ends, "counts" if rows.whole else "weights": self.counts})
+        frame = pd.DataFrame({**ends, "counts" if rows.whole else "weights": self.counts})
+        return beside(frame, self._covariates)
 
     def plot(self, kind: str | None = None, ax: Any = None) -> Any:
         """Take a first look at the data. Every plot allows for censoring and truncation.
@@ -310,9 +377,8 @@ class Sample:
         parts += _tally(rows, censored) or ["0 censored"]
         unit = f", in {self.unit}" if self.unit else ""
         step = f", rounded to {self.resolution:g}" if self.resolution else ""
-        return (
-            f"Sample of {_amount(self.n)}{unit}{step}: {', '.join(parts + _tally(rows, truncated))}"
-        )
+        kinds = ", ".join(parts + _tally(rows, truncated))
+        return f"Sample of {_amount(self.n)}{unit}{step}: {kinds}{mention(self._covariates)}"
 
 
 def _amount(units: float) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Records
@@ -43,14 +44,18 @@ def encoded(data: Data) -> dict[str, Any]:
     return about
 
 
-def decoded(about: Mapping[str, Any], columns: Mapping[str, Array]) -> Data:
+def decoded(
+    about: Mapping[str, Any], columns: Mapping[str, Array], covariates: pd.DataFrame | None = None
+) -> Data:
     if (saved := about["records"]) is None:
         rows = Rows.of(*(columns[name] for name in COLUMNS))
         if step := about.get("resolution"):
             values = np.array(about["recorded"], dtype=float)
             rows = _as_recorded(rows, values, step, about.get("unrounded", ()))
         rows = _with_unwatched(rows, *about.get("unwatched", ([], [], [])))
-        return sample_of(rows, about["unit"], step, about.get("weighted", False))
+        if covariates is not None and len(covariates) != len(rows):
+            raise ValueError("its covariates do not match its rows")
+        return sample_of(rows, about["unit"], step, about.get("weighted", False), covariates)
     form = {name: saved[name] for name in ("kind", "k", "length")}
     form |= {"times": saved["positions"], "unit": about["unit"]}
     return records_of(saved["values"], labels.decoded_index(saved["times"]), saved["doubt"], **form)

@@ -19,10 +19,11 @@ from bayesburr.methods.fitting import TAKE_PRIORS, family_of
 from bayesburr.methods.priors.choosing import with_priors
 from bayesburr.methods.restoring import restored
 from bayesburr.model.model import Model
+from bayesburr.observations import Data
 from bayesburr.results import Fit
 from bayesburr.results.findings import Findings, findings
 from bayesburr.results.task import Task
-from bayesburr.storage import container, data, labels, recipes
+from bayesburr.storage import container, data, labels, recipes, tables
 
 _LIBRARIES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "arviz")
 
@@ -33,7 +34,7 @@ def save(
     """Write one fit, or those of pooled `groups`, whose draws gain a last axis."""
     first, *_ = every = [findings(fit) for fit in fits]
     keys = list(map(labels.encoded, groups))
-    description = {
+    description: dict[str, Any] = {
         "versions": _versions(),
         "family": _about_family(first),
         "fits": [_about_fit(found) for found in every],
@@ -41,6 +42,10 @@ def save(
     }
     rows = [data.stored_rows(found.task.data) for found in every]
     arrays = {"data": {n: np.concatenate([getattr(r, n) for r in rows]) for n in data.COLUMNS}}
+    description["covariates"] = [
+        tables.encoded(getattr(fit.data, "covariates", None), f"covariates_{place}", arrays)
+        for place, fit in enumerate(fits)
+    ]
     if posterior := first.posterior:
         arrays["posterior"] = {
             name: np.stack([each.drawn.reported()[name] for each in every], -1) if groups else chain
@@ -75,10 +80,12 @@ def load(path: Any, *, family: Any = None) -> Any:
     try:
         law, groups = _family(description["family"], family), description["groups"]
         fits: list[Any] = []
-        start = 0
+        start, stored = 0, description.get("covariates")
         for i, about in enumerate(description["fits"]):
             rows = np.s_[start : (start := start + about["data"]["rows"])]
-            task = _task(about, law, {name: c[rows] for name, c in arrays["data"].items()})
+            columns = {name: column[rows] for name, column in arrays["data"].items()}
+            covariates = tables.decoded(stored[i], arrays) if stored else None
+            task = _task(about, law, data.decoded(about["data"], columns, covariates))
             draws = {n: d[..., i] if groups else d for n, d in arrays.get("posterior", {}).items()}
             fits.append(restored(task, about, draws, arrays.get("sample_stats", {})))
             fits[-1].notes = tuple(about["notes"])
@@ -157,14 +164,14 @@ def _encoded_prior(task: Task, key: Any) -> dict[str, Any]:
     return priors.encoded(task.family.parameters.get(key, Parameter(str(key))), task.given[key])
 
 
-def _task(about: Mapping[str, Any], family: Family, columns: Mapping[str, Array]) -> Task:
+def _task(about: Mapping[str, Any], family: Family, found: Data) -> Task:
     given = {}
     for key, spec in about["priors"]:
         from bayesburr.storage import priors  # imports PyMC
 
         given[labels.decoded(key)] = priors.decoded(spec)
     settings = {name: about[name] for name in ("method", "seed", "options")}
-    found, model = data.decoded(about["data"], columns), Model(family, about["fixed"])
+    model = Model(family, about["fixed"])
     task = Task(found, model, given=given, edition=about.get("edition", 1), **settings)
     # Format 1 holds no numbers: its default priors are rebuilt by the rule of its own edition.
     stored = about.get("defaults")

@@ -68,7 +68,7 @@ def test_progressive_censoring_gives_the_closed_form_for_an_exponential():
 
 def test_every_shipped_data_set_loads_with_its_size_and_credit():
     sizes = {name: bb.datasets.load(name).n for name in bb.datasets.names()}
-    assert list(sizes.values()) == [50, 60, 31, 23, 128, 63, 72, 49, 100, 34, 4, 84]
+    assert list(sizes.values()) == [50, 60, 31, 23, 128, 4156, 63, 72, 49, 76, 100, 61, 34, 4, 84]
     assert "Lieblein" in bb.datasets.credit("bearings")
     with pytest.raises(bb.InputError, match="Did you mean 'bearings'"):
         bb.datasets.load("bearing")

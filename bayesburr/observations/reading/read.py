@@ -1,6 +1,6 @@
 """Samples from files."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal, overload
 
 from bayesburr.observations.reading.opening import Form, open_table
@@ -42,6 +42,7 @@ def read(  # type: ignore[misc]
     as_of: Any = None,
     dayfirst: bool | None = None,
     ignore: str | Iterable[str] | bool = (),
+    covariates: str | Iterable[str] | None = None,
 ) -> Sample | dict[str, Sample]:
     r"""Read a sample from CSV, TSV, xlsx, or numbers pasted from a paper or from R.
 
@@ -90,6 +91,8 @@ def read(  # type: ignore[misc]
     ignore : str, sequence of str or True, optional
         Columns that do not matter, or all the unused ones. Otherwise one warning names each unused
         column that could change the meaning of the rows.
+    covariates : str or sequence of str, optional
+        Columns of numbers or labels that a formula may use. Their gaps are kept.
 
     Returns
     -------
@@ -107,6 +110,7 @@ def read(  # type: ignore[misc]
     given |= dict(lower=lower, upper=upper, entry=entry, cutoff=cutoff, counts=counts, group=group)
     given |= dict(weights=weights, removed=removed, failure_code=failure_code, unit=unit)
     given |= dict(resolution=resolution, start=start, end=end, as_of=as_of, dayfirst=dayfirst)
+    given["covariates"] = list(covariates) if isinstance(covariates, Iterator) else covariates
     roles = Roles(given, ignore, drop_missing)
     table = open_table(path, roles.names(), Form(sheet, sep, decimal, encoding, layout, skip))
     return samples_of(table, roles)

@@ -4,7 +4,10 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from bayesburr.common.errors import InputError
+from bayesburr.observations.reading.covariates import label_of
 from bayesburr.observations.reading.numerals import is_numeral
 from bayesburr.observations.reading.table import Table, folded
 
@@ -49,7 +52,22 @@ class Roles:
 
     def names(self) -> list[Any]:
         """The names that the header must hold."""
-        return [name for role, name in self._named().items() if not _is_value(role, name)]
+        named = [name for role, name in self._named().items() if not _is_value(role, name)]
+        return named + [name for name in self._covariates() if name not in named]
+
+    def _covariates(self) -> list[Any]:
+        given = self.given.get("covariates", ())
+        several = isinstance(given, Iterable) and not isinstance(given, str)
+        names = list(given) if several else [given]
+        if isinstance(given, Mapping) or not all(
+            type(n) is not bool and np.isscalar(n) for n in names
+        ):
+            raise InputError("For a file, covariates= names columns, as in ['celsius', 'lot'].")
+        return names
+
+    def covariates(self, table: Table) -> dict[str, int]:
+        """Each keeps the name by which it was asked for, since a formula will use that."""
+        return {label_of(name): table.index(name) for name in self._covariates()}
 
     def _named(self) -> dict[str, Any]:
         named = {role: self.given.get(role, False) for role in (*COLUMNS, "as_of")}

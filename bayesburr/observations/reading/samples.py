@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesburr.common.errors import InputError, naming_group, warn
+from bayesburr.common.errors import InputError, naming_group
 from bayesburr.families.namespace import Array
 from bayesburr.observations.assembly import require_units
 from bayesburr.observations.columns import refuse
+from bayesburr.observations.covariates import taken
 from bayesburr.observations.flags import Status, is_ticked, statuses
+from bayesburr.observations.joining import Groups
 from bayesburr.observations.reading import numerals, qualifiers
+from bayesburr.observations.reading.covariates import check_labels, covariate, label_of
 from bayesburr.observations.reading.gaps import complete_rows
 from bayesburr.observations.reading.meanings import check_meanings
 from bayesburr.observations.reading.roles import Roles
@@ -21,17 +24,21 @@ from bayesburr.observations.reading.unused import is_flag, refuse_unused_status,
 from bayesburr.observations.sample import Sample
 
 _IF_EMPTY = {"entry": 0.0, "cutoff": np.inf, "removed": 0.0, "counts": np.nan, "weights": np.nan}
+_OUTCOMES = ("time", "event", "censored", "lower", "upper", "end")
 _FLAG_OF = np.array(["failed", "exact", "left", "interval", "censored", "right", "suspended"])
 
 
 def samples_of(table: Table, roles: Roles) -> Sample | dict[str, Sample]:
     columns, ignored = roles.columns(table), roles.ignored(table)
+    covariates = roles.covariates(table)
+    used = {*columns.values(), *covariates.values()}
     if not columns.keys() & {"time", "lower", "start"}:
-        columns["time"] = _only_numeric(table, set(columns.values()), ignored, roles)
+        columns["time"] = _only_numeric(table, used, ignored, roles)
     apart = [j for role, j in columns.items() if role not in ("lower", "upper")]
-    if len(set(apart)) < len(apart):
+    outcomes = {columns[role] for role in columns.keys() & _OUTCOMES}
+    if len(set(apart)) < len(apart) or outcomes & set(covariates.values()):
         raise InputError("One column was named for two roles. Give each its own.")
-    free = [j for j in range(len(table.names)) if j not in {*columns.values(), *ignored}]
+    free = [j for j in range(len(table.names)) if j not in {*columns.values(), *used, *ignored}]
     if free[:1] == [0] and _has_row_names(table, True):
         free.pop(0)
     if "time" in columns:
@@ -46,8 +53,10 @@ def samples_of(table: Table, roles: Roles) -> Sample | dict[str, Sample]:
             refuse_unused_status(table, free, roles, None)
     check_meanings(table, columns, roles)
     table = complete_rows(table, columns, roles)
+    values = roles.values(columns)
+    values["covariates"] = {name: covariate(table, j) for name, j in covariates.items()}
     with table.naming_rows():
-        sample, source = _sample(table, columns, roles.values(columns))
+        sample, source = _sample(table, columns, values)
     rows = sample._given[: len(table.grid.rows)]
     sides = [rows.right_censored, rows.left_censored & ~rows.exact]
     kinds = np.select(sides, [Status.RIGHT, Status.LEFT], Status.FAILED)
@@ -56,7 +65,9 @@ def samples_of(table: Table, roles: Roles) -> Sample | dict[str, Sample]:
     if "time" in columns:
         warn_of_summary(table, rows.time)
     warn_of_unused(table, free, roles, columns, rows, kinds)
-    return _split(sample, table.only(source), columns["group"]) if "group" in columns else sample
+    if "group" not in columns:
+        return sample
+    return _split(sample, table.only(source), columns["group"], label_of(roles.given["group"]))
 
 
 def _for_dates(roles: Roles) -> str:
@@ -158,17 +169,18 @@ def _with_flags(marks: Array, cells: Array, *flags: Any) -> Array:
     return np.where(marks == Status.FAILED, status, marks)
 
 
-def _split(sample: Sample, table: Table, column: int) -> dict[str, Sample]:
-    labels = [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in table.cells(column)]
+def _split(sample: Sample, table: Table, column: int, title: str) -> dict[str, Sample]:
+    labels = list(map(label_of, table.cells(column)))
     codes, names = pd.factorize(np.array(labels, object))
-    if table.code_page and not "".join(names).isascii():
-        warn(f"The labels were read as {table.code_page}. If they look wrong, set encoding=.")
-    if len(set(map(folded, names))) < len(names):
-        warn("Some groups' labels differ only in letter case or spacing, and were kept apart.")
+    check_labels(table, names, "groups' labels")
     members = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
-    groups = {}
+    groups: Groups[Sample] = Groups()
+    groups._column = title
     for name, own in zip(names, members, strict=True):
         with naming_group(name):
             require_units(rows := sample._given[own])
-            groups[name] = Sample._of(rows, sample.unit, sample.resolution, sample._weighted)
+            covariates = taken(sample._covariates, own)
+            groups[name] = Sample._of(
+                rows, sample.unit, sample.resolution, sample._weighted, covariates
+            )
     return groups
