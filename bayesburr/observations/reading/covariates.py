@@ -1,6 +1,7 @@
 """A file's columns as covariates: numbers, truth values or labels, with their gaps kept."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -31,7 +32,7 @@ def covariate(table: Table, column: int) -> pd.Series:
     if len(words) == len(written) and {word.lower() for word in words} <= _TRUTHS.keys():
         truths = pd.array([_TRUTHS.get(cell.lower()) for cell in cells], "boolean")[codes]
         return pd.Series(truths, dtype=None if gaps.any() else bool)
-    labels = [label_of(cell) for cell in cells]
+    labels = [unicodedata.normalize("NFC", label_of(cell)) for cell in cells]
     measured = not all(_PLAIN.fullmatch(label_of(cell)) for cell in written if cell not in words)
     if measured and 2 * len(words) < len(written):
         with table.naming_rows():

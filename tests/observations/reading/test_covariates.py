@@ -17,6 +17,7 @@ def cells(column):
         ("1.040,5|-0,25|NA", [1040.5, -0.25, None]),
         ("a||NA", ["a", None, None]),
         ("None|Low|High", ["None", "Low", "High"]),
+        ("e\u0301|\u00e9|a", ["\u00e9", "\u00e9", "a"]),
         ("+|-|+", ["+", "-", "+"]),
         ("TRUE|FALSE|NA", [True, False, None]),
         ("007|7|12", ["007", "7", "12"]),
