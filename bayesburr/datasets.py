@@ -7,7 +7,7 @@ Sample of 31: 10 failed, 21 right-censored
 """
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypeAlias, overload
 
 import pandas as pd
 
@@ -19,6 +19,22 @@ __all__ = ["credit", "load", "names", "table"]
 # A wheel carries the folder inside the package; a checkout keeps it at the top level.
 _PACKAGE = Path(__file__).parent
 _FOLDER = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+
+# So that an editor completes these names, and knows what they load.
+SampleName: TypeAlias = Literal[
+    "aarset",
+    "appliances",
+    "automotive",
+    "bearings",
+    "bladder_cancer",
+    "glass_fibres",
+    "guinea_pigs",
+    "kevlar",
+    "nile",
+    "tires",
+    "windshields",
+]
+RecordsName: TypeAlias = Literal["wang_shi_records"]
 
 
 def _index() -> pd.DataFrame:
@@ -71,6 +87,12 @@ def table(name: str) -> pd.DataFrame:
     return pd.read_csv(path_of(name))
 
 
+@overload
+def load(name: SampleName) -> Sample: ...
+@overload
+def load(name: RecordsName) -> Records: ...
+@overload
+def load(name: str) -> Data: ...
 def load(name: str) -> Data:
     """Return a shipped data set, ready to fit, with its covariates if it has any.
 

@@ -101,7 +101,7 @@ def many_fits() -> None:
 
 
 def goodness_of_fit() -> None:
-    ours, table = timed(lambda: bb.fit(BLADDER, "burr12", "mle", seed=1).gof(bootstrap=999), 3)
+    ours, table = timed(lambda: bb.fit(BLADDER, "burr12", "mle", seed=1).gof(refits=999), 3)
     options = {"known_params": {"loc": 0}, "n_mc_samples": 999, "rng": 1}
     theirs, result = timed(lambda: stats.goodness_of_fit(stats.burr12, BLADDER, **options))
     assert abs(table.loc["A2", "value"] - result.statistic) < 1e-3

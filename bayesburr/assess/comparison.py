@@ -1,7 +1,7 @@
 """Several fits to one data set, side by side."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from bayesburr import conveniences
 from bayesburr.assess.gof import Battery
 from bayesburr.common.checks import Seed, probability, seed_number
 from bayesburr.common.errors import BayesBurrError, InputError, collected, silenced, unknown
+from bayesburr.common.synonyms import also
 from bayesburr.methods.fitting import TAKE_PRIORS, checked_method, family_of, fit, require_a_use
 from bayesburr.model.quantile_prior import is_quantile
 from bayesburr.observations import as_data
@@ -26,6 +27,7 @@ Key = tuple[str, str]
 DEFAULT_QUANTITIES: dict[str, Any] = {"median": "median", "B10": "B10"}
 
 
+@also(family="families", method="methods", random_state="seed")
 def compare(
     data: Any,
     families: Any = None,
@@ -91,11 +93,15 @@ def compare(
     outcomes: dict[Key, Fit | str] = {}
     for name, (law, given) in laws.items():
         for method in methods:
-            options = {"fixed": _share(fixed, law), "seed": seed, "progressbar": progressbar}
+            options: dict[str, Any] = {
+                "fixed": _share(fixed, law),
+                "seed": seed,
+                "progressbar": progressbar,
+            }
             options["priors"] = _share(priors, law) if method in TAKE_PRIORS else None
             try:
                 with silenced():  # they are among the notes
-                    outcomes[name, method] = fit(data, given, method, **options)  # type: ignore[arg-type]
+                    outcomes[name, method] = cast(Fit, fit(data, given, method, **options))
             except BayesBurrError as error:
                 outcomes[name, method] = str(error)
     return Comparison(outcomes, *settings)
@@ -246,6 +252,7 @@ class Comparison(Displayed):
         """Return `table`."""
         return self.table
 
+    @also(quantity="quantities")
     def plot(self, kind: str = "sf", ax: "Axes | None" = None, **options: Any) -> Any:
         """Draw the fits together.
 

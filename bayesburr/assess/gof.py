@@ -11,7 +11,7 @@ from scipy import special
 from bayesburr.assess import statistics
 from bayesburr.assess.statistics import Under
 from bayesburr.common import parallel
-from bayesburr.common.checks import numbers, replicate_count, whole_number
+from bayesburr.common.checks import numbers, whole_number
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.inside import parts, random_column, take
@@ -102,8 +102,7 @@ class Battery:
         return self(batch, lambda function, x: function(law, x))
 
 
-def gof(fit: Fit, bootstrap: Any, bins: Any, n_jobs: int | None) -> pd.DataFrame:
-    count = replicate_count("bootstrap", bootstrap, 19) if bootstrap else 0
+def gof(fit: Fit, count: int, bins: Any, n_jobs: int | None) -> pd.DataFrame:
     found, battery = findings(fit), Battery(fit.data, bins)
     if found.best is None:
         lines = _posterior_predictive(found, battery, count or _POSTERIOR_REPLICATES)

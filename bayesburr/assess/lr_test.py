@@ -1,13 +1,13 @@
 """The likelihood-ratio test of nested models."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
 
 from bayesburr.common.checks import replicate_count
 from bayesburr.common.errors import InputError
+from bayesburr.common.synonyms import agreed
 from bayesburr.families.namespace import Array
 from bayesburr.families.nesting import nesting
 from bayesburr.methods.classical.bootstrap import over_replicates, pvalue, refit
@@ -26,7 +26,12 @@ _LIGHT_CENSORING = 0.1
 
 
 def lr_test(
-    restricted: Any, full: Any, *, bootstrap: int | None = None, n_jobs: int | None = None
+    restricted: PointFit,
+    full: PointFit,
+    *,
+    bootstrap: int | None = None,
+    n_jobs: int | None = None,
+    refits: int | None = None,
 ) -> Verdict:
     """Test a model against a larger one in which it is nested.
 
@@ -39,7 +44,7 @@ def lr_test(
     ----------
     restricted, full : PointFit
         Maximum-likelihood fits to the same data.
-    bootstrap : int, optional
+    refits : int, optional
         Bootstrap in any case, with this many refits.
     n_jobs : int, optional
         The number of joblib workers.
@@ -57,6 +62,7 @@ def lr_test(
     """
     if not all(isinstance(fit, PointFit) and fit.method == "mle" for fit in (restricted, full)):
         raise InputError("A likelihood-ratio test needs two fits made with method='mle'.")
+    spelling, refits = agreed(refits=refits, bootstrap=bootstrap)
     small, large = findings(restricted).task, findings(full).task
     if not small.rows.same_as(large.rows):
         raise InputError("The two fits are to different data. Fit both models to the same data.")
@@ -81,10 +87,10 @@ def lr_test(
     ]
     irregular = null.idle or null.singular or small.family.threshold
     at_a_limit = restricted.status != "interior" or (statistic > 0 and full.status != "interior")
-    if bootstrap or irregular or at_a_limit or len(edges) > 1 or _too_few(large):
-        if not (statistic or bootstrap):
+    if refits or irregular or at_a_limit or len(edges) > 1 or _too_few(large):
+        if not (statistic or refits):
             return Verdict(statistic, df, 1.0, "exact: the larger model fits no better")
-        count = replicate_count("bootstrap", bootstrap or _DEFAULT_REFITS, 19)
+        count = replicate_count(spelling, refits or _DEFAULT_REFITS, 19)
         return Verdict(statistic, df, *_bootstrapped(restricted, large, statistic, count, n_jobs))
     if not edges:
         return Verdict(statistic, df, float(chdtrc(df, statistic)), "chi-square")

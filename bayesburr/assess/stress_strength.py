@@ -7,6 +7,7 @@ import numpy as np
 
 from bayesburr.common.checks import probability, replicate_count, tails
 from bayesburr.common.errors import InputError, warn
+from bayesburr.common.synonyms import also
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.inside import parts, take
 from bayesburr.distributions.stress import chance_below
@@ -34,8 +35,13 @@ class StressStrength(NamedTuple):
         )
 
 
+@also(bootstrap="refits")
 def stress_strength(
-    strength: Any, stress: Any, *, prob: float = 0.95, refits: int = 999
+    strength: Fit | Distribution,
+    stress: Fit | Distribution,
+    *,
+    prob: float = 0.95,
+    refits: int = 999,
 ) -> StressStrength:
     """Estimate P(stress < strength) from independent fits.
 

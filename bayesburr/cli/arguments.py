@@ -55,6 +55,24 @@ def _column_or_number(text: str) -> str | float:
         return text
 
 
+class _Either(argparse.Action):
+    """One setting under two flags, which must not disagree."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: Any = None) -> None:
+        said = vars(namespace).setdefault(f"{self.dest}_by_flag", {})
+        said[flag] = value
+        if any(other != value for other in said.values()):
+            parser.error(f"{' and '.join(said)} name the same thing, and disagree. Give one.")
+        setattr(namespace, self.dest, value)
+
+
+def _add_either(command: argparse.ArgumentParser, flag: str, other: str, **form: Any) -> None:
+    """The help shows `flag`; `other` is its name in another command."""
+    shown = command.add_argument(flag, action=_Either, **form)
+    form |= {"dest": shown.dest, "default": argparse.SUPPRESS, "help": argparse.SUPPRESS}
+    command.add_argument(other, action=_Either, **form)
+
+
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="bayesburr", description="Bayesian modelling of lifetimes with the Burr family."
@@ -103,8 +121,22 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_data(compare, [role for role in COLUMNS if role != "group"])
     add = compare.add_argument
-    add("--families", type=_names, default="burrx,burr12,weibull", help="default: %(default)s")
-    add("--methods", type=_names, default="bayes,mle", help="default: %(default)s")
+    _add_either(
+        compare,
+        "--families",
+        "--family",
+        type=_names,
+        default="burrx,burr12,weibull",
+        help="default: %(default)s",
+    )
+    _add_either(
+        compare,
+        "--methods",
+        "--method",
+        type=_names,
+        default="bayes,mle",
+        help="default: %(default)s",
+    )
     _add_at(compare)
     add("--forest", metavar="FILE", help="write a picture of the intervals")
     _add_common(compare)
@@ -134,7 +166,9 @@ def _add_study(command: argparse.ArgumentParser) -> None:
     values: dict[str, Any] = {"type": _assignments, "action": "extend", "metavar": "NAME=VALUE"}
     add("--params", required=True, help="its parameters", **values)
     add("--n", type=_whole_numbers, default="10,20,50", help="sample sizes (default %(default)s)")
-    add("--methods", type=_names, default="mle", help="default: %(default)s")
+    _add_either(
+        command, "--methods", "--method", type=_names, default="mle", help="default: %(default)s"
+    )
     add("--replicates", type=int, default=1000, help="default: %(default)s")
     add("--censor-at", type=float, metavar="TIME", help="stop every test at this time")
     add("--failures", type=float, metavar="SHARE", help="stop when this share has failed")
@@ -147,7 +181,9 @@ def _add_study(command: argparse.ArgumentParser) -> None:
 def _add_records(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("data", help=_DATA)
-    add("--values", "--time", dest="time", metavar="COLUMN", help="the column of values")
+    _add_either(
+        command, "--values", "--time", dest="time", metavar="COLUMN", help="the column of values"
+    )
     add("--times", metavar="COLUMN", help="in a list of records, the observation that set each")
     add("--kind", choices=["upper", "lower"], help="upper, unless every value is a lower record")
     add("--k", type=int, default=1, help="follow the k-th best value")

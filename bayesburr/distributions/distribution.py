@@ -1,11 +1,12 @@
 """A family with numbers in it, and every property that follows."""
 
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bayesburr import conveniences
+from bayesburr.common.arrays import Floats, Number
 from bayesburr.distributions.entropy import Entropy
 from bayesburr.distributions.inequality import Inequality
 from bayesburr.distributions.information import expected_information
@@ -13,9 +14,12 @@ from bayesburr.distributions.law import common_shape
 from bayesburr.distributions.ordered import Ordered
 from bayesburr.distributions.shape import Shape
 from bayesburr.families import resolve
-from bayesburr.families.namespace import Array
 
 
+@overload
+def distribution(family: object, /, **params: float) -> "Distribution[float]": ...
+@overload
+def distribution(family: object, /, **params: ArrayLike) -> "Distribution[Floats]": ...
 def distribution(family: object, /, **params: ArrayLike) -> "Distribution":
     """Return a family with numbers in it.
 
@@ -42,7 +46,7 @@ def distribution(family: object, /, **params: ArrayLike) -> "Distribution":
     return Distribution(found, values)
 
 
-class Distribution(Inequality, Ordered, Entropy, Shape):
+class Distribution(Inequality[Number], Ordered[Number], Entropy[Number], Shape[Number]):
     """A law on the positive numbers, made by `distribution`.
 
     Every method broadcasts over the parameters and its own arguments. A quantity whose integral
@@ -63,7 +67,7 @@ class Distribution(Inequality, Ordered, Entropy, Shape):
     array([32.5, 61.7])
     """
 
-    def fisher_information(self) -> Array:
+    def fisher_information(self) -> Floats:
         """One observation's Fisher information, on two new last axes in the parameters' order."""
         names = list(self._values)
         matrices = [

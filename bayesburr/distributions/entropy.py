@@ -3,16 +3,17 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayesburr.common.arrays import Number
 from bayesburr.common.errors import InputError
 from bayesburr.distributions.expectation import Points, far_end, integral, quietly
 from bayesburr.distributions.law import Law, common_shape
 from bayesburr.families.namespace import Array
 
 
-class Entropy(Law):
+class Entropy(Law[Number]):
     """The entropies of a `Distribution`."""
 
-    def entropy(self) -> Array:
+    def entropy(self) -> Number:
         """Shannon's differential entropy."""
 
         def surprise(at: Points) -> tuple[Array, Array]:
@@ -29,7 +30,7 @@ class Entropy(Law):
         renyi = found.log / (1 - order)
         return np.where(order == 1, self.entropy(), renyi)[()] if (order == 1).any() else renyi
 
-    def cumulative_residual_entropy(self) -> Array:
+    def cumulative_residual_entropy(self) -> Number:
         """The integral of -sf log sf."""
 
         def kernel(at: Points) -> tuple[Array, Array]:

@@ -4,17 +4,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from bayesburr.common.arrays import Number
 from bayesburr.common.errors import unknown
 from bayesburr.distributions.expectation import Points, integral, log_power, quietly
 from bayesburr.distributions.moments import Moments
 from bayesburr.families.namespace import Array
 
 
-class Inequality(Moments):
+class Inequality(Moments[Number]):
     """The mean deviations, Lorenz curve and L-moments of a `Distribution`."""
 
     @quietly
-    def mean_deviation(self, about: str = "mean") -> Array:
+    def mean_deviation(self, about: str = "mean") -> Number:
         """E|X - m|, where m is the ``"mean"`` or the ``"median"``."""
         if about not in ("mean", "median"):
             raise unknown("centre", about, ["mean", "median"])
@@ -37,7 +38,7 @@ class Inequality(Moments):
         return self.lorenz(q) / self._shares(q)
 
     @quietly
-    def gini(self) -> Array:
+    def gini(self) -> Number:
         """The Gini coefficient."""
         return self._l_moment(2) / self.mean()
 

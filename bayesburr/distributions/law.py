@@ -1,20 +1,25 @@
 """A family with numbers in it: its functions, under SciPy's names."""
 
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, Generic, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayesburr.common.arrays import Floats, Number
 from bayesburr.common.checks import Seed, generator, numbers, shares, whole_number
 from bayesburr.common.errors import InputError
+from bayesburr.common.synonyms import agreed
 from bayesburr.families import Family, support
 from bayesburr.families.logspace import level_from_logcdf
 from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters
 
 
-class Law:
-    """The functions of a law, from which its other properties follow."""
+class Law(Generic[Number]):
+    """The functions of a law, from which its other properties follow.
+
+    `Number` is float for one law, and an array for several.
+    """
 
     def __init__(self, family: Family, values: Parameters, shown: Parameters | None = None) -> None:
         # On the edge of a family, `shown` holds the limits (k = inf) that `values` stand for.
@@ -30,7 +35,11 @@ class Law:
         )
         return f"{self.name}({', '.join(values)})"
 
-    def pdf(self, x: ArrayLike) -> Array:
+    @overload
+    def pdf(self, x: float) -> Number: ...
+    @overload
+    def pdf(self, x: ArrayLike) -> Floats: ...
+    def pdf(self, x: ArrayLike) -> Any:
         """The density."""
         return _exp(self.logpdf(x))
 
@@ -38,7 +47,11 @@ class Law:
         """The log of the density."""
         return self._evaluate("logpdf", x)
 
-    def cdf(self, x: ArrayLike) -> Array:
+    @overload
+    def cdf(self, x: float) -> Number: ...
+    @overload
+    def cdf(self, x: ArrayLike) -> Floats: ...
+    def cdf(self, x: ArrayLike) -> Any:
         """The chance of failure by `x`."""
         return _exp(self.logcdf(x))
 
@@ -46,7 +59,11 @@ class Law:
         """The log of `cdf`, finite beyond where that underflows."""
         return self._evaluate("logcdf", x)
 
-    def sf(self, x: ArrayLike) -> Array:
+    @overload
+    def sf(self, x: float) -> Number: ...
+    @overload
+    def sf(self, x: ArrayLike) -> Floats: ...
+    def sf(self, x: ArrayLike) -> Any:
         """The chance of survival beyond `x`: the reliability."""
         return _exp(self.logsf(x))
 
@@ -54,7 +71,11 @@ class Law:
         """The log of `sf`, finite beyond where that underflows."""
         return self._evaluate("logsf", x)
 
-    def hazard(self, x: ArrayLike) -> Array:
+    @overload
+    def hazard(self, x: float) -> Number: ...
+    @overload
+    def hazard(self, x: ArrayLike) -> Floats: ...
+    def hazard(self, x: ArrayLike) -> Any:
         """The failure rate, pdf / sf. It is nan at infinity."""
         return _exp(self._evaluate("log_hazard", x))
 
@@ -63,25 +84,37 @@ class Law:
         with np.errstate(invalid="ignore"):
             return _exp(self.logpdf(x) - self.logcdf(x))
 
-    def cumhazard(self, x: ArrayLike) -> Array:
+    @overload
+    def cumhazard(self, x: float) -> Number: ...
+    @overload
+    def cumhazard(self, x: ArrayLike) -> Floats: ...
+    def cumhazard(self, x: ArrayLike) -> Any:
         """The cumulative hazard, -log sf."""
         return _exp(self._evaluate("level", x))
 
-    def ppf(self, q: ArrayLike) -> Array:
+    @overload
+    def ppf(self, q: float) -> Number: ...
+    @overload
+    def ppf(self, q: ArrayLike) -> Floats: ...
+    def ppf(self, q: ArrayLike) -> Any:
         """The time by which a share `q` has failed."""
         with np.errstate(all="ignore"):
             return self._quantile(level_from_logcdf(NUMPY, np.log(self._shares(q))))
 
-    def isf(self, q: ArrayLike) -> Array:
+    @overload
+    def isf(self, q: float) -> Number: ...
+    @overload
+    def isf(self, q: ArrayLike) -> Floats: ...
+    def isf(self, q: ArrayLike) -> Any:
         """The time that a share `q` outlives."""
         with np.errstate(all="ignore"):
             return self._quantile(np.log(-np.log(self._shares(q))))
 
-    def median(self) -> Array:
+    def median(self) -> Number:
         """The median."""
         return self.ppf(0.5)
 
-    def support(self) -> tuple[Array, Array]:
+    def support(self) -> tuple[Number, Number]:
         """The ends of the support."""
         return self.ppf(0.0), self.ppf(1.0)
 
@@ -98,10 +131,10 @@ class Law:
         ----------
         size : int or tuple of int, optional
             The shape of the result; by default that of the parameters.
-        random_state, seed : int or numpy.random.Generator, optional
-            SciPy's name and this package's for the same thing.
+        seed : int or numpy.random.Generator, optional
+            SciPy's ``random_state`` means the same.
         """
-        rng = generator(seed if random_state is None else random_state)
+        rng = generator(agreed(seed=seed, random_state=random_state)[1])
         exponentials = np.asarray(rng.standard_exponential(self._shape if size is None else size))
         if common_shape({"size": exponentials.shape, "the parameters": self._shape}) != (
             exponentials.shape

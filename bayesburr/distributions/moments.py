@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from bayesburr.common.arrays import Number
 from bayesburr.distributions.expectation import Points, far_end, integral, log_power, quietly
 from bayesburr.distributions.law import Law
 from bayesburr.families.namespace import Array
@@ -25,7 +26,7 @@ def _deviation(at: Points) -> tuple[Array, Array]:
     return _distance(at)[0], np.where(at.args[0] % 2, np.sign(at.offset), 1.0)
 
 
-class Moments(Law):
+class Moments(Law[Number]):
     """The moments of a `Distribution`."""
 
     @quietly
@@ -37,7 +38,7 @@ class Moments(Law):
         return integral(self, _power, order).times()
 
     @quietly
-    def mean(self) -> Array:
+    def mean(self) -> Number:
         """The mean life."""
         if self._family.log_moment:
             return self.moment(1)
@@ -58,35 +59,36 @@ class Moments(Law):
         found = np.where(order == 1, 0 * mean, self._relative(order, mean) * mean**order)
         return np.where((mean == np.inf) & (order % 2 == 0), np.inf, found)[()]
 
-    def var(self) -> Array:
+    def var(self) -> Number:
         """The variance."""
         return self.central_moment(2)
 
     @quietly
-    def std(self) -> Array:
+    def std(self) -> Number:
         """The standard deviation."""
         mean = self.mean()
-        return np.where(mean == np.inf, np.inf, mean * np.sqrt(self._relative(2, mean)))[()]
+        found: Array = np.where(mean == np.inf, np.inf, mean * np.sqrt(self._relative(2, mean)))
+        return found[()]
 
     @quietly
-    def cv(self) -> Array:
+    def cv(self) -> Number:
         """The coefficient of variation: the standard deviation over the mean."""
         return np.sqrt(self._relative(2, self.mean()))
 
     @quietly
-    def dispersion_index(self) -> Array:
+    def dispersion_index(self) -> Number:
         """The variance over the mean."""
         mean = self.mean()
         return mean * self._relative(2, mean)
 
     @quietly
-    def skewness(self) -> Array:
+    def skewness(self) -> Number:
         """The third standardised moment."""
         mean = self.mean()
         return self._relative(3, mean) / self._relative(2, mean) ** 1.5
 
     @quietly
-    def kurtosis(self, *, excess: bool = False) -> Array:
+    def kurtosis(self, *, excess: bool = False) -> Number:
         """The fourth standardised moment, which is 3 for a normal law; with `excess`, less 3."""
         mean = self.mean()
         return self._relative(4, mean) / self._relative(2, mean) ** 2 - 3 * excess

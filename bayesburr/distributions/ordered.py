@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from bayesburr.common.arrays import Number
 from bayesburr.common.checks import numbers, record_kind
 from bayesburr.common.errors import InputError
 from bayesburr.distributions.expectation import (
@@ -25,7 +26,7 @@ from bayesburr.families.parameter import Parameter
 _FAR = 1e4  # a cumulative hazard at which no moment of any law has mass left
 
 
-class Ordered(Moments):
+class Ordered(Moments[Number]):
     """The order statistics and records of a `Distribution`."""
 
     def order_statistic(self, r: ArrayLike, n: ArrayLike) -> Self:
@@ -54,7 +55,8 @@ class Ordered(Moments):
     def _derived(self, kind: str, new_level: Formula, log_slope: Formula, **counts: Array) -> Self:
         """The law whose level is a function of this one's; `log_slope` is log(dF_new / dF)."""
         require_lifetime(self)
-        base, added = self._family, []
+        base: Family = self._family
+        added: list[str] = []
         for name in counts:
             while name in base.parameters:
                 name += "_"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bayesburr.common.arrays import Number
 from bayesburr.distributions.expectation import REACH, quietly, require_lifetime
 from bayesburr.distributions.law import Law
 from bayesburr.families.namespace import NUMPY, Array
@@ -11,7 +12,7 @@ _LEVELS = np.array([-600, -100, -30, -12, -6, -3, -1.5, -0.5, 0.3, 1, 2, 3.5, 6,
 _BETWEEN = np.linspace(0, 1, 14, endpoint=False)
 
 
-class Shape(Law):
+class Shape(Law[Number]):
     """The modes and the hazard's shape of a `Distribution`."""
 
     @quietly
@@ -31,7 +32,7 @@ class Shape(Law):
         most = max(np.isfinite(found).sum(axis=1).max(), 1)
         return np.sort(found)[:, :most].reshape(*self._shape, most)
 
-    def mode(self) -> Array:
+    def mode(self) -> Number:
         """The highest of the `modes`."""
         modes = np.moveaxis(self.modes(), -1, 0)
         highest = np.nan_to_num(self.logpdf(modes), nan=-np.inf).argmax(axis=0)

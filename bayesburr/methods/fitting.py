@@ -2,18 +2,33 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, Literal, Unpack, overload
+
+from numpy.typing import ArrayLike
 
 from bayesburr.common.checks import Seed, options_of, seed_number
 from bayesburr.common.errors import InputError, naming_group, unknown, warn
+from bayesburr.common.synonyms import also
 from bayesburr.families import Family, resolve
 from bayesburr.families.rival import Rival, scipy_law
+from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.methods.bayes.full import fit_bayes
+from bayesburr.methods.bayes.result import PosteriorFit
+from bayesburr.methods.bayes.sampled import SampledFit
 from bayesburr.methods.classical.estimators import fit_optimum, fit_percentile
-from bayesburr.methods.classical.map import fit_map
+from bayesburr.methods.classical.map import MapFit, fit_map
+from bayesburr.methods.classical.result import PointFit
 from bayesburr.methods.classical.umvue import fit_umvue
 from bayesburr.methods.empirical.fit import fit_eb, fit_groups
 from bayesburr.methods.empirical.pooled import PooledFit
+from bayesburr.methods.options import (
+    Classical,
+    ClassicalOptions,
+    EmpiricalOptions,
+    Groups,
+    MapOptions,
+    SamplerOptions,
+)
 from bayesburr.model.model import Model
 from bayesburr.observations import Data, Sample, as_data
 from bayesburr.observations.ties import (
@@ -36,10 +51,35 @@ _FITTERS: dict[str, Callable[..., Any]] = {
 TAKE_PRIORS = ("bayes", "map")
 _ABOUT_THE_DATA = {"event", "event_observed", "censored", "entry", "cutoff", "counts", "weights"}
 _ABOUT_THE_DATA |= {"resolution", "removed", "failure_code", "as_of"}
-_HABITS = {"random_seed": "seed", "random_state": "seed", "rng": "seed", "how": "method"}
+_HABITS = {"random_seed": "seed", "rng": "seed", "how": "method"}
 _OWN = ["method", "fixed", "priors", "seed", "progressbar", "draws", "tune", "chains"]
 
 
+@overload
+def fit(
+    data: Any, family: Any, method: Literal["bayes"] = ..., **options: Unpack[SamplerOptions]
+) -> SampledFit: ...
+@overload
+def fit(data: Any, family: Any, method: Literal["bayes"] = ..., **options: Any) -> PosteriorFit: ...
+@overload
+def fit(
+    data: Groups, family: Any, method: Literal["eb"], **options: Unpack[EmpiricalOptions]
+) -> PooledFit: ...
+@overload
+def fit(
+    data: Data | ArrayLike, family: Any, method: Literal["eb"], **options: Unpack[EmpiricalOptions]
+) -> ConjugateFit: ...
+@overload
+def fit(
+    data: Any, family: Any, method: Literal["map"], **options: Unpack[MapOptions]
+) -> MapFit: ...
+@overload
+def fit(
+    data: Any, family: Any, method: Classical, **options: Unpack[ClassicalOptions]
+) -> PointFit: ...
+@overload
+def fit(data: Any, family: Any, method: str, **options: Any) -> Fit | PooledFit: ...
+@also(random_state="seed", progress_bar="progressbar")
 def fit(
     data: Any,
     family: Any,
@@ -50,7 +90,7 @@ def fit(
     seed: Seed = None,
     progressbar: bool = True,
     **options: Any,
-) -> Any:
+) -> Fit | PooledFit:
     """Fit a family to data.
 
     Parameters

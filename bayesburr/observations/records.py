@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from bayesburr.common.checks import Seed, generator, record_kind, whole_number
 from bayesburr.common.errors import InputError, warn
+from bayesburr.common.synonyms import also
 from bayesburr.common.text import notebook_html
 from bayesburr.distributions import Distribution
 from bayesburr.families.logspace import mirror
@@ -143,6 +144,7 @@ class Records:
         return records
 
     @classmethod
+    @also(random_state="seed", size="n")
     def simulate(
         cls, distribution: Any, n: int, *, kind: Kind = "upper", k: int = 1, seed: Seed = None
     ) -> Self:

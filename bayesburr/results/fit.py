@@ -1,16 +1,29 @@
 """The calls that every result answers, whatever its method."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ClassVar,
+    Generic,
+    NamedTuple,
+    TypeAlias,
+    TypedDict,
+    Unpack,
+    overload,
+)
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from bayesburr import conveniences
-from bayesburr.common.arrays import plain
-from bayesburr.common.checks import probability
+from bayesburr.common.arrays import Floats, Number, plain
+from bayesburr.common.checks import probability, replicate_count
 from bayesburr.common.errors import InputError, say, unknown
+from bayesburr.common.synonyms import agreed, also
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data
 from bayesburr.results.display import Displayed, Page
@@ -25,12 +38,24 @@ from bayesburr.results.task import METHODS, Task
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+OfALaw: TypeAlias = Callable[..., Any]  # may give one number or an array
 
-class Interval(NamedTuple):
+
+class Interval(NamedTuple, Generic[Number]):
     """The two ends of an interval; arrays, if the quantity is one."""
 
-    lower: Array
-    upper: Array
+    lower: Number
+    upper: Number
+
+
+class IntervalOptions(TypedDict, total=False):
+    """The keywords of `Fit.interval`, as an editor sees them."""
+
+    prob: float
+    kind: str | None
+    side: str | None
+    refits: int
+    n_jobs: int | None
 
 
 class Fit(Predicting, Displayed):
@@ -84,7 +109,13 @@ class Fit(Predicting, Displayed):
             The coverage of the interval from ``lower`` to ``upper``.
         """
 
-    def estimate(self, quantity: Any, *args: Any, loss: Loss | None = None) -> Array:
+    @overload
+    def estimate(self, quantity: str, *args: float, loss: Loss | None = None) -> float: ...
+    @overload
+    def estimate(self, quantity: str, *args: ArrayLike, loss: Loss | None = None) -> Floats: ...
+    @overload
+    def estimate(self, quantity: OfALaw, *args: Any, loss: Loss | None = None) -> Any: ...
+    def estimate(self, quantity: Any, *args: Any, loss: Loss | None = None) -> Any:
         """Estimate a parameter or anything that follows from the parameters.
 
         Parameters
@@ -113,6 +144,19 @@ class Fit(Predicting, Displayed):
         say(self._doubts(target))
         return plain(found)
 
+    @overload
+    def interval(
+        self, quantity: str, *args: float, **options: Unpack[IntervalOptions]
+    ) -> Interval[float]: ...
+    @overload
+    def interval(
+        self, quantity: str, *args: ArrayLike, **options: Unpack[IntervalOptions]
+    ) -> Interval[Floats]: ...
+    @overload
+    def interval(
+        self, quantity: OfALaw, *args: Any, **options: Unpack[IntervalOptions]
+    ) -> Interval[Any]: ...
+    @also(bootstrap="refits")
     def interval(
         self,
         quantity: Any,
@@ -189,7 +233,12 @@ class Fit(Predicting, Displayed):
         return self._interval(quantity, max(abs(2 * prob - 1), 1e-9), kind, **options)[end]
 
     def gof(
-        self, bootstrap: int = 0, *, bins: Any = None, n_jobs: int | None = None
+        self,
+        bootstrap: int = 0,
+        *,
+        bins: Any = None,
+        n_jobs: int | None = None,
+        refits: int | None = None,
     ) -> pd.DataFrame:
         """Return goodness-of-fit statistics and, from an optimiser, information criteria.
 
@@ -199,8 +248,9 @@ class Fit(Predicting, Displayed):
 
         Parameters
         ----------
-        bootstrap : int
-            The number of refits behind p-values that allow for the fitting, such as 999.
+        refits : int, optional
+            The size of a bootstrap for p-values that allow for the fitting, such as 999. It may
+            also come first, without its name.
         bins : int or array_like, optional
             The cells of Pearson's chi-square: a number of equally likely ones, or their edges.
         n_jobs : int, optional
@@ -214,13 +264,14 @@ class Fit(Predicting, Displayed):
         Examples
         --------
         >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", "mle", seed=1)
-        >>> fit.gof(bootstrap=199).loc[["KS", "A2"]].round(3)
+        >>> fit.gof(refits=199).loc[["KS", "A2"]].round(3)
                    value  pvalue                    basis
         statistic
         KS         0.157     0.18  bootstrap of 199 refits
         A2         0.343     0.58  bootstrap of 199 refits
         """
-        return conveniences.gof(self, bootstrap, bins, n_jobs)
+        name, size = agreed(refits=refits, bootstrap=bootstrap or None)
+        return conveniences.gof(self, replicate_count(name, size, 19) if size else 0, bins, n_jobs)
 
     def plot(
         self, kind: str | None = None, ax: "Axes | None" = None, prob: float = 0.95, **options: Any

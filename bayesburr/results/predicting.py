@@ -2,13 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from bayesburr.common.arrays import plain
+from bayesburr.common.arrays import Floats, plain
 from bayesburr.common.checks import is_number, numbers, probability, replicate_count, whole_number
 from bayesburr.common.errors import InputError, say
+from bayesburr.common.synonyms import also
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
@@ -28,6 +30,7 @@ class Predicting(ABC):
     _task: Task
     _family: Family
 
+    @also(bootstrap="refits")
     def predict(
         self, prob: float = 0.95, age: float = 0, *, calibrate: bool = False, refits: int = 999
     ) -> Prediction:
@@ -61,6 +64,7 @@ class Predicting(ABC):
         start = -np.inf if self._family.whole_line and not age else float(age)
         return self._prediction(Target(name, start), probability(prob), calibrate, refits, True)
 
+    @also(bootstrap="refits")
     def predict_record(
         self, steps: int = 1, prob: float = 0.95, calibrate: bool = False, *, refits: int = 999
     ) -> Prediction:
@@ -108,7 +112,11 @@ class Predicting(ABC):
         if target.start <= 0:
             yield from Predicting._doubts(self, self._quantity("median"))
 
-    def break_probability(self, m: Any = 1) -> Array:
+    @overload
+    def break_probability(self, m: int = 1) -> float: ...
+    @overload
+    def break_probability(self, m: ArrayLike) -> Floats: ...
+    def break_probability(self, m: ArrayLike = 1) -> Any:
         """Return the chance that the next `m` observations break the current record.
 
         Parameters

@@ -6,15 +6,17 @@ step. Predictions differ only in how they allow for the unknown parameters.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import Seed, generator, numbers, shares, tails
+from bayesburr.common.synonyms import agreed
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations.records import Kind, distance_of, record_at
@@ -136,25 +138,41 @@ class Prediction(ABC):
     def _value(self, chance: Array, beyond: bool) -> Array:
         """The inverse of `_chance`."""
 
-    def cdf(self, x: ArrayLike) -> Array:
+    @overload
+    def cdf(self, x: float) -> float: ...
+    @overload
+    def cdf(self, x: ArrayLike) -> Floats: ...
+    def cdf(self, x: ArrayLike) -> Any:
         """The chance of a value up to `x`."""
         return self._chance(numbers(x), not self._upward)[()]
 
-    def sf(self, x: ArrayLike) -> Array:
+    @overload
+    def sf(self, x: float) -> float: ...
+    @overload
+    def sf(self, x: ArrayLike) -> Floats: ...
+    def sf(self, x: ArrayLike) -> Any:
         """The chance of a value above `x`."""
         return self._chance(numbers(x), self._upward)[()]
 
-    def ppf(self, q: ArrayLike) -> Array:
+    @overload
+    def ppf(self, q: float) -> float: ...
+    @overload
+    def ppf(self, q: ArrayLike) -> Floats: ...
+    def ppf(self, q: ArrayLike) -> Any:
         """The value that is not exceeded with probability `q`."""
         return self._value(shares(q), not self._upward)[()]
 
-    def isf(self, q: ArrayLike) -> Array:
+    @overload
+    def isf(self, q: float) -> float: ...
+    @overload
+    def isf(self, q: ArrayLike) -> Floats: ...
+    def isf(self, q: ArrayLike) -> Any:
         """The value that is exceeded with probability `q`."""
         return self._value(shares(q), self._upward)[()]
 
     def rvs(self, size: Any = None, random_state: Seed = None, *, seed: Seed = None) -> Array:
         """Random draws; the arguments are those of `Distribution.rvs`."""
-        return self._draw(size, generator(seed if random_state is None else random_state))[()]
+        return self._draw(size, generator(agreed(seed=seed, random_state=random_state)[1]))[()]
 
     def _draw(self, size: Any, rng: np.random.Generator) -> Array:
         return self._value(np.asarray(rng.random(size)), True)
@@ -176,7 +194,7 @@ class Prediction(ABC):
     def upper(self) -> float:
         return self._marks[2]
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[float]:
         return iter((self.lower, self.upper))
 
     def __repr__(self) -> str:

@@ -56,7 +56,7 @@ def save(
     container.write(path, description, arrays)
 
 
-def load(path: Any, *, family: Any = None) -> Any:
+def load(path: Any, *, family: Any = None) -> Fit | PooledFit:
     """Read a result that ``save`` wrote. No code in the file is run.
 
     Parameters
@@ -68,7 +68,8 @@ def load(path: Any, *, family: Any = None) -> Any:
 
     Returns
     -------
-    The result, which answers as it did when it was saved.
+    Fit or PooledFit
+        It answers as it did when it was saved.
 
     Examples
     --------

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesburr import conveniences
+from bayesburr.common.synonyms import also
 from bayesburr.families.namespace import Array
 from bayesburr.results.display import Displayed, Page, formatted
 from bayesburr.results.losses import Loss, Squared
@@ -84,6 +85,7 @@ class Study(Displayed):
         ranks = table[order].apply(lambda column: pd.factorize(column)[0])
         return table.loc[ranks.sort_values(order).index].set_index(order)[shown]
 
+    @also(kind="metric")
     def plot(self, metric: str = "rmse", ax: Any = None, *, quantity: str | None = None) -> Any:
         """Draw a metric against n, with bars of two Monte Carlo errors.
 

@@ -8,6 +8,7 @@ import numpy as np
 from bayesburr.common import limits
 from bayesburr.common.checks import Seed, probability, replicate_count, seed_number, whole_number
 from bayesburr.common.errors import InputError, unknown
+from bayesburr.common.synonyms import also
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
 from bayesburr.methods.fitting import (
@@ -31,6 +32,7 @@ from bayesburr.studies.result import Cell, Study
 from bayesburr.studies.work import Work
 
 
+@also(method="methods", random_state="seed")
 def simulate(
     distribution: Distribution | Sequence[Distribution],
     n: int | Sequence[int],

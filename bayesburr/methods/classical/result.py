@@ -93,7 +93,7 @@ class PointFit(Fit):
         return problem_of(self._task)
 
     @property
-    def distribution(self) -> Distribution:
+    def distribution(self) -> Distribution[float]:
         """The fitted law; at a limit, the limiting one."""
         optimum = self._optimum
         shown = optimum.shown if optimum.law is self._family else None

@@ -1,7 +1,7 @@
 """The results of groups that share one estimated prior."""
 
-from collections.abc import Hashable, Iterator
-from typing import Any
+from collections.abc import Hashable, ItemsView, Iterator, KeysView, ValuesView
+from typing import Any, NoReturn
 
 import pandas as pd
 
@@ -41,12 +41,16 @@ class PooledFit(Displayed):
         self.hyper = dict(self._first.hyper)
         self.notes = tuple(dict.fromkeys(note for fit in fits.values() for note in fit.notes))
 
-    def __getitem__(self, label: Any) -> Any:
+    def __getitem__(self, label: Any) -> ConjugateFit:
         if self._as_list:
             return list(self._fits.values())[label]
         if label not in self._fits:
             raise KeyError(str(unknown("group", label, self._fits)))
         return self._fits[label]
+
+    def __getattr__(self, name: str) -> NoReturn:
+        # This also lets a type checker pass `load(path).estimate`, which can only be a fit's.
+        raise AttributeError(f"Pooled groups have no {name!r}. Ask one of them: pooled[label].")
 
     def __len__(self) -> int:
         return len(self._fits)
@@ -54,15 +58,15 @@ class PooledFit(Displayed):
     def __iter__(self) -> Iterator[Any]:
         return iter(self._fits.values() if self._as_list else self._fits)
 
-    def keys(self) -> Any:
+    def keys(self) -> KeysView[Any]:
         """The groups' labels; their places, for a list."""
         return self._fits.keys()
 
-    def values(self) -> Any:
+    def values(self) -> ValuesView[ConjugateFit]:
         """The groups' results."""
         return self._fits.values()
 
-    def items(self) -> Any:
+    def items(self) -> ItemsView[Any, ConjugateFit]:
         """Pairs of a label and its result."""
         return self._fits.items()
 
