@@ -27,10 +27,13 @@ SampleName: TypeAlias = Literal[
     "automotive",
     "bearings",
     "bladder_cancer",
+    "circuits",
     "glass_fibres",
     "guinea_pigs",
     "kevlar",
+    "kidney",
     "nile",
+    "pacific",
     "tires",
     "windshields",
 ]
