@@ -168,6 +168,14 @@ class Family:
         """The law of rows with these settings, which only a regression makes differ."""
         return self, params
 
+    def with_new_groups(self, params: Parameters, count: int, rng: np.random.Generator) -> "Family":
+        """The family for `count` replicates of the data, in each of which groups are drawn anew."""
+        return self
+
+    def reported(self, params: Parameters) -> dict[str, Array]:
+        """The parameters as a user is shown them."""
+        return dict(params)
+
     def parameter(self, name: str) -> Parameter:
         if name not in self.parameters:
             raise unknown(f"{self.name} parameter", name, self.parameters)

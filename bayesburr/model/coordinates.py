@@ -93,7 +93,7 @@ class Coordinates:
             elif name in self._by_quantile:
                 params[name], log_slope = self._from_quantile(xp, name, u, params, marks)
             elif name in self.bounds or name == self.family.threshold:
-                params[name], log_slope = self._within_bounds(xp, name, u, marks)
+                params[name], log_slope = self.within_bounds(xp, name, u, marks)
             elif name == self.family.ceiling:
                 params[name] = marks.largest * xp.exp(marks.spread * xp.softplus(-u))
                 log_slope = np.nan
@@ -161,12 +161,12 @@ class Coordinates:
         self, xp: Namespace, name: str, u: Array, params: Parameters, marks: Landmarks
     ) -> tuple[Array, Array]:
         parameter = self.family.parameters[name]
-        quantile, log_slope = self._within_bounds(xp, name, u, marks)
+        quantile, log_slope = self.within_bounds(xp, name, u, marks)
         log_value = self.family.log_scale_for(xp, self.bounds[name].level, xp.log(quantile), params)
         log_slope = log_slope - xp.log(quantile) + parameter.log_slope(xp, log_value)
         return parameter.from_log(xp, log_value), log_slope
 
-    def _within_bounds(
+    def within_bounds(
         self, xp: Namespace, name: str, u: Array, marks: Landmarks
     ) -> tuple[Array, Array]:
         low, high, level = self.bounds.get(name, Range(0.0, np.inf))

@@ -1,9 +1,11 @@
 """The one object between the data and the methods."""
 
+from bayesburr.model.regression.family import Regression
+from bayesburr.model.regression.coordinates import RegressionCoordinates
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 
@@ -17,6 +19,9 @@ from bayesburr.model.priors import Prior
 from bayesburr.model.quantile_prior import QuantilePrior
 from bayesburr.model.terms import Term, law_of, terms_of
 from bayesburr.observations.rows import Rows
+
+
+AnyCoordinates: TypeAlias = Coordinates | RegressionCoordinates
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +56,26 @@ class Model:
     def with_priors(self, priors: Mapping[str, Prior]) -> Self:
         return replace(self, priors=priors)
 
-    def coordinates(self, pivot: bool | str = True, by_level: bool = False) -> Coordinates:
+    def coordinates(self, pivot: bool | str = True, by_level: bool = False) -> AnyCoordinates:
         bounds = {name: prior.bounds for name, prior in self.priors.items() if prior.bounds}
+        if isinstance(self.family, Regression):
+            return RegressionCoordinates(self.family, self.free, bounds, pivot, by_level)
         return Coordinates(self.family, self.free, bounds, pivot, by_level)
+
+    @property
+    def base(self) -> Family:
+        """The family whose parameters a formula varies; without one, the family itself."""
+        return self.family.base if isinstance(self.family, Regression) else self.family
+
+    def baseline_rows(self, rows: Rows) -> Rows:
+        """The rows with any covariates' effect roughly taken out, by which the base is placed."""
+        return self.family.baseline_rows(rows) if isinstance(self.family, Regression) else rows
+
+    def landmarks(self, rows: Rows) -> Landmarks:
+        marks = self.baseline_rows(rows).landmarks
+        if isinstance(self.family, Regression) and not self.family.moves_time:
+            return marks._replace(largest=rows.landmarks.largest, first_failure=rows.landmarks.first_failure)
+        return marks
 
     def distribution(self, values: Parameters) -> Distribution:
         """The model with numbers in it, from which replicates are drawn."""
@@ -65,8 +87,9 @@ class Model:
 
     def pointwise(self, rows: Rows, params: Parameters) -> Array:
         """Each row's log-likelihood, along a new last axis of the parameters."""
-        columns = {name: np.asarray(value)[..., None] for name, value in params.items()}
+        columns = {name: np.asarray(params[name])[..., None] for name in self.family.parameters}
         total = np.zeros(np.broadcast_shapes(len(rows), *map(np.shape, columns.values())))
+        columns = {**params, **columns}  # group effects already lie along a last axis
         with np.errstate(all="ignore"):
             for term in terms_of(rows):
                 total[..., term.index] += term.weight * self.log_chances(NUMPY, columns, term)

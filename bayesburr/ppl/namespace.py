@@ -132,4 +132,5 @@ PYTENSOR = SimpleNamespace(
     log_ndtr=_in_double(_log_ndtr),
     ndtri_exp=_in_double(_ndtri_exp),
     solve_increasing=_solve_increasing,
+    dot=lambda columns, numbers: pt.dot(columns, pt.stack(list(map(as_float, numbers)))),
 )

@@ -1,0 +1,88 @@
+"""The law of a unit from any group, where each group shifts a family by a normal effect."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy.special import logsumexp
+
+from bayesburr.common.arrays import Floats, Indices
+from bayesburr.families.adjusted import TIME, absorbers, adjusted, unused_name
+from bayesburr.families.family import Family
+from bayesburr.families.lognormal import LOG_ROOT_TWO_PI
+from bayesburr.families.logspace import level_from_tails, logcdf_from_level
+from bayesburr.families.namespace import BLOCK, NUMPY, Array, Namespace, Parameters
+from bayesburr.families.parameter import Parameter
+
+_REACH = 10.0  # in standard deviations of the effect
+_MOST_HALVINGS = 9  # resolves a law a thousand times narrower than the effects
+_AGREEMENT = 1e-5  # of two rules; the finer one's error is near the square of this
+_BEYOND_REACH = -40.0  # the log of a chance that effects past the reach would rival
+
+
+@cache
+def averaged(base: Family, key: str) -> Family:
+    """The mixture, under NumPy alone. Its last parameter is the effects' standard deviation."""
+    name = unused_name("sd", base)
+
+    def mean(function: Callable[..., Floats], x: Array, params: Parameters) -> Floats:
+        shape = np.broadcast_shapes(np.shape(x), *map(np.shape, params.values()))
+        flat = {n: np.broadcast_to(v, shape).reshape(-1, 1) for n, v in params.items()}
+        times, spread = np.broadcast_to(x, shape).reshape(-1, 1), flat.pop(name)
+
+        def integrand(which: Indices, z: Floats) -> Floats:
+            own = {n: value[which] for n, value in flat.items()}
+            return function(times[which], *adjusted(NUMPY, base, own, {key: spread[which] * z}))
+
+        return _log_normal_mean(integrand, len(times)).reshape(-1, *shape)
+
+    def tails(x: Array, law: Family, params: Parameters) -> Floats:
+        level = law.level(NUMPY, x, **params)
+        return np.stack([logcdf_from_level(NUMPY, level), -np.exp(level)])
+
+    def level(xp: Namespace, x: Array, **params: Array) -> Array:
+        return level_from_tails(NUMPY, *mean(tails, x, params))
+
+    def logpdf(xp: Namespace, x: Array, **params: Array) -> Array:
+        return mean(lambda x, law, own: law.logpdf(NUMPY, x, **own)[None], x, params)[0]
+
+    def log_moment(order: Array, **params: Array) -> Array:
+        assert base.log_moment
+        return (order * params.pop(name)) ** 2 / 2 + base.log_moment(order, **params)
+
+    family = Family(
+        f"{base.name} over groups",
+        base.title,
+        [*base.parameters.values(), Parameter(name, "non-negative")],
+        level=level,
+        logpdf=logpdf,
+        log_moment=log_moment if key == TIME and base.log_moment else None,
+        threshold=None if base.threshold in absorbers(base, key) else base.threshold,
+    )
+    family.exact_tails, family.scale = base.exact_tails, base.scale
+    return family
+
+
+def _log_normal_mean(integrand: Callable[[Indices, Floats], Floats], count: int) -> Floats:
+    """log E[exp(integrand)] over a standard normal, of shape (functions, count).
+
+    The trapezoid rule is halved only where it has not settled. A fixed Gauss-Hermite rule would
+    miss the step that a law much narrower than its effects makes.
+    """
+
+    def summed(which: Indices, z: Floats, step: float) -> Floats:
+        parts = np.array_split(which, 1 + len(which) * len(z) // (2 * BLOCK))
+        sums = [logsumexp(integrand(part, z) - z * z / 2, axis=-1) for part in parts]
+        return np.concatenate(sums, axis=-1) + np.log(step) - LOG_ROOT_TWO_PI
+
+    rough, step = np.arange(count), 1.0
+    with np.errstate(all="ignore"):
+        total = summed(rough, np.arange(-_REACH, _REACH + 0.5), step)
+        for _ in range(_MOST_HALVINGS):
+            coarse, between = total[:, rough], np.arange(step / 2 - _REACH, _REACH, step)
+            step /= 2
+            total[:, rough] = fine = np.logaddexp(coarse - np.log(2), summed(rough, between, step))
+            unsettled = (np.abs(fine - coarse) > _AGREEMENT) & (fine > _BEYOND_REACH)
+            if not (rough := rough[unsettled.any(axis=0)]).size:
+                break
+    return total

@@ -1,0 +1,1 @@
+"""A family whose law depends on each row's covariates and groups."""
