@@ -1,7 +1,5 @@
 """The one object between the data and the methods."""
 
-from bayesburr.model.regression.family import Regression
-from bayesburr.model.regression.coordinates import RegressionCoordinates
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,9 +15,10 @@ from bayesburr.model.coordinates import Coordinates
 from bayesburr.model.default_prior import DefaultPrior
 from bayesburr.model.priors import Prior
 from bayesburr.model.quantile_prior import QuantilePrior
+from bayesburr.model.regression.coordinates import RegressionCoordinates
+from bayesburr.model.regression.family import Regression
 from bayesburr.model.terms import Term, law_of, terms_of
 from bayesburr.observations.rows import Rows
-
 
 AnyCoordinates: TypeAlias = Coordinates | RegressionCoordinates
 
@@ -74,7 +73,9 @@ class Model:
     def landmarks(self, rows: Rows) -> Landmarks:
         marks = self.baseline_rows(rows).landmarks
         if isinstance(self.family, Regression) and not self.family.moves_time:
-            return marks._replace(largest=rows.landmarks.largest, first_failure=rows.landmarks.first_failure)
+            return marks._replace(
+                largest=rows.landmarks.largest, first_failure=rows.landmarks.first_failure
+            )
         return marks
 
     def distribution(self, values: Parameters) -> Distribution:

@@ -7,6 +7,7 @@ docs/benchmarks.md has the measured gain.
 
 from collections.abc import Callable
 from functools import cache
+from math import isqrt
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -36,8 +37,34 @@ class Ascent(NamedTuple):
         return Ascent(*(part[np.arange(len(part)), self.value.argmax(axis=1)] for part in self))
 
 
+def near(objective: Objective, point: Array, which: Array) -> Objective:
+    """A stand-in with the same derivatives at each point, if the objective has a cheaper one."""
+    own = getattr(objective, "near", None)
+    return own(point, which) if own else objective
+
+
+class Through(NamedTuple):
+    """An objective at ``place(points, which)``, less a `cost` there that does not read the data."""
+
+    objective: Objective
+    place: Objective
+    cost: Objective | None = None
+
+    def __call__(self, points: Array, which: Array) -> Array:
+        values = self.objective(placed := self.place(points, which), which)
+        if self.cost is None:
+            return values
+        with np.errstate(all="ignore"):
+            values = values - self.cost(placed, which)
+        return np.where(np.isfinite(values), values, -np.inf)
+
+    def near(self, point: Array, which: Array) -> "Through":
+        inner = near(self.objective, self.place(point[:, None], which)[:, 0], which)
+        return self if inner is self.objective else self._replace(objective=inner)
+
+
 @cache
-def _stencil(d: int) -> Array:
+def stencil(d: int) -> Array:
     axes = np.eye(d)
     rows, columns = np.triu_indices(d, 1)
     forward = np.concatenate([axes, axes[rows] + axes[columns]])
@@ -48,8 +75,17 @@ def derivatives(
     objective: Objective, point: Array, value: Array, which: Array, step: float = STEP
 ) -> tuple[Array, Array]:
     """Central-difference gradients (p, d) and Hessians (p, d, d) at points of known value."""
-    p, d = point.shape
-    values = objective(point[:, None] + step * _stencil(d), which).reshape(p, 2, -1)
+    if (stand_in := near(objective, point, which)) is not objective:
+        value = stand_in(point[:, None], which)[:, 0]
+    return differences(
+        stand_in(point[:, None] + step * stencil(point.shape[1]), which), value, step
+    )
+
+
+def differences(values: Array, value: Array, step: float) -> tuple[Array, Array]:
+    """The same, from the values on a `stencil`."""
+    values = values.reshape(len(values), 2, -1)
+    d = isqrt(2 * values.shape[-1])
     with np.errstate(invalid="ignore"):
         gradient = (values[:, 0, :d] - values[:, 1, :d]) / (2 * step)
         curvature = (values[:, 0] + values[:, 1] - 2 * value[:, None]) / step**2
@@ -76,7 +112,7 @@ def curvatures(
     # The second pass steps along the first's principal axes, each by a length that suits it.
     for step in (STEP, 20 * STEP):
         _, hessian = derivatives(
-            lambda z, which, axes=axes: objective(point[:, None] + z @ axes, which),  # type: ignore[misc]
+            Through(objective, lambda z, _, axes=axes: point[:, None] + z @ axes),  # type: ignore[misc]
             origin,
             value,
             which,

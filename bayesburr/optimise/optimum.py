@@ -14,7 +14,7 @@ from bayesburr.model.coordinates import law_spread
 from bayesburr.model.likelihood import ONLY
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
-from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
+from bayesburr.optimise.newton import SINGULAR, Ascent, Through, ascend, curvatures
 from bayesburr.optimise.problem import CLIMBING, DISTINCT, SETTLED, Problem
 
 Status: TypeAlias = Literal["interior", "limit", "flat"]
@@ -161,7 +161,7 @@ def _lower_maxima(found: Ascent, best: float) -> Array:
 
 def limit_problems(problem: Problem) -> Iterator[tuple[Limit, Problem]]:
     """The family's named limits that the data and the fixed values leave within reach."""
-    for limit in problem.family.limits if problem.use_limits else ():
+    for limit in filter(problem.reaches, problem.family.limits):
         names = [limit.values[name] for name in problem.fixed]
         if not all(isinstance(name, str) for name in names):
             continue
@@ -209,7 +209,7 @@ def _as_limit(family: Family, limit: Limit, optimum: Optimum, point: Array) -> O
     at_limit = _numbers(shown_at(limit, optimum.shown))
     stated = {
         name: value
-        for name, value in optimum.values.items()
+        for name, value in optimum.law.reported(optimum.values).items()
         if not (np.isnan(optimum.shown[name]) or (limit.truncated and name == limit.law.threshold))
     }
     law = ", ".join(f"{name} = {value:.6g}" for name, value in stated.items())
@@ -313,7 +313,10 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
     Returns the new end, the coordinates sent, and those that have no effect at all.
     """
     point, value, lengths = end.point.copy(), end.value, problem.lengths[0]
-    edges, idle = [], []
+    edges: list[int] = []
+    idle: list[int] = []
+    if problem.is_plain_summit(end):
+        return end, edges, idle
     for j in np.argsort(-np.abs(point / lengths)):
         outward = np.sign(point[j]) * lengths[j] * np.array([30.0, 15.0, 8.0])
         trials = np.tile(point, (5, 1))
@@ -334,7 +337,7 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
     moving = [j for j in range(len(point)) if j not in edges + idle]
     axes = np.diag(lengths)[moving]
     start = np.zeros((1, len(moving)))
-    step, values, promise = ascend(lambda z, which: problem(point + z @ axes, which), start, ONLY)
+    step, values, promise = ascend(Through(problem, lambda z, _: point + z @ axes), start, ONLY)
     return Ascent(point + step[0] @ axes, values[0], promise[0]), edges, idle
 
 

@@ -8,6 +8,7 @@ from bayesburr.families.parameter import Landmarks
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
+from bayesburr.optimise.posing import posed
 from bayesburr.optimise.problem import Penalty, Problem
 
 
@@ -16,7 +17,7 @@ class LogPosterior:
 
     def __init__(self, model: Model, rows: Rows) -> None:
         self.model, self.rows = model, rows
-        self.likelihood, self.marks = Likelihood(rows), rows.landmarks
+        self.likelihood, self.marks = Likelihood(rows), model.landmarks(rows)
 
     def placed(self, which: Array) -> tuple[Model, Landmarks]:
         """Each data set of a batch has default priors of its own, as it would in a fit."""
@@ -54,13 +55,5 @@ class LogPosterior:
         return self._problem(partial(self._log_prior_for_mode, in_logs))
 
     def _problem(self, log_prior: Penalty, **settings: Any) -> Problem:
-        likelihood = self.likelihood
-        return Problem(
-            self.model,
-            likelihood,
-            self.marks,
-            likelihood.size,
-            log_prior=log_prior,
-            use_limits=False,
-            **settings,
-        )
+        settings |= {"log_prior": log_prior, "use_limits": False}
+        return posed(self.model, self.rows, self.likelihood, **settings)

@@ -8,15 +8,14 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 
 from bayesburr.families import Family
+from bayesburr.families.family import Limit
 from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters, shaped
 from bayesburr.families.parameter import Landmarks
-from bayesburr.model.coordinates import Coordinates
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
-from bayesburr.observations.rows import Rows
 from bayesburr.optimise.condensing import condensed
-from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
-from bayesburr.optimise.spikes import SpikeTest, spike_test
+from bayesburr.optimise.newton import SINGULAR, Ascent, Through, ascend, curvatures
+from bayesburr.optimise.spikes import SpikeTest
 
 # criterion(model, params, which): as `Likelihood.__call__`.
 Criterion: TypeAlias = Callable[[Model, Parameters, Array], Array]
@@ -87,6 +86,18 @@ class Problem:
         """A natural step along each coordinate, for each data set."""
         return self.coordinates.lengths(self.marks)
 
+    @property
+    def in_steps(self) -> Through:
+        """The problem in coordinates that count natural steps."""
+        return Through(self, lambda steps, which: steps * self.lengths[which, None])
+
+    def reaches(self, limit: Limit) -> bool:
+        return self.use_limits
+
+    def is_plain_summit(self, end: Ascent) -> bool:
+        """Whether an end is known to lie on no edge, so that none need be tried."""
+        return False
+
     def under(self, family: Family, fixed: Parameters) -> "Problem":
         """The same criterion and data, for another family."""
         kept: dict[str, Any] = {"log_prior": self.log_prior, "least_entry": self.least_entry}
@@ -100,7 +111,7 @@ class Problem:
         if not self.coordinates.pivot or self.coordinates.bounds or self.jacobian:
             return None
         plain = self.under(self.family, self.fixed)
-        plain.coordinates = Coordinates(self.family, self.names, pivot=False)
+        plain.coordinates = plain.model.coordinates(pivot=False)
         plain.names, plain.is_spike = plain.coordinates.names, self.is_spike
         return plain
 
@@ -153,13 +164,13 @@ class Problem:
         return cast(Likelihood, self.criterion) if plain else None
 
     @cached_property
-    def _rough(self) -> "Problem | None":
+    def rough(self) -> "Problem | None":
         """The same problem on condensed data, where that is much cheaper."""
         criterion = self._plain_likelihood and condensed(self._plain_likelihood)
         if criterion is None:
             return None
         rough = copy(self)
-        rough.criterion, rough.size, rough._rough = criterion, criterion.size, None
+        rough.criterion, rough.size, rough.rough = criterion, criterion.size, None
         return rough
 
     def starts(self, count: int | None = None) -> Array:
@@ -195,7 +206,7 @@ class Problem:
 
     def _ranked(self, points: Array) -> tuple[Array, Array]:
         """Each data set's points and their values, best first."""
-        values = (self._rough or self)(points, np.arange(len(points)))
+        values = (self.rough or self)(points, np.arange(len(points)))
         order = np.argsort(-values, axis=1, kind="stable")
         return np.take_along_axis(points, order[..., None], 1), np.take_along_axis(values, order, 1)
 
@@ -205,14 +216,11 @@ class Problem:
         A long climb is given up once it is too slow to pass `to_beat`, or another's summit.
         """
         starts = self.starts() if starts is None else starts
-        if self._rough and self.names:
-            starts = _best_distinct(self._rough.search(starts, to_beat))
+        if self.rough and self.names:
+            starts = best_distinct(self.rough.search(starts, to_beat))
         sets, count, d = starts.shape
         which = np.repeat(np.arange(sets), count)
         lengths = self.lengths[which]
-
-        def in_steps(steps: Array, which: Array) -> Array:
-            return self(steps * self.lengths[which, None], which)
 
         def abandon(ends: Ascent, active: Array) -> Array:
             spikes = self.on_spike(ends.point * lengths, which)
@@ -226,7 +234,9 @@ class Problem:
             return spikes[active] | (slow & (ends.promise[active] > SETTLED))
 
         history: list[Array] = []
-        ends = ascend(in_steps, starts.reshape(sets * count, d) / lengths, which, review=abandon)
+        ends = ascend(
+            self.in_steps, starts.reshape(sets * count, d) / lengths, which, review=abandon
+        )
         ends = ends._replace(point=ends.point * lengths)
         if self.is_spike:
             ends.value[self.on_spike(ends.point, which) | (ends.promise > CLIMBING)] = -np.inf
@@ -255,7 +265,7 @@ class Problem:
         return regular
 
 
-def _best_distinct(ends: Ascent) -> Array:
+def best_distinct(ends: Ascent) -> Array:
     """Each data set's best few ends; nan, from which no search starts, stands for a repeat."""
     order = np.argsort(-ends.value, axis=1, kind="stable")
     with np.errstate(invalid="ignore"):
@@ -265,15 +275,3 @@ def _best_distinct(ends: Ascent) -> Array:
     points = np.where(new[..., None], np.take_along_axis(ends.point, order[..., None], 1), np.nan)
     kept = np.argsort(~new, axis=1, kind="stable")[:, : min(new.sum(axis=1).max(), _POLISHED)]
     return np.take_along_axis(points, kept[..., None], 1)
-
-
-def likelihood_problem(model: Model, rows: Rows) -> Problem:
-    likelihood = Likelihood(rows)
-    return Problem(
-        model.with_priors({}),
-        likelihood,
-        rows.landmarks,
-        likelihood.size,
-        is_spike=spike_test(model, rows),
-        least_entry=float(rows.entry.min(where=rows.count > 0, initial=np.inf)),
-    )

@@ -5,7 +5,7 @@ the likelihood to infinity while the rest of the law explains the other values. 
 nothing about the law.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from bayesburr.families import Family
 from bayesburr.families.logspace import log_mass_between
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.model import Model
+from bayesburr.model.regression.family import Regression
 from bayesburr.observations.rows import Rows
 
 # The density at the extreme value, over its mean between there and the next value, both on a log
@@ -20,7 +21,16 @@ from bayesburr.observations.rows import Rows
 _PEAK = 4.0
 
 
-class SpikeTest(NamedTuple):
+def _is_peak(family: Family, params: Parameters, x: Array, other: Array) -> Array:
+    with np.errstate(all="ignore"):
+        ends = np.minimum(x, other), np.maximum(x, other)
+        mass = log_mass_between(NUMPY, *(family.level(NUMPY, end, **params) for end in ends))
+        width = np.log(x * np.abs(np.log(x / other)))
+        return family.logpdf(NUMPY, x, **params) + width - mass > np.log(_PEAK)
+
+
+@dataclass(frozen=True)
+class SpikeTest:
     """Each data set's extreme value and its neighbour; nan where no spike can form."""
 
     family: Family
@@ -28,12 +38,7 @@ class SpikeTest(NamedTuple):
     neighbour: Array
 
     def __call__(self, params: Parameters, which: Array) -> Array:
-        x, other = self.extreme[which], self.neighbour[which]
-        with np.errstate(all="ignore"):
-            ends = np.minimum(x, other), np.maximum(x, other)
-            mass = log_mass_between(NUMPY, *(self.family.level(NUMPY, e, **params) for e in ends))
-            width = np.log(x * np.abs(np.log(x / other)))
-            return self.family.logpdf(NUMPY, x, **params) + width - mass > np.log(_PEAK)
+        return _is_peak(self.family, params, self.extreme[which], self.neighbour[which])
 
     @property
     def description(self) -> str:
@@ -44,6 +49,32 @@ class SpikeTest(NamedTuple):
         )
 
 
+@dataclass(frozen=True)
+class _MovingSpikeTest(SpikeTest):
+    """In a regression, the extreme is that of the residuals, and each coefficient can add one."""
+
+    family: Regression
+    batch: Rows
+    seen: Array
+    sign: float
+
+    def __call__(self, params: Parameters, which: Array) -> Array:
+        family, rows = self.family, self.batch[which]
+        columns = {name: np.reshape(value, (-1, 1)) for name, value in params.items()}
+        with np.errstate(all="ignore"):
+            shifts = family.shifts(NUMPY, columns, rows.setting)
+            logs = np.log(rows.time) - family.log_time_ratio(shifts)
+            signed = np.where(self.seen[which], self.sign * logs, -np.inf)
+            last = signed.argmax(axis=1, keepdims=True)
+            gaps = np.take_along_axis(signed, last, 1) - signed
+            gaps = np.sort(np.where(gaps > 0, gaps, np.inf), axis=1)
+            gap = gaps[:, [min(len(family.coefficients) * family.moves_time, gaps.shape[1] - 1)]]
+            own = {key: np.take_along_axis(shift, last, 1) for key, shift in shifts.items()}
+            x = np.take_along_axis(np.where(rows.exact, rows.time, np.nan), last, 1)
+            law = family.varied(NUMPY, columns, own)
+            return _is_peak(*law, x, x * np.exp(-self.sign * gap))[:, 0]
+
+
 def spike_test(model: Model, rows: Rows) -> SpikeTest | None:
     """The test for these data, or None if no spike is possible."""
     family, free = model.family, set(model.free)
@@ -52,6 +83,10 @@ def spike_test(model: Model, rows: Rows) -> SpikeTest | None:
     batch, sign = rows.as_batch(), 1.0 if family.spike.on == "largest" else -1.0
     # A unit withdrawn early does not stand in the way of a spike on the first failure.
     seen = (batch.count > 0) & ((sign > 0) | ~batch.right_censored)
+    if isinstance(family, Regression):
+        return (
+            _MovingSpikeTest(family, None, None, batch, seen, sign) if batch.exact.any() else None
+        )
     signed = np.where(seen, sign * batch.time, -np.inf)
     extreme = signed.max(axis=1, keepdims=True)
     neighbour = signed.max(axis=1, where=signed < extreme, initial=-np.inf)

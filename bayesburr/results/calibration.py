@@ -11,7 +11,7 @@ from bayesburr.observations import Data, Records
 from bayesburr.observations.replicates import replicates
 from bayesburr.optimise.batch import best_of_each
 from bayesburr.optimise.optimum import find_optimum, require_a_maximum
-from bayesburr.optimise.problem import likelihood_problem
+from bayesburr.optimise.posing import likelihood_problem
 from bayesburr.results.prediction import (
     BetaPrimeDistance,
     GammaDistance,

@@ -18,8 +18,9 @@ from bayesburr.observations import Records
 from bayesburr.observations.rounding import spread_out
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.steps import Steps, anderson_darling, cramer_von_mises
+from bayesburr.optimise.posing import likelihood_problem
 from bayesburr.optimise.posterior import LogPosterior
-from bayesburr.optimise.problem import Problem, likelihood_problem
+from bayesburr.optimise.problem import Problem
 from bayesburr.optimise.spikes import spike_test
 from bayesburr.results import Task
 from bayesburr.results.task import METHODS

@@ -100,9 +100,7 @@ class Tether(Unbounded):
         """A rough standard error, finite even along a flat ridge, and a width for the spring."""
         height = self.problem(point[None, None], ONLY)[0]
         lengths = self.problem.lengths
-        _, hessian = derivatives(
-            lambda steps, which: self.problem(steps * lengths, which), point / lengths, height, ONLY
-        )
+        _, hessian = derivatives(self.problem.in_steps, point / lengths, height, ONLY)
         curvature, axes = np.linalg.eigh(-np.nan_to_num(hessian[0], posinf=0.0, neginf=0.0))
         with np.errstate(all="ignore"):
             changes = self.slope(point) @ axes / np.sqrt(np.maximum(np.abs(curvature), 1.0))
@@ -138,15 +136,12 @@ class Tether(Unbounded):
     ) -> Pulled:
         """Climb from each start, and give up on those too slow to bring `strained` to `goal`."""
 
-        def strained(moves: Array, which: Array) -> Array:
-            points = moves * self.problem.lengths[which, None]
-            with np.errstate(all="ignore"):
-                stretch = self._excess(points, which[:, None], target) / width
-                # Linear far out, so that a distant start is drawn in and not flung.
-                energy = _ELASTIC * (np.hypot(stretch, _ELASTIC) - _ELASTIC)
-                values = self.problem(points, which) - energy
-            return np.where(np.isfinite(values), values, -np.inf)
+        def energy(points: Array, which: Array) -> Array:
+            stretch = self._excess(points, which[:, None], target) / width
+            # Linear far out, so that a distant start is drawn in and not flung.
+            return _ELASTIC * (np.hypot(stretch, _ELASTIC) - _ELASTIC)
 
+        strained = self.problem.in_steps._replace(cost=energy)
         lengths = self.problem.lengths[which]
         before = np.full(len(starts), -np.inf)
 

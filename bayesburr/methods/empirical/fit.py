@@ -19,7 +19,8 @@ from bayesburr.model.priors import GammaPrior
 from bayesburr.observations import Records, require_one_unit
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.optimum import Optimum, find_optimum, require_a_maximum
-from bayesburr.optimise.problem import Problem, likelihood_problem
+from bayesburr.optimise.posing import likelihood_problem
+from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 
 _HYPERS = ("wang-shi", "marginal")

@@ -12,7 +12,7 @@ from bayesburr.model.default_prior import DefaultPrior
 from bayesburr.model.likelihood import ONLY
 from bayesburr.model.priors import Prior
 from bayesburr.optimise.optimum import find_optimum
-from bayesburr.optimise.problem import likelihood_problem
+from bayesburr.optimise.posing import likelihood_problem
 from bayesburr.results import Task
 
 _DRAWS = 2000

@@ -106,7 +106,9 @@ def _starts(
     if target == HAZARD:
         return named(-rough.shape * rough.on_time), named(rough.on_time), None
     starts_abruptly = base.threshold and not base.spike
-    sought = starts_abruptly or (rough.may_be_pareto and any(k.law.threshold for k in base.limits if not k.truncated))
+    sought = starts_abruptly or (
+        rough.may_be_pareto and any(k.law.threshold for k in base.limits if not k.truncated)
+    )
     timed = [each for each in predictors if actions[each.key].target == TIME]
     alone = len(timed) == 1 and not first.effects and not set(names) & set(stated)
     plane = envelope(rows, columns) if sought and alone else None
@@ -144,5 +146,7 @@ def rebuilt(base: Family, about: Mapping[str, Any], table: pd.DataFrame, rows: R
     for each in about["predictors"]:
         terms = Terms.from_dict(each["terms"])
         places = (np.array(each[name], float) for name in ("centre", "origin"))
-        predictors.append(_predictor(each["key"], terms, *places, terms.matrix(present), table, rows))
+        predictors.append(
+            _predictor(each["key"], terms, *places, terms.matrix(present), table, rows)
+        )
     return Regression(base, predictors, about["start"], about["on_time"], about["envelope"])

@@ -11,6 +11,9 @@ from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks
 from bayesburr.model.coordinates import Bounds, Coordinates
 from bayesburr.model.regression.family import Regression
+from bayesburr.observations.rows import Rows
+
+_CLEAR_OF_ROUNDING = 1 - 1e-12
 
 
 class Basis(NamedTuple):
@@ -47,7 +50,9 @@ class RegressionCoordinates:
         if pivot is True and targets == {HAZARD} and base.multiplier:
             pivot = base.multiplier.name if base.multiplier.tail == "logsf" else True
         by_level = by_level and TIME not in targets
-        self.base = Coordinates(base, [n for n in free if n in base.parameters], bounds, pivot, by_level)
+        self.base = Coordinates(
+            base, [n for n in free if n in base.parameters], bounds, pivot, by_level
+        )
         self.pivot, self.by_level = self.base.pivot, self.base.by_level
         self.together = [n for n in family.coefficients if n in free and n not in bounds]
         self.singles = [n for n in free if n not in (*base.parameters, *self.together)]
@@ -58,37 +63,54 @@ class RegressionCoordinates:
         for key, predictor in family.predictors.items():
             if names := [name for name in predictor.names if name in self.together]:
                 places = [family.coefficients.index(name) for name in names]
-                axes[places, len(timed) : len(timed) + len(names)] = np.linalg.inv(predictor.root(names))
+                axes[places, len(timed) : len(timed) + len(names)] = np.linalg.inv(
+                    predictor.root(names)
+                )
                 timed += [family.actions[key].target == TIME] * len(names)
-        start = [family.start.get(n, 0.0) if n in self.together else 0.0 for n in family.coefficients]
+        start = [
+            family.start.get(n, 0.0) if n in self.together else 0.0 for n in family.coefficients
+        ]
         self.basis = Basis(np.array(start), axes, np.array(timed, float))
-        self.first_failure: Array = None  # first_failure(params), where the threshold moves
+        self._places = {name: place for place, name in enumerate(family.coefficients)}
 
     def parameters(
-        self, xp: Namespace, point: Sequence[Array], fixed: Parameters, marks: Landmarks
+        self,
+        xp: Namespace,
+        point: Sequence[Array],
+        fixed: Parameters,
+        marks: Landmarks,
+        earliest: Rows | None = None,
     ) -> tuple[dict[str, Array], Array]:
-        """Return all the parameters, and the log Jacobian of the map up to a constant."""
+        """Return all the parameters, and the log Jacobian of the map up to a constant.
+
+        A threshold that moves with the coefficients is kept below the `earliest` failures.
+        """
         params, log_jacobian = self.single(xp, point, fixed, marks)
         if self.together:
             moves = np.stack(point[-len(self.together) :], axis=-1)
             spread = np.expand_dims(marks.spread, -1)
             values = self.coefficients(xp, self.basis, moves, spread)
             params |= {name: values[..., self._places[name]] for name in self.together}
-        if self.first_failure:
-            marks = marks._replace(first_failure=self.first_failure(params))
+        if earliest is not None:
+            columns = {name: np.expand_dims(params[name], -1) for name in self.family.coefficients}
+            shifts = self.family.shifts(xp, columns, earliest.setting)
+            marks = self.below(xp, earliest.upper, shifts, marks)
         own, log_slope = self.own(xp, point, fixed, marks)
         return params | own, log_jacobian + log_slope
 
-    @property
-    def _places(self) -> dict[str, int]:
-        return {name: place for place, name in enumerate(self.family.coefficients)}
+    def below(self, xp: Namespace, times: Array, shifts: Parameters, marks: Landmarks) -> Landmarks:
+        """The landmarks, with the first failure among `times` once their shifts are taken out."""
+        residuals = times * xp.exp(-self.family.log_time_ratio(shifts))
+        return marks._replace(first_failure=_CLEAR_OF_ROUNDING * residuals.min(axis=-1))
 
     def own(
         self, xp: Namespace, point: Sequence[Array], fixed: Parameters, marks: Landmarks
     ) -> tuple[dict[str, Array], Array]:
         """The base family's parameters, from the first coordinates."""
         held = {name: fixed[name] for name in self.family.base.parameters if name in fixed}
-        return self.base.parameters(xp, [point[j] for j in range(len(self.base.names))], held, marks)
+        return self.base.parameters(
+            xp, [point[j] for j in range(len(self.base.names))], held, marks
+        )
 
     def single(
         self, xp: Namespace, point: Sequence[Array], fixed: Parameters, marks: Landmarks
@@ -116,7 +138,9 @@ class RegressionCoordinates:
         """The point that has these parameters, where no bound, threshold or chart applies."""
         own = {name: params[name] for name in self.family.base.parameters}
         point = [*np.moveaxis(self.base.locate(own, marks), -1, 0)] if self.base.names else []
-        point += [np.log(params[n]) - self.log_typical_sd(NUMPY, n, marks.spread) for n in self.singles]
+        point += [
+            np.log(params[n]) - self.log_typical_sd(NUMPY, n, marks.spread) for n in self.singles
+        ]
         if self.together:
             places, (start, axes, timed) = [self._places[n] for n in self.together], self.basis
             values = np.stack(np.broadcast_arrays(*(params[n] for n in self.together)), axis=-1)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Parameter
 from bayesburr.model.regression.predictor import Effect, Predictor, combined
 from bayesburr.observations.rows import Rows
+
+# Priors, searches and limits all ask for them, and for long samples they are a good part of a fit.
+_BASELINES: WeakKeyDictionary[Rows, dict[Any, Rows]] = WeakKeyDictionary()
 
 
 class Action(NamedTuple):
@@ -147,6 +151,10 @@ class Regression(Family):
                 found[effect.key] = found[effect.key] + _of_levels(values, effect.codes[setting])
         return found
 
+    def log_time_ratio(self, shifts: Parameters) -> Array:
+        timed = [key for key in shifts if self.actions[key].target == TIME]
+        return sum(self.actions[key].sign * shifts[key] for key in timed)
+
     def varied(
         self, xp: Namespace, params: Parameters, shifts: Parameters, over: Sequence[Effect] = ()
     ) -> Member:
@@ -202,6 +210,12 @@ class Regression(Family):
 
     def baseline_rows(self, rows: Rows) -> Rows:
         """The rows as they might have been at the predictors' centres."""
+        known, key = _BASELINES.setdefault(rows, {}), tuple(self.on_time.items())
+        if key not in known:
+            known[key] = self._without_effect(rows)
+        return known[key]
+
+    def _without_effect(self, rows: Rows) -> Rows:
         if not self.on_time:
             return rows.changed(setting=0.0)
         coefficients = {name: self.on_time.get(name, 0.0) for name in self.coefficients}
@@ -210,7 +224,9 @@ class Regression(Family):
             for each in self.predictors.values()
         )
         factor = np.exp(-np.clip(sum(shifts), -200, 200))[rows.setting.astype(int)]
-        ends = {name: getattr(rows, name) * factor for name in ("lower", "upper", "entry", "cutoff")}
+        ends = {
+            name: getattr(rows, name) * factor for name in ("lower", "upper", "entry", "cutoff")
+        }
         return rows.changed(setting=0.0, **ends)
 
 

@@ -16,7 +16,9 @@ _SLACK = 1e-7
 _FIRST_TRIED = 2000  # rows: if some bound every direction, so do all
 
 
-def why_unbounded(family: Regression, free: list[str], rows: Rows, table: pd.DataFrame) -> str | None:
+def why_unbounded(
+    family: Regression, free: list[str], rows: Rows, table: pd.DataFrame
+) -> str | None:
     """The reason, which names the covariate, if some coefficient has no finite best value."""
     seen = rows.count > 0
     for key, predictor in family.predictors.items():
@@ -33,14 +35,20 @@ def why_unbounded(family: Regression, free: list[str], rows: Rows, table: pd.Dat
         if direction is None:
             continue
         for label, cell in predictor.terms.cells(table):
-            for kind, what in ((rows.right_censored, "no unit has failed"), (rows.left_censored, "every value is left-censored")):
+            for kind, what in (
+                (rows.right_censored, "no unit has failed"),
+                (rows.left_censored, "every value is left-censored"),
+            ):
                 if (cell & seen).any() and kind[cell & seen].all():
                     return f"{what} where {label}"
         if not located:
             continue
         if direction[0] > _SLACK:
             return f"{', '.join(predictor.terms.columns)} can account for every failure exactly"
-        sizes = np.abs(np.linalg.solve(root, direction[2:])) * np.sqrt(np.diag(predictor.moments))[places]
+        sizes = (
+            np.abs(np.linalg.solve(root, direction[2:]))
+            * np.sqrt(np.diag(predictor.moments))[places]
+        )
         named = ", ".join(name for name, size in zip(names, sizes, strict=True) if size > 1e-5)
         return f"the failures lie all to one side in {named or key}, so a larger effect fits better"
     return None

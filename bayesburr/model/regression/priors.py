@@ -50,7 +50,10 @@ def coefficient_priors(
     """The priors of those coefficients that are among `names`, each after the ones it rests on."""
     priors = {}
     for key, predictor in family.predictors.items():
-        own, target = [name for name in predictor.names if name in names], family.actions[key].target
+        own, target = (
+            [name for name in predictor.names if name in names],
+            family.actions[key].target,
+        )
         spread = np.full(np.shape(marks.spread), _SPREADS.get(target, _SPREAD_OF_A_SHAPE))[()]
         spread = spread * (np.maximum(marks.spread, 1.0) if target == TIME else 1.0)
         root = predictor.root(own)
