@@ -16,7 +16,7 @@ Member: TypeAlias = tuple[Family, dict[str, Array]]
 
 
 def adjusted(xp: Namespace, family: Family, params: Parameters, shifts: Parameters) -> Member:
-    """The law after each of `shifts` is added to the log of its key: time, hazard or a parameter."""
+    """The law once each shift is added to the log of its key: time, hazard or a parameter."""
     moved = {name: params[name] for name in family.parameters}
 
     def move(name: str, shift: Array) -> None:

@@ -64,7 +64,7 @@ def averaged(base: Family, key: str) -> Family:
 
 
 def _log_normal_mean(integrand: Callable[[Indices, Floats], Floats], count: int) -> Floats:
-    """log E[exp(integrand)] over a standard normal, of shape (functions, count).
+    """The log of the mean of exp(integrand) over a standard normal, of shape (functions, count).
 
     The trapezoid rule is halved only where it has not settled. A fixed Gauss-Hermite rule would
     miss the step that a law much narrower than its effects makes.

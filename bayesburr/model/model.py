@@ -62,6 +62,12 @@ class Model:
         return Coordinates(self.family, self.free, bounds, pivot, by_level)
 
     @property
+    def regression(self) -> Regression:
+        """The family, where it is known to have a formula."""
+        assert isinstance(self.family, Regression)
+        return self.family
+
+    @property
     def base(self) -> Family:
         """The family whose parameters a formula varies; without one, the family itself."""
         return self.family.base if isinstance(self.family, Regression) else self.family

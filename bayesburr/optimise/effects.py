@@ -75,7 +75,7 @@ class _Integrand:
     def __init__(
         self, likelihood: Likelihood, model: Model, params: Parameters, which: Indices
     ) -> None:
-        assert isinstance(family := model.family, Regression)
+        family = model.regression
         self._model, self._params, self._effect = model, params, finest(family)
         lines = np.broadcast_shapes((len(which), 1, 1), *map(np.shape, params.values()))[:2]
         self.shape, self.sd = (*lines, self._effect.size), params[self._effect.sd]

@@ -36,7 +36,7 @@ class RegressionProblem(Problem):
     coordinates: RegressionCoordinates
 
     def __init__(self, model: Model, rows: Rows, likelihood: Likelihood, **settings: Any) -> None:
-        assert isinstance(family := model.family, Regression)
+        family = model.regression
         if family.rests_on_envelope and family.envelope and not settings.get("jacobian"):
             model = model.holding(family.envelope)  # a corner, at which Newton's method is lost
         criterion = Integrated(likelihood) if family.effects else likelihood

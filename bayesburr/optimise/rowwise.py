@@ -15,7 +15,6 @@ from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.namespace import BLOCK, NUMPY, Parameters
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
-from bayesburr.model.regression.family import Regression
 from bayesburr.model.terms import Term
 from bayesburr.optimise.effects import Rule, finest
 from bayesburr.optimise.newton import differences, stencil
@@ -56,7 +55,7 @@ def derivatives(
     rule : Rule, optional
         The quadrature at the points, if effects are integrated out.
     """
-    assert isinstance(family := model.family, Regression)
+    family = model.regression
     (p, local), predictors = steps.shape, list(family.predictors.values())
     own = local - len(predictors)
     widths = [1] * own + [len(each.names) for each in predictors]
@@ -102,7 +101,7 @@ def _changes(
     rule: Rule | None,
 ) -> Iterator[tuple[Term, Floats]]:
     """Blocks of rows with their weighted differences, of shape ([nodes], p, differences, rows)."""
-    assert isinstance(family := model.family, Regression)
+    family = model.regression
     moves = steps[:, None] * offsets(steps.shape[1])
     by_key = {
         key: moves[..., [j]] for j, key in enumerate(family.predictors, -len(family.predictors))

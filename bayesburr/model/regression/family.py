@@ -203,7 +203,7 @@ class Regression(Family):
 
     @cached_property
     def baselines(self) -> list[str]:
-        """The parameters that are reported at other covariates than those at which they are sought."""
+        """The parameters that are sought at some covariates, and reported at others."""
         keys = [key for key, each in self.predictors.items() if (each.origin != each.centre).any()]
         moved = {name for key in keys for name in absorbers(self.base, self.actions[key].target)}
         return [name for name in self.base.parameters if name in moved]

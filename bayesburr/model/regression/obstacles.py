@@ -86,7 +86,7 @@ def _spans(lines: Floats) -> bool:
 
 
 def _free_move(limits: Floats, steepens: bool) -> Floats | None:
-    """A move that keeps ``limits @ move <= 0`` and gains something; at one steepness, if any does."""
+    """A move that gains and keeps ``limits @ move <= 0``; at one steepness, if any does."""
     from scipy.optimize import linprog
 
     for first in ([(0, 0)], [(0, 1)]) if steepens else ([],):
