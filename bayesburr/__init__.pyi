@@ -8,6 +8,7 @@ from .common.errors import InputError as InputError
 from .common.errors import NoMaximumError as NoMaximumError
 from .distributions import Distribution as Distribution
 from .distributions import distribution as distribution
+from .families.made.generated import generated as generated
 from .families.own import Family as Family
 from .methods.classical.umvue import exact_risk as exact_risk
 from .methods.fitting import fit as fit

@@ -35,6 +35,14 @@ def _gamma(x, shape, scale):
     return 1 - upper
 
 
+def _gen_gamma(x, mu, sigma, q):
+    w = (mp.log(x) - mu) / sigma
+    if abs(q) < 1e-20:  # with its first term in q, for the gradient
+        return mp.ncdf(w) + q * (w**2 + 2) / 6 * mp.npdf(w)
+    below = _gamma(mp.exp(q * w), q**-2, q**2)
+    return below if q > 0 else 1 - below
+
+
 CDF = {
     "burrx": _burrx,
     "burr12": _burr12,
@@ -51,6 +59,9 @@ CDF = {
     "pareto": lambda x, index, scale: 1 - (scale / x) ** index,
     "gen_exponential": lambda x, alpha, lam: (1 - mp.exp(-lam * x)) ** alpha,
     "exp_weibull": lambda x, alpha, beta, lam: (-mp.expm1(-((lam * x) ** beta))) ** alpha,
+    "burr3": lambda x, c, k, scale: (1 + (x / scale) ** -c) ** -k,
+    "frechet": lambda x, shape, scale: mp.exp(-((x / scale) ** -shape)),
+    "gen_gamma": _gen_gamma,
     "modified_weibull": lambda x, alpha, beta, lam: 1 - mp.exp(-alpha * x**beta * mp.exp(lam * x)),
 }
 
@@ -75,6 +86,9 @@ MEMBERS = {
     "pareto": [(2.5, 0.1), (0.05, 1e6)],
     "gen_exponential": [(2, 0.5), (0.1, 1e5)],
     "exp_weibull": [(2, 1.5, 0.5), (0.05, 12, 1e-3), (300, 0.2, 10)],
+    "burr3": [(3, 2, 1.5), (100, 0.02, 1), (0.3, 400, 1e7)],
+    "frechet": [(3, 2), (0.2, 1e-3), (150, 1e9)],
+    "gen_gamma": [(0.5, 0.8, 0.7), (-9, 0.1, -2.3), (3, 2, 0), (0, 0.5, -0.019)],
     "modified_weibull": [(0.5, 1.5, 0.3), (0.06, 0.35, 0.023), (2, 3, 0)],
 }
 
@@ -88,7 +102,7 @@ def members(name):
 
 def _functions(name, x, params):
     def cdf(t):
-        return CDF[name](t, **params)
+        return CDF.get(name, name)(t, **params)
 
     step = x * mp.mpf(10) ** -60
     below, density = cdf(x), (cdf(x + step) - cdf(x)) / step
@@ -105,7 +119,7 @@ def _functions(name, x, params):
 
 
 def exact(name, x, **params):
-    """Every function of a law at x, as floats."""
+    """Every function at x of a law, given by its name or its cdf, as floats."""
     with mp.workdps(DIGITS):
         values = _functions(name, mp.mpf(x), {n: mp.mpf(v) for n, v in params.items()})
         return {function: float(value) for function, value in values.items()}

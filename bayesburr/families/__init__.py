@@ -5,9 +5,12 @@ import re
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.families import (
     bmw,
+    burr3,
     burr12,
     burrx,
+    frechet,
     gamma,
+    gen_gamma,
     lognormal,
     modified_weibull,
     obbx,
@@ -16,6 +19,8 @@ from bayesburr.families import (
 )
 from bayesburr.families.family import Family
 
+# Users' own families may have these names, as they did before the laws were built in.
+_UNRESERVED = (burr3.BURR3, frechet.FRECHET, gen_gamma.GEN_GAMMA)
 FAMILIES = {
     family.name: family
     for family in (
@@ -35,6 +40,7 @@ FAMILIES = {
         burrx.GEN_EXPONENTIAL,
         burrx.EXP_WEIBULL,
         modified_weibull.MODIFIED_WEIBULL,
+        *_UNRESERVED,
         *obbx.SUBMODELS.values(),
         *bmw.SUBMODELS.values(),
     )
@@ -54,6 +60,9 @@ def _spelling(name: str) -> str:
 
 _BY_SPELLING = {_spelling(name): family for name, family in FAMILIES.items()} | {
     "burrxii": burr12.BURR12,
+    "burriii": burr3.BURR3,
+    "dagum": burr3.BURR3,
+    "fréchet": frechet.FRECHET,
     "burr10": burrx.BURRX,
     "mw": modified_weibull.MODIFIED_WEIBULL,
     **obbx.SUBMODELS,
@@ -62,7 +71,7 @@ _BY_SPELLING = {_spelling(name): family for name, family in FAMILIES.items()} | 
 
 
 def is_taken(name: str) -> bool:
-    return _spelling(name) in _BY_SPELLING
+    return _BY_SPELLING.get(_spelling(name)) not in (None, *_UNRESERVED)
 
 
 def resolve(family: object) -> Family:
@@ -80,7 +89,7 @@ def resolve(family: object) -> Family:
     if _spelling(family) == "burr":
         raise InputError(
             "'burr' is ambiguous: SciPy means type III by it and most other software type XII. "
-            "Say 'burr12' or 'burrx'."
+            "Say 'burr3' or 'burr12', or 'burrx' for type X."
         )
     if _spelling(family) not in _BY_SPELLING:
         raise unknown("family", family, FAMILIES)

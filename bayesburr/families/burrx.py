@@ -9,7 +9,8 @@ import numpy as np
 
 from bayesburr.families import weibull
 from bayesburr.families.family import Family, Limit
-from bayesburr.families.limiting import FRECHET, POWER_FUNCTION, vanishing
+from bayesburr.families.frechet import FRECHET
+from bayesburr.families.limiting import POWER_FUNCTION, vanishing
 from bayesburr.families.logspace import NEGLIGIBLE, capped_exp, logcdf_from_level, mirror
 from bayesburr.families.namespace import Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Multiplier, Parameter, power, time_scale

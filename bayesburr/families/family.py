@@ -29,7 +29,7 @@ class Limit(NamedTuple):
 class Spike(NamedTuple):
     """Where a family can make the likelihood unbounded, once any one set in `needs` is free."""
 
-    on: Literal["largest", "smallest"]
+    on: Literal["largest", "smallest", "smallest or largest"]
     needs: tuple[tuple[str, ...], ...]
 
 
@@ -82,6 +82,8 @@ class Family:
     exact_tails = True  # whether they keep their digits out to the ends of the floats
     chart: Any = None  # chart(name, u), for a family that brings its own search coordinates
     recipe: Any = None  # the `Recipe` of a family that was made from others
+    # The family that this one wraps, and the values of its own parameters that leave just that.
+    special_case: "tuple[Family, Mapping[str, float]] | None" = None
 
     def __init__(
         self,

@@ -4,60 +4,28 @@ import numpy as np
 from scipy import special
 
 from bayesburr.families.family import Family
+from bayesburr.families.incomplete import gamma_log_kernel, gamma_lower_tail, gamma_upper_tail
 from bayesburr.families.limiting import vanishing
-from bayesburr.families.logspace import capped_exp, level_from_tails
+from bayesburr.families.logspace import level_from_tails
 from bayesburr.families.namespace import Array, Namespace
 from bayesburr.families.parameter import Anchor, Landmarks, Parameter, time_scale
 
-# The incomplete gamma functions underflow where their logs are still needed. Their continued
-# fractions (DLMF 8.9) converge there within a few terms.
-_UNDERFLOW = 1e-280
-_TERMS = 6
 
-
-def _log_kernel(xp: Namespace, x: Array, shape: Array, scale: Array) -> Array:
-    """log(x f(x))."""
-    return shape * xp.log_ratio(x, scale) - x / scale - xp.gammaln(shape)
-
-
-def _lower_tail(xp: Namespace, x: Array, shape: Array, scale: Array) -> Array:
-    mass = xp.gammainc(shape, xp.maximum(x / scale, _UNDERFLOW))
-    far = (mass < _UNDERFLOW) | (x / scale < _UNDERFLOW)
-    y = xp.where(far, x / scale, 0.0)
-    fraction = shape + _TERMS - y
-    for n in range(_TERMS, 0, -1):
-        fraction = shape + (n - 1) - y + n * y / fraction
-    beyond = _log_kernel(xp, x, shape, scale) - xp.log(fraction)
-    return xp.where(far, beyond, xp.log(xp.where(far, 1.0, mass)))
-
-
-def _upper_tail(xp: Namespace, x: Array, shape: Array, scale: Array) -> tuple[Array, Array]:
-    """Log S and log(x h(x))."""
-    log_kernel = _log_kernel(xp, x, shape, scale)
-    mass = xp.gammaincc(shape, x / scale)
-    far = mass < _UNDERFLOW
-    gap = xp.where(far, capped_exp(xp, xp.log_ratio(x, scale)) - shape, shape + 1)
-    fraction = gap + 2 * _TERMS + 1
-    for n in range(_TERMS, 0, -1):
-        fraction = gap + 2 * n - 1 + n * (shape - n) / fraction
-    log_mass, log_fraction = xp.log(xp.where(far, 1.0, mass)), xp.log(fraction)
-    return (
-        xp.where(far, log_kernel - log_fraction, log_mass),
-        xp.where(far, log_fraction, log_kernel - log_mass),
-    )
+def _standard(xp: Namespace, x: Array, shape: Array, scale: Array) -> tuple[Array, Array, Array]:
+    return x / scale, xp.log_ratio(x, scale), shape
 
 
 def level(xp: Namespace, x: Array, shape: Array, scale: Array) -> Array:
-    logsf, _ = _upper_tail(xp, x, shape, scale)
-    return level_from_tails(xp, _lower_tail(xp, x, shape, scale), logsf)
+    point = _standard(xp, x, shape, scale)
+    return level_from_tails(xp, gamma_lower_tail(xp, *point), gamma_upper_tail(xp, *point)[0])
 
 
 def logpdf(xp: Namespace, x: Array, shape: Array, scale: Array) -> Array:
-    return _log_kernel(xp, x, shape, scale) - xp.log(x)
+    return gamma_log_kernel(xp, *_standard(xp, x, shape, scale)) - xp.log(x)
 
 
 def log_hazard(xp: Namespace, x: Array, shape: Array, scale: Array) -> Array:
-    return _upper_tail(xp, x, shape, scale)[1] - xp.log(x)
+    return gamma_upper_tail(xp, *_standard(xp, x, shape, scale))[1] - xp.log(x)
 
 
 def near_zero(xp: Namespace, shape: Array, scale: Array) -> tuple[Array, Array]:

@@ -3,43 +3,13 @@
 from math import inf
 
 import numpy as np
-from scipy import special
 
 from bayesburr.families.family import Family, Limit
-from bayesburr.families.logspace import level_from_logcdf, logcdf_from_level, mirror
+from bayesburr.families.logspace import level_from_logcdf, logcdf_from_level
 from bayesburr.families.namespace import Array, Namespace
 from bayesburr.families.parameter import Anchor, Landmarks, power, time_scale
 
 _VANISHED = 1e-13  # a shape this small is zero to a truncated likelihood
-
-
-def _frechet_level(xp: Namespace, x: Array, shape: Array, scale: Array) -> Array:
-    return mirror(xp, -shape * xp.log_ratio(x, scale))
-
-
-def _frechet_logpdf(xp: Namespace, x: Array, shape: Array, scale: Array) -> Array:
-    reversed_level = -shape * xp.log_ratio(x, scale)
-    return xp.log(shape) - xp.log(x) + reversed_level - xp.exp(reversed_level)
-
-
-def _frechet_log_quantile(xp: Namespace, level: Array, shape: Array, scale: Array) -> Array:
-    return xp.log(scale) - mirror(xp, level) / shape
-
-
-def _frechet_log_moment(order: Array, shape: Array, scale: Array) -> Array:
-    return np.where(order >= shape, inf, order * np.log(scale) + special.gammaln(1 - order / shape))
-
-
-# F = exp(-(x / scale)^-shape)
-FRECHET = Family(
-    "frechet",
-    "Frechet",
-    [power("shape"), time_scale("scale")],
-    level=_frechet_level,
-    logpdf=_frechet_logpdf,
-    log_quantile=_frechet_log_quantile,
-    log_moment=_frechet_log_moment,
-)
 
 
 def _power_level(xp: Namespace, x: Array, shape: Array, scale: Array) -> Array:

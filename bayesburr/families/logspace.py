@@ -7,6 +7,8 @@ Every branch is fed a harmless argument where it is not the one taken: guarding 
 of a ``where`` leaves NaN in its gradient.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from bayesburr.families.namespace import LOG_HUGE, Array, Namespace
@@ -70,6 +72,16 @@ def mirror(xp: Namespace, level: Array) -> Array:
     return xp.where(large, -cumhazard, xp.log(-logcdf))
 
 
+def mirror_with_slope(xp: Namespace, level: Array) -> tuple[Array, Array]:
+    """`mirror`, and the log of the size of its slope."""
+    image, steep = mirror(xp, level), np.log(NEGLIGIBLE)
+    # In a tail one is minus the exponential of the other, and those two terms cancel.
+    far = (level > steep) | (image > steep)
+    a, b = xp.where(far, 0.0, level), xp.where(far, 0.0, image)
+    log_slope = a - xp.exp(a) - b + xp.exp(b)
+    return image, xp.where(far, xp.where(level > 0, level, -image), log_slope)
+
+
 def level_between(xp: Namespace, start: Array, end: Array) -> Array:
     """log(H(end) - H(start)), from the two levels."""
     open_ended = (start < -_VAST) | (end > _VAST)
@@ -86,3 +98,11 @@ def level_within(xp: Namespace, log_share: Array, start: Array, end: Array) -> A
     """The level below which lies ``exp(log_share)`` of the mass between two levels."""
     logcdf = log_share + logcdf_from_level(xp, level_between(xp, start, end))
     return logaddexp(xp, start, level_from_logcdf(xp, logcdf))
+
+
+def polynomial(z: Array, coefficients: Sequence[float]) -> Array:
+    """The sum of a power series, from its constant term up."""
+    total = np.float64(coefficients[-1])
+    for coefficient in coefficients[-2::-1]:
+        total = z * total + np.float64(coefficient)
+    return total

@@ -4,11 +4,16 @@ from collections.abc import Iterator, Mapping
 from math import inf, nan
 from typing import NamedTuple
 
+from bayesburr.families import probing
 from bayesburr.families.bmw import SCALED_BMW
+from bayesburr.families.burr3 import BURR3
 from bayesburr.families.burr12 import BURR12
 from bayesburr.families.burrx import EXP_WEIBULL
 from bayesburr.families.family import Family
+from bayesburr.families.frechet import FRECHET
 from bayesburr.families.gamma import GAMMA
+from bayesburr.families.gen_gamma import GEN_GAMMA
+from bayesburr.families.lognormal import LOGNORMAL
 from bayesburr.families.modified_weibull import MODIFIED_WEIBULL
 from bayesburr.families.obbx import OBBX
 from bayesburr.families.pareto import PARETO
@@ -43,6 +48,12 @@ _EMBEDDINGS = [
     _Embedding(WEIBULL, MODIFIED_WEIBULL, {"lam": 0}, {"shape": "beta"}, {"scale": "alpha"}),
     _Embedding(WEIBULL, GAMMA, {"shape": 1}, {"scale": "scale"}, needs={"shape": 1}),
     _Embedding(WEIBULL, BURR12, {"k": inf, "scale": nan}, {"shape": "c"}),
+    _Embedding(FRECHET, BURR3, {"k": inf, "scale": nan}, {"shape": "c"}),
+    _Embedding(BURR12, BURR3, {"k": 1}, {"c": "c", "scale": "scale"}, needs={"k": 1}),
+    _Embedding(LOGNORMAL, GEN_GAMMA, {"q": 0}, {"mu": "mu", "sigma": "sigma"}),
+    _Embedding(WEIBULL, GEN_GAMMA, {"q": 1}, {}, {"shape": "sigma", "scale": "mu"}),
+    _Embedding(FRECHET, GEN_GAMMA, {"q": -1}, {}, {"shape": "sigma", "scale": "mu"}),
+    _Embedding(GAMMA, GEN_GAMMA, {"q": nan}, {}, {"shape": "sigma", "scale": "mu"}),
     _Embedding(PARETO, BURR12, {"c": inf, "k": 0}, {"scale": "scale"}),
     _Embedding(
         EXP_WEIBULL,
@@ -108,4 +119,21 @@ def nesting(
             beyond = {name: value for name, value in inner.held.items() if name not in outer.held}
             idle = inner.idle - set(outer.held)
             return Placement(large, beyond, idle, _is_singular(inner, outer))
-    return None
+    return _within_base(small, small_fixed, large, large_fixed)
+
+
+def _within_base(
+    small: Family, small_fixed: Mapping[str, float], large: Family, large_fixed: Mapping[str, float]
+) -> Placement | None:
+    """The small model's place in the family that the large one wraps."""
+    if not large.special_case:
+        return None
+    base, plain = large.special_case
+    inner_fixed = {name: value for name, value in large_fixed.items() if name in base.parameters}
+    inner = nesting(small, small_fixed, base, inner_fixed)
+    if inner is None or any(large_fixed.get(name, value) != value for name, value in plain.items()):
+        return None
+    held = {name: value for name, value in plain.items() if name not in large_fixed}
+    held.update(inner.held)
+    singular = inner.singular or probing.is_singular(large, large_fixed, held)
+    return Placement(large, held, inner.idle, singular)

@@ -1,6 +1,6 @@
 """What a family declares about each of its parameters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -77,6 +77,9 @@ class Parameter:
     @property
     def log_typical(self) -> float:
         return self.to_log(NUMPY, self.typical) if self.is_bounded else np.log(self.typical)
+
+    def named(self, name: str) -> "Parameter":
+        return replace(self, name=name)
 
     def allows(self, value: Array) -> Array:
         """Whether `value`, a number or a symbol, is in the domain."""

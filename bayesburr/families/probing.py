@@ -137,6 +137,23 @@ def multiplier(family: Family) -> Multiplier | None:
     return None
 
 
+def is_singular(family: Family, fixed: Mapping[str, float], null: Mapping[str, float]) -> bool:
+    """Whether, at the null, a move of some free parameters has the effect of a move of others."""
+    values = {name: v[0, 0] for name, v in _members(list(family.parameters.values())).items()}
+    values |= {n: v for n, v in {**fixed, **null}.items() if family.parameters[n].allows(v)}
+    free, step = [family.parameters[name] for name in family.free(fixed)], 1e-5
+    with np.errstate(all="ignore"):
+        x = family.quantile(NUMPY, np.linspace(-6, 2, 40), **values)
+
+        def moved(p: Parameter, by: float) -> Array:
+            value = values[p.name] + by * (p.slope_at(values[p.name]) or 1.0)
+            return family.level(NUMPY, x, **{**values, p.name: value})
+
+        scores = np.array([moved(p, step) - moved(p, -step) for p in free])
+        scores /= np.linalg.norm(scores, axis=1, keepdims=True)
+    return not np.isfinite(scores).all() or np.linalg.svd(scores, compute_uv=False)[-1] < 1e-7
+
+
 def signature(family: Family, at: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """A few values of the density, by which to know a family again `at` the same places."""
     members = _members(list(family.parameters.values()))

@@ -75,12 +75,28 @@ class _MovingSpikeTest(SpikeTest):
             return _is_peak(*law, x, x * np.exp(-self.sign * gap))[:, 0]
 
 
+@dataclass(frozen=True)
+class _EitherEnd(SpikeTest):
+    smallest: SpikeTest
+    largest: SpikeTest
+
+    def __call__(self, params: Parameters, which: Array) -> Array:
+        return self.smallest(params, which) | self.largest(params, which)
+
+
 def spike_test(model: Model, rows: Rows) -> SpikeTest | None:
     """The test for these data, or None if no spike is possible."""
     family, free = model.family, set(model.free)
     if not (family.spike and any(set(needed) <= free for needed in family.spike.needs)):
         return None
-    batch, sign = rows.as_batch(), 1.0 if family.spike.on == "largest" else -1.0
+    signs = {"smallest": [-1.0], "largest": [1.0]}.get(family.spike.on, [-1.0, 1.0])
+    tests = [test for sign in signs if (test := _at_one_end(family, rows.as_batch(), sign))]
+    if len(tests) == 2:
+        return _EitherEnd(family, None, None, *tests)
+    return tests[0] if tests else None
+
+
+def _at_one_end(family: Family, batch: Rows, sign: float) -> SpikeTest | None:
     # A unit withdrawn early does not stand in the way of a spike on the first failure.
     seen = (batch.count > 0) & ((sign > 0) | ~batch.right_censored)
     if isinstance(family, Regression):

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any, TypeVar
 
 from bayesburr.families.family import Family, Spike
@@ -67,7 +66,7 @@ class Part:
 
     @property
     def parameters(self) -> list[Parameter]:
-        return [replace(p, name=self.names[p.name]) for p in self.family.parameters.values()]
+        return [p.named(self.names[p.name]) for p in self.family.parameters.values()]
 
     @property
     def anchors(self) -> dict[str, Anchor]:
