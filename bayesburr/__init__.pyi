@@ -8,7 +8,10 @@ from .common.errors import InputError as InputError
 from .common.errors import NoMaximumError as NoMaximumError
 from .distributions import Distribution as Distribution
 from .distributions import distribution as distribution
+from .families.made.competing import competing as competing
+from .families.made.cured import cured as cured
 from .families.made.generated import generated as generated
+from .families.made.shifted import shifted as shifted
 from .families.own import Family as Family
 from .methods.classical.umvue import exact_risk as exact_risk
 from .methods.fitting import fit as fit

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from bayesburr import conveniences
 from bayesburr.common.arrays import Floats, Number
+from bayesburr.distributions.causes import Causes
 from bayesburr.distributions.entropy import Entropy
 from bayesburr.distributions.inequality import Inequality
 from bayesburr.distributions.information import expected_information
@@ -46,7 +47,9 @@ def distribution(family: object, /, **params: ArrayLike) -> "Distribution":
     return Distribution(found, values)
 
 
-class Distribution(Inequality[Number], Ordered[Number], Entropy[Number], Shape[Number]):
+class Distribution(
+    Inequality[Number], Ordered[Number], Entropy[Number], Shape[Number], Causes[Number]
+):
     """A law on the positive numbers, made by `distribution`.
 
     Every method broadcasts over the parameters and its own arguments. A quantity whose integral

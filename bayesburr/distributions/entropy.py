@@ -20,14 +20,18 @@ class Entropy(Law[Number]):
             logpdf = at.value("logpdf")
             return logpdf, -logpdf
 
-        return integral(self, surprise).times()
+        return self._if_continuous(integral(self, surprise).times())
+
+    def _if_continuous(self, entropy: Array) -> Array:
+        """A law of which a share never fails has no density there, and so no entropy."""
+        return np.nan * entropy if self._family.endless else entropy
 
     @quietly
     def renyi_entropy(self, order: ArrayLike) -> Array:
         """Rényi's entropy of a positive order; order 1 is Shannon's."""
         order = self._positive("order", order)
         found = integral(self, lambda at: (at.args[0] * at.value("logpdf"), 1.0), order)
-        renyi = found.log / (1 - order)
+        renyi = self._if_continuous(found.log / (1 - order))
         return np.where(order == 1, self.entropy(), renyi)[()] if (order == 1).any() else renyi
 
     def cumulative_residual_entropy(self) -> Number:
@@ -60,5 +64,8 @@ class Entropy(Law[Number]):
             return at.value("logpdf") + np.where(at.log_x > log_x, beyond, own), 1.0
 
         first, second = (integral(self, part, *args).times() for part in (log_ratio, cumhazard))
+        if self._family.endless:
+            own, others = np.exp(self._last_level), np.exp(other._last_level)
+            second = second + np.exp(-own) * (others - own)
         infinite = (second == np.inf) | (other._start > self._start)
         return np.where(infinite, np.inf, np.maximum(first + second, 0.0))[()]

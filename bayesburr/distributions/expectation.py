@@ -34,9 +34,11 @@ class Points(NamedTuple):
     log_x: Array
     offset: Array  # log(x / centre), with all its digits
     args: tuple[Array, ...]
+    excess: "Points | None" = None  # the same, beyond a location, where x has lost digits
 
-    def value(self, function: str) -> Array:
-        return getattr(self.law._family, function)(NUMPY, self.x, **self.law._values)
+    def value(self, function: str, *more: Array) -> Array:
+        law, x = (self.excess or self)[:2]
+        return getattr(law._family, function)(NUMPY, x, *more, **law._values)
 
     def tails(self) -> tuple[Array, Array]:
         """The log cdf and log sf."""
@@ -83,6 +85,8 @@ def integral(
 ) -> Integral:
     """Integrate from `lower` to `upper` within the support; every argument broadcasts."""
     require_lifetime(law)
+    if (name := law._family.location) and np.any(law._start):
+        return _beyond_location(law, name, integrand, args, lower, upper, centre)
     given = [lower, upper, np.nan if centre is None else centre, *args]
     shape = np.broadcast_shapes(law._shape, *map(np.shape, given))
     lower, upper, centres, *columns = (np.broadcast_to(g, shape).reshape(-1, 1) for g in given)
@@ -92,7 +96,7 @@ def integral(
         first = np.maximum(lower, np.clip(upper * np.exp(-40), 1e-307, np.exp(-REACH)))
         last = np.minimum(upper, np.clip(lower * np.exp(40), np.exp(REACH), 1e308))
         last = np.maximum(first, last)
-        levels = (laws._evaluate("level", end) for end in (lower, upper))
+        levels = (np.minimum(laws._evaluate("level", e), laws._last_level) for e in (lower, upper))
         marks = laws._quantile(level_within(NUMPY, _LOG_SHARES, *levels))
         marks = np.fmin(np.fmax(marks, first), last)
         origin = marks[:, [2]]
@@ -126,6 +130,31 @@ def integral(
                 _continue(found, which, np.abs(back[:, 0]), *at(step - back * [0, 1], which))
         found.value[np.isnan(lower + upper)[:, 0]] = np.nan
     return Integral(found.log_scale.reshape(shape)[()], found.value.reshape(shape)[()])
+
+
+def _beyond_location(
+    law: Law,
+    name: str,
+    integrand: Integrand,
+    args: tuple[Array, ...],
+    lower: Array,
+    upper: Array,
+    centre: Array,
+) -> Integral:
+    """The integral over the time beyond a threshold, just above which much of the mass may lie."""
+
+    def moved(at: Points) -> tuple[Array, Array]:
+        start, centre, *own = at.args
+        log_x = np.logaddexp(np.log(start), at.log_x)
+        gap = ((start - centre) + at.x) / centre
+        offset = np.where(np.abs(gap) < 0.5, np.log1p(gap), log_x - np.log(centre))
+        late = Law(law._family, {**at.law._values, name: start})
+        return integrand(Points(late, start + at.x, log_x, offset, tuple(own), at))
+
+    start, early = law._start, Law(law._family, {**law._values, name: 0.0})
+    low, high = (np.maximum(np.subtract(end, start), 0.0) for end in (lower, upper))
+    centre = np.nan if centre is None else centre
+    return integral(early, moved, start, centre, *args, lower=low, upper=high)
 
 
 def _continue(found: Integral, which: Array, span: Array, log_weight: Array, factor: Array) -> None:

@@ -67,4 +67,6 @@ class Inequality(Moments[Number]):
             ), 1.0
 
         powers = self._positive("r", r, or_zero=True), self._positive("s", s, or_zero=True)
-        return integral(self, weighted, self._argument(order), *powers).times()
+        order = self._argument(order)
+        found = integral(self, weighted, order, *powers).times()
+        return self._with_endless(found, order, special.beta(powers[0] + 1, powers[1] + 1))

@@ -31,6 +31,11 @@ def expected_information(
             f"{family.title} has no Fisher information about {family.threshold}, where its "
             "support starts. Hold it with fixed=."
         )
+    if family.endless:
+        raise InputError(
+            f"Some lives of {family.title} never end, so its expected information depends on when "
+            "they are censored. Use a fit's observed information."
+        )
     levels = np.arange(-40, np.log(reach), min(_LEVEL_STEP, 0.3 / np.sqrt(reach)))
     with np.errstate(all="ignore"):
         x = family.quantile(NUMPY, mirror(NUMPY, levels) if reverse else levels, **values)

@@ -12,7 +12,7 @@ from bayesburr.common.errors import InputError
 from bayesburr.common.synonyms import agreed
 from bayesburr.families import Family, support
 from bayesburr.families.logspace import level_from_logcdf
-from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters
+from bayesburr.families.namespace import BLOCK, LAST, NUMPY, Array, Parameters
 
 
 class Law(Generic[Number]):
@@ -150,6 +150,11 @@ class Law(Generic[Number]):
     def _start(self) -> Array:
         """Where the support starts."""
         return self._values[self._family.threshold] if self._family.threshold else 0.0
+
+    @property
+    def _last_level(self) -> Array:
+        """The level at which the last life that ends has ended."""
+        return self._evaluate("level", LAST) if self._family.endless else np.inf
 
     def _map(self, function: Callable[[Array], Array]) -> Self:
         return type(self)(self._family, {n: function(value) for n, value in self._values.items()})

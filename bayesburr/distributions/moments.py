@@ -35,12 +35,18 @@ class Moments(Law[Number]):
         order = self._argument(order)
         if self._family.log_moment:
             return np.exp(self._family.log_moment(order, **self._values))
-        return integral(self, _power, order).times()
+        return self._with_endless(integral(self, _power, order).times(), order)
+
+    def _with_endless(self, found: Array, power: Array, at_zero: Array = 1.0) -> Array:
+        """An expectation over the lives that end, made good for any that do not."""
+        if not self._family.endless:
+            return found
+        return np.where(power > 0, np.inf, np.where(power == 0, at_zero, found))[()]
 
     @quietly
     def mean(self) -> Number:
         """The mean life."""
-        if self._family.log_moment:
+        if self._family.log_moment or self._family.endless:
             return self.moment(1)
         # Taken about the median, so that a narrow law's mean is exact to a fraction of its width.
         median = self.median()
@@ -107,11 +113,13 @@ class Moments(Law[Number]):
             return np.where(logpdf == -np.inf, logpdf, logpdf + at.args[0] * at.x), 1.0
 
         found = integral(self, tilted, np.where(diverges, 0.0, t)).times()
-        return np.where(diverges, np.inf, found)[()]
+        return self._with_endless(np.where(diverges, np.inf, found)[()], t)
 
     def incomplete_moment(self, order: ArrayLike, x: ArrayLike) -> Array:
         """E[X^order; X <= x]: the part of a moment that comes from lives up to `x`."""
-        return integral(self, _power, self._argument(order), upper=self._time(x)).times()
+        order, x = self._argument(order), self._time(x)
+        found = integral(self, _power, order, upper=x).times()
+        return np.where(x == np.inf, self._with_endless(found, order), found)[()]
 
     @quietly
     def conditional_moment(self, order: ArrayLike, age: ArrayLike) -> Array:
@@ -119,6 +127,7 @@ class Moments(Law[Number]):
         order, age = self._argument(order), self._time(age)
         near = self._short_of_memoryless(age)
         found = integral(self, _power, order, lower=near).times(self.cumhazard(near))
+        found = self._with_endless(found, order)
         return np.where(near < age, (age + 1 / self.hazard(age)) ** order, found)[()]
 
     @quietly
@@ -128,7 +137,9 @@ class Moments(Law[Number]):
         near = self._short_of_memoryless(age)
         centre = np.maximum(near, 1e-300)
         found = integral(self, _distance, order, lower=near, centre=centre)
-        found = found.times(order * np.log(centre) + self.cumhazard(near))
+        found = self._with_endless(
+            found.times(order * np.log(centre) + self.cumhazard(near)), order
+        )
         return np.where(near < age, special.gamma(order + 1) / self.hazard(age) ** order, found)[()]
 
     def _short_of_memoryless(self, age: Array) -> Array:

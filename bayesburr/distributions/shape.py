@@ -5,6 +5,7 @@ import numpy as np
 from bayesburr.common.arrays import Number
 from bayesburr.distributions.expectation import REACH, quietly, require_lifetime
 from bayesburr.distributions.law import Law
+from bayesburr.families.logspace import level_within, logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array
 
 # A grid runs evenly in log time between the quantiles at these levels.
@@ -29,6 +30,8 @@ class Shape(Law[Number]):
             peaked = laws._take(np.s_[row, 0])
             found[row, step + 1] = _peak(peaked, log_x[row, step], log_x[row, step + 2])
         found[:, 0] = np.where(trend[:, :1] < 0, laws._start, np.nan)[:, 0]
+        if self._family.location:  # the trend is that of the time beyond it
+            found += np.broadcast_to(self._start, self._shape).reshape(-1, 1)
         most = max(np.isfinite(found).sum(axis=1).max(), 1)
         return np.sort(found)[:, :most].reshape(*self._shape, most)
 
@@ -56,8 +59,14 @@ class Shape(Law[Number]):
     def _trend(self, function: str) -> tuple[Law, Array, Array]:
         """The laws as a column, a grid of log times, and whether `function` rises at each step."""
         require_lifetime(self)
+        if (name := self._family.location) and np.any(self._start):
+            return Shape(self._family, {**self._values, name: 0 * self._start})._trend(function)
         laws = self._broadcast(self._shape)._map(lambda value: value.reshape(-1, 1))
-        marks = np.clip(np.log(laws._quantile(_LEVELS)), -REACH, REACH)
+        levels = _LEVELS
+        if self._family.endless:  # those of the lives that end, short of the plateau
+            shares = logcdf_from_level(NUMPY, np.minimum(_LEVELS, 3.0))
+            levels = level_within(NUMPY, shares, np.float64(-np.inf), laws._last_level)
+        marks = np.clip(np.log(laws._quantile(levels)), -REACH, REACH)
         log_x = (marks[:, :-1, None] + np.diff(marks)[..., None] * _BETWEEN).reshape(len(marks), -1)
         x = np.maximum(np.exp(log_x), laws._start)
         values = laws._evaluate(function, x)

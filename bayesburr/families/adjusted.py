@@ -43,7 +43,7 @@ def adjusted(xp: Namespace, family: Family, params: Parameters, shifts: Paramete
 def absorbers(family: Family, key: str) -> list[str]:
     """The parameters through which a shift of `key` acts; none if it leaves the family."""
     if key == TIME:
-        return [name for name, p in family.parameters.items() if p.unit and family.scale]
+        return [name for name, p in family.parameters.items() if p.unit and family.stretches]
     if key != HAZARD:
         return [key]
     if family.multiplier and family.multiplier.tail == "logsf":
@@ -87,6 +87,12 @@ def _stretched(base: Family) -> Family:
         log_quantile=log_quantile,
     )
     family.exact_tails, family.scale = base.exact_tails, None
+    if modes := base.modes:
+        family.modes = modes.within(
+            _stretched,
+            name,
+            lambda xp, x, **params: modes.log_rates(xp, x / params[name], **params),
+        )
     return family
 
 
@@ -114,4 +120,6 @@ def _proportional(base: Family) -> Family:
         ceiling=base.ceiling,
     )
     family.exact_tails, family.scale = base.exact_tails, base.scale
+    family.has_several_scales = base.has_several_scales
+    family.modes = base.modes and base.modes.within(_proportional, name)
     return family

@@ -1,13 +1,14 @@
 """The law of a unit from any group, where each group shifts a family by a normal effect."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.special import logsumexp
 
 from bayesburr.common.arrays import Floats, Indices
-from bayesburr.families.adjusted import TIME, absorbers, adjusted, unused_name
+from bayesburr.common.errors import InputError
+from bayesburr.families.adjusted import HAZARD, TIME, absorbers, adjusted, unused_name
 from bayesburr.families.family import Family
 from bayesburr.families.lognormal import LOG_ROOT_TWO_PI
 from bayesburr.families.logspace import level_from_tails, logcdf_from_level
@@ -46,6 +47,14 @@ def averaged(base: Family, key: str) -> Family:
     def logpdf(xp: Namespace, x: Array, **params: Array) -> Array:
         return mean(lambda x, law, own: law.logpdf(NUMPY, x, **own)[None], x, params)[0]
 
+    def log_rates(xp: Namespace, x: Array, **params: Array) -> list[Array]:
+        def by_cause(x: Array, law: Family, own: Parameters) -> Floats:
+            assert law.modes
+            shares = [law.log_share(NUMPY, x, n + 1, **own) for n in range(len(law.modes.labels))]
+            return law.logpdf(NUMPY, x, **own) + np.stack(shares)
+
+        return list(mean(by_cause, x, params))
+
     def log_moment(order: Array, **params: Array) -> Array:
         assert base.log_moment
         return (order * params.pop(name)) ** 2 / 2 + base.log_moment(order, **params)
@@ -60,7 +69,16 @@ def averaged(base: Family, key: str) -> Family:
         threshold=None if base.threshold in absorbers(base, key) else base.threshold,
     )
     family.exact_tails, family.scale = base.exact_tails, base.scale
+    family.has_several_scales = base.has_several_scales
+    if base.modes:
+        family.modes = base.modes.within(partial(_kept, key=key), name, log_rates)
     return family
+
+
+def _kept(base: Family, key: str) -> Family:
+    if key not in (TIME, HAZARD, *base.parameters):
+        raise InputError(f"Groups move {key}, so name the group in at(...) to ask about a mode.")
+    return averaged(base, key)
 
 
 def _log_normal_mean(integrand: Callable[[Indices, Floats], Floats], count: int) -> Floats:

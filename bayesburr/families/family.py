@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.logspace import logcdf_from_level
+from bayesburr.families.modes import Modes
 from bayesburr.families.namespace import NUMPY, Array, Formula, Namespace, Parameters
 from bayesburr.families.parameter import Anchor, Landmarks, Multiplier, Parameter
 
@@ -29,7 +30,7 @@ class Limit(NamedTuple):
 class Spike(NamedTuple):
     """Where a family can make the likelihood unbounded, once any one set in `needs` is free."""
 
-    on: Literal["largest", "smallest", "smallest or largest"]
+    on: Literal["any", "largest", "smallest", "smallest or largest"]
     needs: tuple[tuple[str, ...], ...]
 
 
@@ -79,6 +80,8 @@ class Family:
     """
 
     whole_line = False  # whether the formulas hold for every x, and values may be negative
+    modes: Modes | None = None
+    has_several_scales = False  # whether its times and rates stretch the law only together
     exact_tails = True  # whether they keep their digits out to the ends of the floats
     chart: Any = None  # chart(name, u), for a family that brings its own search coordinates
     recipe: Any = None  # the `Recipe` of a family that was made from others
@@ -138,6 +141,26 @@ class Family:
             return type(self.recipe).family, (self.recipe,)
         built_in = (FAMILIES | LIMITS).get(self.name) is self
         return (resolve, (self.name,)) if built_in else super().__reduce_ex__(protocol)
+
+    @property
+    def endless(self) -> bool:
+        """Whether some lives are infinite."""
+        return any(parameter.role == "cured" for parameter in self.parameters.values())
+
+    @property
+    def location(self) -> str | None:
+        """The threshold, if it is simply added to every life."""
+        name = self.threshold
+        return name if name and self.parameters[name].role == "location" else None
+
+    @property
+    def stretches(self) -> bool:
+        """Whether a change of unit moves only the parameters that have one."""
+        return bool(self.scale) or self.has_several_scales
+
+    def log_share(self, xp: Namespace, x: Array, cause: Array, **params: Array) -> Array:
+        assert self.modes
+        return self.modes.log_share(xp, x, cause, **params)
 
     def logsf(self, xp: Namespace, x: Array, **params: Array) -> Array:
         return -xp.exp(self.level(xp, x, **params))
@@ -201,7 +224,7 @@ class Family:
 
     def ordinary_time(self, xp: Namespace, params: Parameters) -> Array:
         """A time at which no formula overflows, whatever the unit."""
-        scale = self.scale
+        scale = self.scale or next((p for p in self.parameters.values() if p.unit), None)
         return 2 * xp.exp(scale.unit * scale.to_log(xp, params[scale.name])) if scale else 1.0
 
     def log_scale_for(

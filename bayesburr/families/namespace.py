@@ -19,6 +19,7 @@ Parameters: TypeAlias = Mapping[str, Array]
 BLOCK = 16_384  # values a NumPy call: temporaries of this size stay in the processor's cache
 LOG_TINY = -745.0  # the logs of the smallest and largest positive floats
 LOG_HUGE = 709.78
+LAST = 1e300  # a time by which every life that ends has ended
 
 
 def shaped(value: Array, shape: tuple[int, ...]) -> Array:

@@ -43,6 +43,8 @@ class Parameter:
         The power of a law's narrowness with which the parameter grows.
     default : float, optional
         The value of a distribution's parameter when none is given.
+    role : {"cured", "location"}, optional
+        Marks the share that never fails, or a time that is added to every life.
     """
 
     name: str
@@ -52,6 +54,7 @@ class Parameter:
     spread: float = 1.5
     sharpness: int = 0
     default: float | None = None
+    role: Literal["cured", "location"] | None = None
 
     def __post_init__(self) -> None:
         if self.is_bounded and self.typical == self.ends[1]:
@@ -156,17 +159,22 @@ class Landmarks(NamedTuple):
     first_failure: Array  # no support can start later
     spread: Array  # the standard deviation of the log times
     level: Array  # a rough log cumulative hazard at the typical time
+    failed_typical: Array  # `typical` and `spread`, of the failures alone
+    failed_spread: Array
 
 
 class Anchor(NamedTuple):
     """The size of a parameter that has no meaning apart from the data and other parameters.
 
     ``log_unit(xp, landmarks, **params)`` is the log of the value at which `meaning` equals 1.
+    Where `meaning` is not proportional to the parameter, `stride`, called alike, is the size of the
+    change in the parameter's log for a unit of the log of `meaning`.
     """
 
     log_unit: Formula
     meaning: str
     is_hazard: bool = False  # whether that is a cumulative hazard at the largest time
+    stride: Formula | None = None
 
 
 class Multiplier(NamedTuple):

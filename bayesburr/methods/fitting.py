@@ -29,8 +29,10 @@ from bayesburr.methods.options import (
     MapOptions,
     SamplerOptions,
 )
+from bayesburr.methods.plateau import note_plateau
 from bayesburr.model.model import Model
 from bayesburr.observations import Data, Sample, as_data
+from bayesburr.observations.contents import for_family
 from bayesburr.observations.ties import (
     doubt_about_ties,
     remarks_on_cells,
@@ -50,7 +52,7 @@ _FITTERS: dict[str, Callable[..., Any]] = {
 }
 TAKE_PRIORS = ("bayes", "map")
 _ABOUT_THE_DATA = {"event", "event_observed", "censored", "entry", "cutoff", "counts", "weights"}
-_ABOUT_THE_DATA |= {"resolution", "removed", "failure_code", "as_of"}
+_ABOUT_THE_DATA |= {"resolution", "removed", "failure_code", "as_of", "cause"}
 _HABITS = {"random_seed": "seed", "rng": "seed", "how": "method"}
 _OWN = ["method", "fixed", "priors", "seed", "progressbar", "draws", "tune", "chains"]
 
@@ -145,7 +147,7 @@ def fit(
         return Task(data, Model(law, held), method, given, number + offset, progressbar, options)
 
     if method != "eb" or (groups := _groups(data)) is None:
-        data = as_data(data)
+        data = for_family(as_data(data), law)
         if method == "umvue" and getattr(data, "resolution", None):
             raise InputError("No estimate from rounded values is exactly unbiased. Use 'mle'.")
         if isinstance(law, Rival):
@@ -155,6 +157,7 @@ def fit(
             warn(f"These weights are too light to move a prior. {data._doubt}")
         result = fit_task(task(data))
         _note_rounding([(result, data)])
+        note_plateau(result)
         return result
     tasks = {}
     for offset, (label, group) in enumerate(groups.items()):

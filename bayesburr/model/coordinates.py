@@ -74,6 +74,7 @@ class Coordinates:
         self.pivot: str = next(
             (n for n in candidates if n and able and n in free and n not in self.bounds), ""
         )
+        self._strides = {name: a.stride for name, a in family.anchors.items() if a.stride}
         ordered = family.in_dependency_order(free)
         self._by_quantile = {n for n, bound in self.bounds.items() if bound.level is not None}
         if self._by_quantile:
@@ -103,6 +104,8 @@ class Coordinates:
                 log_value = self._log_value(xp, name, u, params, marks)
                 params[name] = parameter.from_log(xp, log_value)
                 log_slope = parameter.log_slope(xp, log_value)
+                if name in self._strides:
+                    log_slope = log_slope + xp.log(self._stride(xp, name, params, marks))
             log_jacobian = log_jacobian + log_slope
         return params, log_jacobian
 
@@ -112,7 +115,7 @@ class Coordinates:
         for name in self.names:
             at_zero = self._log_value(NUMPY, name, 0.0, params, marks)
             gap = self.family.parameters[name].to_log(NUMPY, params[name]) - at_zero
-            point.append(gap / self._stride(NUMPY, name, marks))
+            point.append(gap / self._stride(NUMPY, name, params, marks))
         return np.stack(np.broadcast_arrays(*point), axis=-1)
 
     def lengths(self, marks: Landmarks) -> Array:
@@ -121,12 +124,14 @@ class Coordinates:
         It is 1, except for the scale of data whose spread says little of the law's.
         """
         stretch = np.minimum(law_spread(marks), 1.0) / np.minimum(marks.spread, 1.0)
-        ends = {self.family.threshold, self.family.ceiling, *self.bounds}
+        ends = {self.family.threshold, self.family.ceiling, *self.bounds, *self._strides}
         ends |= {self.pivot} if self.by_level else set()
         strides = [self.family.parameters[n].unit != 0 and n not in ends for n in self.names]
         return np.where(strides, stretch[:, None], 1.0)
 
-    def _stride(self, xp: Namespace, name: str, marks: Landmarks) -> Array:
+    def _stride(self, xp: Namespace, name: str, params: Parameters, marks: Landmarks) -> Array:
+        if name in self._strides:
+            return self._strides[name](xp, marks, **params)
         unit = self.family.parameters[name].unit
         return unit * xp.minimum(marks.spread, 1.0) if unit else 1.0
 
@@ -136,7 +141,7 @@ class Coordinates:
         family = self.family
         parameter = family.parameters[name]
         if parameter.unit:
-            u = u * self._stride(xp, name, marks)
+            u = u * self._stride(xp, name, params, marks)
         if name != self.pivot:
             return u + family.log_size(xp, name, marks, params)
 

@@ -50,23 +50,37 @@ class DefaultPrior:
         anchor = self.family.anchors.get(self.name)
         return self.centre + anchor.log_unit(xp, marks, **params) if anchor else self.centre
 
+    def stride(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        """The change in the parameter's log for a unit of what the prior is stated for."""
+        anchor = self.family.anchors.get(self.name)
+        return anchor.stride(xp, marks, **params) if anchor and anchor.stride else 1.0
+
+    def log_spread(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        """The standard deviation of the parameter's log, as `log_median` is its mean."""
+        return self.spread * self.stride(xp, params, marks)
+
     def score(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         """The parameter in the terms in which its prior is standard normal."""
         log_value = self.parameter.to_log(xp, params[self.name])
-        return (log_value - self.log_median(xp, params, marks)) / self.spread
+        return (log_value - self.log_median(xp, params, marks)) / self.log_spread(xp, params, marks)
 
-    def log_slope(self, xp: Namespace, params: Parameters) -> Array:
-        """What carries a density of the parameter's log to one of the parameter."""
-        return -self.parameter.log_slope(xp, self.parameter.to_log(xp, params[self.name]))
+    def log_slope(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
+        """What carries a density on the prior's own scale to one of the parameter."""
+        log_slope = self.parameter.log_slope(xp, self.parameter.to_log(xp, params[self.name]))
+        return -log_slope - xp.log(self.stride(xp, params, marks))
 
     def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         z = self.score(xp, params, marks)
-        return -z * z / 2 - xp.log(self.spread) - LOG_ROOT_TWO_PI + self.log_slope(xp, params)
+        return (
+            -z * z / 2 - xp.log(self.spread) - LOG_ROOT_TWO_PI + self.log_slope(xp, params, marks)
+        )
 
     def draw(
         self, params: Parameters, marks: Landmarks, count: int, rng: np.random.Generator
     ) -> Array:
-        log_values = rng.normal(self.log_median(NUMPY, params, marks), self.spread, count)
+        log_values = rng.normal(
+            self.log_median(NUMPY, params, marks), self.log_spread(NUMPY, params, marks), count
+        )
         return self.parameter.inside(self.parameter.from_log(NUMPY, np.clip(log_values, -690, 690)))
 
     def describe(self, marks: Landmarks) -> str:
@@ -76,7 +90,7 @@ class DefaultPrior:
         if self.level is not None:
             law, subject = "LogNormal", f" on the {_percent(self.level)}% quantile"
         elif anchor := self.family.anchors.get(self.name):
-            subject = f" on {anchor.meaning}"
+            law, subject = "LogNormal" if anchor.stride else law, f" on {anchor.meaning}"
         return f"{law}({self.centre:.4g}, {self.spread:.3g}){subject} (default)"
 
 

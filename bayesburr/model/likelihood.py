@@ -18,6 +18,7 @@ class Likelihood:
     def __init__(self, rows: Rows) -> None:
         batch = rows.as_batch()
         self.offset, terms = batch.offset.sum(axis=1), terms_of(batch)
+        self.causes = set(np.unique(rows.cause[rows.count > 0])) if rows.cause.any() else set()
         kinds = dict.fromkeys(term.kind for term in terms)
         self.terms = [_joined([term for term in terms if term.kind == kind]) for kind in kinds]
 

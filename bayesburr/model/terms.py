@@ -2,7 +2,8 @@
 
 A row contributes the log probability of what was seen, less that of the window in which it
 could have been seen. Each of those is one of four kinds of term, so a data set becomes at most
-four vectorised calls whatever its mix of censoring and truncation.
+four vectorised calls whatever its mix of censoring and truncation. A failure whose cause is known
+adds the chance of that cause, given when it came.
 """
 
 from collections.abc import Callable
@@ -12,18 +13,20 @@ import numpy as np
 
 from bayesburr.families import Family
 from bayesburr.families.logspace import log_mass_between
+from bayesburr.families.modes import log_share_between
 from bayesburr.families.namespace import Array, Namespace, Parameters
 from bayesburr.observations.rows import Rows
 
-# law(function, x) gives "logpdf", "logsf", "logcdf" or "level" at positive finite times.
-Law: TypeAlias = Callable[[str, Array], Array]
+# law(function, x) gives "logpdf", "logsf", "logcdf" or "level" at positive finite times,
+# and law("log_share", x, cause) the log of a cause's chance.
+Law: TypeAlias = Callable[..., Array]
 
 
 class Term(NamedTuple):
     """Log probabilities of one kind, each added `weight` times to the row `index`."""
 
-    kind: str  # "logpdf", "logsf", "logcdf" or "between"
-    times: tuple[Array, ...]
+    kind: str  # "logpdf", "logsf", "logcdf", "between", "log_share" or "share between"
+    times: tuple[Array, ...]  # for a share, the causes come last
     weight: Array
     index: Array
     setting: Array
@@ -31,11 +34,13 @@ class Term(NamedTuple):
     def values(self, xp: Namespace, law: Law) -> Array:
         if self.kind == "between":
             return log_mass_between(xp, *(law("level", time) for time in self.times))
+        if self.kind == "share between":
+            return log_share_between(xp, law, *self.times)
         return law(self.kind, *self.times)
 
 
 def law_of(xp: Namespace, family: Family, params: Parameters) -> Law:
-    return lambda function, x: getattr(family, function)(xp, x, **params)
+    return lambda function, *at: getattr(family, function)(xp, *at, **params)
 
 
 def terms_of(rows: Rows) -> list[Term]:
@@ -45,7 +50,18 @@ def terms_of(rows: Rows) -> list[Term]:
     if not exact.all():
         lower, upper = np.maximum(rows.lower, rows.entry), np.minimum(rows.upper, rows.cutoff)
         terms += _mass_terms(rows, lower, upper, np.where(exact, 0.0, rows.count))
+    if rows.cause.any():
+        terms += _cause_terms(rows)
     return terms + _mass_terms(rows, rows.entry, rows.cutoff, -rows.count)
+
+
+def _cause_terms(rows: Rows) -> list[Term]:
+    known = (rows.cause > 0) & (rows.count > 0) & ~rows.right_censored
+    ends = [np.maximum(rows.lower, rows.entry), np.minimum(rows.upper, rows.cutoff)]
+    return [
+        *_term(rows, "log_share", known & rows.exact, [rows.lower, rows.cause], rows.count),
+        *_term(rows, "share between", known & ~rows.exact, [*ends, rows.cause], rows.count),
+    ]
 
 
 def _mass_terms(rows: Rows, lower: Array, upper: Array, weight: Array) -> list[Term]:

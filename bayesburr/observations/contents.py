@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from bayesburr.common.errors import silenced
+from bayesburr.families import Family
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows
@@ -41,6 +42,12 @@ def contents(data: Data) -> Contents:
 
 def rows_of(data: Data) -> Rows:
     return data._rows
+
+
+def for_family(data: Data, family: Family | None) -> Data:
+    """The data with their causes as a family's modes number them; unused if it has none."""
+    labels = family.modes.labels if family and family.modes else ()
+    return data._in_modes(labels) if isinstance(data, Sample) else data
 
 
 sample_of = Sample._of  # from rows that need no checks

@@ -6,6 +6,7 @@ from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import Data, Records
+from bayesburr.observations.completing import completed
 from bayesburr.observations.designs import IN_ITS_PLACE, SIMULATING, design_of
 from bayesburr.observations.records import Kind, record_at, record_rows, representable
 from bayesburr.observations.rows import Rows
@@ -28,7 +29,7 @@ def replicates(data: Data, law: Distribution, count: int, rng: Generator) -> Row
         raise InputError(f"{law!r} has negative values, so cannot be simulated as lifetimes.")
     if isinstance(data, Records):
         return _records(data, law, count, rng)
-    return design_of(data).draw(law, count, rng)
+    return completed(design_of(data).draw(law, count, rng), data._rows, law, rng)
 
 
 def replicate_size(data: Data, law: Distribution) -> int:

@@ -27,7 +27,8 @@ class Rows:
     have been seen within ``(entry, cutoff]``, and it occurs `count` times. 0 and inf are open
     ends. An exact value may equal its entry, and a count that is a weight need not be whole.
     `offset` is a constant that belongs to the row's log-likelihood. `setting` numbers the row's
-    covariates in a regression's design, and is 0 without one.
+    covariates in a regression's design, and is 0 without one. `cause` numbers a failure's mode in
+    the family that is fitted, from 1, and is 0 where it is not known or not used.
 
     Columns with two axes hold a batch of data sets, padded to one length with counts of zero.
     """
@@ -39,6 +40,7 @@ class Rows:
     count: Column
     offset: Column
     setting: Column
+    cause: Column
 
     @classmethod
     def of(
@@ -50,9 +52,10 @@ class Rows:
         count: Array = 1.0,
         offset: Array = 0.0,
         setting: Array = 0.0,
+        cause: Array = 0.0,
     ) -> "Rows":
         """Build read-only rows; a column given as one number takes no memory."""
-        given = lower, upper, entry, cutoff, count, offset, setting
+        given = lower, upper, entry, cutoff, count, offset, setting, cause
         columns = [np.asarray(column, dtype=float) for column in given]
         shape = np.broadcast_shapes(*(column.shape for column in columns))
         return cls(*(shaped(column, shape) for column in columns))
@@ -188,7 +191,8 @@ class Rows:
     def merged(self) -> "Rows":
         """A batch in which each data set's rows are in order, with equal ones counted together."""
         batch = self.as_batch()
-        names = [*["setting"] * bool(batch.setting.any()), "cutoff", "entry", "upper", "lower"]
+        names = [name for name in ("cause", "setting") if getattr(batch, name).any()]
+        names += ["cutoff", "entry", "upper", "lower"]
         keys = [*(getattr(batch, name) for name in names), batch.count == 0]
         batch = batch.along(np.lexsort(keys, axis=-1))
         ends = np.stack([getattr(batch, name) for name in names])
@@ -286,7 +290,19 @@ class Rows:
             np.minimum(self._least(self.upper), self._least(self.cutoff)),
             np.minimum(largest, 1e290) * 1e12,
         )
-        return Landmarks(np.exp(centre), largest, first_failure, spread, level)
+        failed = self._failures(log_time, centre, spread)
+        return Landmarks(np.exp(centre), largest, first_failure, spread, level, *failed)
+
+    def _failures(self, log_time: Array, centre: Array, spread: Array) -> tuple[Array, Array]:
+        """The failures' typical time and spread; stand-ins, if they are too few."""
+        if not self.right_censored.any():
+            return np.exp(centre), spread
+        count = self.count * ~self.right_censored
+        with np.errstate(all="ignore"):
+            shares = count / count.sum(axis=-1, keepdims=True)
+            own = (shares * log_time).sum(axis=-1)
+            width = np.sqrt((shares * (log_time - own[..., None]) ** 2).sum(axis=-1))
+        return np.exp(np.where(np.isnan(own), centre, own)), np.where(width > 1e-13, width, 1.0)[()]
 
 
 def slots(copies: Array) -> tuple[Array, Array]:

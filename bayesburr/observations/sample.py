@@ -1,6 +1,6 @@
 """Independent observations: complete, censored or truncated, in any mix."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any, Self
@@ -14,6 +14,7 @@ from bayesburr.common.errors import InputError, naming_group
 from bayesburr.common.text import notebook_html
 from bayesburr.families.namespace import Array
 from bayesburr.observations.assembly import checked_rows, ends_of_intervals, ends_of_times
+from bayesburr.observations.causes import Labels, joined_causes, numbered, own_causes, tally
 from bayesburr.observations.cell_ends import settled
 from bayesburr.observations.columns import column, refuse, require_aligned, times
 from bayesburr.observations.covariates import beside, indexed, mention, own_table
@@ -68,6 +69,9 @@ class Sample:
     covariates : table, optional
         What a formula may use: a pandas or Polars table with a row for each of these, a dict of
         columns, or a named Series.
+    cause : array_like, optional
+        The label of each failure's mode, for a family made by `competing`; None, nan or "" where
+        it is not known. That of a unit still running is not used.
 
     Attributes
     ----------
@@ -105,12 +109,13 @@ class Sample:
         as_of: Any = None,
         dayfirst: bool | None = None,
         covariates: Any = None,
+        cause: Any = None,
     ) -> None:
         spans = {"time": time, "entry": entry, "cutoff": cutoff}
         amounts = {"counts": counts, "weights": weights, "removed": removed}
         dates = {"start": start, "end": end, "as_of": as_of}
         flags = {"event": event, "censored": censored}
-        require_aligned(**spans, **dates, **flags, **amounts, **indexed(covariates))
+        require_aligned(**spans, **dates, **flags, **amounts, cause=cause, **indexed(covariates))
         dated = any(each is not None for each in (*dates.values(), dayfirst))
         if dated == (time is not None):
             raise InputError("Give either time=, or dates as start= and end= with their options.")
@@ -129,7 +134,8 @@ class Sample:
         lower, upper = ends_of_times(values, status, step)
         rows, sources = checked_rows(lower, upper, entry, cutoff, counts, weights, removed, step)
         table = own_table(covariates, len(lower), sources)
-        self._hold(rows, unit, step, weights is not None, table)
+        causes = own_causes(cause, len(lower), sources, rows)
+        self._hold(rows, unit, step, weights is not None, table, causes)
 
     @classmethod
     def intervals(
@@ -148,6 +154,7 @@ class Sample:
         censored: ArrayLike | None = None,
         failure_code: Any = None,
         covariates: Any = None,
+        cause: Any = None,
     ) -> Self:
         """Return a sample of values known to lie in ``(lower, upper]``.
 
@@ -156,7 +163,7 @@ class Sample:
         lower, upper : array_like
             A `lower` that is 0 or missing is left censoring, an `upper` that is inf or missing
             is right censoring, and equal ends are an exact value.
-        entry, cutoff, counts, unit, weights, removed, covariates : optional
+        entry, cutoff, counts, unit, weights, removed, covariates, cause : optional
             As for `Sample`. Units are removed at the upper end.
         event, censored, failure_code : optional
             As for `Sample`. A unit that did not fail was running at the later of its ends.
@@ -171,14 +178,16 @@ class Sample:
         """
         ends = {"lower": lower, "upper": upper, "entry": entry, "cutoff": cutoff}
         amounts = {"counts": counts, "weights": weights, "removed": removed}
-        require_aligned(**ends, event=event, censored=censored, **amounts, **indexed(covariates))
+        flags = {"event": event, "censored": censored, "cause": cause}
+        require_aligned(**ends, **flags, **amounts, **indexed(covariates))
         unit, (lower, upper, entry, cutoff, step) = in_one_unit(unit, **ends, resolution=resolution)
         step, low = checked_step(step), column("lower", lower)
         status = statuses(event, censored, failure_code, len(low))
         low, high = ends_of_intervals(low, column("upper", upper, len(low)), status, step)
         rows, sources = checked_rows(low, high, entry, cutoff, counts, weights, removed, step)
         table = own_table(covariates, len(low), sources)
-        return cls._of(rows, unit, step, weights is not None, table)
+        causes = own_causes(cause, len(low), sources, rows)
+        return cls._of(rows, unit, step, weights is not None, table, causes)
 
     @classmethod
     def progressive(
@@ -190,6 +199,7 @@ class Sample:
         resolution: Any = None,
         weights: ArrayLike | None = None,
         covariates: Any = None,
+        cause: Any = None,
     ) -> Self:
         """Return a progressively type II censored sample.
 
@@ -199,7 +209,7 @@ class Sample:
             The failure times, in increasing order.
         removed : array_like of int
             The number of running units withdrawn at each failure.
-        unit, resolution, weights, covariates : optional
+        unit, resolution, weights, covariates, cause : optional
             As for `Sample`. A failure's weight and covariates apply to the units removed at it.
 
         Examples
@@ -207,7 +217,8 @@ class Sample:
         >>> bb.Sample.progressive([0.2, 0.8, 1.0], removed=[0, 2, 3])
         Sample of 8: 3 failed, 5 right-censored
         """
-        require_aligned(failures=failures, removed=removed, weights=weights, **indexed(covariates))
+        columns = {"failures": failures, "removed": removed, "weights": weights, "cause": cause}
+        require_aligned(**columns, **indexed(covariates))
         unit, (failures, step) = in_one_unit(unit, failures=failures, resolution=resolution)
         step, time = checked_step(step), times("failures", failures, if_zero=None)
         refuse(
@@ -220,7 +231,8 @@ class Sample:
         ends, withdrawn = ends_of_times(time, None, step), column("removed", removed, len(time))
         rows, sources = checked_rows(*ends, weights=weights, removed=withdrawn, step=step)
         table = own_table(covariates, len(time), sources)
-        return cls._of(rows, unit, step, weights is not None, table)
+        causes = own_causes(cause, len(time), sources, rows)
+        return cls._of(rows, unit, step, weights is not None, table, causes)
 
     @classmethod
     def _of(
@@ -230,9 +242,10 @@ class Sample:
         resolution: float | None = None,
         weighted: bool = False,
         covariates: pd.DataFrame | None = None,
+        causes: Labels | None = None,
     ) -> Self:
         sample = cls.__new__(cls)
-        sample._hold(rows, unit, resolution, weighted, covariates)
+        sample._hold(rows, unit, resolution, weighted, covariates, causes)
         return sample
 
     @classmethod
@@ -254,11 +267,12 @@ class Sample:
             )
         tables = [beside(pd.DataFrame(index=range(len(each))), each._covariates) for each in parts]
         return cls._of(
-            Rows.joined(*(each._given for each in parts)),
+            Rows.joined(*(each._given for each in parts)).changed(cause=0.0),
             next((each.unit for each in parts if each.unit), None),
             steps.pop(),
             any(each._weighted for each in parts),
             labelled(samples, tables),
+            joined_causes([(each._causes, len(each)) for each in parts]),
         )
 
     def _in_settings(self, setting: ArrayLike) -> Self:
@@ -269,6 +283,17 @@ class Sample:
         )
         return sample
 
+    def _in_modes(self, labels: Sequence[str]) -> Self:
+        """The sample whose rows number their causes among these labels, if there are any."""
+        if self._causes is None or not (labels or self._given.cause.any()):
+            return self
+        sample, numbers = copy(self), numbered(self._causes, labels)
+        sample._given, sample._recorded, sample._rows = (
+            rows.changed(cause=numbers * ~rows.right_censored)
+            for rows in (self._given, self._recorded, self._rows)
+        )
+        return sample
+
     def _hold(
         self,
         rows: Rows,
@@ -276,12 +301,13 @@ class Sample:
         resolution: float | None,
         weighted: bool,
         covariates: pd.DataFrame | None,
+        causes: Labels | None,
     ) -> None:
         """Keep the rows as given; as recorded, of the units that were watched; and as fitted."""
         self.unit, self.resolution, self._weighted = unit, resolution, weighted or not rows.whole
         self._grid = Grid.of(rows, resolution) if resolution else None
         self._given = self._recorded = rows
-        self._covariates = covariates
+        self._covariates, self._causes = covariates, causes
         if (unwatched := rows.unwatched).any():
             # Each keeps its place, as a copy of another row that counts for nothing.
             other = np.argmax(~unwatched & (rows.count > 0))
@@ -308,6 +334,11 @@ class Sample:
     def covariates(self) -> pd.DataFrame | None:
         """A copy of the table of covariates, with a row for each of the sample's; or None."""
         return None if self._covariates is None else self._covariates.copy()
+
+    @property
+    def cause(self) -> Labels | None:
+        """Each row's cause as text, with None where it is unknown or the unit is running."""
+        return None if self._causes is None else self._causes.copy()
 
     @property
     def n(self) -> Any:
@@ -340,6 +371,8 @@ class Sample:
         rows = settled(self._grid, self._given).rows if self._grid else self._given
         ends = {name: getattr(rows, name) for name in ("lower", "upper", "entry", "cutoff")}
         frame = pd.DataFrame({**ends, "counts" if rows.whole else "weights": self.counts})
+        if self._causes is not None:
+            frame["cause"] = self._causes
         return beside(frame, self._covariates)
 
     def plot(self, kind: str | None = None, ax: Any = None) -> Any:
@@ -378,7 +411,8 @@ class Sample:
         unit = f", in {self.unit}" if self.unit else ""
         step = f", rounded to {self.resolution:g}" if self.resolution else ""
         kinds = ", ".join(parts + _tally(rows, truncated))
-        return f"Sample of {_amount(self.n)}{unit}{step}: {kinds}{mention(self._covariates)}"
+        more = tally(self._causes, rows) + mention(self._covariates)
+        return f"Sample of {_amount(self.n)}{unit}{step}: {kinds}{more}"
 
 
 def _amount(units: float) -> str:

@@ -26,7 +26,7 @@ def condensed(likelihood: Likelihood) -> Likelihood | None:
 
 
 def _parts(term: Term) -> list[Term]:
-    if term.kind == "between" or term.weight.shape[1] < _LONG / 2:
+    if len(term.times) > 1 or term.weight.shape[1] < _LONG / 2:
         return [term]
     parts = []
     for sign in (1, -1):  # truncation brings negative weights

@@ -85,8 +85,8 @@ def find_optimum(problem: Problem) -> Optimum:
         optimum = _without_pivot(problem, first) or _read(problem, first)
     elif problem.is_spike:
         raise NoMaximumError(
-            f"{problem.is_spike.description} Here every search ended on that spike. Use "
-            "method='bayes', whose prior removes it, or a sub-model."
+            f"{problem.is_spike.description} Here every search ended on that spike. "
+            f"{problem.is_spike.advice}"
         )
     else:
         raise NoMaximumError(
@@ -329,7 +329,7 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
         if (np.abs(values[3:] - value) < TIE).all() and not _is_threshold(problem, j):
             idle.append(j)
         elif point[j] and no_worse.any():
-            if not _is_threshold(problem, j) or point[j] > 0:
+            if not _is_threshold(problem, j) or point[j] > 0 or problem.family.location:
                 point, value = trials[no_worse.argmax()], values[no_worse.argmax()]
             edges.append(j)
     if not edges:
@@ -363,7 +363,7 @@ def _runaways(problem: Problem, point: Array, edges: list[int]) -> dict[str, flo
     return {
         name: parameters[name].ends[int(growth > 0)]
         for name, growth in (_growth(problem, nearer, point) if edges else {}).items()
-        if name != problem.family.threshold
+        if name != problem.family.threshold or (growth < 0 and name == problem.family.location)
     }
 
 

@@ -36,7 +36,7 @@ class LogPosterior:
     def _log_prior_for_mode(self, in_logs: bool, params: Parameters, which: Array) -> Array:
         defaults, marks = self.model.defaults, self.placed(which)[1]
         if in_logs:
-            change = -sum(prior.log_slope(NUMPY, params) for prior in defaults.values())
+            change = -sum(prior.log_slope(NUMPY, params, marks) for prior in defaults.values())
         else:  # only anchored parameters are carried to the scale of their priors
             anchors = [a for name, a in self.model.family.anchors.items() if name in defaults]
             change = sum(anchor.log_unit(NUMPY, marks, **params) for anchor in anchors)

@@ -14,8 +14,10 @@ from bayesburr.families.parameter import Landmarks
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
 from bayesburr.optimise.condensing import condensed
+from bayesburr.optimise.needles import NeedleTest
 from bayesburr.optimise.newton import SINGULAR, Ascent, Through, ascend, curvatures
 from bayesburr.optimise.spikes import SpikeTest
+from bayesburr.optimise.twins import Twins
 
 # criterion(model, params, which): as `Likelihood.__call__`.
 Criterion: TypeAlias = Callable[[Model, Parameters, Array], Array]
@@ -26,6 +28,7 @@ _STARTS = (1, 1, 2, 3, 24, 40)
 _CANDIDATES_A_START = 8
 _POLISHED = 6  # the most ends of a rough search that go on to the full data
 _PINNED = 60.0  # the coordinate of an end of the support that lies on the extreme value
+_GAPS = (1.0, 0.2, 0.02, 0.001)  # below the first failure, against the spread of the failures
 _ORDINARY = 3.0  # no edge lies nearer than this along any coordinate
 _LONG = 2  # the reviews after which a climb counts as long
 _PATIENCE = 6  # the further reviews for which a long climb is trusted to keep its pace
@@ -69,7 +72,7 @@ class Problem:
         log_prior: Penalty | None = None,
         jacobian: bool = False,
         by_level: bool = False,
-        is_spike: SpikeTest | None = None,
+        is_spike: SpikeTest | NeedleTest | None = None,
         use_limits: bool = True,
         least_entry: float = 0.0,
     ) -> None:
@@ -86,6 +89,11 @@ class Problem:
         """A natural step along each coordinate, for each data set."""
         return self.coordinates.lengths(self.marks)
 
+    @cached_property
+    def twins(self) -> Twins:
+        likelihood = getattr(self, "likelihood", self.criterion)
+        return Twins.of(self.model, self.names, getattr(likelihood, "causes", ()))
+
     @property
     def in_steps(self) -> Through:
         """The problem in coordinates that count natural steps."""
@@ -101,6 +109,7 @@ class Problem:
     def under(self, family: Family, fixed: Parameters) -> "Problem":
         """The same criterion and data, for another family."""
         kept: dict[str, Any] = {"log_prior": self.log_prior, "least_entry": self.least_entry}
+        kept["is_spike"] = self.is_spike and self.is_spike.under(family)
         return Problem(Model(family, fixed), self.criterion, self.marks, self.size, **kept)
 
     def unpivoted(self) -> "Problem | None":
@@ -124,7 +133,7 @@ class Problem:
     def parameters(self, points: Array, which: Array = 0) -> dict[str, Array]:
         """All the parameters at `points`, whose last axis holds the coordinates."""
         with np.errstate(all="ignore"):
-            params, _ = self._map(np.asarray(points), which)
+            params, _ = self._map(self.twins.in_order(np.asarray(points)), which)
         shape = np.shape(points)[:-1]
         return {name: shaped(params[name], shape) for name in self.family.parameters}
 
@@ -138,7 +147,7 @@ class Problem:
             params, log_jacobian = self._map(points, which[:, None])
             values = self.evaluate(params, which, points.shape[1])
             if self.jacobian:
-                values = values + log_jacobian
+                values = values + log_jacobian + self.twins.log_fold(points)
             usable = np.isfinite(values)
             for name in self.names:
                 usable &= self.family.parameters[name].has_digits(params[name])
@@ -177,10 +186,13 @@ class Problem:
         """Starts of shape (data sets, count, d): the best of a scatter, and some others."""
         usual = count or _STARTS[min(len(self.names), len(_STARTS) - 1)]
         points = self.coordinates.scatter(usual * _CANDIDATES_A_START, self.marks)
+        points = self.twins.in_order(points)
         ranks = np.arange(usual)
         ranks = np.where(ranks < 4, ranks, 4 + 5 * (ranks - 4))
         if self.jacobian:  # a posterior has no mass on the edges
             return self._ranked(points)[0][:, ranks]
+        if self.family.location in self.names and self.family.spike:
+            return self._starts_below_a_spike(points, self.names.index(self.family.location), usual)
         if (end := self.family.threshold or self.family.ceiling) in self.names:
             return self._starts_at_an_end(points, self.names.index(end), usual)
         guesses = self.coordinates.guesses(self.marks)
@@ -204,6 +216,17 @@ class Problem:
         use = np.isfinite(values) & ((np.arange(count) > 0) | bool(sure))
         return np.where(use[..., None], pinned, short)
 
+    def _starts_below_a_spike(self, points: Array, j: int, count: int) -> Array:
+        """The best points at each of several gaps below the first failure.
+
+        The best of all would be the nearest, from which a climb goes up the spike.
+        """
+        found, narrow = [], np.log(np.minimum(self.marks.failed_spread, 1.0))[:, None]
+        for place in (-2.0, *(-np.log(_GAPS)[:, None, None] - narrow)):
+            points[..., j] = place
+            found.append(self._ranked(points)[0][:, : max(count // 6, 1)])
+        return np.concatenate(found, axis=1)
+
     def _ranked(self, points: Array) -> tuple[Array, Array]:
         """Each data set's points and their values, best first."""
         values = (self.rough or self)(points, np.arange(len(points)))
@@ -216,6 +239,11 @@ class Problem:
         A long climb is given up once it is too slow to pass `to_beat`, or another's summit.
         """
         starts = self.starts() if starts is None else starts
+        if self.twins.groups:  # climbs must be free to cross the fold
+            unfolded = copy(self)
+            unfolded.twins = Twins()
+            ends = unfolded.search(starts, to_beat)
+            return ends._replace(point=self.twins.in_order(ends.point))
         if self.rough and self.names:
             starts = best_distinct(self.rough.search(starts, to_beat))
         sets, count, d = starts.shape

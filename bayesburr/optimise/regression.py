@@ -54,6 +54,7 @@ class RegressionProblem(Problem):
 
     def under(self, family: Family, fixed: Parameters) -> Problem:
         kept: dict[str, Any] = {"log_prior": self.log_prior, "least_entry": self.least_entry}
+        kept["is_spike"] = self.is_spike and self.is_spike.under(family)
         return RegressionProblem(Model(family, fixed), self._rows, self.likelihood, **kept)
 
     @cached_property

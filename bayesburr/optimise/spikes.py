@@ -5,7 +5,7 @@ the likelihood to infinity while the rest of the law explains the other values. 
 nothing about the law.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.model import Model
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations.rows import Rows
+from bayesburr.optimise.needles import NeedleTest, needle_test, starts_steeply
 
 # The density at the extreme value, over its mean between there and the next value, both on a log
 # scale of time. An ordinary tail gives less than 1.
@@ -47,6 +48,14 @@ class SpikeTest:
             f"The likelihood is unbounded, since {self.family.title} can put a spike on the "
             f"{self.family.spike.on} value."
         )
+
+    @property
+    def advice(self) -> str:
+        return "Use method='bayes', whose prior removes it, or a sub-model."
+
+    def under(self, family: Family) -> "SpikeTest | None":
+        """The test for a limit of the family."""
+        return replace(self, family=family) if family.modes and family.spike else None
 
 
 @dataclass(frozen=True)
@@ -83,17 +92,39 @@ class _EitherEnd(SpikeTest):
     def __call__(self, params: Parameters, which: Array) -> Array:
         return self.smallest(params, which) | self.largest(params, which)
 
+    def under(self, family: Family) -> SpikeTest | None:
+        one, other = self.smallest.under(family), self.largest.under(family)
+        return one and other and _EitherEnd(family, None, None, one, other)
 
-def spike_test(model: Model, rows: Rows) -> SpikeTest | None:
-    """The test for these data, or None if no spike is possible."""
+
+def spike_test(model: Model, rows: Rows, integrated: bool = False) -> SpikeTest | NeedleTest | None:
+    """The test for these data, or None if no spike is possible.
+
+    A criterion that has `integrated` the density, over a spacing or a threshold's prior, is bounded
+    at a threshold unless the first failures are tied.
+    """
     family, free = model.family, set(model.free)
-    if not (family.spike and any(set(needed) <= free for needed in family.spike.needs)):
+    able = family.spike and any(set(needed) <= free for needed in family.spike.needs)
+    if not family.location and _causes_hold_every_mode(family, rows.as_batch()):
+        return None
+    if family.location or (family.spike and family.spike.on == "any"):
+        return needle_test(model, rows, integrated) if able or starts_steeply(model) else None
+    if not (family.spike and able):
         return None
     signs = {"smallest": [-1.0], "largest": [1.0]}.get(family.spike.on, [-1.0, 1.0])
     tests = [test for sign in signs if (test := _at_one_end(family, rows.as_batch(), sign))]
     if len(tests) == 2:
         return _EitherEnd(family, None, None, *tests)
     return tests[0] if tests else None
+
+
+def _causes_hold_every_mode(family: Family, batch: Rows) -> bool:
+    """Whether each mode must explain failures at two times, and so cannot shrink onto one."""
+    if not family.modes or any(part.spike for part in family.modes.parts):
+        return False
+    own = [(batch.cause == n + 1) & (batch.count > 0) for n in range(len(family.modes.labels))]
+    latest, earliest = np.where(own, batch.lower, 0.0), np.where(own, batch.upper, np.inf)
+    return bool((latest.max(axis=-1) > earliest.min(axis=-1)).all())
 
 
 def _at_one_end(family: Family, batch: Rows, sign: float) -> SpikeTest | None:

@@ -64,8 +64,8 @@ def _unnamed(prior: Any, params: Parameters, marks: Landmarks) -> Array:
             return pm.Gamma.dist(np.float64(prior.shape), np.float64(prior.rate))
         case DefaultPrior():
             law = _FROM_NORMAL.get(prior.parameter.domain, pm.LogNormal.dist)
-            median = prior.mapped(as_float).log_median(PYTENSOR, params, marks)
-            dist = law(median, as_float(prior.spread))
+            prior, at = prior.mapped(as_float), (PYTENSOR, params, marks)
+            dist = law(prior.log_median(*at), prior.log_spread(*at))
             if prior.name == prior.family.threshold:
                 # The posterior is the same, and no chain starts where the likelihood is zero.
                 return pm.Truncated.dist(dist, 0.0, marks.first_failure)

@@ -21,6 +21,7 @@ from bayesburr.families.namespace import LOG_HUGE, LOG_TINY, Array
 from bayesburr.families.weibull import EXPONENTIAL, WEIBULL
 from bayesburr.model.terms import Law, law_of, terms_of
 from bayesburr.observations import Records, as_data
+from bayesburr.observations.contents import for_family
 from bayesburr.observations.rows import Rows
 from bayesburr.ppl.compat import new_rng, uniform
 from bayesburr.ppl.conditions import required, value_now
@@ -87,7 +88,8 @@ def observe(name: str, dist: Any, data: Any, *, dims: Dims = None) -> Any:
     """
     if isinstance(data, Variable):
         return observe_rows(name, dist, as_data(_now(data))._rows, dims=dims, values=data)
-    data = as_data(data)
+    op = getattr(getattr(dist, "owner", None), "op", None)
+    data = for_family(as_data(data), op.family if isinstance(op, FamilyRV) else None)
     return observe_rows(name, dist, data._rows, dims=dims, linked=isinstance(data, Records))
 
 
@@ -132,7 +134,7 @@ def _logp(op: Any, values: Array, replicates: Array, dist: Array, table: Array, 
     if not all(dist.broadcastable):
         laws = _evaluate(dist, "logpdf", np.float64(1)).size
         value = required(value, pt.eq(laws, 1) | pt.eq(laws, value.shape[0]), _OTHER_LENGTH)
-    if plain:
+    if plain and not rows.cause.any():
         return _evaluate(dist, "logpdf", value)
     value = required(value, pt.eq(value.shape[0], len(rows)), _OTHER_LENGTH)
     suits = _suits(value, rows, pinned)
@@ -142,8 +144,8 @@ def _logp(op: Any, values: Array, replicates: Array, dist: Array, table: Array, 
 def _each_row(dist: Array, rows: Rows, value: Array) -> Array:
     total = pt.as_tensor_variable(rows.offset.copy())
     for term in terms_of(rows):
-        if term.kind == "logpdf":
-            term = term._replace(times=(value[term.index],))
+        if term.kind in ("logpdf", "log_share"):
+            term = term._replace(times=(value[term.index], *term.times[1:]))
         law = _law(dist, rows, term.index)
         total = pt.inc_subtensor(total[term.index], term.weight * term.values(PYTENSOR, law))
     return total
@@ -217,7 +219,9 @@ def _law(dist: Array, rows: Rows, index: Array) -> Law:
             for p in params
         )
         law = law_of(PYTENSOR, op.family, op.named(chosen))
-        return lambda function, x: op.checked(law(function, pt.as_tensor_variable(x)), *params)
+        return lambda function, *at: op.checked(
+            law(function, *map(pt.as_tensor_variable, at)), *params
+        )
     if dist.ndim == 0:
         return lambda function, x: _evaluate(dist, function, x)
     every_row = pt.as_tensor_variable(rows.time.copy())

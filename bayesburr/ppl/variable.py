@@ -13,8 +13,8 @@ from pymc.pytensorf import floatX, normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
 from bayesburr.families import Family, support
-from bayesburr.families.logspace import level_from_logcdf
-from bayesburr.families.namespace import Array
+from bayesburr.families.logspace import LOG_HALF, level_from_logcdf, logcdf_from_level
+from bayesburr.families.namespace import LAST, Array
 from bayesburr.ppl.compat import uniform
 from bayesburr.ppl.namespace import PYTENSOR, as_float
 
@@ -101,7 +101,11 @@ def _ppf(op: FamilyRV, value: Array, rng: Array, size: Array, *params: Array, **
 @_support_point.register(FamilyRV)
 def _median(op: FamilyRV, rv: Array, rng: Array, size: Array, *params: Array) -> Array:
     # Not the mean, which may be infinite.
-    return floatX(_sized(op.quantile(np.log(np.log(2)), *params), size))
+    level = np.log(np.log(2))
+    if op.family.endless:  # the median of the lives that end
+        last = op.family.level(PYTENSOR, as_float(LAST), **op.named(params))
+        level = level_from_logcdf(PYTENSOR, LOG_HALF + logcdf_from_level(PYTENSOR, last))
+    return floatX(_sized(op.quantile(level, *params), size))
 
 
 class FamilyDistribution(PositiveContinuous):

@@ -13,13 +13,13 @@ from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 
 _NOT_ESTIMANDS = {"rvs", "support", "modes", "hazard_shape", "order_statistic", "record"}
-_NOT_ESTIMANDS |= {"fisher_information", "plot"}
+_NOT_ESTIMANDS |= {"fisher_information", "plot", "only", "without"}
 _ALIASES = {"reliability": "sf", "survival": "sf", "quantile": "ppf", "mttf": "mean"}
 _POSITIVE = {"pdf", "hazard", "cumhazard", "ppf", "isf", "median", "reversed_hazard", "mean", "var"}
 _POSITIVE |= {"std", "cv", "dispersion_index", "mgf", "restricted_mean", "mean_residual_life"}
 _POSITIVE |= {"moment", "incomplete_moment", "conditional_moment", "residual_moment", "pwm"}
 _POSITIVE |= {"reversed_residual_moment", "mean_inactivity_time", "mean_deviation"}
-_SHARES = {"gini", "lorenz", "bonferroni"}
+_SHARES = {"gini", "lorenz", "bonferroni", "incidence", "cause_probability"}
 
 
 def _methods() -> list[str]:

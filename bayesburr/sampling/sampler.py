@@ -72,6 +72,7 @@ def sample(
     for _ in range(_ATTEMPTS):
         runs = _run(posterior, problem, frames, plan, rng)
         every = Chains.interleaved(runs).thinned(plan.thin)
+        every = every._replace(points=problem.twins.in_order(every.points))
         mixture, found = Mixture.fitted(frames, every.flat), every.first(plan.chains)
         # Jumps are proposed from the draws' own spread, and would make frozen chains look mixed.
         if (plan.jumps or len(frames) > 1) and all(map(_moves, runs, modes)):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Records
+from bayesburr.observations.causes import own_causes
 from bayesburr.observations.contents import contents, records_of, sample_of
 from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows
@@ -34,6 +35,8 @@ def encoded(data: Data) -> dict[str, Any]:
     places = np.flatnonzero(held.given.unwatched)
     about["unwatched"] = [places, held.given.count[places], held.given.cutoff[places]]
     about["weighted"] = held.weighted
+    if data.cause is not None:
+        about["causes"] = data.cause.tolist()
     if data.resolution:
         recorded = held.recorded
         about["resolution"] = data.resolution
@@ -55,7 +58,10 @@ def decoded(
         rows = _with_unwatched(rows, *about.get("unwatched", ([], [], [])))
         if covariates is not None and len(covariates) != len(rows):
             raise ValueError("its covariates do not match its rows")
-        return sample_of(rows, about["unit"], step, about.get("weighted", False), covariates)
+        causes = own_causes(about.get("causes"), len(rows), np.arange(len(rows)), rows)
+        return sample_of(
+            rows, about["unit"], step, about.get("weighted", False), covariates, causes
+        )
     form = {name: saved[name] for name in ("kind", "k", "length")}
     form |= {"times": saved["positions"], "unit": about["unit"]}
     return records_of(saved["values"], labels.decoded_index(saved["times"]), saved["doubt"], **form)

@@ -20,6 +20,7 @@ from bayesburr.methods.priors.choosing import with_priors
 from bayesburr.methods.restoring import restored
 from bayesburr.model.model import Model
 from bayesburr.observations import Data
+from bayesburr.observations.contents import for_family
 from bayesburr.results import Fit
 from bayesburr.results.findings import Findings, findings
 from bayesburr.results.task import Task
@@ -173,6 +174,7 @@ def _task(about: Mapping[str, Any], family: Family, found: Data) -> Task:
         given[labels.decoded(key)] = priors.decoded(spec)
     settings = {name: about[name] for name in ("method", "seed", "options")}
     model = Model(family, about["fixed"])
+    found = for_family(found, family)
     task = Task(found, model, given=given, edition=about.get("edition", 1), **settings)
     # Format 1 holds no numbers: its default priors are rebuilt by the rule of its own edition.
     stored = about.get("defaults")

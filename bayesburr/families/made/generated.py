@@ -78,6 +78,8 @@ def build(base: Family, generator: str) -> Family:
             f"A generator needs a law on all the positive numbers, which {base.name} is not. For a "
             "threshold, apply bb.shifted last; Pareto's law is a shifted 'lomax'."
         )
+    if generator == "inverse" and base.endless:
+        raise InputError(f"The inverse of {base.name} has a share at 0. Apply bb.cured last.")
     if generator == "inverse":
         return inverse.of(base, f"inverse({base.name})", f"Inverse {base.title}")
     return _Generated(base, generator)

@@ -54,6 +54,7 @@ class Recipe(NamedTuple):
         times = [parameter for parameter in family.parameters.values() if parameter.unit]
         if len(times) > 1 or not all(part.scale for part in self.parts):
             family.scale = None  # no one parameter stretches the whole law
+            family.has_several_scales = all(part.stretches for part in self.parts)
         family.recipe = self
         return family
 
@@ -81,6 +82,10 @@ class MadeFamily(own.Family):
         return hash(self._family)
 
 
+def made(construction: str, *parts: Family, **arguments: Any) -> Family:
+    return Recipe.of(construction, *parts, **arguments).family()
+
+
 def make(construction: str, *parts: object, **arguments: Any) -> MadeFamily:
     """Apply a construction to families as a user names them, with arguments that JSON can hold."""
-    return MadeFamily(Recipe.of(construction, *map(resolve, parts), **arguments).family())
+    return MadeFamily(made(construction, *map(resolve, parts), **arguments))

@@ -39,6 +39,8 @@ def check_data(task: Task) -> None:
     if isinstance(task.data, Records):
         raise InputError(f"{name} assumes an independent sample, which records are not. {advice}")
     rows = task.data._recorded
+    if rows.cause.any():
+        raise InputError(f"{name} cannot use the causes of the failures. {advice}")
     rows.require_whole(name, f"{advice} ")
     if not rows.right_censored_at_most or rows.late.any() or rows.cut_off.any():
         raise InputError(
@@ -72,7 +74,7 @@ def problem_of(task: Task, rows: Rows | None = None) -> Problem:
     steps, marks = Steps(units.lower, units.exact, units.count), rows.landmarks
     if task.method == "mps":
         likelihood = Likelihood(_spacings(steps, np.reshape(marks.spread, (-1, 1))))
-        is_spike = spike_test(model, rows)
+        is_spike = spike_test(model, rows, integrated=True)
         return Problem(model, likelihood, marks, likelihood.size, is_spike=is_spike)
     form = "quantile" if task.options.get("form") == "quantile" else task.method
     return Problem(model, _Distance(form, steps), marks, steps.time.shape[1])

@@ -94,7 +94,7 @@ def _within_reach(priors: Mapping[str, DefaultPrior], rows: Rows) -> dict[str, D
             # Wear may set in where the data end, or only where the law's bulk is.
             spread = np.hypot(prior.spread, shortfall / 2)
             prior = replace(prior, centre=prior.centre + shortfall / 2, spread=spread)
-        elif prior.parameter.unit:
+        elif prior.parameter.unit and not (anchor and anchor.stride):
             prior = replace(prior, spread=np.maximum(prior.spread, _ROOM * seen.spread))
             plain = family.scale and not (family.anchors or family.threshold)
             if plain and family.has_closed_quantile:
@@ -105,9 +105,10 @@ def _within_reach(priors: Mapping[str, DefaultPrior], rows: Rows) -> dict[str, D
 
 def _tolerance(prior: DefaultPrior, free: list[str]) -> float:
     """The most standard deviations from its centre at which a widened prior leaves the data."""
-    shapes = [name for name in free if not prior.family.parameters[name].unit]
+    parameters = prior.family.parameters
+    shapes = [name for name in free if not (parameters[name].unit or parameters[name].role)]
     # The data settle where a law lies and how steep it is. Further shapes they often cannot.
-    if prior.parameter.unit or len(shapes) == 1:
+    if prior.parameter.unit or shapes == [prior.name]:
         return 0.5
     return 1.5 if prior.parameter.sharpness else 3.0
 
@@ -123,7 +124,7 @@ class _HeavyTailed(LogPosterior):
                 power = 1 + min(_tolerance(prior, model.free), 2.0) ** 2
                 score = prior.score(NUMPY, params, marks)
                 penalty = power / 2 * np.log1p(score**2 / power)
-                total = total - penalty + prior.log_slope(NUMPY, params)
+                total = total - penalty + prior.log_slope(NUMPY, params, marks)
             else:
                 total = total + prior.logpdf(NUMPY, params, marks)
         return total
@@ -135,7 +136,7 @@ def _yielded(model: Model, rows: Rows) -> Model:
     Keeping the heavy tails themselves would leave Burr XII's k, for one, with no posterior mean.
     """
     problem = _HeavyTailed(model, rows).density()
-    problem.is_spike = spike_test(model, rows)
+    problem.is_spike = spike_test(model, rows, integrated=True)
     point, value, _ = problem.best(problem.starts()[:, :_MOST_STARTS])
     mode = problem.parameters(point, np.arange(len(point)))
     found = np.isfinite(value) & ~rows.lack_a_maximum(len(model.free))
@@ -146,4 +147,8 @@ def _yielded(model: Model, rows: Rows) -> Model:
         # Rounding keeps the prior the same on every processor, whatever the search's last bits.
         factor = np.where(found, np.round(np.hypot(1.0, excess), 1), 1.0)
         widened[name] = replace(prior, spread=prior.spread * factor.reshape(np.shape(prior.spread)))
+    for names in (same for modes in problem.twins.groups for same in zip(*modes, strict=True)):
+        if names[0] in widened:  # modes that nothing tells apart must have one prior
+            spread = np.max([widened[name].spread for name in names], axis=0)
+            widened |= {name: replace(widened[name], spread=spread) for name in names}
     return model.with_priors({**model.priors, **widened})

@@ -105,7 +105,7 @@ def _starts(
 
     if target == HAZARD:
         return named(-rough.shape * rough.on_time), named(rough.on_time), None
-    starts_abruptly = base.threshold and not base.spike
+    starts_abruptly = base.threshold and not (base.spike or base.location)
     sought = starts_abruptly or (
         rough.may_be_pareto and any(k.law.threshold for k in base.limits if not k.truncated)
     )

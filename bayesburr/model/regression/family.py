@@ -86,6 +86,7 @@ class Regression(Family):
             held=base.held,
         )
         self.scale, self.exact_tails = base.scale, base.exact_tails
+        self.modes = base.modes
         self.limits = tuple(filter(None, map(self._limit, base.limits if not actions else ())))
 
     def _limit(self, limit: Limit) -> Limit | None:
@@ -122,7 +123,7 @@ class Regression(Family):
     @property
     def rests_on_envelope(self) -> bool:
         """Whether the likelihood is greatest with the moving threshold against some failures."""
-        return bool(self.threshold and self.moves_time and not self.spike)
+        return bool(self.threshold and self.moves_time and not (self.spike or self.location))
 
     def refuse(self, *args: Any, **params: Any) -> NoReturn:
         raise InputError(

@@ -53,6 +53,16 @@ def covariate(table: Table, column: int) -> pd.Series:
     return pd.Series(np.array(kept, object)[codes])
 
 
+def cause_labels(table: Table, column: int) -> list[str | None]:
+    cells = table.cells(column).tolist()
+    labels = [
+        None if gap else unicodedata.normalize("NFC", label_of(cell))
+        for cell, gap in zip(cells, numerals.missing_among(cells), strict=True)
+    ]
+    check_labels(table, [label for label in labels if label], "causes")
+    return labels
+
+
 def label_of(cell: Any) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 

@@ -43,6 +43,7 @@ def read(  # type: ignore[misc]
     dayfirst: bool | None = None,
     ignore: str | Iterable[str] | bool = (),
     covariates: str | Iterable[str] | None = None,
+    cause: str | None = None,
 ) -> Sample | dict[str, Sample]:
     r"""Read a sample from CSV, TSV, xlsx, or numbers pasted from a paper or from R.
 
@@ -93,6 +94,9 @@ def read(  # type: ignore[misc]
         column that could change the meaning of the rows.
     covariates : str or sequence of str, optional
         Columns of numbers or labels that a formula may use. Their gaps are kept.
+    cause : str, optional
+        A column of failure modes, in which an empty cell is a cause that is not known. With
+        `failure_code` it may be the column of `event` too.
 
     Returns
     -------
@@ -111,6 +115,7 @@ def read(  # type: ignore[misc]
     given |= dict(weights=weights, removed=removed, failure_code=failure_code, unit=unit)
     given |= dict(resolution=resolution, start=start, end=end, as_of=as_of, dayfirst=dayfirst)
     given["covariates"] = list(covariates) if isinstance(covariates, Iterator) else covariates
+    given["cause"] = cause
     roles = Roles(given, ignore, drop_missing)
     table = open_table(path, roles.names(), Form(sheet, sep, decimal, encoding, layout, skip))
     return samples_of(table, roles)

@@ -12,7 +12,7 @@ from bayesburr.observations.reading.numerals import is_numeral
 from bayesburr.observations.reading.table import Table, folded
 
 COLUMNS = ["time", "event", "censored", "lower", "upper", "entry", "cutoff", "counts", "group"]
-COLUMNS += ["weights", "removed", "start", "end"]
+COLUMNS += ["weights", "removed", "start", "end", "cause"]
 SETTINGS = ("failure_code", "unit", "resolution", "as_of", "dayfirst")
 _COLUMN_OR_VALUE = ("entry", "cutoff", "as_of")
 _FORMS = {"time": "time=", "lower": "lower= and upper=", "start": "start= and end="}

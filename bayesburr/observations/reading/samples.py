@@ -14,7 +14,12 @@ from bayesburr.observations.covariates import taken
 from bayesburr.observations.flags import Status, is_ticked, statuses
 from bayesburr.observations.joining import Groups
 from bayesburr.observations.reading import numerals, qualifiers
-from bayesburr.observations.reading.covariates import check_labels, covariate, label_of
+from bayesburr.observations.reading.covariates import (
+    cause_labels,
+    check_labels,
+    covariate,
+    label_of,
+)
 from bayesburr.observations.reading.gaps import complete_rows
 from bayesburr.observations.reading.meanings import check_meanings
 from bayesburr.observations.reading.roles import Roles
@@ -34,8 +39,9 @@ def samples_of(table: Table, roles: Roles) -> Sample | dict[str, Sample]:
     used = {*columns.values(), *covariates.values()}
     if not columns.keys() & {"time", "lower", "start"}:
         columns["time"] = _only_numeric(table, used, ignored, roles)
-    apart = [j for role, j in columns.items() if role not in ("lower", "upper")]
+    apart = [j for role, j in columns.items() if role not in ("lower", "upper", "cause")]
     outcomes = {columns[role] for role in columns.keys() & _OUTCOMES}
+    apart += [j for role, j in columns.items() if role == "cause" and j != columns.get("event")]
     if len(set(apart)) < len(apart) or outcomes & set(covariates.values()):
         raise InputError("One column was named for two roles. Give each its own.")
     free = [j for j in range(len(table.names)) if j not in {*columns.values(), *used, *ignored}]
@@ -133,6 +139,8 @@ def _sample(
         if not is_ticked(table.words(columns[role])):
             cells = np.where(numerals.missing_among(cells.tolist()), "", cells)
         given[role] = pd.Series(cells, name=table.names[columns[role]], dtype=object)
+    if "cause" in columns:
+        given["cause"] = cause_labels(table, columns["cause"])
     source = np.arange(len(table.grid.rows))
     if "removed" in given:
         source = np.append(source, source[(given["removed"] > 0) & (given.get("weights", 1) > 0)])
@@ -180,7 +188,8 @@ def _split(sample: Sample, table: Table, column: int, title: str) -> dict[str, S
         with naming_group(name):
             require_units(rows := sample._given[own])
             covariates = taken(sample._covariates, own)
+            causes = None if sample.cause is None else sample.cause[own]
             groups[name] = Sample._of(
-                rows, sample.unit, sample.resolution, sample._weighted, covariates
+                rows, sample.unit, sample.resolution, sample._weighted, covariates, causes
             )
     return groups

@@ -1,0 +1,53 @@
+"""Whether the data show the plateau from which a cured share is known."""
+
+import numpy as np
+from scipy.special import chdtri
+
+from bayesburr.common.errors import warn
+from bayesburr.model.model import Model
+from bayesburr.observations.reach import reach
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise.optimum import search_limits
+from bayesburr.optimise.posing import likelihood_problem
+from bayesburr.results import Fit
+from bayesburr.results.findings import findings
+
+_NONE = 1e-12  # a cured share that changes no likelihood
+_DISCERNIBLE = chdtri(1, 0.05) / 2
+_FEW_LEFT = 0.05  # a share so small is zero for most purposes
+
+
+def note_plateau(fit: Fit) -> None:
+    """Say so if a cured share cannot be told from none, with a warning if it may yet be large."""
+    if not findings(fit).family.endless:
+        return
+    model, rows = findings(fit).model, findings(fit).rows
+    for name in (n for n in model.free if model.family.parameters[n].role == "cured"):
+        if _height(model, rows) - _height(model.holding({name: _NONE}), rows) > _DISCERNIBLE:
+            continue
+        left = _outlasting(rows)
+        note = f"The data show no plateau, so the share {name} is not determined: they cannot tell "
+        note += "it from 0"
+        if left > _FEW_LEFT:
+            note += f", though some {100 * left:.3g}% of the units outlast them. What lies beyond "
+            note += "rests on the family's form, and on any prior. Fit the family without it, or "
+            note += f"hold {name} with fixed="
+            warn(f"{note}.")
+        fit.notes += (f"{note}.",)
+
+
+def _height(model: Model, rows: Rows) -> float:
+    problem = likelihood_problem(model, rows)
+    at_limits = search_limits(problem)[2]
+    return float(np.maximum(problem.best(to_beat=at_limits)[1], at_limits)[0])
+
+
+def _outlasting(rows: Rows) -> float:
+    rows = rows[rows.count > 0]
+    if rows.cut_off.all():  # no unit that never fails could have been seen
+        return 1.0
+    last = rows.time.max(where=~rows.right_censored, initial=0.0)
+    if not (rows.right_censored & (rows.time >= last)).any():
+        return 0.0
+    left = np.exp(-np.exp(reach(rows).top_level))
+    return float(left or rows.total(rows.right_censored) / rows.total())
