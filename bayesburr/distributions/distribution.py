@@ -13,6 +13,7 @@ from bayesburr.distributions.inequality import Inequality
 from bayesburr.distributions.information import expected_information
 from bayesburr.distributions.law import common_shape
 from bayesburr.distributions.ordered import Ordered
+from bayesburr.distributions.orderings import Orderings
 from bayesburr.distributions.shape import Shape
 from bayesburr.families import resolve
 
@@ -48,7 +49,12 @@ def distribution(family: object, /, **params: ArrayLike) -> "Distribution":
 
 
 class Distribution(
-    Inequality[Number], Ordered[Number], Entropy[Number], Shape[Number], Causes[Number]
+    Inequality[Number],
+    Ordered[Number],
+    Entropy[Number],
+    Shape[Number],
+    Causes[Number],
+    Orderings[Number],
 ):
     """A law on the positive numbers, made by `distribution`.
 

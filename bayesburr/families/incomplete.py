@@ -4,12 +4,17 @@ Those functions underflow where their logs are still needed. Their continued fra
 and 8.17) converge there within a few terms.
 """
 
-from bayesburr.families.logspace import capped_exp, level_from_tails
+import numpy as np
+
+from bayesburr.families.logspace import NEGLIGIBLE, capped_exp, level_from_tails
 from bayesburr.families.namespace import Array, Namespace
 
 _UNDERFLOW = 1e-280
 _TERMS = 6
 _EXPONENTIAL = 300.0  # beyond this log of y, the cumulative hazard of a gamma law is y
+_DEEPEST = np.float64(-1e280)  # a log of y that a shape can still multiply
+_CLOSE = np.log(1e-6)  # of 1 - x: closer to 1, the float x no longer says how close
+_MANY = 1e5
 
 
 def gamma_log_kernel(xp: Namespace, y: Array, log_y: Array, shape: Array) -> Array:
@@ -50,11 +55,25 @@ def gamma_upper_tail(xp: Namespace, y: Array, log_y: Array, shape: Array) -> tup
 def gamma_level(xp: Namespace, log_y: Array, shape: Array) -> tuple[Array, Array]:
     """The level of a gamma law at any log of y, and the log of its slope against that log."""
     vast = log_y > _EXPONENTIAL
-    within = xp.where(vast, 0.0, log_y)
+    within = xp.where(vast, 0.0, xp.maximum(log_y, _DEEPEST))
     point = xp.exp(within), within, shape
     logsf, log_rate = gamma_upper_tail(xp, *point)
     level = level_from_tails(xp, gamma_lower_tail(xp, *point), logsf)
-    return xp.where(vast, log_y, level), xp.where(vast, 0.0, log_rate - level)
+    # Where the cdf is a power of y, the two logs would cancel each other's digits.
+    power = (log_y < -NEGLIGIBLE) & (level < -NEGLIGIBLE)
+    log_slope = xp.where(power, xp.log(shape), log_rate - level)
+    return xp.where(vast, log_y, level), xp.where(vast, 0.0, log_slope)
+
+
+def _beta_tail_near_one(xp: Namespace, log_gap: Array, p: Array, q: Array) -> Array:
+    """The log of I_x(p, q) from that of 1 - x. For a large p, -log x has nearly a gamma law."""
+    many, gap = p > _MANY, xp.exp(log_gap)
+    log_y = xp.where(many, log_gap + gap / 2 + xp.log(xp.maximum(p + (q - 1) / 2, 1.0)), 0.0)
+    as_gamma, _ = gamma_upper_tail(xp, xp.exp(log_y), log_y, q)
+    least = np.log(_UNDERFLOW)
+    other = xp.betainc(q, xp.minimum(p, _MANY), xp.exp(xp.maximum(log_gap, least)))
+    log_other = xp.log(xp.where(many, 0.5, other)) + q * xp.minimum(log_gap - least, 0.0)
+    return xp.where(many, as_gamma, xp.log1mexp(log_other))
 
 
 def beta_level(
@@ -63,17 +82,22 @@ def beta_level(
     """The level of a beta law at u = 1 - v, and the log of its hazard on the scale of log odds."""
     log_kernel = a * log_u + b * log_v - xp.betaln(a, b)
     # The tail that is computed is the one that does not hold the mean.
-    lower = log_u - log_v < xp.log(a / b)
-    p, q, x = xp.where(lower, a, b), xp.where(lower, b, a), xp.exp(xp.where(lower, log_u, log_v))
+    lower = log_u - log_v < xp.log(a) - xp.log(b)
+    p, q, log_gap = xp.where(lower, a, b), xp.where(lower, b, a), xp.where(lower, log_v, log_u)
+    close = log_gap < _CLOSE
+    x = xp.where(close, 0.5, xp.exp(xp.where(lower, log_u, log_v)))
     mass = xp.betainc(p, q, xp.maximum(x, _UNDERFLOW))
     far = (mass < _UNDERFLOW) | (x < _UNDERFLOW)
     small, fraction = xp.where(far, x, 0.0), 1.0
     for m in range(_TERMS, -1, -1):
         n = p + 2 * m
-        fraction = 1 + (m + 1) * (q - m - 1) * small / ((n + 1) * (n + 2) * fraction)
-        fraction = 1 - (p + m) * (p + q + m) * small / (n * (n + 1) * fraction)
+        fraction = 1 + (m + 1) / (n + 1) * (q - m - 1) * small / ((n + 2) * fraction)
+        fraction = 1 - (p + m) / n * (p + q + m) * small / ((n + 1) * fraction)
     log_fraction = xp.log(p * fraction)
     tail = xp.where(far, log_kernel - log_fraction, xp.log(xp.where(far, 0.5, mass)))
+    harmless = zip((log_gap, p, q), (_CLOSE, 1.0, 1.0), strict=True)
+    near_one = _beta_tail_near_one(xp, *(xp.where(close, v, other) for v, other in harmless))
+    tail, far = xp.where(close, near_one, tail), far & (log_gap >= _CLOSE)
     rest = xp.log1mexp(tail)
     logcdf, logsf = xp.where(lower, tail, rest), xp.where(lower, rest, tail)
     log_rate = xp.where(lower, log_kernel - rest, xp.where(far, log_fraction, log_kernel - tail))

@@ -29,6 +29,7 @@ def _turned(xp: Namespace, marks: Landmarks) -> Landmarks:
         largest=1 / marks.first_failure,
         first_failure=1 / marks.largest,
         level=mirror(xp, marks.level),
+        failed_typical=1 / marks.failed_typical,
     )
 
 
@@ -62,11 +63,17 @@ def of(base: Family, name: str, title: str) -> Family:
         return base.log_moment(-order, **inverted(NUMPY, params))
 
     def anchor(name: str) -> Anchor:
+        own = base.anchors[name]
+
         def log_unit(xp: Namespace, marks: Landmarks, **params: Array) -> Array:
-            found = base.anchors[name].log_unit(xp, _turned(xp, marks), **inverted(xp, params))
+            found = own.log_unit(xp, _turned(xp, marks), **inverted(xp, params))
             return -found if base.parameters[name].unit else found
 
-        return Anchor(log_unit, f"{base.anchors[name].meaning}, for the reciprocals")
+        def stride(xp: Namespace, marks: Landmarks, **params: Array) -> Array:
+            assert own.stride
+            return own.stride(xp, _turned(xp, marks), **inverted(xp, params))
+
+        return Anchor(log_unit, f"{own.meaning}, for the reciprocals", stride=own.stride and stride)
 
     def guesses(marks: Landmarks) -> Parameters:
         return base.guesses(_turned(NUMPY, marks)) if base.guesses else {}

@@ -380,9 +380,9 @@ class Sample:
 
         Parameters
         ----------
-        kind : {"kde", "sf", "box", "ttt"}, optional
-            A kernel density, the survival curve, a box plot, or total time on test. By default
-            all four.
+        kind : {"kde", "sf", "box", "ttt", "qq"}, optional
+            A kernel density, the survival curve, a box plot, total time on test, or a Q-Q plot
+            against the normal law, with a band. By default the first four.
         ax : matplotlib.axes.Axes, optional
 
         Returns

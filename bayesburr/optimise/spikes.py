@@ -55,7 +55,8 @@ class SpikeTest:
 
     def under(self, family: Family) -> "SpikeTest | None":
         """The test for a limit of the family."""
-        return replace(self, family=family) if family.modes and family.spike else None
+        made = family.modes or family.recipe
+        return replace(self, family=family) if made and family.spike else None
 
 
 @dataclass(frozen=True)

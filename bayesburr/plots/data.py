@@ -11,6 +11,7 @@ from bayesburr.observations import Sample
 from bayesburr.observations.contents import contents, rows_of
 from bayesburr.plots import style
 from bayesburr.plots.footing import Footing
+from bayesburr.plots.normal import plot_normal_qq
 from bayesburr.plots.observed import (
     TimeAxis,
     cells,
@@ -35,7 +36,7 @@ def plot_sample(sample: Sample, kind: str | None, ax: Axes | None) -> Any:
         return ax
     style.refuse_axes(ax, "Name a kind, such as 'ttt'.")
     figure, panels = style.wrapped(4, repr(sample))
-    for draw, panel in zip(_KINDS.values(), panels, strict=True):
+    for draw, panel in zip(_OVERVIEW.values(), panels, strict=True):
         draw(footing, panel)
     return figure
 
@@ -149,4 +150,5 @@ def _percent(share: float) -> str:
     return f"{share:.{decimals}%}"
 
 
-_KINDS = {"kde": _density, "sf": _survival, "box": _box, "ttt": _ttt}
+_OVERVIEW = {"kde": _density, "sf": _survival, "box": _box, "ttt": _ttt}
+_KINDS = _OVERVIEW | {"qq": plot_normal_qq}

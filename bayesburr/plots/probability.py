@@ -25,19 +25,24 @@ _DECADES = 10.0 ** np.arange(-10, 1)
 _PERCENTS = [50, 10, 90, *_DECADES[::-1], 99, 99.9, 99.999, 25, 75, *5 * _DECADES, *2 * _DECADES]
 
 
-def _positions(found: Findings) -> tuple[Footing, Array, Array]:
-    """Times, and the middle of the observed cdf's step at each; for an interval, its top."""
-    if not (footing := Footing.of(found.shown)).has_curve:
-        raise InputError("This plot needs a sample with failures. Try 'sf', or 'records'.")
+def positions(footing: Footing, most: int) -> tuple[Array, Array]:
+    """Which steps of the observed cdf to draw, and the middle of each; for an interval, its top."""
     estimate = footing.estimate
     before = np.append(0.0, estimate.cdf[:-1])
     shares = np.where(estimate.start == estimate.end, (before + estimate.cdf) / 2, estimate.cdf)
     kept = np.flatnonzero((shares > 1e-12) & (shares < 1 - 1e-9))
     if not len(kept):
         raise InputError("These data fix no point of the cdf between 0 and 1. Try 'sf'.")
-    most = _MOST_POINTS_OF_A_POSTERIOR if found.posterior else style.MOST_POINTS
     kept = kept[style.thinned(len(kept), most)]
-    return footing, estimate.end[kept], shares[kept]
+    return kept, shares[kept]
+
+
+def _positions(found: Findings) -> tuple[Footing, Array, Array]:
+    if not (footing := Footing.of(found.shown)).has_curve:
+        raise InputError("This plot needs a sample with failures. Try 'sf', or 'records'.")
+    most = _MOST_POINTS_OF_A_POSTERIOR if found.posterior else style.MOST_POINTS
+    kept, shares = positions(footing, most)
+    return footing, footing.estimate.end[kept], shares
 
 
 def _against_diagonal(

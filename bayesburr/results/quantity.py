@@ -13,7 +13,7 @@ from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 
 _NOT_ESTIMANDS = {"rvs", "support", "modes", "hazard_shape", "order_statistic", "record"}
-_NOT_ESTIMANDS |= {"fisher_information", "plot", "only", "without"}
+_NOT_ESTIMANDS |= {"fisher_information", "orderings", "plot", "only", "without"}
 _ALIASES = {"reliability": "sf", "survival": "sf", "quantile": "ppf", "mttf": "mean"}
 _POSITIVE = {"pdf", "hazard", "cumhazard", "ppf", "isf", "median", "reversed_hazard", "mean", "var"}
 _POSITIVE |= {"std", "cv", "dispersion_index", "mgf", "restricted_mean", "mean_residual_life"}

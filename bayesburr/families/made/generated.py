@@ -78,8 +78,11 @@ def build(base: Family, generator: str) -> Family:
             f"A generator needs a law on all the positive numbers, which {base.name} is not. For a "
             "threshold, apply bb.shifted last; Pareto's law is a shifted 'lomax'."
         )
-    if generator == "inverse" and base.endless:
-        raise InputError(f"The inverse of {base.name} has a share at 0. Apply bb.cured last.")
+    if base.endless:
+        raise InputError(
+            f"A generator would change the share of {base.name} that never fails, which then no "
+            "parameter would give. Apply bb.cured last."
+        )
     if generator == "inverse":
         return inverse.of(base, f"inverse({base.name})", f"Inverse {base.title}")
     return _Generated(base, generator)
@@ -107,10 +110,10 @@ class _Generated(Family):
             guesses=self._guesses,
             held=base.held,
         )
-        self.exact_tails, self.spike = base.exact_tails, self._spike()
+        self.exact_tails, spike = base.exact_tails, self._spike()
+        self.spike = spike if spike.needs else None
         if chosen.keeps_base:
-            plain = {p.name: float(p.from_log(NUMPY, p.log_typical)) for p in added}
-            self.special_case = base, plain
+            self.special_case = base, _idle(base, generator)
         if (generator, base) == ("odd_burr", BURRX):
             self.guesses, self.spike = OBBX.guesses, OBBX.spike
 
@@ -165,6 +168,7 @@ class _Generated(Family):
         solved = self.multiplier.name if self.multiplier and not self.has_closed_quantile else ""
         added = [self.parameters[name] for name in self._names.values() if name != solved]
         moves = np.kron(np.eye(len(added)), [0.0, -1.5, 1.5, -3.0, 3.0])
+        moves = moves[:, None] + np.zeros_like(marks.spread)  # a row for each data set
         guesses = {
             p.name: p.from_log(NUMPY, p.log_typical + p.spread * move)
             for p, move in zip(added, moves, strict=True)
@@ -172,13 +176,14 @@ class _Generated(Family):
         steep = [p for p in self._base.parameters if p.sharpness]
         return guesses | {p.name: p.typical * marks.spread**-p.sharpness for p in steep}
 
-    def _spike(self) -> Spike | None:
+    def _spike(self) -> Spike:
         needs = list(combinations(self.parameters, _ENOUGH_FOR_A_SPIKE))
         base, inherited = self._base.family, self._base.spike
         if "nu" in self._names and base.scale and base.multiplier:
             needs.append((self._names["nu"], base.multiplier.name, base.scale.name))  # as in OBBX
         needs += inherited.needs if inherited else ()
-        return Spike("smallest or largest", tuple(needs)) if needs else None
+        spike = Spike("smallest or largest", tuple(needs))
+        return spike._replace(on="any") if inherited and inherited.on == "any" else spike
 
 
 def _own_names(base: Family, generator: str) -> dict[str, str]:
@@ -186,10 +191,18 @@ def _own_names(base: Family, generator: str) -> dict[str, str]:
     return distinct_names({"": base.parameters, generator: added})[generator]
 
 
+def _idle(base: Family, generator: str) -> dict[str, float]:
+    """The values at which a generator that keeps its base leaves just that."""
+    names, added = _own_names(base, generator), GENERATORS[generator].parameters
+    return {names[p.name]: float(p.from_log(NUMPY, p.log_typical)) for p in added}
+
+
 def _limits(base: Family, generator: str) -> Iterator[Limit]:
-    """The generator applied to each of the base's own limits that can take it."""
+    """The generator applied to each of the base's limits, or idle at one that cannot take it."""
     for limit in base.limits:
         if limit.truncated or limit.law.threshold or limit.law.ceiling:
+            if GENERATORS[generator].keeps_base:
+                yield limit._replace(values={**_idle(base, generator), **limit.values})
             continue
         ours, theirs = _own_names(base, generator), _own_names(limit.law, generator)
         values = {

@@ -7,7 +7,6 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from bayesburr.common.arrays import Indices
 from bayesburr.common.checks import probability, replicate_count, tails
@@ -18,6 +17,7 @@ from bayesburr.methods.classical import wald
 from bayesburr.methods.classical.bootstrap import Bootstrap
 from bayesburr.methods.classical.calibrated import calibrated_interval
 from bayesburr.methods.classical.criteria import DISTANCES, problem_of
+from bayesburr.methods.classical.exact import exact_pvalue
 from bayesburr.methods.classical.few import needs_a_profile, too_narrow, too_short
 from bayesburr.methods.classical.profile import profile_interval, rests_on_threshold
 from bayesburr.model import conjugacy
@@ -234,8 +234,10 @@ class PointFit(Fit):
         Parameters
         ----------
         value : float
-        alternative : {"two-sided", "greater", "less"}
-            Where the multiplier lies if not at `value`.
+        alternative : {"two-sided", "unbiased", "greater", "less"}
+            Where the multiplier lies if not at `value`. ``"two-sided"`` has equal tails, as the
+            exact interval has. ``"unbiased"`` is the most powerful two-sided test among those whose
+            power never falls below their size.
 
         Returns
         -------
@@ -249,15 +251,7 @@ class PointFit(Fit):
         """
         pivot = self._pivot
         product = float(self._family.parameter(pivot.name).checked(value)) * pivot.rate
-        # A larger multiplier makes the exposure smaller.
-        chances = {
-            "greater": special.gammainc(pivot.shape, product),
-            "less": special.gammaincc(pivot.shape, product),
-        }
-        chances["two-sided"] = min(2 * min(chances.values()), 1.0)
-        if alternative not in chances:
-            raise unknown("alternative", alternative, chances)
-        pvalue = float(chances[alternative])
+        pvalue = exact_pvalue(pivot.shape, product, alternative)
         return Verdict(2 * product, int(2 * pivot.shape), pvalue, "exact chi-square")
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:

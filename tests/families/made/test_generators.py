@@ -73,6 +73,33 @@ def test_an_inverse_keeps_a_scale_a_scale(base, params, cdf):
     assert_exact(bb.distribution(family, **dict(zip(family.parameters, params, strict=True))), cdf)
 
 
+@pytest.mark.parametrize(("a", "b"), [(1e12, 0.5), (1e30, 2.5), (1e250, 0.01), (2e4, 1e-3)])
+def test_a_beta_shape_so_large_that_the_base_cdf_rounds_to_one(a, b):
+    law = bb.distribution(bb.generated("beta", "exponential"), a=a, b=b, scale=1)
+    for x in np.log(a) + np.array([-3, 0, 5, 900]):
+        with mp.workdps(300):  # term by term, in 1 - G
+            v = mp.exp(-x)
+            above = v**b * mp.hyp2f1(b, 1 - mp.mpf(a), mp.mpf(b) + 1, v) / (b * mp.beta(a, b))
+            expected = [float(mp.log(1 - above)), float(mp.log(above))]
+        assert_allclose([law.logcdf(x), law.logsf(x)], expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("generator", "own", "factor"),
+    [
+        ("exponentiated", (3,), 1),
+        ("beta", (2, 3), 3),
+        ("dual_gamma", (3,), 3),
+        ("poisson", (2,), 1),
+    ],
+)
+def test_the_hazard_meets_its_asymptote_long_after_survival_underflows(generator, own, factor):
+    family, params, _ = member(generator, own, "weibull")
+    x = np.array([1e4, 1e12, 1e60])
+    expected = factor * bb.distribution("weibull", **BASES["weibull"]).hazard(x)
+    assert_allclose(bb.distribution(family, **params).hazard(x), expected, rtol=1e-10)
+
+
 def test_three_generators_within_one_another():
     family = bb.generated("beta", bb.generated("poisson", bb.generated("exponentiated", "weibull")))
     assert family.parameters == ("beta_a", "b", "rate", "a", "shape", "scale")
