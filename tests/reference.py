@@ -51,7 +51,7 @@ CDF = {
     "scaled_bmw": _bmw,
     "exponential": lambda x, scale: 1 - mp.exp(-x / scale),
     "rayleigh": lambda x, scale: 1 - mp.exp(-((x / scale) ** 2)),
-    "weibull": lambda x, shape, scale: 1 - mp.exp(-((x / scale) ** shape)),
+    "weibull": lambda x, shape, scale: -mp.expm1(-((x / scale) ** shape)),
     "gamma": _gamma,
     "lognormal": lambda x, mu, sigma: mp.ncdf(mp.log(x), mu, sigma),
     "loglogistic": lambda x, c, scale: 1 / (1 + (x / scale) ** -c),
@@ -62,7 +62,7 @@ CDF = {
     "burr3": lambda x, c, k, scale: (1 + (x / scale) ** -c) ** -k,
     "frechet": lambda x, shape, scale: mp.exp(-((x / scale) ** -shape)),
     "gen_gamma": _gen_gamma,
-    "modified_weibull": lambda x, alpha, beta, lam: 1 - mp.exp(-alpha * x**beta * mp.exp(lam * x)),
+    "modified_weibull": lambda x, alpha, beta, lam: -mp.expm1(-alpha * x**beta * mp.exp(lam * x)),
 }
 
 # An ordinary member of each family first, then awkward ones.

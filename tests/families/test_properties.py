@@ -9,10 +9,21 @@ from scipy import stats
 
 import bayesburr as bb
 from bayesburr.families import FAMILIES
+from bayesburr.families.made.generators import GENERATORS
+from bayesburr.families.namespace import NUMPY
 from tests.families.own import EKD, OWN_BURR12
 
+_GENERATED = [
+    bb.generated("odd_burr", bb.generated("transmuted", "lognormal"))._family,
+    *(
+        pytest.param(bb.generated(generator, "weibull")._family, marks=pytest.mark.exhaustive)
+        for generator in [*GENERATORS, "inverse"]
+    ),
+]
 every_family = pytest.mark.parametrize(
-    "family", [*FAMILIES.values(), EKD._family, OWN_BURR12._family], ids=lambda family: family.name
+    "family",
+    [*FAMILIES.values(), EKD._family, OWN_BURR12._family, *_GENERATED],
+    ids=lambda family: family.name,
 )
 seeded = settings(derandomize=True, deadline=None, max_examples=20, database=None)
 SHARES = np.array([1e-9, 1e-3, 0.1, 0.5, 0.9, 0.999])
@@ -21,8 +32,8 @@ SHARES = np.array([1e-9, 1e-3, 0.1, 0.5, 0.9, 0.999])
 def draw_parameters(data, family):
     params = {}
     for name, p in family.parameters.items():
-        log_value = np.log(p.typical) + data.draw(st.floats(-1.2, 1.2), label=name) * p.spread
-        params[name] = log_value if p.domain == "real" else np.exp(log_value)
+        log_value = p.log_typical + data.draw(st.floats(-1.2, 1.2), label=name) * p.spread
+        params[name] = p.from_log(NUMPY, log_value)
     return params
 
 
