@@ -22,6 +22,7 @@ from bayesburr.observations.contents import contents, rows_of
 from bayesburr.observations.replicates import replicate_size, replicates
 from bayesburr.observations.rounding import end_of_test
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.windows import in_rows
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results import Fit, Task
 from bayesburr.results.findings import Best, Findings, findings
@@ -45,6 +46,8 @@ class Battery:
                 "Pearson's chi-square needs a complete sample of exact values, in whole units. "
                 "Leave out bins."
             )
+        if np.ndim(bins) and held.rows.setting.any():
+            raise InputError("Under a formula each unit has its own law. Give bins as a number.")
         self._edges = None
         if np.ndim(bins):
             edges = numbers(bins)
@@ -99,7 +102,7 @@ class Battery:
     def under(self, law: Distribution, batch: Rows | None = None) -> dict[str, Array]:
         """The statistics of `batch`, or of the data, under one law or a column of them."""
         batch = self.observed(*parts(law).shape[:1]) if batch is None else batch
-        return self(batch, lambda function, x: function(law, x))
+        return self(batch, lambda function, x: function(in_rows(law, batch), x))
 
 
 def gof(fit: Fit, count: int, bins: Any, n_jobs: int | None) -> pd.DataFrame:
@@ -109,7 +112,7 @@ def gof(fit: Fit, count: int, bins: Any, n_jobs: int | None) -> pd.DataFrame:
     elif count:
         lines = _bootstrapped(found.task, found.best, battery, count, n_jobs)
     else:
-        lines = _plain(found.task, found.best.law, battery)
+        lines = _plain(found.task, found.best.optimum.distribution, battery)
     lines = {name: lines[name] for name in _ORDER if name in lines}
     if found.best:
         lines |= {name: (value, np.nan, "") for name, value in found.criteria().items()}
@@ -122,6 +125,8 @@ def _plain(task: Task, law: Distribution, battery: Battery) -> dict[str, Line]:
 
     lines = {name: (v.item(), np.nan, "") for name, v in battery.under(law).items()}
     free = len(task.free)
+    if task.model.effects:  # units of one group are not independent
+        return lines
     if isinstance(task.data, Records) or not (battery.coarse or task.rows.right_censored.any()):
         ks, basis = lines["KS"][0], "ignores the fitting, so too large" if free else "exact"
         lines["KS"] = (ks, stats.kstwo.sf(ks, battery.size), basis)
@@ -133,7 +138,7 @@ def _plain(task: Task, law: Distribution, battery: Battery) -> dict[str, Line]:
 
 def _refitted(task: Task, near: Optimum, battery: Battery, batch: Rows) -> pd.DataFrame:
     optima = refit(task, batch, near)
-    return pd.DataFrame(battery(batch, optima.each))[~optima.failed]
+    return pd.DataFrame(battery(batch, partial(optima.each, rows=batch)))[~optima.failed]
 
 
 def _bootstrapped(
@@ -142,16 +147,17 @@ def _bootstrapped(
     if task.method == "umvue":
         raise InputError("A bootstrap refits by an optimiser. Use method='mle' for these p-values.")
     work = partial(_refitted, task, best.optimum, battery)
-    null = pd.concat(over_replicates(task, best.law, count, n_jobs, work))
+    law = best.optimum.distribution
+    null = pd.concat(over_replicates(task, law, count, n_jobs, work))
     return {
         name: (value.item(), *pvalue(value.item(), null[name], count))
-        for name, value in battery.under(best.law).items()
+        for name, value in battery.under(law).items()
     }
 
 
 def _posterior_predictive(found: Findings, battery: Battery, count: int) -> dict[str, Line]:
     """For each draw, the data's discrepancy against that of a replicate of the same design."""
-    task, laws, observed, replicated = found.task, found.laws(found.values), [], []
+    task, laws, observed, replicated = found.task, found.model.distribution(found.values), [], []
     size = replicate_size(task.data, take(laws, np.s_[:20, None]))
     for block in parallel.blocks(count, size, task.stream("check")):
         rng = block.generator()

@@ -98,7 +98,9 @@ class _Side:
         self._point: Distribution | None = None
         self._parts: list[tuple[Array, Distribution]] = []
         if isinstance(source, Fit):
-            if best := (found := findings(source)).best:
+            if (found := findings(source)).needs_a_setting:
+                found.model.regression.refuse()
+            if best := found.best:
                 self.basis, self.size, self._point = "bootstrap", refits, best.law
                 self._parts = list(best.refits(refits))
             else:

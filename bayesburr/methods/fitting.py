@@ -21,10 +21,12 @@ from bayesburr.methods.classical.result import PointFit
 from bayesburr.methods.classical.umvue import fit_umvue
 from bayesburr.methods.empirical.fit import fit_eb, fit_groups
 from bayesburr.methods.empirical.pooled import PooledFit
+from bayesburr.methods.formula import data_and_formula, with_formula
 from bayesburr.methods.options import (
     Classical,
     ClassicalOptions,
     EmpiricalOptions,
+    Formula,
     Groups,
     MapOptions,
     SamplerOptions,
@@ -52,9 +54,9 @@ _FITTERS: dict[str, Callable[..., Any]] = {
 }
 TAKE_PRIORS = ("bayes", "map")
 _ABOUT_THE_DATA = {"event", "event_observed", "censored", "entry", "cutoff", "counts", "weights"}
-_ABOUT_THE_DATA |= {"resolution", "removed", "failure_code", "as_of", "cause"}
+_ABOUT_THE_DATA |= {"resolution", "removed", "failure_code", "as_of", "cause", "covariates"}
 _HABITS = {"random_seed": "seed", "rng": "seed", "how": "method"}
-_OWN = ["method", "fixed", "priors", "seed", "progressbar", "draws", "tune", "chains"]
+_OWN = ["method", "formula", "fixed", "priors", "seed", "progressbar", "draws", "tune", "chains"]
 
 
 @overload
@@ -87,6 +89,7 @@ def fit(
     family: Any,
     method: str = "bayes",
     *,
+    formula: Formula | None = None,
     fixed: Mapping[str, float] | None = None,
     priors: Mapping[str, Any] | None = None,
     seed: Seed = None,
@@ -99,7 +102,8 @@ def fit(
     ----------
     data : Sample, Records or array_like
         A list, array or Series is a complete sample. With ``"eb"``, a list or dict of data sets
-        is pooled.
+        is pooled. For the other methods a dict of samples is one sample, with its keys as the
+        covariate ``group``, or as the column by which `read` grouped it.
     family : str, PyMC class or Family
         Such as ``"burrx"``, ``"burr12"``, ``"obbx"``, ``"bmw"`` or ``"weibull"``. The classical
         methods also take a continuous ``scipy.stats`` distribution, or its name as
@@ -107,6 +111,10 @@ def fit(
     method : str
         ``"bayes"``, ``"eb"`` (empirical Bayes), ``"map"``, ``"mle"``, ``"umvue"``, ``"ls"``,
         ``"wls"``, ``"percentile"``, ``"mps"`` (product of spacings), ``"cvm"`` or ``"ad"``.
+    formula : str or dict, optional
+        How the law depends on the sample's covariates, such as ``"age + sex + (1 | centre)"``.
+        Text acts on the log of time. A dict has such a text under ``"time"``, ``"hazard"`` or any
+        parameter's name. For ``"bayes"``, ``"map"`` and ``"mle"``; see `Fit.at`.
     fixed : dict, optional
         Values for parameters that are not to be estimated.
     priors : dict, optional
@@ -139,15 +147,20 @@ def fit(
         raise InputError(f"{law.title} is a classical rival only. Use method='mle', or bb.Family.")
     require_a_use(priors, [method])
     check_options(method, options)
-    held, given, number = held_values(law, fixed), as_mapping("priors", priors), seed_number(seed)
+    given, number = as_mapping("priors", priors), seed_number(seed)
+    groups = _groups(data) if method == "eb" and formula is None else None
+    if groups is None:
+        data, formula = data_and_formula(data, formula)
+        stated = [*as_mapping("fixed", fixed), *given]
+        data, law = with_formula(for_family(data, law), law, formula, method, stated)
+    held = held_values(law, fixed)
 
     def task(data: Data, offset: int = 0) -> Task:
         # A gamma prior is conjugate for exact values only.
         data = with_exact_values(data) if method == "eb" else data
         return Task(data, Model(law, held), method, given, number + offset, progressbar, options)
 
-    if method != "eb" or (groups := _groups(data)) is None:
-        data = for_family(as_data(data), law)
+    if groups is None:
         if method == "umvue" and getattr(data, "resolution", None):
             raise InputError("No estimate from rounded values is exactly unbiased. Use 'mle'.")
         if isinstance(law, Rival):

@@ -9,12 +9,14 @@ from bayesburr.common.checks import Seed
 from bayesburr.observations import Data
 
 Classical: TypeAlias = Literal["mle", "umvue", "ls", "wls", "percentile", "mps", "cvm", "ad"]
+Formula: TypeAlias = str | Mapping[str, str]
 Groups: TypeAlias = Mapping[Any, Any] | Sequence[Data | Sequence[float] | NDArray[Any]]
 
 
 class Options(TypedDict, total=False):
     """Those of every method."""
 
+    formula: Formula | None
     fixed: Mapping[str, float] | None
     seed: Seed
     progressbar: bool

@@ -28,9 +28,10 @@ def restored(
 ) -> Fit:
     """The one place that chooses the class of a loaded result."""
     if "health" in state:
-        chains = {name: draws[name] for name in task.free}
+        chains = {name: draws[task.model.variable(name)] for name in task.free}
+        effects = {e.name: draws[task.model.variable(e.name)] for e in task.model.effects}
         ordered = {name: stats[name] for name in state["statistics"]}
-        return SampledFit(task, chains, ordered, Health(**state["health"]))
+        return SampledFit(task, chains, ordered, Health(**state["health"]), effects)
     if "gamma" in state:
         kind = JointFit if len(draws) > 1 else ConjugateFit
         fit = kind(task, GammaPrior(**state["gamma"]), state["estimated"])

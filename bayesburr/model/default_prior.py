@@ -44,6 +44,9 @@ class DefaultPrior:
         """The prior with each of its numbers replaced."""
         return replace(self, **{name: function(value) for name, value in self.numbers.items()})
 
+    def widens_with(self, other: "DefaultPrior") -> bool:
+        return other is self
+
     def log_median(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         if self.level is not None:
             return self.family.log_scale_for(xp, self.level, self.centre, params)

@@ -17,6 +17,7 @@ from bayesburr.model.priors import Prior
 from bayesburr.model.quantile_prior import QuantilePrior
 from bayesburr.model.regression.coordinates import RegressionCoordinates
 from bayesburr.model.regression.family import Regression
+from bayesburr.model.regression.predictor import Effect
 from bayesburr.model.terms import Term, law_of, terms_of
 from bayesburr.observations.rows import Rows
 
@@ -46,6 +47,15 @@ class Model:
     def free(self) -> list[str]:
         """The names of the unknowns."""
         return self.family.free(self.fixed)
+
+    @property
+    def own(self) -> list[str]:
+        """The unknowns that are the base family's, on which a search's difficulty rests."""
+        return self.base.free(self.fixed)
+
+    @property
+    def effects(self) -> list[Effect]:
+        return self.family.effects if isinstance(self.family, Regression) else []
 
     def holding(self, values: Parameters) -> Self:
         """The model with these unknowns fixed too."""
@@ -96,7 +106,7 @@ class Model:
         """Each row's log-likelihood, along a new last axis of the parameters."""
         columns = {name: np.asarray(params[name])[..., None] for name in self.family.parameters}
         total = np.zeros(np.broadcast_shapes(len(rows), *map(np.shape, columns.values())))
-        columns = {**params, **columns}  # group effects already lie along a last axis
+        columns |= {e.name: params[e.name] for e in self.effects if e.name in params}
         with np.errstate(all="ignore"):
             for term in terms_of(rows):
                 total[..., term.index] += term.weight * self.log_chances(NUMPY, columns, term)
@@ -120,9 +130,26 @@ class Model:
         with np.errstate(all="ignore"):
             return {prior.subject: prior.quantile(NUMPY, params) for prior in stated}
 
+    def variable(self, name: str) -> str:
+        """An unknown's name in PyMC, ArviZ and files, where a slash would be a path."""
+        centred = isinstance(self.family, Regression) and name in self.family.baselines
+        return f"{name}_at_centre" if centred else name.replace("/", "\N{DIVISION SLASH}")
+
+    def variables(self, drawn: Parameters) -> dict[str, Array]:
+        """Draws under the names of the PyMC model's variables, with those that follow from them."""
+        named = {self.variable(name): values for name, values in drawn.items()}
+        if isinstance(family := self.family, Regression):
+            reported = family.reported({**self.fixed, **drawn})
+            named |= {name: reported[name] for name in family.baselines}
+        return named
+
     def priors_in_words(self, marks: Landmarks) -> dict[str, str]:
         given = [(name, self.priors[name]) for name in self.free if name in self.priors]
-        return {prior.subject or name: prior.describe(marks) for name, prior in given}
+        centred = self.family.baselines if isinstance(self.family, Regression) else []
+        return {
+            prior.subject or name: prior.describe(marks) + ", amid the data" * (name in centred)
+            for name, prior in given
+        }
 
     @cached_property
     def defaults(self) -> dict[str, DefaultPrior]:

@@ -16,10 +16,11 @@ from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows, slots
 from bayesburr.observations.sample import Sample
 from bayesburr.observations.watching import Generator, Looks, Schedule, Withdrawals, looks_of
-from bayesburr.observations.windows import lifetimes, residual_under, value_within
+from bayesburr.observations.windows import in_rows, lifetimes, residual_under, value_within
 
 _CROWD = 8  # of more equal survivors than this, only the failures are drawn
 _LONGEST_TABLE = 300
+_MOST_SETTINGS, _UNITS_A_SETTING = 50, 5  # beyond which the units share one way of being watched
 SIMULATING = "Drawing samples like this one, for a bootstrap, a calibration or a check,"
 IN_ITS_PLACE = "Wald, profile and posterior intervals, and information criteria, need none. "
 
@@ -37,11 +38,21 @@ class SampleDesign(Protocol):
 def design_of(sample: Sample) -> SampleDesign:
     sample._rows.require_whole(SIMULATING, IN_ITS_PLACE)
     recorded, grid = sample._recorded, sample._grid
-    design = _unrounded_design(recorded, rounded=grid is not None)
-    return _Rounded(design, grid, settled(grid, recorded).moved) if grid else design
+
+    def of(rows: Rows, looks: Looks | None = None) -> SampleDesign:
+        design = _unrounded_design(rows, grid is not None, looks)
+        return _Rounded(design, grid, settled(grid, recorded).moved) if grid else design
+
+    settings = np.unique(recorded.setting[recorded.count > 0])
+    if not 1 < len(settings) <= min(_MOST_SETTINGS, recorded.total() / _UNITS_A_SETTING):
+        return of(recorded)
+    # The levels of a planned test each have their own end. One with no failure shows no looks.
+    parts = [recorded[(recorded.setting == each) & (recorded.count > 0)] for each in settings]
+    looks = looks_of(recorded)
+    return _Together([of(rows, looks if rows.right_censored.all() else None) for rows in parts])
 
 
-def _unrounded_design(rows: Rows, rounded: bool) -> SampleDesign:
+def _unrounded_design(rows: Rows, rounded: bool, looks: Looks | None) -> SampleDesign:
     if (rows.exact | (rows.count == 0)).all():
         return _Uncensored(rows)
     if rows.interval_censored.any():  # a failure before the first look is within that first gap
@@ -49,14 +60,27 @@ def _unrounded_design(rows: Rows, rounded: bool) -> SampleDesign:
             rows, lower=np.where(rows.exact, rows.lower, np.maximum(rows.lower, rows.entry))
         )
     rows = rows.merged()[0]
-    looks, running = looks_of(rows), rows.right_censored
-    one_window = all((ends == ends[0]).all() for ends in (rows.entry, rows.cutoff))
-    if one_window and isinstance(looks, Schedule) and len(looks.times) <= _LONGEST_TABLE:
+    looks, running = looks or looks_of(rows), rows.right_censored
+    alike = all((each == each[0]).all() for each in (rows.entry, rows.cutoff, rows.setting))
+    if alike and isinstance(looks, Schedule) and len(looks.times) <= _LONGEST_TABLE:
         return _LifeTable(rows, looks.times)
     at_failures = np.isin(rows.lower[running], rows.lower[rows.exact]).all()
-    if one_window and rows.right_censored_at_most and at_failures:
+    if alike and rows.right_censored_at_most and at_failures:
         return _Progressive(rows, rounded)
     return _Watched(rows, looks)
+
+
+class _Together:
+    """Several designs, whose rows make one sample."""
+
+    def __init__(self, parts: list[SampleDesign]) -> None:
+        self._parts = parts
+
+    def size(self, law: Distribution) -> int:
+        return sum(part.size(law) for part in self._parts)
+
+    def draw(self, law: Distribution, count: int, rng: Generator) -> Rows:
+        return Rows.joined(*(part.draw(law, count, rng) for part in self._parts))
 
 
 class _Uncensored:
@@ -71,7 +95,7 @@ class _Uncensored:
     def draw(self, law: Distribution, count: int, rng: Generator) -> Rows:
         units = self._rows.units()
         lives = lifetimes(units, law, count, rng)
-        return Rows.of(lives, lives, units.entry, units.cutoff)
+        return Rows.of(lives, lives, units.entry, units.cutoff, setting=units.setting)
 
 
 class _Progressive:
@@ -79,7 +103,7 @@ class _Progressive:
 
     def __init__(self, rows: Rows, rounded: bool) -> None:
         failures, running = rows[rows.exact].units().lower, rows[rows.right_censored]
-        self._window = rows.entry[0], rows.cutoff[0]
+        self._window, self._first = (rows.entry[0], rows.cutoff[0]), rows[:1]
         self._after = np.searchsorted(failures, running.lower, side="right") - 1
         if rounded:  # a withdrawal falls amid the failures that share its value, unless it is last
             amid = (np.searchsorted(failures, running.lower) + self._after) // 2
@@ -94,9 +118,11 @@ class _Progressive:
     def draw(self, law: Distribution, count: int, rng: Generator) -> Rows:
         # In cumulative hazard, the wait for the next failure is exponential at the rate at risk.
         waits = rng.standard_exponential((count, len(self._at_risk))) / self._at_risk
+        law = in_rows(law, self._first)
         lives = value_within(law, NUMPY.log1mexp(-waits.cumsum(axis=1)), *self._window)
         running = Rows.of(lives[:, self._after], np.inf, *self._window, self._removed)
-        return Rows.joined(Rows.of(lives, lives, *self._window), running)
+        batch = Rows.joined(Rows.of(lives, lives, *self._window), running)
+        return batch.changed(setting=self._first.setting)
 
 
 class _Watched:
@@ -130,11 +156,10 @@ class _Watched:
         )
         source, real = slots(failures)
         own = crowds[source]
+        law = in_rows(law, own)
         lives = value_within(law, -rng.standard_exponential(real.shape), own.entry, own.lower)
         lives = np.where(real, np.minimum(lives, own.lower), np.inf)
-        running = Rows.of(
-            crowds.lower, np.inf, crowds.entry, crowds.cutoff, crowds.count - failures
-        )
+        running = crowds.counted(crowds.count - failures)
         return Rows.joined(batch, self._seen(lives, own.lower, own, rng).only(real), running)
 
     def _seen(self, lives: Array, ends: Array, units: Rows, rng: Generator) -> Rows:
@@ -142,7 +167,7 @@ class _Watched:
         running = lives > ends
         lower = np.where(running, ends, np.where(before > 0, np.maximum(before, units.entry), 0.0))
         upper = np.where(running, np.inf, np.minimum(after, np.minimum(ends, units.cutoff)))
-        return Rows.of(lower, upper, units.entry, units.cutoff)
+        return Rows.of(lower, upper, units.entry, units.cutoff, setting=units.setting)
 
 
 class _LifeTable:
@@ -151,7 +176,8 @@ class _LifeTable:
     def __init__(self, rows: Rows, times: Array) -> None:
         entry, cutoff = rows.entry[0], rows.cutoff[0]
         times = np.unique(np.minimum(times, cutoff))
-        self._cells = Rows.of(np.append(entry, times[:-1]), times, entry, cutoff)
+        starts = np.append(entry, times[:-1])
+        self._cells = Rows.of(starts, times, entry, cutoff, setting=rows.setting[0])
         later = rows.lower > entry
         self._n = rows.total(later | ~rows.right_censored)
         last_seen = np.searchsorted(times, rows.lower[later])
@@ -176,11 +202,8 @@ class _LifeTable:
             failed[:, look] = rng.binomial(alive, chances[..., look])
             withdrawn[:, look] = rng.binomial(alive - failed[:, look], share)
             alive = alive - failed[:, look] - withdrawn[:, look]
-        window = cells.entry, cells.cutoff
-        return Rows.joined(
-            Rows.of(cells.lower, cells.upper, *window, failed),
-            Rows.of(cells.upper, np.inf, *window, withdrawn),
-        ).merged()
+        running = cells.changed(lower=cells.upper, upper=np.inf)
+        return Rows.joined(cells.counted(failed), running.counted(withdrawn)).merged()
 
 
 class _Rounded:

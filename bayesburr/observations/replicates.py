@@ -11,6 +11,7 @@ from bayesburr.observations.designs import IN_ITS_PLACE, SIMULATING, design_of
 from bayesburr.observations.records import Kind, record_at, record_rows, representable
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.windows import lifetimes as lifetimes
+from bayesburr.observations.windows import with_new_groups
 
 Generator = np.random.Generator
 _REDRAWS = 20
@@ -29,6 +30,7 @@ def replicates(data: Data, law: Distribution, count: int, rng: Generator) -> Row
         raise InputError(f"{law!r} has negative values, so cannot be simulated as lifetimes.")
     if isinstance(data, Records):
         return _records(data, law, count, rng)
+    law = with_new_groups(law, count, rng)
     return completed(design_of(data).draw(law, count, rng), data._rows, law, rng)
 
 

@@ -155,8 +155,9 @@ class Rows:
         return replace(self, entry=np.where(np.isin(self.entry, ages), earlier, self.entry))
 
     def same_as(self, other: "Rows") -> bool:
-        """Whether they hold the same rows, in any order."""
-        one, two = (np.array(list(rows.columns().values())) for rows in (self, other))
+        """Whether they hold the same rows, in any order and under any formula."""
+        plain = (rows.changed(setting=0.0) for rows in (self, other))
+        one, two = (np.array(list(rows.columns().values())) for rows in plain)
         return np.array_equal(one[:, np.lexsort(one)], two[:, np.lexsort(two)])
 
     def units(self) -> "Rows":

@@ -363,17 +363,22 @@ class Sample:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return the rows as a table, with the columns that `intervals` takes, then any covariates.
+    def to_frame(self, covariates: bool = False) -> pd.DataFrame:
+        """Return the rows as a table, with the columns that `intervals` takes.
 
         A rounded failure appears as its interval. Counts that are not whole appear as weights.
+
+        Parameters
+        ----------
+        covariates : bool
+            Whether the sample's covariates follow as further columns.
         """
         rows = settled(self._grid, self._given).rows if self._grid else self._given
         ends = {name: getattr(rows, name) for name in ("lower", "upper", "entry", "cutoff")}
         frame = pd.DataFrame({**ends, "counts" if rows.whole else "weights": self.counts})
         if self._causes is not None:
             frame["cause"] = self._causes
-        return beside(frame, self._covariates)
+        return beside(frame, self._covariates) if covariates else frame
 
     def plot(self, kind: str | None = None, ax: Any = None) -> Any:
         """Take a first look at the data. Every plot allows for censoring and truncation.
@@ -396,7 +401,7 @@ class Sample:
         return conveniences.plot_sample(self, kind, ax)
 
     def _repr_html_(self) -> str:
-        return notebook_html(repr(self), self.to_frame().to_html(border=0, max_rows=10))
+        return notebook_html(repr(self), self.to_frame(True).to_html(border=0, max_rows=10))
 
     def __repr__(self) -> str:
         rows = self._given

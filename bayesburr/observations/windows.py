@@ -10,6 +10,18 @@ from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations.rows import Rows
 
 
+def in_rows(law: Distribution, rows: Rows) -> Distribution:
+    """The law of each row, which only a regression makes differ."""
+    with np.errstate(all="ignore"):
+        family, values = law._family.in_rows(NUMPY, law._values, rows.setting)
+    return law if family is law._family else Distribution(family, values)
+
+
+def with_new_groups(law: Distribution, count: int, rng: np.random.Generator) -> Distribution:
+    """The law of `count` replicates, each with effects of its own for any groups."""
+    return Distribution(law._family.with_new_groups(law._values, count, rng), law._values)
+
+
 def residual(level: Callable[[Array], Array], rows: Rows, x: Array) -> Array:
     """The cumulative hazard used up by `x` within each window, given the law's `level`."""
     with np.errstate(all="ignore"):
@@ -23,7 +35,7 @@ def residual(level: Callable[[Array], Array], rows: Rows, x: Array) -> Array:
 
 
 def residual_under(law: Distribution, rows: Rows, x: Array) -> Array:
-    return residual(lambda at: law._evaluate("level", at), rows, x)
+    return residual(lambda at: in_rows(law, rows)._evaluate("level", at), rows, x)
 
 
 def value_within(law: Distribution, log_share: Array, start: Array, end: Array) -> Array:
@@ -35,7 +47,7 @@ def value_within(law: Distribution, log_share: Array, start: Array, end: Array) 
 
 def lifetimes(rows: Rows, law: Distribution, count: int, rng: np.random.Generator) -> Array:
     """Uncensored draws of shape (count, rows), each within its row's window."""
-    exponentials = rng.standard_exponential((count, len(rows)))
+    exponentials, law = rng.standard_exponential((count, len(rows))), in_rows(law, rows)
     if rows.late.any() or rows.cut_off.any():
         return value_within(law, -exponentials, rows.entry, rows.cutoff)
     with np.errstate(divide="ignore"):

@@ -1,7 +1,7 @@
 """The best point of each data set in a batch, for bootstraps and simulation studies."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from bayesburr.distributions import Distribution
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.windows import in_rows
 from bayesburr.optimise import direct
 from bayesburr.optimise.optimum import TIE, search_limits, shown_at
 from bayesburr.optimise.problem import Problem
@@ -40,12 +41,20 @@ class Optima(NamedTuple):
             joined[index] = result
         return joined
 
-    def each(self, function: Callable[[Distribution, Array], Array], x: Array) -> Array:
-        """``function(law, x)`` for each data set's law and its own row of `x`."""
+    def mapped(self, member: Callable[[Any, Parameters], tuple[Family, Parameters]]) -> "Optima":
+        """The optima with each part's law and values replaced."""
+        members = ((part.index, *member(part.law, part.values)) for part in self.parts)
+        return self._replace(parts=[Part(index, law, own, own) for index, law, own in members])
+
+    def each(
+        self, function: Callable[[Distribution, Array], Array], x: Array, rows: Rows | None = None
+    ) -> Array:
+        """``function(law, x)`` for each data set's law in its `rows`, and its own line of `x`."""
 
         def of_part(part: Part) -> Array:
             columns = {name: value[:, None] for name, value in part.values.items()}
-            return function(Distribution(part.law, columns), x[part.index])
+            law = Distribution(part.law, columns)
+            return function(law if rows is None else in_rows(law, rows[part.index]), x[part.index])
 
         return self.collect(of_part) if self.parts else np.full(x.shape, np.nan)
 

@@ -13,7 +13,7 @@ from scipy.special import logsumexp, roots_legendre
 from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.lognormal import LOG_ROOT_TWO_PI
 from bayesburr.families.namespace import BLOCK, NUMPY, Parameters
-from bayesburr.model.likelihood import Likelihood
+from bayesburr.model.likelihood import ONLY, Likelihood
 from bayesburr.model.model import Model
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.predictor import Effect
@@ -67,6 +67,16 @@ class Integrated:
             effects = (mode + points * reach).reshape(-1, *mode.shape)
             log_weights = np.log(weights * np.abs(reach)).reshape(effects.shape)
             return Rule(effects, integrand(effects) + log_weights)
+
+
+def given_data(
+    likelihood: Likelihood, law: Regression, values: Parameters
+) -> tuple[Floats, Floats]:
+    """The mean and standard deviation of each group's effect, along a new last axis."""
+    own = np.broadcast_arrays(*(values[name] for name in law.parameters))
+    params = {n: each.reshape(1, -1, 1) for n, each in zip(law.parameters, own, strict=True)}
+    mean, deviation = Integrated(likelihood).rule(Model(law), params, ONLY).moments
+    return mean.reshape(*own[0].shape, -1), deviation.reshape(*own[0].shape, -1)
 
 
 class _Integrand:

@@ -7,11 +7,15 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from bayesburr.common.errors import NoMaximumError
+from bayesburr.distributions import Distribution
 from bayesburr.families import Family
 from bayesburr.families.family import Limit
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.coordinates import law_spread
 from bayesburr.model.likelihood import ONLY
+from bayesburr.model.model import Model
+from bayesburr.model.obstacles import why_no_maximum
+from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
 from bayesburr.optimise.newton import SINGULAR, Ascent, Through, ascend, curvatures
@@ -63,9 +67,18 @@ class Optimum:
     remarks: tuple[str, ...] = ()
     others: Array = ()
 
+    @property
+    def distribution(self) -> Distribution:
+        """The law of the data as a whole, from which replicates are drawn."""
+        return Distribution(self.law, self.values)
 
-def require_a_maximum(rows: Rows, free: int) -> None:
-    if reason := rows.why_no_maximum(free):
+
+def require_an_optimum(model: Model, data: Data) -> None:
+    refuse_for(why_no_maximum(model, data))
+
+
+def refuse_for(reason: str | None) -> None:
+    if reason:
         raise NoMaximumError(
             f"The likelihood has no maximum: {reason}. Use method='bayes', where the prior "
             "supplies what the data lack, or hold parameters with fixed=."

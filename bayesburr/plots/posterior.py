@@ -127,7 +127,7 @@ def plot_prior(
     model = found.drawn.model
     with_priors = {*model.priors, *(prior.subject for prior in model.priors.values())}
     names = style.chosen(parameter, [n for n in found.drawn.reported() if n in with_priors])
-    prior = model.draw_priors(found.rows.landmarks, 10_000, found.task.generator("prior plot"))
+    prior = model.draw_priors(found.task.marks, 10_000, found.task.generator("prior plot"))
     drawn, panels = style.one_each(names, ax, f"{found.family.title}: prior and posterior")
     for name, panel in zip(names, panels, strict=True):
         before = prior[name][np.isfinite(prior[name]) & (prior[name] != 0)]

@@ -36,11 +36,16 @@ def uniform(rng: Array, size: Array) -> tuple[Array, Array]:
     return tuple(pt.random.uniform(size=size, rng=rng).owner.outputs)
 
 
-def inference_data(groups: Mapping[str, Mapping[str, Array]], dims: Mapping[str, list[str]]) -> Any:
+def inference_data(
+    groups: Mapping[str, Mapping[str, Array]],
+    dims: Mapping[str, list[str]],
+    coords: Mapping[str, list[Any]] | None = None,
+) -> Any:
     """Return ArviZ's container: a DataTree, or InferenceData before ArviZ 1."""
     if ARVIZ_1:
-        return az.from_dict(groups, dims=dims)
-    idata = az.from_dict(**{n: g for n, g in groups.items() if n != "log_prior"}, dims=dims)
+        return az.from_dict(groups, dims=dims, coords=coords)
+    known = {name: group for name, group in groups.items() if name != "log_prior"}
+    idata = az.from_dict(**known, dims=dims, coords=coords)
     if "log_prior" in groups:  # which from_dict would drop
         idata.add_groups(log_prior=az.dict_to_dataset(groups["log_prior"]))
     return idata

@@ -12,6 +12,7 @@ from bayesburr.model.default_prior import DefaultPrior
 from bayesburr.model.model import Model
 from bayesburr.model.priors import GammaPrior
 from bayesburr.model.quantile_prior import QuantilePrior
+from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data, Records
 from bayesburr.observations.shown import OBSERVED, ROW, shown_rows
 from bayesburr.ppl.distributions import unnamed
@@ -39,7 +40,7 @@ _FROM_NORMAL: dict[str, Any] = {
 
 
 def build_model(model: Model, data: Data) -> pm.Model:
-    marks, rows, params = data._rows.landmarks, shown_rows(data), dict(model.fixed)
+    marks, rows, params = model.landmarks(data._rows), shown_rows(data), dict(model.fixed)
     with pm.Model(coords={ROW: range(len(rows))}, model=None) as built:
         for name, prior in model.priors.items():
             dist = _unnamed(prior, params, marks)
@@ -47,12 +48,28 @@ def build_model(model: Model, data: Data) -> pm.Model:
             # PyMC 6 gives a logit-normal law no transform of its own.
             plain = not parameter.is_bounded or prior.bounds
             options = {} if plain else {"default_transform": Interval(*parameter.ends)}
-            params[name] = built.register_rv(dist, prior.subject or name, **options)
+            params[name] = built.register_rv(dist, model.variable(prior.subject or name), **options)
             if isinstance(prior, QuantilePrior):
                 params[name] = pm.Deterministic(name, prior.scale(PYTENSOR, params[name], params))
+        if isinstance(model.family, Regression):
+            params |= _of_a_regression(model, params)
         dist = unnamed(*model.family.in_rows(PYTENSOR, params, rows.setting))
         observe_rows(OBSERVED, dist, rows, dims=ROW, linked=isinstance(data, Records))
     return built
+
+
+def _of_a_regression(model: Model, params: Parameters) -> dict[str, Array]:
+    """Add the parameters at the covariates' origin, and return the groups' effects."""
+    family, effects = model.regression, {}
+    for name, value in family.reported(params, PYTENSOR).items():
+        if name in family.baselines:
+            pm.Deterministic(name, value)
+    for effect in family.effects:
+        pm.modelcontext(None).add_coord(effect.axis, effect.grouping.levels)
+        offset = pm.Normal(model.variable(effect.offset), dims=effect.axis)
+        name, values = model.variable(effect.name), params[effect.sd] * offset
+        effects[effect.name] = pm.Deterministic(name, values, dims=effect.axis)
+    return effects
 
 
 def _unnamed(prior: Any, params: Parameters, marks: Landmarks) -> Array:

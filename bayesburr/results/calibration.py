@@ -5,12 +5,14 @@ They rest on the likelihood alone, so every method's result gives the same one.
 
 import numpy as np
 
+from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
+from bayesburr.model.regression.setting import Setting, laws_at
 from bayesburr.observations import Data, Records
 from bayesburr.observations.replicates import replicates
 from bayesburr.optimise.batch import best_of_each
-from bayesburr.optimise.optimum import find_optimum, require_a_maximum
+from bayesburr.optimise.optimum import Optimum, find_optimum, require_an_optimum
 from bayesburr.optimise.posing import likelihood_problem
 from bayesburr.results.prediction import (
     BetaPrimeDistance,
@@ -24,20 +26,28 @@ from bayesburr.results.prediction import (
 from bayesburr.results.task import Task
 
 
-def calibrated(task: Task, target: Target, prob: float, refits: int, survivor: bool) -> Prediction:
+def calibrated(
+    task: Task, target: Target, prob: float, refits: int, survivor: bool, setting: Setting | None
+) -> Prediction:
     """`survivor` says that the target starts at a given age, not at the data's own record."""
     # Given their values, the times of records say nothing about the next, and they spoil the pivot.
     data = task.data.without_times() if isinstance(task.data, Records) else task.data
-    require_a_maximum(data._rows, len(task.free))
+    if setting and (setting.codes or len(task.model.effects) > 1):
+        raise InputError(
+            "Calibration draws the groups of one grouping anew, so it predicts a unit from any of "
+            "them. Leave out the group, or use method='bayes' without calibrate."
+        )
+    require_an_optimum(task.model, data)
     optimum = find_optimum(likelihood_problem(task.model, data._rows))
-    law = Distribution(optimum.law, optimum.values)
+    law = laws_at(setting, task.family, optimum.law, optimum.values)
     if not task.free:
         return ThroughOneLaw(target, prob, "known parameters", law, GammaDistance(target.steps))
     counted = data.kind == target.kind if isinstance(data, Records) else data._rows.complete
-    if counted and data._rows.whole and _only_a_multiplier_is_free(task, target, law):
+    counted = counted and data._rows.whole and setting is None
+    if counted and _only_a_multiplier_is_free(task, target, law):
         pivot = BetaPrimeDistance(target.steps, data._size, data._size)
         return ThroughOneLaw(target, prob, "exact pivot", law, pivot)
-    distances = _BootstrapDistance(task, data, law, target, refits, survivor)
+    distances = _BootstrapDistance(task, data, optimum, target, refits, survivor, setting)
     return ThroughOneLaw(target, prob, distances.basis, law, distances)
 
 
@@ -68,15 +78,19 @@ class _BootstrapDistance:
         self,
         task: Task,
         data: Data,
-        truth: Distribution,
+        optimum: Optimum,
         target: Target,
         refits: int,
         survivor: bool,
+        setting: Setting | None,
     ) -> None:
-        batch = replicates(data, truth, refits, task.generator("calibration"))
+        batch = replicates(data, optimum.distribution, refits, task.generator("calibration"))
         problem = likelihood_problem(task.model, batch)
-        self._optima = best_of_each(problem, batch.lack_a_maximum(len(task.free)))
-        self._truth, self._target = truth, target
+        self._optima = best_of_each(problem, batch.lack_a_maximum(len(task.model.own)))
+        self._truth = laws_at(setting, task.family, optimum.law, optimum.values)
+        self._target = target
+        if setting:
+            self._optima = self._optima.mapped(setting.member)
         extreme = np.max if target.kind == "upper" else np.min
         self._starts = extreme(batch.time, axis=1, keepdims=True)
         if survivor:

@@ -12,6 +12,8 @@ from bayesburr.distributions import Distribution
 from bayesburr.families import Family
 from bayesburr.families.namespace import Parameters
 from bayesburr.model.model import Model
+from bayesburr.model.regression.family import Regression
+from bayesburr.model.regression.setting import Setting
 from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.optimum import Optimum
@@ -45,24 +47,29 @@ class Posterior:
         The sampler's, for each draw; empty if no sampler ran.
     exact : GammaPosterior or None
         The posterior in closed form, if it has one.
+    sampled : callable
+        Gives the unknowns' chains, any groups' effects, and a quantile that was given a prior.
     reported : callable
-        Gives the `chains`, with those of a quantile on which a prior was stated.
+        Gives the chains as a user is shown them, without the effects.
     """
 
     model: Model
     statistics: Mapping[str, Floats]
     exact: GammaPosterior | None
+    sampled: Callable[[], Mapping[str, Floats]]
     reported: Callable[[], Mapping[str, Floats]]
 
     @property
     def chains(self) -> dict[str, Floats]:
         """Each drawn parameter, of shape (chain, draw)."""
-        return {n: c for n, c in self.reported().items() if n in self.model.family.parameters}
+        subjects = {prior.subject for prior in self.model.priors.values()}
+        return {name: chain for name, chain in self.reported().items() if name not in subjects}
 
     @property
     def draws(self) -> dict[str, Any]:
         """Every parameter, fixed or drawn, with the chains end to end."""
-        return {**self.model.fixed, **{n: chain.ravel() for n, chain in self.reported().items()}}
+        chains = self.sampled().items()
+        return {**self.model.fixed, **{n: c.reshape(-1, *c.shape[2:]) for n, c in chains}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +108,10 @@ class Findings:
         The latter says in words how the search or the sampler fared.
     shown : Sample or Records
         The data that a plot draws beside the curves.
+    setting : Setting or None
+        Where a regression is being asked.
+    at, central : callable
+        The findings at another setting; and one plausible law of the data as a whole.
     posterior, best : Posterior, Best or None
         A fit has exactly one of them.
     quantity, laws : callable
@@ -120,6 +131,9 @@ class Findings:
     title: str
     diagnosis: str
     shown: Data
+    setting: Setting | None
+    at: Callable[[Setting | None], "Findings"]
+    central: Callable[[], Distribution]
     quantity: Asking
     laws: Callable[[Parameters], Distribution]
     estimate: Callable[[Quantity, Loss], Floats]
@@ -142,6 +156,10 @@ class Findings:
     @property
     def rows(self) -> Rows:
         return self.task.rows
+
+    @property
+    def needs_a_setting(self) -> bool:
+        return isinstance(self.family, Regression) and self.setting is None
 
     @property
     def status(self) -> str:

@@ -7,10 +7,7 @@ from typing import (
     TYPE_CHECKING,
     Any,
     ClassVar,
-    Generic,
-    NamedTuple,
     TypeAlias,
-    TypedDict,
     Unpack,
     overload,
 )
@@ -20,20 +17,23 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayesburr import conveniences
-from bayesburr.common.arrays import Floats, Number, plain
+from bayesburr.common.arrays import Floats, plain
 from bayesburr.common.checks import probability, replicate_count
 from bayesburr.common.errors import InputError, say, unknown
 from bayesburr.common.synonyms import agreed, also
 from bayesburr.families.namespace import Array
+from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data
 from bayesburr.results.display import Displayed, Page
 from bayesburr.results.extrapolation import truncation_note
 from bayesburr.results.findings import Findings
+from bayesburr.results.intervals import Interval, IntervalOptions
 from bayesburr.results.losses import Loss, checked_loss
 from bayesburr.results.outlook import kinds_of_plot, outlook
-from bayesburr.results.predicting import Predicting
 from bayesburr.results.quantity import Quantity
+from bayesburr.results.ratios import ratios_in_words, with_ratios
 from bayesburr.results.task import METHODS, Task
+from bayesburr.results.varying import Varying
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,24 +41,7 @@ if TYPE_CHECKING:
 OfALaw: TypeAlias = Callable[..., Any]  # may give one number or an array
 
 
-class Interval(NamedTuple, Generic[Number]):
-    """The two ends of an interval; arrays, if the quantity is one."""
-
-    lower: Number
-    upper: Number
-
-
-class IntervalOptions(TypedDict, total=False):
-    """The keywords of `Fit.interval`, as an editor sees them."""
-
-    prob: float
-    kind: str | None
-    side: str | None
-    refits: int
-    n_jobs: int | None
-
-
-class Fit(Predicting, Displayed):
+class Fit(Varying, Displayed):
     """A fitted model, as `fit` returns it.
 
     Attributes
@@ -83,7 +66,7 @@ class Fit(Predicting, Displayed):
     def __init__(self, task: Task, notes: tuple[str, ...] = ()) -> None:
         self._task, self._family = task, task.family
         self.data, self.family, self.method = task.data, task.family.name, task.method
-        self.fixed = dict(task.fixed)
+        self.fixed, self._shared = dict(task.fixed), {}
         doubt = task.data._doubt
         self.notes = (doubt, *notes) if doubt else notes
         if hidden := truncation_note(task.data):
@@ -141,7 +124,7 @@ class Fit(Predicting, Displayed):
         """
         target = self._quantity(quantity, args)
         found = self._estimate(target, checked_loss(loss))
-        say(self._doubts(target))
+        say(self._every_doubt(target))
         return plain(found)
 
     @overload
@@ -209,7 +192,7 @@ class Fit(Predicting, Displayed):
             ends = self._interval(target, prob, kind, **options)
         else:
             ends = self._one_sided(target, prob, kind, side, options)
-        say([*self._doubts(target), self._too_short(target, kind)])
+        say([*self._every_doubt(target), self._too_short(target, kind)])
         return Interval(*map(plain, ends))
 
     def _one_sided(
@@ -283,6 +266,8 @@ class Fit(Predicting, Displayed):
         kind : str, optional
             By default an overview. Curves over the data: ``"pdf"``, ``"cdf"``, ``"sf"``,
             ``"hazard"``, ``"cumhazard"``. Checks: ``"pp"``, ``"qq"``, ``"paper"``, ``"profile"``.
+            With a formula: ``"life"`` against a covariate, ``"coefficients"``, ``"effects"`` and
+            ``"residuals"``; curves and ``"paper"`` then have a colour for each level.
             A fan of predictions: ``"records"``. The data alone: ``"ttt"``, ``"box"``, ``"kde"``.
             With a posterior: ``"posterior"``, ``"pairs"``, ``"trace"``, ``"prior"``, ``"linex"``,
             ``"prior_predictive"``, ``"posterior_predictive"``.
@@ -295,7 +280,8 @@ class Fit(Predicting, Displayed):
             ``"lognormal"`` or ``"loglogistic"``. ``parameter``: one panel of ``"profile"``,
             ``"posterior"`` or ``"prior"``. ``mark``: methods or fits whose estimates are marked on
             ``"posterior"``, ``"pairs"`` and ``"trace"``; ``"mle"`` unless given. ``quantity`` and
-            ``a`` for ``"linex"``.
+            ``a`` for ``"linex"``. ``by``: the covariate whose levels are drawn apart, or along
+            which ``"life"`` runs. ``use``: a value of it, or a setting, to extend ``"life"`` to.
 
         Returns
         -------
@@ -319,15 +305,6 @@ class Fit(Predicting, Displayed):
         >>> bb.fit(bb.datasets.load("bearings"), "weibull", "mle").save("bearings.nc")
         """
         conveniences.save([self], path)
-
-    def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
-        """Why an interval of this kind covers less often than it says, if it does."""
-        return None
-
-    @abstractmethod
-    def _interval(
-        self, quantity: Quantity, prob: float, kind: str | None
-    ) -> tuple[Array, Array]: ...
 
     @abstractmethod
     def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
@@ -355,6 +332,9 @@ class Fit(Predicting, Displayed):
             title=self._title,
             diagnosis=self._diagnosis(),
             shown=self._shown,
+            setting=self._setting,
+            at=lambda setting: self._in(setting)._findings(),
+            central=lambda: self._central,
             quantity=self._quantity,
             laws=self._laws,
             estimate=self._estimate,
@@ -378,8 +358,23 @@ class Fit(Predicting, Displayed):
 
     @property
     def _title(self) -> str:
-        return f"{self._family.title} by {self._method_name}"
+        where = f", at {self._setting}" if self._setting else ""
+        return f"{self._family.title} by {self._method_name}{where}"
+
+    @property
+    def _estimated(self) -> list[str]:
+        """The rows of the summary: the unknowns, or at a setting the parameters of its law."""
+        return self._setting.varying(self.fixed) if self._setting else self._task.free
+
+    def _explained(self, summary: pd.DataFrame) -> pd.DataFrame:
+        whole = isinstance(self._family, Regression) and self._setting is None
+        return with_ratios(summary, self._task.model.regression) if whole else summary
+
+    def _table(self) -> pd.DataFrame:
+        return ratios_in_words(super()._table())
 
     def _facts(self) -> list[tuple[str, str]]:
         held = ", ".join(f"{name} = {value:g}" for name, value in self.fixed.items())
-        return [("data", repr(self.data)), *([("fixed", held)] if held else [])]
+        formula = self._family.formula if isinstance(self._family, Regression) else ""
+        facts = [("data", repr(self.data)), ("formula", formula), ("fixed", held)]
+        return [fact for fact in facts if fact[1]]

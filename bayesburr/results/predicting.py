@@ -14,6 +14,8 @@ from bayesburr.common.synonyms import also
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
+from bayesburr.model.regression.family import Regression
+from bayesburr.model.regression.setting import Setting, laws_at
 from bayesburr.observations import Data, Records
 from bayesburr.results.calibration import calibrated
 from bayesburr.results.extrapolation import truncation_doubt
@@ -29,6 +31,7 @@ class Predicting(ABC):
     data: Data
     _task: Task
     _family: Family
+    _setting: Setting | None = None
 
     @also(bootstrap="refits")
     def predict(
@@ -100,9 +103,10 @@ class Predicting(ABC):
     def _prediction(
         self, target: Target, prob: float, calibrate: bool, refits: int, survivor: bool
     ) -> Prediction:
+        self._require_one_law()
         if calibrate:
             count = replicate_count("refits", refits, 20)
-            return calibrated(self._task, target, prob, count, survivor)
+            return calibrated(self._task, target, prob, count, survivor, self._setting)
         found = self._predict(target, prob, survivor)
         say(self._prediction_doubts(target, prob))
         return found
@@ -145,16 +149,25 @@ class Predicting(ABC):
         self, what: Any, args: tuple[Any, ...] = (), is_probability: bool = False
     ) -> Quantity:
         """Every question to a fit passes through here."""
-        return Quantity(self._family, what, args, is_probability)
+        return Quantity(self._family, what, args, is_probability, self._setting)
 
     def _laws(
         self, values: Parameters, family: Family | None = None, shown: Parameters | None = None
     ) -> Distribution:
         """Every law that a fit hands out is made here. At a limit, it is of another `family`."""
-        return Distribution(family or self._family, values, shown)
+        return laws_at(self._setting, self._family, family or self._family, values, shown)
+
+    def _require_one_law(self) -> None:
+        if isinstance(self._family, Regression) and self._setting is None:
+            self._family.refuse()
 
     def _record_ahead(self, steps: int) -> Target:
         data = self.data
+        if isinstance(self._family, Regression):
+            raise InputError(
+                "Units with different covariates have no common record. Use "
+                f"fit.at({self._family.example}).predict(age=...) for a life beyond a given age."
+            )
         if isinstance(data, Records):
             target = Target("", float(data.values[-1]), data.kind, data.k, steps)
         elif data._recorded.complete:

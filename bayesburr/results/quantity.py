@@ -2,15 +2,20 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any
+from copy import copy
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import failed_share, is_number
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
+from bayesburr.model.regression.family import Regression
+from bayesburr.model.regression.setting import Setting, laws_at
 
 _NOT_ESTIMANDS = {"rvs", "support", "modes", "hazard_shape", "order_statistic", "record"}
 _NOT_ESTIMANDS |= {"fisher_information", "orderings", "plot", "only", "without"}
@@ -34,6 +39,8 @@ class Quantity:
     parameter, method : str or None
         The name, if the quantity is a parameter or one of the distribution's methods.
     is_probability : bool
+    setting : Setting or None
+        Where a regression is asked. Several rows give the quantity a first axis.
     """
 
     def __init__(
@@ -42,7 +49,12 @@ class Quantity:
         quantity: Any,
         args: tuple[Any, ...] = (),
         is_probability: bool = False,
+        setting: Setting | None = None,
     ) -> None:
+        self._fitted = family
+        if setting and isinstance(quantity, str) and quantity not in setting.family.parameters:
+            setting = None if quantity in family.parameters else setting  # a coefficient
+        self.setting, family = setting, setting.family if setting else family
         if (share := failed_share(quantity)) and quantity not in family.parameters and not args:
             quantity, args = "ppf", (share,)
         self._family, self.args = family, args
@@ -63,6 +75,23 @@ class Quantity:
         self.is_probability = is_probability or self.method in ("sf", "cdf")
         if not callable(quantity):
             self._check_arguments()
+        if isinstance(family, Regression) and self.method:
+            family.refuse()
+
+    @property
+    def is_named(self) -> bool:
+        """Whether its range is known, as that of a user's function is not."""
+        return bool(self.parameter or self.method)
+
+    @property
+    def is_averaged(self) -> bool:
+        """Whether it is of a unit from any group."""
+        return bool(self.setting and len(self.setting.codes) < len(self.setting.regression.effects))
+
+    @property
+    def is_baseline(self) -> bool:
+        """Whether it is a regression's parameter at the covariates' origin."""
+        return isinstance(self._family, Regression) and self.parameter in self._family.baselines
 
     def _check_arguments(self) -> None:
         signature = inspect.signature(self._function)
@@ -95,17 +124,58 @@ class Quantity:
     def __call__(self, distribution: Distribution) -> Array:
         return np.asarray(self._function(distribution, *self.args), dtype=float)[()]
 
+    def asking(self, what: Any, args: tuple[Any, ...] = ()) -> "Quantity":
+        """Another quantity of the same law."""
+        return Quantity(self._fitted, what, args, setting=self.setting)
+
+    def moved(self, setting: Setting) -> Self:
+        moved = copy(self)
+        moved.setting = setting
+        return moved
+
+    def nudged(self, step: float) -> "Quantity | None":
+        """The quantity with its group's guessed effect moved, if it rests on one."""
+        guessed = self.setting and self.setting.guess
+        return self.moved(replace(self.setting, nudge=step)) if self.setting and guessed else None
+
     def element(self, index: tuple[int, ...], shape: tuple[int, ...]) -> "Quantity":
         """One number of a quantity that is an array of this `shape`."""
         if not shape:
             return self
+        if self.setting and self.setting.shape:
+            return self.moved(self.setting[index[0]]).element(index[1:], shape[1:])
         if self.method:
             args = tuple(np.broadcast_to(a, shape)[index] if np.ndim(a) else a for a in self.args)
-            return Quantity(self._family, self.method, args)
-        return Quantity(self._family, lambda distribution: self(distribution)[index])
+            return self.asking(self.method, args)
+        return self.asking(lambda distribution: self(distribution)[index])
 
-    def over(self, law: Family, values: Parameters, shown: Parameters | None = None) -> Array:
+    def member(self, law: Family, values: Parameters) -> tuple[Family, Parameters]:
+        """The law of which the quantity is asked."""
+        if self.setting and isinstance(law, Regression):
+            return self.setting.member(law, values)
+        return law, values
+
+    def of(self, law: Family, values: Parameters, shown: Parameters | None = None) -> Floats:
+        """The quantity for one set of parameters."""
+        if self.setting and self.setting.shape:
+            return self.over(law, {n: np.atleast_1d(v) for n, v in values.items()}, shown)[0]
+        return self(laws_at(self.setting, self._fitted, law, values, shown))
+
+    def over(self, law: Family, values: Parameters, shown: Parameters | None = None) -> Floats:
         """The quantity for each of n sets of parameters, as an array of shape (n, ...)."""
+        if not isinstance(law, Regression):
+            return self._over(law, values, shown)
+        laws = laws_at(self.setting, self._fitted, law, values, shown)
+        count = max(np.size(values[name]) for name in law.parameters)
+        shape = (count, *(self.setting.shape if self.setting else ()))
+        own, stated = (
+            {name: np.broadcast_to(value, shape).ravel() for name, value in each.items()}
+            for each in (laws._values, laws.params)
+        )
+        found = stated[self.parameter] if self.parameter else self._over(laws._family, own, stated)
+        return found.reshape(*shape, *found.shape[1:])
+
+    def _over(self, law: Family, values: Parameters, shown: Parameters | None) -> Floats:
         count = max(np.size(value) for value in values.values())
 
         def at(index: Any) -> Array:
@@ -116,7 +186,7 @@ class Quantity:
 
         first = at(0)
         column, shape = (slice(None), *[None] * np.ndim(first)), (count, *np.shape(first))
-        if self.parameter or self.method:
+        if self.is_named:
             return np.broadcast_to(at(column), shape)
         # A user's function may not broadcast, or may do so wrongly without failing.
         try:

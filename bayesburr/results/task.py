@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bayesburr.families import Family
+from bayesburr.families.parameter import Landmarks
 from bayesburr.model.model import Model
 from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
@@ -57,6 +58,10 @@ class Task:
     @property
     def rows(self) -> Rows:
         return self.data._rows
+
+    @property
+    def marks(self) -> Landmarks:
+        return self.model.landmarks(self.rows)
 
     @property
     def free(self) -> list[str]:

@@ -11,6 +11,12 @@ MOST_R_HAT, LEAST_ESS = 1.01, 400  # Vehtari et al. (2021)
 RELIABLE_K = 0.7  # the largest Pareto shape of a tail whose mean draws can estimate
 
 
+def convergence(chains: Array) -> dict[str, float]:
+    from bayesburr.ppl import compat
+
+    return compat.convergence(chains)
+
+
 class Health(NamedTuple):
     """Each parameter's R-hat and effective sample sizes, and the number of divergences."""
 
@@ -20,8 +26,6 @@ class Health(NamedTuple):
 
     @classmethod
     def of(cls, chains: Mapping[str, Array], diverging: Array) -> "Health":
-        from bayesburr.ppl.compat import convergence
-
         table = {name: convergence(chain) for name, chain in chains.items()}
         return cls(table, int(diverging.sum()), diverging.size)
 

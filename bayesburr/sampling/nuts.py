@@ -8,13 +8,14 @@ swaps them in and skips the compile.
 from collections import OrderedDict
 from collections.abc import Hashable, Mapping
 from itertools import count, pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import nutpie
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.families.parameter import Landmarks
@@ -41,7 +42,7 @@ _compiled: OrderedDict[Hashable, Any] = OrderedDict()
 
 
 class Chains(NamedTuple):
-    """Coordinates of shape (chain, draw, d), and the sampler's statistics."""
+    """Coordinates of shape (chain, draw, d), and the sampler's statistics with any effects."""
 
     points: Array
     stats: dict[str, Array]
@@ -109,20 +110,53 @@ def sampled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Fram
     return built
 
 
-def _compiled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Frame) -> Any:
-    key = (
-        posterior.model.structure,
-        tuple(coordinates.names),
-        coordinates.pivot,
-        coordinates.by_level,
-        tuple(term.kind for term in posterior.likelihood.terms),
-    )
-    if key not in _compiled:
-        _compiled[key] = compile_model(sampled_model(posterior, coordinates, frame))
+class Graph(Protocol):
+    """A posterior in one frame, as nutpie needs it."""
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for graphs that differ only in their `data`."""
+
+    @property
+    def data(self) -> dict[str, Any]: ...
+
+    def build(self) -> pm.Model: ...
+
+    def effects(self, drawn: Mapping[str, Any]) -> dict[str, Floats]: ...
+
+
+class PlainGraph(NamedTuple):
+    """That of a model without a formula."""
+
+    posterior: LogPosterior
+    coordinates: Coordinates
+    frame: Frame
+
+    @property
+    def key(self) -> Hashable:
+        posterior, coordinates, _ = self
+        kinds = tuple(term.kind for term in posterior.likelihood.terms)
+        chart = tuple(coordinates.names), coordinates.pivot, coordinates.by_level
+        return posterior.model.structure, chart, kinds
+
+    @property
+    def data(self) -> dict[str, Any]:
+        return {"data": _data(self.posterior, self.frame)}
+
+    def build(self) -> pm.Model:
+        return sampled_model(*self)
+
+    def effects(self, drawn: Mapping[str, Any]) -> dict[str, Floats]:
+        return {}
+
+
+def _compiled_model(graph: Graph) -> Any:
+    if (key := graph.key) not in _compiled:
+        _compiled[key] = compile_model(graph.build())
     _compiled.move_to_end(key)
     while len(_compiled) > _KEPT_MODELS:
         _compiled.popitem(last=False)
-    return _compiled[key].with_data(data=_data(posterior, frame))
+    return _compiled[key].with_data(**graph.data)
 
 
 def checked_settings(passed: Mapping[str, Any]) -> dict[str, Any]:
@@ -136,12 +170,10 @@ def checked_settings(passed: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in passed.items() if name not in _HELD}
 
 
-def run_nuts(
-    posterior: LogPosterior, coordinates: Coordinates, frame: Frame, seed: int, **settings: Any
-) -> Chains:
+def run_nuts(graph: Graph, frame: Frame, seed: int, **settings: Any) -> Chains:
     """Sample, passing `settings` to ``nutpie.sample``."""
     with COMPILING:
-        model = _compiled_model(posterior, coordinates, frame)
+        model = _compiled_model(graph)
     try:
         sampler = nutpie.sample(model, seed=seed, save_warmup=False, blocking=False, **settings)
     except (AttributeError, ImportError, OverflowError, TypeError, ValueError) as error:
@@ -159,4 +191,4 @@ def run_nuts(
         ) from error
     kept = [name for name in (*_FLAGS, *_STATISTICS) if name in trace.sample_stats]
     stats = {name: trace.sample_stats[name].values for name in kept}
-    return Chains(frame.place(trace.posterior["z"].values), stats)
+    return Chains(frame.place(trace.posterior["z"].values), stats | graph.effects(trace.posterior))

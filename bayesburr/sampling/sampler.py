@@ -1,22 +1,28 @@
 """Draws from a posterior: NUTS from each mode, jumps between modes, and more care when needed."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError
-from bayesburr.families.namespace import Array
+from bayesburr.families.namespace import Array, Parameters
+from bayesburr.model.coordinates import Coordinates
+from bayesburr.model.model import Model
 from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.optimise.problem import Problem
+from bayesburr.optimise.regression import RegressionProblem
 from bayesburr.sampling.health import Health
 from bayesburr.sampling.jumps import jump
 from bayesburr.sampling.modes import Frame, Mixture, find_modes
-from bayesburr.sampling.nuts import Chains, checked_settings, run_nuts
+from bayesburr.sampling.nuts import Chains, Graph, PlainGraph, checked_settings, run_nuts
+from bayesburr.sampling.regression import RegressionGraph
 
 _ATTEMPTS = 4
 _STARTS = (0, 2, 4, 8, 32, 48)  # of the search for modes, by number of parameters
 _FROZEN = 0.02  # mean squared step, in a mode's variances; independent draws give 2
+_CHECKED_GROUPS = 8
 _MINOR = 0.02  # a mode with a smaller share of the draws is sampled but not reported
 
 
@@ -48,6 +54,7 @@ class Draws(NamedTuple):
     chains: dict[str, Array]
     stats: dict[str, Array]
     health: Health
+    effects: dict[str, Floats]
 
 
 def sample(
@@ -60,39 +67,55 @@ def sample(
     **passed: Any,
 ) -> Draws:
     passed = checked_settings(passed)
-    free, problem = posterior.model.free, posterior.density()
-    frames = find_modes(problem, problem.starts(_STARTS[min(len(free), 5)])[0])
+    model, problem = posterior.model, posterior.density()
+    free, shapes, grouped = model.free, len(model.own), bool(model.effects)
+    frames = find_modes(problem, problem.starts(_STARTS[np.clip(shapes, 1, 5)])[0])
     if not frames:
         raise InputError(
             "The priors and fixed values give these data no probability. Check them against the "
             "unit of the data."
         )
-    plan = Plan(draws, tune, chains, passed, target_accept=0.9 if len(free) < 3 else 0.95)
-    modes = frames
+    plan = Plan(draws, tune, chains, passed, target_accept=0.9 if shapes < 3 else 0.95)
+    modes, near = frames, {}
     for _ in range(_ATTEMPTS):
-        runs = _run(posterior, problem, frames, plan, rng)
+        graphs = [_graph(posterior, problem, frame, near) for frame in frames]
+        runs = _run(graphs, frames, plan, rng)
         every = Chains.interleaved(runs).thinned(plan.thin)
         every = every._replace(points=problem.twins.in_order(every.points))
         mixture, found = Mixture.fitted(frames, every.flat), every.first(plan.chains)
         # Jumps are proposed from the draws' own spread, and would make frozen chains look mixed.
-        if (plan.jumps or len(frames) > 1) and all(map(_moves, runs, modes)):
+        # They would also leave the groups' effects behind.
+        if (plan.jumps or len(frames) > 1) and not grouped and all(map(_moves, runs, modes)):
             points = jump(problem, found.flat, mixture, rng)
             found = found._replace(points=points.reshape(found.points.shape))
         params = problem.parameters(found.points)
         named = {name: params[name] for name in free}
-        health = Health.of(named, found.stats["diverging"])
+        effects = {effect.name: found.stats.pop(effect.name) for effect in model.effects}
+        health = Health.of(named | _checked(model, effects), found.stats["diverging"])
         if (better := plan.escalated(health)) == plan:
             break
         plan, frames = better, mixture.frames
-    return Draws(named, {**found.stats, **_mode_labels(mixture, found.points)}, health)
+        near = {name: np.median(values, axis=(0, 1)) for name, values in effects.items()}
+    return Draws(named, {**found.stats, **_mode_labels(mixture, found.points)}, health, effects)
+
+
+def _graph(posterior: LogPosterior, problem: Problem, frame: Frame, near: Parameters) -> Graph:
+    if isinstance(problem, RegressionProblem):
+        return RegressionGraph(posterior, problem, frame, near)
+    return PlainGraph(posterior, cast(Coordinates, problem.coordinates), frame)
+
+
+def _checked(model: Model, effects: Parameters) -> dict[str, Floats]:
+    """The effects whose chains are checked: of many groups, those that are least sure."""
+    return {
+        effect.label(code): effects[effect.name][..., code]
+        for effect in model.effects
+        for code in np.argsort(-effects[effect.name].std(axis=(0, 1)))[:_CHECKED_GROUPS]
+    }
 
 
 def _run(
-    posterior: LogPosterior,
-    problem: Problem,
-    frames: list[Frame],
-    plan: Plan,
-    rng: np.random.Generator,
+    graphs: list[Graph], frames: list[Frame], plan: Plan, rng: np.random.Generator
 ) -> list[Chains]:
     settings = {
         "draws": plan.draws * plan.thin,
@@ -102,8 +125,8 @@ def _run(
         **plan.passed,
     }
     return [
-        run_nuts(posterior, problem.coordinates, frame, int(rng.integers(2**31)), **settings)
-        for frame in frames
+        run_nuts(graph, frame, int(rng.integers(2**31)), **settings)
+        for graph, frame in zip(graphs, frames, strict=True)
     ]
 
 

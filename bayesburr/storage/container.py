@@ -17,6 +17,7 @@ from bayesburr.families.namespace import Array
 FORMAT = 2
 Arrays: TypeAlias = dict[str, dict[str, Array]]
 _DRAWN = ("posterior", "sample_stats")
+_OWN_AXIS = "_dim_0"  # ArviZ's name for the axis of a variable that has one, as effects do
 # What HDF5 and h5py raise for bytes that make no sense, and what a wrong description leads to.
 DAMAGE = (OSError, RuntimeError, LookupError, TypeError, ValueError, AttributeError, OverflowError)
 
@@ -46,7 +47,11 @@ def _write_group(group: Any, variables: Mapping[str, Array], drawn: bool) -> Non
         packing = {"compression": "gzip", "compression_opts": 1} if array.size > 1000 else {}
         # netCDF has no booleans; this is how xarray marks them.
         stored = array.astype("i1") if array.dtype == bool else array
-        variable = group.create_variable(name, dims, data=stored, **packing)
+        own = [name + _OWN_AXIS] * (array.ndim > len(dims))
+        for dim in own:
+            group.dimensions[dim] = array.shape[-1]
+            group.create_variable(dim, (dim,), data=np.arange(array.shape[-1]))
+        variable = group.create_variable(name, (*dims, *own), data=stored, **packing)
         if array.dtype == bool:
             variable.attrs["dtype"] = "bool"
 
@@ -120,6 +125,7 @@ def _read_arrays(file: Any) -> Arrays:
         for name, group in _members(file)
         for variable, data in _members(group)
         if variable not in _dims(name in _DRAWN)
+        and not (variable.endswith(_OWN_AXIS) and variable.removesuffix(_OWN_AXIS) in group)
     }
     if any(d.external or d.is_virtual or d.dtype.kind not in "iuf" for d in found.values()):
         raise ValueError("it holds something other than its own numbers")

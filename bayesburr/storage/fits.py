@@ -16,9 +16,12 @@ from bayesburr.families.parameter import Parameter
 from bayesburr.families.rival import Rival
 from bayesburr.methods.empirical.pooled import PooledFit
 from bayesburr.methods.fitting import TAKE_PRIORS, family_of
+from bayesburr.methods.formula import restored_formula
 from bayesburr.methods.priors.choosing import with_priors
 from bayesburr.methods.restoring import restored
 from bayesburr.model.model import Model
+from bayesburr.model.regression import building
+from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data
 from bayesburr.observations.contents import for_family
 from bayesburr.results import Fit
@@ -49,8 +52,8 @@ def save(
     ]
     if posterior := first.posterior:
         arrays["posterior"] = {
-            name: np.stack([each.drawn.reported()[name] for each in every], -1) if groups else chain
-            for name, chain in posterior.reported().items()
+            name: np.stack([each.drawn.sampled()[name] for each in every], -1) if groups else chain
+            for name, chain in posterior.model.variables(posterior.sampled()).items()
         }
         if posterior.statistics:
             arrays["sample_stats"] = dict(posterior.statistics)
@@ -91,6 +94,8 @@ def load(path: Any, *, family: Any = None) -> Fit | PooledFit:
             draws = {n: d[..., i] if groups else d for n, d in arrays.get("posterior", {}).items()}
             fits.append(restored(task, about, draws, arrays.get("sample_stats", {})))
             fits[-1].notes = tuple(about["notes"])
+            if about.get("at") is not None:
+                fits[-1] = fits[-1].at(about["at"])
         if groups is None:
             return fits[0]
         keys = map(labels.decoded, groups["labels"])
@@ -112,7 +117,7 @@ def _versions() -> dict[str, str]:
 
 
 def _about_family(found: Findings) -> dict[str, Any]:
-    family = found.family
+    family = found.model.base
     rival = family if isinstance(family, Rival) else None
     about: dict[str, Any] = {"name": family.name, "own": False, "start": rival and rival.start}
     if family.recipe:
@@ -157,6 +162,9 @@ def _about_fit(found: Findings) -> dict[str, Any]:
     about |= {"options": dict(task.options), "notes": notes, "data": data.encoded(task.data)}
     about["priors"] = [[key, _encoded_prior(task, key)] for key in task.given]
     about["defaults"] = task.model.default_numbers or None
+    if isinstance(task.family, Regression):
+        about["regression"] = building.described(task.family)
+        about["at"] = found.setting.values if found.setting else None
     return about | found.state()
 
 
@@ -173,6 +181,8 @@ def _task(about: Mapping[str, Any], family: Family, found: Data) -> Task:
 
         given[labels.decoded(key)] = priors.decoded(spec)
     settings = {name: about[name] for name in ("method", "seed", "options")}
+    if described := about.get("regression"):
+        found, family = restored_formula(found, family, described)
     model = Model(family, about["fixed"])
     found = for_family(found, family)
     task = Task(found, model, given=given, edition=about.get("edition", 1), **settings)

@@ -24,7 +24,7 @@ def test_removed_units_share_their_rows_covariates(table):
         bb.Sample.progressive(time, removed, covariates=table),
     ):
         assert sample.covariates.equals(pd.DataFrame({"x": [10, 20, 30, 10, 30]}))
-        assert_array_equal(sample.to_frame()["x"], 10 * sample.time)
+        assert_array_equal(sample.to_frame(covariates=True)["x"], 10 * sample.time)
         assert repr(sample).endswith("3 right-censored; covariate x")
 
 
@@ -42,7 +42,8 @@ def test_no_edit_reaches_a_sample():
 def test_one_value_for_every_row_and_names_that_clash():
     sample = bb.Sample([1, 2], covariates={"entry": "door"})
     assert (
-        sample.to_frame()[["entry", "entry (covariate)"]].to_numpy().tolist() == [[0, "door"]] * 2
+        sample.to_frame(True)[["entry", "entry (covariate)"]].to_numpy().tolist()
+        == [[0, "door"]] * 2
     )
     assert bb.Sample([1, 2]).covariates is bb.Sample([1, 2], covariates={}).covariates is None
 

@@ -1,7 +1,6 @@
 """Intervals and predictions from a posterior's draws, however they were made."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from bayesburr.families.namespace import Array
 from bayesburr.methods.bayes.result import PosteriorFit
 from bayesburr.methods.priors.influence import likeliest, prior_shares, scores
 from bayesburr.observations import Records
+from bayesburr.optimise.optimum import Optimum
 from bayesburr.results.extrapolation import remoteness, times_of
 from bayesburr.results.prediction import GammaDistance, OverDraws, Prediction, Target
 from bayesburr.results.quantiles import quantiles, shortest
@@ -45,9 +45,9 @@ class FromDraws(PosteriorFit):
             )
         return OverDraws(target, prob, self._method_name, laws, weights)
 
-    @cached_property
+    @property
     def _scores(self) -> dict[str, Array]:
-        return scores(self._task, self._draws)
+        return self._once("scores", lambda: scores(self._task, self._draws))
 
     @property
     def _some_laws(self) -> Distribution:
@@ -58,7 +58,7 @@ class FromDraws(PosteriorFit):
         yield from super()._doubts(quantity)
         if quantity.parameter:
             return
-        laws, rows = self._some_laws, self._task.rows
+        laws, rows = self._some_laws, self._reach
         if (times := times_of(quantity, laws)) is None:
             far = remoteness(np.median(laws.ppf([[0.25], [0.75]]), axis=1), laws, rows).max()
         else:
@@ -73,12 +73,12 @@ class FromDraws(PosteriorFit):
             ends = self._quantity(lambda law: target.value(law, distances))
             ends.name, laws = "This prediction", self._some_laws
             times = np.median(ends.over(laws._family, laws._values), axis=0)
-            far = remoteness(times, laws, self._task.rows)
+            far = remoteness(times, laws, self._reach)
             yield from filter(None, [self._decided_by_prior(ends, far)])
 
-    @cached_property
-    def _likeliest(self) -> Distribution | None:
-        return None if self._task.given else likeliest(self._task)
+    @property
+    def _likeliest(self) -> Optimum | None:
+        return None if self._task.given else self._once("mle", lambda: likeliest(self._task))
 
     def _decided_by_prior(self, quantity: Quantity, far: Array) -> str | None:
         if not np.any(far):
@@ -99,9 +99,10 @@ class FromDraws(PosteriorFit):
 
     def _is_ruled_out(self, quantity: Quantity, values: Array, where: Array) -> bool:
         """Priors may decide by shutting out a distant region, of which the draws show nothing."""
-        if not np.any(where) or self._likeliest is None:
+        of_a_group = quantity.setting and quantity.setting.codes
+        if not np.any(where) or of_a_group or (best := self._likeliest) is None:
             return False
-        estimate = quantity(self._likeliest)
+        estimate = quantity.of(best.law, best.values, best.shown)
         beyond = np.minimum((values <= estimate).mean(axis=0), (values >= estimate).mean(axis=0))
         return bool((where & (beyond < _OUTLYING) & ~np.isnan(estimate)).any())
 

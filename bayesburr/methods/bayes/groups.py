@@ -1,7 +1,7 @@
 """A posterior's groups for ArviZ, computed without a compile."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,15 +9,16 @@ from bayesburr.common import limits
 from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.model import Model
+from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Records
 from bayesburr.observations.replicates import lifetimes
 from bayesburr.observations.shown import OBSERVED, ROW, shown_rows
+from bayesburr.observations.windows import with_new_groups
 from bayesburr.results import Task
 
 if TYPE_CHECKING:
     from bayesburr.methods.bayes.result import PosteriorFit
 
-DIMS = {OBSERVED: [ROW]}
 ON_REQUEST = ("prior", "prior_predictive", "posterior_predictive")
 _PRIOR_DRAWS = 1000
 _MAXDEPTH = 10  # nutpie's default
@@ -30,10 +31,28 @@ _ARVIZ_NAMES = {
 Groups = dict[str, Mapping[str, Array]]
 
 
+def axes(model: Model) -> tuple[dict[str, list[str]], dict[str, list[Any]]]:
+    """The dimensions of each variable that has any of its own, and their labels."""
+    dims, coords = {OBSERVED: [ROW]}, {}
+    for effect in model.effects:
+        dims |= {model.variable(name): [effect.axis] for name in (effect.name, effect.offset)}
+        coords[effect.axis] = list(effect.grouping.levels)
+    return dims, coords
+
+
+def _variables(fit: "PosteriorFit") -> dict[str, Array]:
+    """Every variable of the fit's PyMC model."""
+    model, drawn = fit._model, dict(fit._sampled)
+    for effect in model.effects:
+        sd = np.expand_dims({**model.fixed, **drawn}[effect.sd], -1)
+        drawn[effect.offset] = drawn[effect.name] / sd
+    return model.variables(drawn)
+
+
 def standard_groups(fit: "PosteriorFit") -> Groups:
-    rows, params = shown_rows(fit.data), {**fit._model.fixed, **fit._chains}
+    rows, params = shown_rows(fit.data), {**fit._model.fixed, **fit._sampled}
     groups: Groups = {
-        "posterior": {name: np.array(chain) for name, chain in fit._reported.items()},
+        "posterior": {name: np.array(chain) for name, chain in _variables(fit).items()},
         "sample_stats": sample_stats(fit),
         "log_prior": _log_priors(fit),
         "observed_data": {OBSERVED: np.array(rows.time)},
@@ -59,8 +78,11 @@ def _log_priors(fit: "PosteriorFit") -> dict[str, Array]:
     """Each prior's log density as it was stated; none unless the draws came from all of them."""
     if fit._model.priors.keys() != fit._chains.keys():
         return {}
-    params, marks = {**fit._model.fixed, **fit._reported}, fit._task.rows.landmarks
-    stated = {p.subject or name: getattr(p, "stated", p) for name, p in fit._model.priors.items()}
+    params, marks = {**fit._model.fixed, **fit._sampled}, fit._task.marks
+    stated = {
+        fit._model.variable(prior.subject or name): getattr(prior, "stated", prior)
+        for name, prior in fit._model.priors.items()
+    }
     try:
         with np.errstate(all="ignore"):
             return {name: prior.logpdf(NUMPY, params, marks) for name, prior in stated.items()}
@@ -69,7 +91,7 @@ def _log_priors(fit: "PosteriorFit") -> dict[str, Array]:
 
 
 def prior_draws(model: Model, task: Task) -> dict[str, Array]:
-    return model.draw_priors(task.rows.landmarks, _PRIOR_DRAWS, task.generator("prior"))
+    return model.draw_priors(task.marks, _PRIOR_DRAWS, task.generator("prior"))
 
 
 def requested_group(fit: "PosteriorFit", name: str) -> dict[str, Array]:
@@ -78,13 +100,18 @@ def requested_group(fit: "PosteriorFit", name: str) -> dict[str, Array]:
         return {OBSERVED: _predictive(fit, fit._draws, name).reshape(*shape, -1)}
     drawn = prior_draws(fit._model, fit._task)
     if name == "prior":
-        return {each: drawn[each][None] for each in fit._reported if np.ndim(drawn[each])}
+        own = {each: drawn[each][None] for each in fit._sampled if np.ndim(drawn.get(each))}
+        return fit._model.variables(own)
     return {OBSERVED: _predictive(fit, drawn, name)[None]}
 
 
 def _predictive(fit: "PosteriorFit", params: Parameters, purpose: str) -> Array:
-    rows, laws = shown_rows(fit.data), fit._laws(params)
-    (count,) = laws._shape
+    """Draws of a posterior are of the same groups; those of a prior, of new ones."""
+    rows, laws = shown_rows(fit.data), fit._model.distribution(params)
+    (count,), rng = laws._shape, fit._task.generator(purpose)
     advice = "Use fit.plot('posterior_predictive') or fit.gof(), which do not keep the draws."
     limits.within("Draws times rows", count * len(rows), limits.POINTWISE, advice)
-    return lifetimes(rows, laws._take(np.s_[:, None]), count, fit._task.generator(purpose))
+    laws = with_new_groups(laws._take(np.s_[:, None]), count, rng)
+    if isinstance(family := laws._family, Regression) and family.effects:
+        family.drawn = {name: params.get(name, new) for name, new in family.drawn.items()}
+    return lifetimes(rows, laws, count, rng)

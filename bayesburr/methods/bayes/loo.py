@@ -31,7 +31,6 @@ class Loo(NamedTuple):
 def leave_one_out(model: Model, rows: Rows, draws: Parameters) -> Loo:
     from bayesburr.ppl.compat import smoothed_weights
 
-    draws = {name: draws[name] for name in model.family.parameters}
     rows = rows[rows.count > 0]
     parts = []
     for start in range(0, len(rows), _ROWS_AT_ONCE):

@@ -4,21 +4,28 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, ClassVar
 
+import numpy as np
 from scipy.special import softmax
 
+from bayesburr.common.arrays import Floats
+from bayesburr.common.checks import tails
 from bayesburr.common.errors import InputError, unknown, warn
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
 from bayesburr.methods.bayes import groups
 from bayesburr.methods.bayes.loo import Loo, leave_one_out
 from bayesburr.model.model import Model
+from bayesburr.model.regression.family import Regression
+from bayesburr.model.regression.predictor import Effect
 from bayesburr.observations import Records
 from bayesburr.results import Fit, Task
 from bayesburr.results.findings import Findings, Posterior
 from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.results.prediction import Target
+from bayesburr.results.quantiles import quantiles
 
 
 class PosteriorFit(Fit):
@@ -34,15 +41,17 @@ class PosteriorFit(Fit):
     _FIELDS: ClassVar[tuple[str, ...]] = ("priors",)
 
     _chains: dict[str, Array]  # each sampled parameter, of shape (chain, draw)
+    _effects: Mapping[str, Floats] = MappingProxyType({})  # with a last axis of groups
 
     def __init__(self, task: Task, model: Model, notes: tuple[str, ...] = ()) -> None:
         """`model` is the task's as it is shown: every parameter without a prior is fixed."""
         super().__init__(task, notes)
-        self._model, self.priors = model, model.priors_in_words(task.rows.landmarks)
+        self._model, self.priors = model, model.priors_in_words(task.marks)
 
     @property
     def params(self) -> dict[str, float]:
-        return {name: self.estimate(name) for name in self._family.parameters}
+        family = self._setting.family if self._setting else self._family
+        return {name: self.estimate(name) for name in family.parameters}
 
     @cached_property
     def model(self) -> Any:
@@ -60,7 +69,7 @@ class PosteriorFit(Fit):
         """
         from bayesburr.ppl.compat import inference_data
 
-        return inference_data(groups.standard_groups(self), groups.DIMS)
+        return inference_data(groups.standard_groups(self), *groups.axes(self._model))
 
     def extend_idata(self, *names: str) -> Any:
         """Add groups to `idata`, and return it.
@@ -81,7 +90,7 @@ class PosteriorFit(Fit):
         for name in set(names) - set(groups.ON_REQUEST):
             raise unknown("group", name, groups.ON_REQUEST)
         added = {name: groups.requested_group(self, name) for name in names or groups.ON_REQUEST}
-        extend(self.idata, inference_data(added, groups.DIMS))
+        extend(self.idata, inference_data(added, *groups.axes(self._model)))
         return self.idata
 
     def loo(self) -> Loo:
@@ -108,14 +117,40 @@ class PosteriorFit(Fit):
             warn(self._loo._doubt)
         return self._loo
 
-    @cached_property
+    @property
     def _loo(self) -> Loo:
-        return leave_one_out(self._model, self._task.rows, self._draws)
+        return self._once("loo", lambda: leave_one_out(self._model, self._task.rows, self._draws))
 
     @cached_property
-    def _reported(self) -> dict[str, Array]:
-        """The chains, with those of a quantile on which a prior was stated."""
-        return {**self._chains, **self._model.subjects({**self._model.fixed, **self._chains})}
+    def _sampled(self) -> dict[str, Floats]:
+        subjects = self._model.subjects({**self._model.fixed, **self._chains})
+        return {**self._chains, **subjects, **self._effects}
+
+    @property
+    def _reported(self) -> dict[str, Floats]:
+        """The chains as a user is shown them, with those of a quantile that was given a prior."""
+        if not isinstance(self._family, Regression):
+            return self._sampled
+        shown = self._laws({**self._model.fixed, **self._sampled}).params
+        shape, names = self._chains[self._task.free[0]].shape, self._estimated
+        if self._setting is None:
+            names = [name for name in self._sampled if name not in self._effects]
+        return {name: np.broadcast_to((self._sampled | shown)[name], shape) for name in names}
+
+    @property
+    def _central(self) -> Distribution:
+        def medians() -> Distribution:
+            return self._model.distribution({n: np.median(c) for n, c in self._chains.items()})
+
+        return self._once("central", medians)
+
+    @property
+    def _posterior_size(self) -> int:
+        return next(iter(self._chains.values())).size
+
+    def _effect(self, effect: Effect, prob: float) -> tuple[Floats, ...]:
+        draws = self._draws[effect.name]
+        return draws.mean(axis=0), draws.std(axis=0, ddof=1), *quantiles(draws, tails(prob))
 
     @property
     def _draws(self) -> dict[str, Array]:
@@ -128,7 +163,9 @@ class PosteriorFit(Fit):
     @property
     def _posterior(self) -> Posterior:
         statistics = groups.sample_stats(self)
-        return Posterior(self._model, statistics, self._exact, lambda: self._reported)
+        return Posterior(
+            self._model, statistics, self._exact, lambda: self._sampled, lambda: self._reported
+        )
 
     def _findings(self) -> Findings:
         return replace(super()._findings(), posterior=self._posterior)
@@ -146,7 +183,9 @@ class PosteriorFit(Fit):
 
     def _facts(self) -> list[tuple[str, str]]:
         priors = [("prior", f"{name} ~ {text}") for name, text in self.priors.items()]
-        return [*super()._facts(), *priors, *self._sampling(), ("estimate", "posterior mean")]
+        of_logs = [name for name in self._estimated if self._quantity(name).is_baseline]
+        mean = "posterior mean" + f"; of the log, for {', '.join(of_logs)}" * bool(of_logs)
+        return [*super()._facts(), *priors, *self._sampling(), ("estimate", mean)]
 
     @abstractmethod
     def _sampling(self) -> list[tuple[str, str]]:

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import tails
-from bayesburr.families.namespace import Array
+from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.methods.bayes import draws
 from bayesburr.methods.bayes.from_draws import FromDraws
 from bayesburr.results import Task
-from bayesburr.results.losses import Averaging, Loss
+from bayesburr.results.losses import Averaging, Loss, Squared
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
-from bayesburr.sampling.health import LEAST_ESS, MOST_R_HAT, Health
+from bayesburr.sampling.health import LEAST_ESS, MOST_R_HAT, Health, convergence
 
 
 class SampledFit(FromDraws):
@@ -34,9 +35,11 @@ class SampledFit(FromDraws):
         chains: dict[str, Array],
         stats: Mapping[str, Array],
         health: Health,
+        effects: Mapping[str, Floats],
     ) -> None:
         super().__init__(task, task.model)
         self._chains, self._stats, self._health = chains, stats, health
+        self._effects = effects
         if "mode" in stats:
             shares = ", ".join(f"{share:.0%}" for share in self.modes["share"])
             self.notes += (
@@ -48,7 +51,9 @@ class SampledFit(FromDraws):
     @cached_property
     def modes(self) -> pd.DataFrame:
         """Each mode's rough ``share`` of the posterior, and the parameters' medians within it."""
-        draws = pd.DataFrame({name: chain.ravel() for name, chain in self._chains.items()})
+        draws = pd.DataFrame(
+            {name: chain.ravel() for name, chain in self._in(None)._shown_chains.items()}
+        )
         labels = np.ravel(self._stats.get("mode", np.zeros(len(draws), int)))
         table = draws.groupby(labels).median().rename_axis("mode")
         table.insert(0, "share", draws.groupby(labels).size() / len(draws))
@@ -60,19 +65,32 @@ class SampledFit(FromDraws):
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         rows = {
             name: {
-                "estimate": chain.mean(),
+                "estimate": self.estimate(name)
+                if self._quantity(name).is_baseline
+                else chain.mean(),
                 "sd": chain.std(ddof=1),
                 **self.interval(name, prob=prob)._asdict(),
-                **self._health.table[name],
+                **(convergence(chain) if self._setting else self._health.table[name]),
                 **({"modes": len(self.modes)} if "mode" in self._stats else {}),
             }
-            for name, chain in self._chains.items()
+            for name, chain in self._shown_chains.items()
         }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+        return self._explained(pd.DataFrame.from_dict(rows, "index").rename_axis("parameter"))
+
+    @property
+    def _shown_chains(self) -> dict[str, Floats]:
+        return self._posterior.chains
 
     def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
-        if quantity.parameter in self.fixed:
+        if quantity.parameter in self.fixed and quantity.setting is None:
             return self.fixed[quantity.name]
+        if quantity.is_baseline and loss == Squared():
+            # At an origin far from the data its own mean would follow a few draws.
+            parameter = self._family.parameters[quantity.name]
+            with np.errstate(all="ignore"):
+                return parameter.from_log(
+                    NUMPY, parameter.to_log(NUMPY, self._values(quantity)).mean()
+                )
         if isinstance(loss, Averaging):
             # A parameter without a mean has a note of its own.
             has_mean = quantity.is_probability or bool(quantity.parameter and not self._task.given)

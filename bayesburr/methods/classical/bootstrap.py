@@ -29,7 +29,7 @@ _SAME = 1e-5  # coarse data repeat, and their statistics then differ only by the
 def refit(task: Task, batch: Rows, near: Optimum | None = None) -> Optima:
     """Fit each data set of a batch; `near` is a fit to data like them, from which to start."""
     problem, starts = problem_of(task, batch), None
-    if near is not None and len(problem.names) > 3:
+    if near is not None and len(task.model.own) > 3:
         # A full search of every replicate would take minutes.
         known = np.clip([near.point, *near.others[:2]], -6, 6)
         fresh = problem.starts(3)
@@ -47,7 +47,7 @@ def search_batch(task: Task, batch: Rows, problem: Problem, starts: Array = None
 
 
 def hopeless(task: Task, batch: Rows) -> Array:
-    return batch.lack_a_maximum(0 if task.method == "map" else len(task.free))
+    return batch.lack_a_maximum(0 if task.method == "map" else len(task.model.own))
 
 
 def over_replicates(
@@ -65,7 +65,7 @@ def over_replicates(
 def _over_batches(
     task: Task, draw: Draw, size: int, count: int, n_jobs: int | None, work: Callable[[Rows], Any]
 ) -> list[Any]:
-    most = 500 if len(task.free) < 4 else 25
+    most = 500 if len(task.model.own) < 4 and not task.model.effects else 25
     todo = parallel.blocks(count, size, task.stream("bootstrap"), most)
     return list(parallel.run(partial(_one_block, draw, work), todo, n_jobs, task.progressbar))
 
@@ -107,8 +107,9 @@ class Bootstrap:
     """
 
     def __init__(self, task: Task, optimum: Optimum, count: int, n_jobs: int | None) -> None:
-        law, work = Distribution(optimum.law, optimum.values), partial(refit, task, near=optimum)
-        if isinstance(task.data, Sample) and not task.data._recorded.right_censored_at_most:
+        law, work = optimum.distribution, partial(refit, task, near=optimum)
+        inspected = isinstance(task.data, Sample) and not task.data._recorded.right_censored_at_most
+        if inspected and not task.model.effects:
             # Resampled units bring their own inspections, so none has to be inferred.
             self._kind, draw = "resampling", partial(resamples, task.rows)
             self._blocks = _over_batches(task, draw, len(task.rows), count, n_jobs, work)

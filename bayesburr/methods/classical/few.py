@@ -6,7 +6,7 @@ from bayesburr.results import Task
 # Failures for each free parameter below which 90% covers less than 85% in the field grid.
 _NEEDED = {"wald": 10, "bootstrap": 10, "profile": 6, "plug-in": 10}
 _IF_CUT = 1.5  # censoring and truncation skew the estimates further
-_USUALLY_ENOUGH = 30
+_USUALLY_ENOUGH, _FOR_A_COEFFICIENT, _GROUPS = 30, 10, 20
 _ON_A_RIDGE = 50  # Wald's, with three parameters or more: their likelihood has a long bent ridge
 _NAMES = {"wald": "Wald", "bootstrap": "percentile bootstrap", "profile": "profile"}
 
@@ -18,14 +18,25 @@ def _events(task: Task) -> int:
 
 def needs_a_profile(task: Task) -> bool:
     """Whether the likelihood is too far from normal for Wald's interval to be the default."""
-    free = len(task.free)
+    free = len(task.model.own)
     current = task.method == "mle" and task.edition > 1
     return current and free > 2 and _events(task) < _ON_A_RIDGE * free
 
 
 def _are_few(task: Task, kind: str) -> bool:
     needed = _NEEDED.get(kind, 0) * len(task.free) * (1 if task.rows.complete else _IF_CUT)
-    return _events(task) < min(needed, _USUALLY_ENOUGH)
+    added = len(task.free) - len(task.model.own)
+    return _events(task) < min(needed, _USUALLY_ENOUGH + _FOR_A_COEFFICIENT * added)
+
+
+def _few_groups(task: Task, what: str) -> str | None:
+    """Their spread is underestimated, and is then taken as known."""
+    for effect in task.model.effects:
+        if effect.size < _GROUPS:
+            return (
+                f"With {effect.size} groups of {effect.grouping.name}, {what}. Use method='bayes'."
+            )
+    return None
 
 
 def _shortage(task: Task) -> str:
@@ -35,11 +46,14 @@ def _shortage(task: Task) -> str:
 
 
 def _advice(task: Task, calibration: str) -> str:
-    """Calibration simulates units, which weights that are not whole do not give."""
-    return f"Use {calibration}, or method='bayes'." if task.rows.whole else "Use method='bayes'."
+    """Calibration simulates units, which weights do not give; with groups it takes minutes."""
+    feasible = task.rows.whole and not task.model.effects
+    return f"Use {calibration}, or method='bayes'." if feasible else "Use method='bayes'."
 
 
 def too_short(task: Task, kind: str) -> str | None:
+    if kind in _NAMES and (doubt := _few_groups(task, f"a {_NAMES[kind]} interval is too short")):
+        return doubt
     if _are_few(task, kind):
         advice = _advice(task, "an MLE with " * (task.method != "mle") + "kind='calibrated'")
     elif kind == "wald" and needs_a_profile(task):
@@ -51,6 +65,6 @@ def too_short(task: Task, kind: str) -> str | None:
 
 def too_narrow(task: Task) -> str | None:
     if not _are_few(task, "plug-in"):
-        return None
+        return _few_groups(task, "a prediction that plugs in the estimates is too narrow")
     advice = _advice(task, "calibrate=True")
     return f"{_shortage(task)}, a prediction that plugs in the estimates is too narrow. {advice}"

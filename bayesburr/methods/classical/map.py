@@ -8,6 +8,7 @@ from bayesburr.methods.classical.criteria import problem_of
 from bayesburr.methods.classical.result import PointFit
 from bayesburr.methods.priors.choosing import with_priors
 from bayesburr.methods.priors.influence import conflict
+from bayesburr.model.regression.priors import CoefficientPrior
 from bayesburr.optimise.optimum import find_optimum
 from bayesburr.results import Task
 
@@ -15,7 +16,9 @@ from bayesburr.results import Task
 def fit_map(task: Task) -> "MapFit":
     problem = problem_of(task := with_priors(task))
     fit = MapFit(task, find_optimum(problem), problem)
-    if defaults := task.model.defaults:
+    if defaults := [
+        n for n, p in task.model.defaults.items() if not isinstance(p, CoefficientPrior)
+    ]:
         fit.notes += (
             f"For {', '.join(defaults)}, the mode is taken on the log scale of the default prior.",
         )
@@ -41,7 +44,7 @@ class MapFit(PointFit):
     @cached_property
     def priors(self) -> dict[str, str]:
         """Each free parameter's prior, in words."""
-        return self._task.model.priors_in_words(self._task.rows.landmarks)
+        return self._task.model.priors_in_words(self._task.marks)
 
     @cached_property
     def model(self) -> Any:

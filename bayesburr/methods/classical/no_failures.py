@@ -35,7 +35,8 @@ def _direction(task: Task) -> int:
 def has_only_a_bound(task: Task) -> bool:
     rows = task.rows
     clean = not rows.total(~rows.right_censored) and not rows.cut_off.any()
-    return task.method == "mle" and len(task.free) == 1 and clean and _direction(task) != 0
+    lone = len(task.free) == 1 and task.family is task.model.base
+    return task.method == "mle" and lone and clean and _direction(task) != 0
 
 
 def _moved(task: Task, distance: Array) -> dict[str, Array]:

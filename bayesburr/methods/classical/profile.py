@@ -54,10 +54,11 @@ def _limit_ends_at_a_value(problem: Problem, optimum: Optimum) -> bool:
 def profile_interval(
     problem: Problem, optimum: Optimum, quantity: Quantity, prob: float
 ) -> tuple[Array, Array]:
+    shapes = problem.model.base.parameters  # a coefficient moves the threshold
     # A threshold's likelihood ratio is chi-square on two degrees, which errs wide for the rest.
     df = 1 + (
         rests_on_threshold(problem, optimum, quantity)
-        or (quantity.parameter is None and _limit_ends_at_a_value(problem, optimum))
+        or (quantity.parameter not in shapes and _limit_ends_at_a_value(problem, optimum))
     )
     depth = np.sqrt(2 * allowed_drop(prob, df))
     return ends_of_each(

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, replace
-from functools import cache, cached_property
-from typing import Any, ClassVar, NamedTuple
+from functools import cache, cached_property, partial
+from typing import Any, ClassVar, NamedTuple, Self, cast
 
 import numpy as np
 import pandas as pd
 
-from bayesburr.common.arrays import Indices
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.common.checks import probability, replicate_count, tails
 from bayesburr.common.errors import InputError, unknown, warn
 from bayesburr.distributions import Distribution
@@ -21,8 +21,13 @@ from bayesburr.methods.classical.exact import exact_pvalue
 from bayesburr.methods.classical.few import needs_a_profile, too_narrow, too_short
 from bayesburr.methods.classical.profile import profile_interval, rests_on_threshold
 from bayesburr.model import conjugacy
-from bayesburr.model.model import Model
+from bayesburr.model.likelihood import Likelihood
+from bayesburr.model.regression.family import Regression
+from bayesburr.model.regression.predictor import Effect
+from bayesburr.model.regression.setting import Guess, Setting
+from bayesburr.optimise.effects import given_data
 from bayesburr.optimise.optimum import Optimum
+from bayesburr.optimise.posing import log_likelihood
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Fit, Task
 from bayesburr.results.findings import Best, Findings
@@ -95,20 +100,47 @@ class PointFit(Fit):
     @property
     def distribution(self) -> Distribution[float]:
         """The fitted law; at a limit, the limiting one."""
+        self._require_one_law()
+        return self._law
+
+    @property
+    def _law(self) -> Distribution:
         optimum = self._optimum
         shown = optimum.shown if optimum.law is self._family else None
         return self._laws(optimum.values, optimum.law, shown)
 
     @property
     def params(self) -> dict[str, float]:
-        return dict(self._optimum.shown)
+        optimum = self._optimum
+        shown = self._laws(optimum.values, optimum.law, optimum.shown).params
+        return {name: float(value) for name, value in shown.items()}
+
+    @property
+    def _central(self) -> Distribution:
+        return self._optimum.distribution
+
+    @property
+    def _guess(self) -> Guess | None:
+        return (
+            partial(given_data, Likelihood(self._task.rows)) if self._task.model.effects else None
+        )
+
+    def _effect(self, effect: Effect, prob: float) -> tuple[Floats, ...]:
+        guess, optimum, normal = (
+            partial(given_data, Likelihood(self._task.rows)),
+            self._optimum,
+            self._normal,
+        )
+        mean, deviation = guess(cast(Regression, optimum.law), optimum.values)
+        if normal:  # the estimates' own error moves the means too
+            deviation = np.hypot(deviation, normal.error(lambda law, values: guess(law, values)[0]))
+        reach = special.ndtri((1 + prob) / 2) * deviation
+        return mean, deviation, mean - reach, mean + reach
 
     @cached_property
     def loglik(self) -> float:
         """The log-likelihood at the estimate."""
-        return float(
-            Model(self._optimum.law).pointwise(self._task.rows, self._optimum.values).sum()
-        )
+        return float(log_likelihood(self._optimum.law, self._task.rows, self._optimum.values))
 
     @property
     def aic(self) -> float:
@@ -142,23 +174,31 @@ class PointFit(Fit):
     @property
     def maxima(self) -> pd.DataFrame:
         """The optima that the search found, best first, with the log-likelihood of each."""
-        table = pd.DataFrame([{**self.params, "loglik": self.loglik}])
+        table = pd.DataFrame([{**self._in(None).params, "loglik": self.loglik}])
         if len(self._optimum.others):
             others = self._problem.parameters(self._optimum.others)
-            others["loglik"] = self._task.model.pointwise(self._task.rows, others).sum(axis=-1)
-            table = pd.concat([table, pd.DataFrame(others)], ignore_index=True)
+            heights = log_likelihood(self._family, self._task.rows, others)
+            lower = pd.DataFrame({**self._family.reported(others), "loglik": heights})
+            table = pd.concat([table, lower], ignore_index=True)
         return table[[*self._task.free, "loglik"]]
 
-    @cached_property
+    @property
     def _normal(self) -> wald.Normal | None:
         """The estimator's normal approximation; at a limit, that within the limiting law."""
-        return wald.approximation(self._task, self._problem, self._optimum)
+        fitted = self._task, self._problem, self._optimum
+        return self._once("normal", partial(wald.approximation, *fitted))
+
+    def _in(self, setting: Setting | None) -> Self:
+        fit = super()._in(setting)
+        vars(fit).pop("_factors", None)
+        return fit
 
     @cached_property
     def _factors(self) -> Array:
-        if self._normal is None or self.status != "interior" or not self._task.free:
-            return np.full((len(self._task.free), 1), np.nan)
-        return self._normal.factors(self._task.free)
+        regular = self.status == "interior" and not self._on_envelope
+        if self._normal is None or not regular or not self._task.free:
+            return np.full((len(self._estimated), 1), np.nan)
+        return self._normal.factors(self._estimated, self._setting)
 
     @property
     def cov(self) -> pd.DataFrame:
@@ -166,7 +206,7 @@ class PointFit(Fit):
 
         It inverts the observed information, or for a distance method comes from refits.
         """
-        names = _labels(*self._task.free)
+        names = _labels(*self._estimated)
         return pd.DataFrame(self._factors @ self._factors.T, names.view(), names.view(), copy=False)
 
     def information(self, kind: str = "observed") -> pd.DataFrame:
@@ -188,6 +228,8 @@ class PointFit(Fit):
             raise unknown("kind of information", kind, ["observed", "expected"])
         if self.status == "limit":
             raise InputError(f"There is no information matrix at a limit. {self.notes[0]}")
+        if isinstance(self._family, Regression):
+            return wald.inverse(self._in(None).cov, kind)
         matrix = wald.information(self._task, self._optimum.values, kind)
         return pd.DataFrame(matrix, index=self._task.free, columns=self._task.free)
 
@@ -256,14 +298,14 @@ class PointFit(Fit):
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         prob = probability(prob)
-        rows = {
-            name: (self.params[name], *self._summary_row(name, prob)) for name in self._task.free
-        }
+        params = self.params
+        rows = {name: (params[name], *self._summary_row(name, prob)) for name in self._estimated}
         columns = ["estimate", "se", "lower", "upper"]
-        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
+        table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
+        return self._explained(table)
 
     def _summary_row(self, name: str, prob: float) -> tuple[float, float, float]:
-        error = float(np.hypot.reduce(self._factors[self._task.free.index(name)], initial=0.0))
+        error = float(np.hypot.reduce(self._factors[self._estimated.index(name)], initial=0.0))
         if np.isnan(error):
             return np.nan, np.nan, np.nan
         return error, *self._interval(self._quantity(name), prob, "wald")
@@ -275,7 +317,7 @@ class PointFit(Fit):
                 "posterior to weigh it against. Use method='bayes' or 'eb'."
             )
         optimum = self._optimum
-        return quantity(Distribution(optimum.law, optimum.values, optimum.shown))
+        return quantity.of(optimum.law, optimum.values, optimum.shown)
 
     def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
         basis = "plug-in: ignores the error of the estimates" if self._task.free else "known law"
@@ -297,8 +339,9 @@ class PointFit(Fit):
 
     def _default_kind(self, quantity: Quantity) -> str:
         # A function may have bounds, which only a Wald interval would cross.
-        named = quantity.parameter or quantity.method
-        if named and not needs_a_profile(self._task) and self._has_wald(quantity):
+        if quantity.nudged(0.0):  # a group's effect is no parameter, so has no profile
+            return "wald"
+        if quantity.is_named and not needs_a_profile(self._task) and self._has_wald(quantity):
             return "wald"
         return "bootstrap" if self.method in DISTANCES else "profile"
 
@@ -318,14 +361,18 @@ class PointFit(Fit):
     def _has_wald(self, quantity: Quantity) -> bool:
         if self._on_threshold(quantity):
             return False
-        if quantity.parameter in self._task.free:
-            return not np.isnan(self._factors[self._task.free.index(quantity.parameter)]).any()
+        if quantity.parameter in self._task.free and quantity.setting is None:
+            whole = self._in(None) if self._setting else self
+            return not np.isnan(whole._factors[self._task.free.index(quantity.parameter)]).any()
+        if quantity.nudged(0.0) and not quantity.parameter:
+            return self._normal is not None
         return self.status == "interior" and self._normal is not None
 
     def _interval(
         self, quantity: Quantity, prob: float, kind: str | None, **options: Any
     ) -> tuple[Array, Array]:
         kind = kind or self._default_kind(quantity)
+        self._check_kind(quantity, kind)
         if kind == "bootstrap":
             if self._on_threshold(quantity):
                 raise InputError(
@@ -352,6 +399,23 @@ class PointFit(Fit):
                 f"Use kind={self._default_kind(quantity)!r}."
             )
         return self._normal.interval(quantity, prob)
+
+    @property
+    def _on_envelope(self) -> bool:
+        """Whether the search held the coefficients where a moving threshold meets the data."""
+        return len(self._problem.names) < len(self._task.free)
+
+    def _check_kind(self, quantity: Quantity, kind: str) -> None:
+        if quantity.nudged(0.0) and (kind != "wald" or not self._has_wald(quantity)):
+            raise InputError(
+                "For a named group, a fit by an optimiser has only a Wald interval, and that only "
+                "at a regular optimum. Leave out the group, or use method='bayes'."
+            )
+        if self._on_envelope:
+            raise InputError(
+                f"The threshold of {self._family.title} rests on a few failures, which leaves the "
+                "likelihood no curvature to give an interval. Use method='bayes'."
+            )
 
     def _bound(
         self, quantity: Quantity, prob: float, kind: str | None, end: int, **options: Any
@@ -399,7 +463,7 @@ class PointFit(Fit):
 
     def _findings(self) -> Findings:
         asks = self._on_threshold, self._quick_kind, self._refits
-        return replace(super()._findings(), best=Best(self._optimum, self.distribution, *asks))
+        return replace(super()._findings(), best=Best(self._optimum, self._law, *asks))
 
     def _diagnosis(self) -> str:
         return _STATUSES[self.status]

@@ -49,13 +49,15 @@ class Tether(Unbounded):
         self.parameter, self.is_limit = quantity.parameter, edge is not None
         self.logarithmic = self._forward is not np.positive or self._back is not np.positive
         self._level = None if problem.family.whole_line else _level_of(quantity)
-        self._by_level = self._level is not None and not self.problem.family.has_closed_quantile
+        searched = not self.problem.model.base.has_closed_quantile or quantity.is_averaged
+        self._by_level = self._level is not None and searched
 
     def of(self, law: Family, values: Parameters, shown: Parameters | None = None) -> Array:
         """The quantity for each of several laws."""
         with np.errstate(all="ignore"):
             if self._level is not None:
-                found = law.log_quantile(NUMPY, self._level, **values)
+                member, own = self._quantity.member(law, values)
+                found = member.log_quantile(NUMPY, self._level, **own)
                 return np.full_like(found, -np.inf) if law in self._vanished else found
             return self._forward(self._quantity.over(law, values, shown))
 
@@ -71,13 +73,16 @@ class Tether(Unbounded):
         """How far the quantity is beyond the target; in levels, where that saves a root search."""
         if not self._by_level:
             return self.at(points, which) - target
-        params = self.problem.parameters(points, which)
-        return self._level - self.problem.family.level(NUMPY, np.exp(target), **params)
+        law, own = self._quantity.member(
+            self.problem.family, self.problem.parameters(points, which)
+        )
+        return self._level - law.level(NUMPY, np.exp(target), **own)
 
     @property
     def ordinary(self) -> float:
         """A value that is in no sense far out; nan unless of a quantile or a positive parameter."""
         parameter = self.problem.family.parameters.get(self.parameter or "")
+        parameter = None if self._quantity.is_baseline else parameter
         if parameter and self.logarithmic and parameter.name not in self.problem.family.anchors:
             return float(
                 self.problem.family.log_size(NUMPY, parameter.name, self.problem.marks, {}).flat[0]
@@ -121,7 +126,8 @@ class Tether(Unbounded):
         problem, params = self.problem, self.problem.parameters(points, which)
         ends = np.stack([problem.marks.first_failure[which], problem.marks.largest[which]])
         with np.errstate(all="ignore"):
-            first, last = problem.family.level(NUMPY, ends.clip(max=ends[1]), **params)
+            own = {name: params[name] for name in problem.model.base.parameters}
+            first, last = problem.model.base.level(NUMPY, ends.clip(max=ends[1]), **own)
         noise = (first > np.log(_LOST_DIGITS)) | (np.isfinite(last) & (last < -_LOST_DIGITS))
         return noise | problem.on_spike(points, which)
 

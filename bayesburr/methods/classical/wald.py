@@ -1,16 +1,20 @@
 """Standard errors and Wald intervals by the delta method."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError
 from bayesburr.distributions.information import expected_information
 from bayesburr.families.logspace import logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array, Formula, Parameters
 from bayesburr.methods.classical import scatter
 from bayesburr.methods.classical.criteria import DISTANCES
+from bayesburr.model.regression.setting import Setting, laws_at
 from bayesburr.observations import Records
 from bayesburr.optimise.batch import Optima
 from bayesburr.optimise.newton import curvatures, derivatives
@@ -19,6 +23,7 @@ from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
 
+_NUDGE = 1e-3  # in standard deviations
 # The functions that follow from the level, each with the way back to it.
 _FROM_LEVEL: dict[str | None, Formula] = {
     "sf": lambda level: np.exp(-np.exp(level)),
@@ -36,7 +41,7 @@ class Unbounded:
         self._forward: Formula = np.positive
         self._back: Formula = np.positive
         if quantity.method in _FROM_LEVEL:
-            self._quantity = Quantity(problem.family, _level, quantity.args)
+            self._quantity = quantity.asking(_level, quantity.args)
             self._back = _FROM_LEVEL[quantity.method]
         elif quantity.range == (0, 1):
             self._forward, self._back = special.logit, special.expit
@@ -85,23 +90,35 @@ class Normal(NamedTuple):
 
     def interval(self, quantity: Quantity, prob: float) -> tuple[Array, Array]:
         scale = Unbounded(self.problem, quantity)
-        return scale.around(*self._sensitivity(scale.at), prob)
+        centre, changes = self._sensitivity(scale.at)
+        if (up := quantity.nudged(_NUDGE)) and (down := quantity.nudged(-_NUDGE)):
+            # A named group's own effect is uncertain, even given the parameters.
+            ahead, behind = (Unbounded(self.problem, q).at(self.point[None])[0] for q in (up, down))
+            own = np.where(ahead == behind, 0.0, ahead - behind)[..., None] / (2 * _NUDGE)
+            changes = np.concatenate([changes, own], axis=-1)
+        return scale.around(centre, changes, prob)
 
-    def factors(self, names: list[str]) -> Array:
+    def error(self, function: Callable[[Any, Parameters], Floats]) -> Floats:
+        """The standard error of a function of the law and of n sets of its parameters."""
+        family, parameters = self.problem.family, self.problem.parameters
+        changes = self._sensitivity(lambda points: function(family, parameters(points)))[1]
+        return np.hypot.reduce(changes, axis=-1, initial=0.0)
+
+    def factors(self, names: list[str], setting: Setting | None = None) -> Array:
         """F such that F F' is the parameters' covariance; nan in the row of one that has none."""
-        problem = self.problem
-        parameters = [problem.family.parameters[name] for name in names]
+        problem, family = self.problem, self.problem.family
+        parameters = [(setting.family if setting else family).parameters[name] for name in names]
 
         def on_log_scales(points: Array) -> Array:
-            params = problem.parameters(points)
+            params = laws_at(setting, family, family, problem.parameters(points)).params
             return np.array([p.to_log(NUMPY, params[p.name]) for p in parameters]).T
 
         with np.errstate(all="ignore"):
             centre, changes = self._sensitivity(on_log_scales)
             slopes = [p.log_slope(NUMPY, at) for p, at in zip(parameters, centre, strict=True)]
             factors = changes * np.exp(slopes)[:, None]
-        moves = self.root.any(axis=1)[[problem.names.index(name) for name in names]]
-        return np.where(moves[:, None], factors, np.nan)
+        moving = dict(zip(problem.names, self.root.any(axis=1), strict=True))
+        return np.where([[moving.get(name, bool(setting))] for name in names], factors, np.nan)
 
 
 def intervals(
@@ -137,6 +154,14 @@ def approximation(task: Task, problem: Problem, optimum: Optimum) -> Normal | No
     return Normal(problem, optimum.law_point, root)
 
 
+def inverse(cov: pd.DataFrame, kind: str) -> pd.DataFrame:
+    """A regression's observed information. Its parameters differ vastly in size."""
+    if kind != "observed" or cov.isna().any(axis=None):
+        raise InputError("A fit with a formula has an observed information, at a regular optimum.")
+    sizes = np.outer(*[np.sqrt(np.diag(cov))] * 2)
+    return pd.DataFrame(np.linalg.inv(cov / sizes) / sizes, cov.index, cov.columns)
+
+
 def information(task: Task, values: Parameters, kind: str) -> Array:
     """The observed or expected information, in the stated parameters."""
     family, data, names = task.family, task.data, task.free
@@ -151,7 +176,7 @@ def information(task: Task, values: Parameters, kind: str) -> Array:
             return task.model.pointwise(task.rows, {**values, **moved}).sum(axis=-1)
 
         origin = np.zeros((1, len(names)))
-        step = 2e-4 * min(task.rows.landmarks.spread, 1.0)
+        step = 2e-4 * min(task.marks.spread, 1.0)
         _, hessian = derivatives(loglik, origin, loglik(origin, None), None, step)
         return -hessian[0] / np.outer(sizes, sizes)
 

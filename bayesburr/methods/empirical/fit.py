@@ -18,7 +18,7 @@ from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.priors import GammaPrior
 from bayesburr.observations import Records, require_one_unit
 from bayesburr.observations.rows import Rows
-from bayesburr.optimise.optimum import Optimum, find_optimum, require_a_maximum
+from bayesburr.optimise.optimum import Optimum, find_optimum, refuse_for, require_an_optimum
 from bayesburr.optimise.posing import likelihood_problem
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
@@ -35,7 +35,7 @@ def fit_eb(
     """One data set cannot show how the multiplier varies, so its prior is exponential."""
     _check(hyper, draws, chains)
     task, notes = _conjugate(task)
-    require_a_maximum(task.rows, len(task.free))
+    require_an_optimum(task.model, task.data)
     # Wang and Shi's equation is for the multiplier alone; other parameters it drives to extremes.
     their_case = isinstance(task.data, Records) and (len(task.free) == 1 or task.edition == 1)
     hyper = hyper or ("wang-shi" if their_case else "marginal")
@@ -118,7 +118,7 @@ def _shared_prior(tasks: Sequence[Task]) -> tuple[Optimum, float, tuple[str, ...
 
     model = tasks[0].model
     together = Rows.joined(*(task.rows for task in tasks))
-    require_a_maximum(together, len(tasks[0].free))
+    refuse_for(together.why_no_maximum(len(tasks[0].free)))
     groups = Likelihood(Rows.stacked([task.rows for task in tasks]))
 
     def problem(log_shapes: Any) -> Problem:

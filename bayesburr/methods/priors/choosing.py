@@ -13,6 +13,7 @@ from bayesburr.model.default_prior import DefaultPrior
 from bayesburr.model.model import Model
 from bayesburr.model.priors import GammaPrior, Prior
 from bayesburr.model.quantile_prior import QuantilePrior, is_quantile
+from bayesburr.model.regression.priors import added_priors
 from bayesburr.observations.reach import reach
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.posterior import LogPosterior
@@ -28,17 +29,25 @@ def with_priors(task: Task, stored: Mapping[str, Mapping[str, float]] | None = N
     """The task with priors in its model: placed on its data, or with the `stored` defaults."""
     if stored is None:
         return replace(task, model=placed_on(task, task.rows))
-    defaults = {name: DefaultPrior(task.family, name, **stored[name]) for name in stored}
+    added = added_priors(task.model, list(stored), task.marks)
+    defaults = {
+        name: replace(added[name], **numbers)
+        if name in added
+        else DefaultPrior(task.model.base, name, **numbers)
+        for name, numbers in stored.items()
+    }
     return replace(task, model=_in_order(task.model, {**_given(task), **defaults}))
 
 
 def placed_on(task: Task, rows: Rows) -> Model:
     """The task's model, with the user's priors and with defaults that suit these rows."""
     model, given = task.model, _given(task)
-    plain = {n: _at_typical_size(model.family, n, rows) for n in model.free if n not in given}
-    if task.edition == 1 or not plain:
+    wanted, seen = [name for name in model.free if name not in given], model.baseline_rows(rows)
+    plain = {n: _at_typical_size(model.base, n, seen) for n in wanted if n in model.own}
+    if task.edition == 1 or not wanted:
         return _in_order(model, {**given, **plain})
-    return _yielded(_in_order(model, {**given, **_within_reach(plain, rows)}), rows)
+    added = added_priors(model, wanted, model.landmarks(rows))
+    return _yielded(_in_order(model, {**given, **_within_reach(plain, seen), **added}), rows)
 
 
 def _given(task: Task) -> dict[str, Prior]:
@@ -50,7 +59,7 @@ def _given(task: Task) -> dict[str, Prior]:
             if any(prior.subject for prior in priors.values()):
                 raise InputError("Only one quantile can have a prior: it stands in for the scale.")
             taken, stated = [*task.fixed, *task.given], partial(given_prior, given=given)
-            on_quantile = QuantilePrior(task.family, taken, name, stated)
+            on_quantile = QuantilePrior(task.model.base, taken, name, stated)
             priors[on_quantile.name] = on_quantile
             continue
         parameter = task.family.parameter(name)
@@ -103,10 +112,12 @@ def _within_reach(priors: Mapping[str, DefaultPrior], rows: Rows) -> dict[str, D
     return moved
 
 
-def _tolerance(prior: DefaultPrior, free: list[str]) -> float:
+def _tolerance(prior: DefaultPrior, model: Model) -> float:
     """The most standard deviations from its centre at which a widened prior leaves the data."""
+    if prior.name not in model.own:
+        return 1.5
     parameters = prior.family.parameters
-    shapes = [name for name in free if not (parameters[name].unit or parameters[name].role)]
+    shapes = [name for name in model.own if not (parameters[name].unit or parameters[name].role)]
     # The data settle where a law lies and how steep it is. Further shapes they often cannot.
     if prior.parameter.unit or shapes == [prior.name]:
         return 0.5
@@ -121,7 +132,7 @@ class _HeavyTailed(LogPosterior):
         total = 0.0
         for prior in model.priors.values():
             if isinstance(prior, DefaultPrior):
-                power = 1 + min(_tolerance(prior, model.free), 2.0) ** 2
+                power = 1 + min(_tolerance(prior, model), 2.0) ** 2
                 score = prior.score(NUMPY, params, marks)
                 penalty = power / 2 * np.log1p(score**2 / power)
                 total = total - penalty + prior.log_slope(NUMPY, params, marks)
@@ -139,11 +150,15 @@ def _yielded(model: Model, rows: Rows) -> Model:
     problem.is_spike = spike_test(model, rows, integrated=True)
     point, value, _ = problem.best(problem.starts()[:, :_MOST_STARTS])
     mode = problem.parameters(point, np.arange(len(point)))
-    found = np.isfinite(value) & ~rows.lack_a_maximum(len(model.free))
+    found = np.isfinite(value) & ~rows.lack_a_maximum(len(model.own))
     widened = {}
+    with np.errstate(all="ignore"):
+        scores = {n: prior.score(NUMPY, mode, problem.marks) for n, prior in model.defaults.items()}
     for name, prior in model.defaults.items():
-        with np.errstate(all="ignore"):
-            excess = np.abs(prior.score(NUMPY, mode, problem.marks)) / _tolerance(prior, model.free)
+        # A predictor's coefficients widen together, or their order would matter.
+        alike = [n for n, other in model.defaults.items() if other.widens_with(prior)]
+        excess = np.hypot.reduce([scores[n] for n in alike], initial=0.0) / np.sqrt(len(alike))
+        excess = excess / _tolerance(prior, model)
         # Rounding keeps the prior the same on every processor, whatever the search's last bits.
         factor = np.where(found, np.round(np.hypot(1.0, excess), 1), 1.0)
         widened[name] = replace(prior, spread=prior.spread * factor.reshape(np.shape(prior.spread)))

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 
 from bayesburr.common.errors import InputError, NoMaximumError
-from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.default_prior import DefaultPrior
 from bayesburr.model.likelihood import ONLY
+from bayesburr.model.obstacles import why_no_maximum
 from bayesburr.model.priors import Prior
-from bayesburr.optimise.optimum import find_optimum
+from bayesburr.optimise.optimum import Optimum, find_optimum
 from bayesburr.optimise.posing import likelihood_problem
 from bayesburr.results import Task
 
@@ -49,11 +49,18 @@ def prior_notes(task: Task, posterior: Parameters) -> tuple[str | None, list[str
 
 def conflict(task: Task, params: Parameters) -> str | None:
     """A warning if the priors are all there is, or hold `params` far from the likelihood's top."""
-    if reason := task.rows.why_no_maximum(len(task.free)):
+    if reason := task.rows.why_no_maximum(len(task.model.own)):
         return (
             f"The prior dominates this posterior: {reason}. Default priors are centred on the "
             "data, so give priors of your own."
         )
+    if reason := why_no_maximum(task.model, task.data):
+        return (
+            f"The data bound a coefficient on one side only: {reason}. Its prior sets the other "
+            "side, so give a prior of your own, or use a formula with fewer terms."
+        )
+    if len(task.model.effects) > 1:  # whose likelihood no quadrature gives
+        return None
     problem = likelihood_problem(task.model, task.rows)
     some = {
         name: np.ravel(params[name])[None, :: max(np.size(params[name]) // _TRIED, 1)]
@@ -79,26 +86,25 @@ def conflict(task: Task, params: Parameters) -> str | None:
     )
 
 
-def likeliest(task: Task) -> Distribution | None:
+def likeliest(task: Task) -> Optimum | None:
     """The law that the data favour with no prior at all, if there is one."""
-    if task.rows.why_no_maximum(len(task.free)):
+    if len(task.model.effects) > 1 or why_no_maximum(task.model, task.data):
         return None
     try:
-        optimum = find_optimum(likelihood_problem(task.model, task.rows))
+        return find_optimum(likelihood_problem(task.model, task.rows))
     except NoMaximumError:
         return None
-    return Distribution(optimum.law, optimum.values, optimum.shown)
 
 
 def _prior_draws(task: Task) -> Parameters:
-    return task.model.draw_priors(task.rows.landmarks, _DRAWS, task.generator("influence"))
+    return task.model.draw_priors(task.marks, _DRAWS, task.generator("influence"))
 
 
 def _comparable(task: Task, name: str, prior: Prior, params: Parameters) -> Array:
     """The draws of what a prior was stated for, on a scale without bounds."""
     with np.errstate(all="ignore"):
         if isinstance(prior, DefaultPrior):
-            return prior.score(NUMPY, params, task.rows.landmarks)
+            return prior.score(NUMPY, params, task.marks)
         if prior.subject:
             return np.log(params[prior.subject])
         return task.family.parameters[name].to_log(NUMPY, params[name])

@@ -81,9 +81,7 @@ def _predictor(
 ) -> Predictor:
     design = matrix - centre
     moments = design.T @ (design * rows.count[:, None]) / rows.count.sum()
-    counted = np.where(rows.count > 0, np.arange(len(rows)), np.argmax(rows.count > 0))
-    present = table if (rows.count > 0).all() else table.iloc[counted]
-    effects = tuple(Effect(key, each, each.codes(present)) for each in terms.groupings)
+    effects = tuple(Effect(key, each, each.codes(table, rows.count)) for each in terms.groupings)
     return Predictor(key, terms, centre, origin, design, moments, effects)
 
 
@@ -142,11 +140,10 @@ def described(family: Regression) -> dict[str, Any]:
 
 def rebuilt(base: Family, about: Mapping[str, Any], table: pd.DataFrame, rows: Rows) -> Regression:
     predictors = []
-    present = table.iloc[np.where(rows.count > 0, np.arange(len(rows)), np.argmax(rows.count > 0))]
     for each in about["predictors"]:
         terms = Terms.from_dict(each["terms"])
         places = (np.array(each[name], float) for name in ("centre", "origin"))
         predictors.append(
-            _predictor(each["key"], terms, *places, terms.matrix(present), table, rows)
+            _predictor(each["key"], terms, *places, terms.matrix(table, rows.count), table, rows)
         )
     return Regression(base, predictors, about["start"], about["on_time"], about["envelope"])

@@ -116,6 +116,22 @@ class Regression(Family):
         used = (column for each in self.predictors.values() for column in each.terms.columns)
         return list(dict.fromkeys(used))
 
+    @property
+    def covariates(self) -> list[str]:
+        """Those, and the columns that name groups."""
+        grouped = (column for effect in self.effects for column in effect.grouping.columns)
+        return list(dict.fromkeys([*self.columns, *grouped]))
+
+    @property
+    def formula(self) -> str:
+        sides = self.predictors.items()
+        return ", ".join(f"{key} ~ {predictor.terms.text}" for key, predictor in sides)
+
+    def in_dependency_order(self, names: Sequence[str]) -> list[str]:
+        """A coefficient's default prior rests on those after it."""
+        own = self.base.in_dependency_order([n for n in names if n in self.base.parameters])
+        return [*own, *(name for name in reversed(names) if name not in own)]
+
     @cached_property
     def moves_time(self) -> bool:
         return any(action.target == TIME for action in self.actions.values())

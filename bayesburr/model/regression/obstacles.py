@@ -34,7 +34,7 @@ def why_unbounded(
         direction = _direction(rows, columns, with_baseline, steepens)
         if direction is None:
             continue
-        for label, cell in predictor.terms.cells(table):
+        for label, cell in predictor.terms.cells(table, rows.count):
             for kind, what in (
                 (rows.right_censored, "no unit has failed"),
                 (rows.left_censored, "every value is left-censored"),

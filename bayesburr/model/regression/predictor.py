@@ -28,6 +28,15 @@ class Effect(NamedTuple):
         return f"{self.key}:sd({self.grouping.name})"
 
     @property
+    def offset(self) -> str:
+        """The name of the effects over their standard deviation."""
+        return f"{self.name}_offset"
+
+    @property
+    def axis(self) -> str:
+        return f"{self.grouping.name}_level".replace("/", "_")
+
+    @property
     def size(self) -> int:
         return len(self.grouping.levels)
 

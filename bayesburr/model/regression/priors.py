@@ -10,9 +10,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bayesburr.families.adjusted import HAZARD, TIME
-from bayesburr.families.namespace import Array, Namespace, Parameters
+from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks
 from bayesburr.model.default_prior import DefaultPrior
+from bayesburr.model.model import Model
+from bayesburr.model.regression.coordinates import RegressionCoordinates
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.predictor import combined
 
@@ -36,6 +38,9 @@ class CoefficientPrior(DefaultPrior):
     def key(self) -> Hashable:
         return "coefficient"
 
+    def widens_with(self, other: DefaultPrior) -> bool:
+        return isinstance(other, CoefficientPrior) and other.predictor == self.predictor
+
     def log_median(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         slopes = np.array(list(self.later.values()))
         return self.centre + combined(xp, [params[name] for name in self.later], slopes)
@@ -44,7 +49,22 @@ class CoefficientPrior(DefaultPrior):
         return f"Normal({self.centre:.4g}, {self.spread * self.widening:.3g}) (default)"
 
 
-def coefficient_priors(
+def added_priors(model: Model, names: list[str], marks: Landmarks) -> dict[str, DefaultPrior]:
+    """The default priors of whatever, among `names`, a formula adds to the family."""
+    if not isinstance(family := model.family, Regression):
+        return {}
+    priors: dict[str, DefaultPrior] = {**_coefficient_priors(family, names, marks)}
+    coordinates, ones = (
+        RegressionCoordinates(family, model.free, {}),
+        np.ones(np.shape(marks.spread)),
+    )
+    for name in (effect.sd for effect in family.effects if effect.sd in names):
+        centre = coordinates.log_typical_sd(NUMPY, name, marks.spread) * ones
+        priors[name] = DefaultPrior(family, name, centre, family.parameters[name].spread * ones)
+    return priors
+
+
+def _coefficient_priors(
     family: Regression, names: list[str], marks: Landmarks
 ) -> dict[str, CoefficientPrior]:
     """The priors of those coefficients that are among `names`, each after the ones it rests on."""
