@@ -362,7 +362,7 @@ class Fit(Varying, Displayed):
         return f"{self._family.title} by {self._method_name}{where}"
 
     @property
-    def _estimated(self) -> list[str]:
+    def _summarised(self) -> list[str]:
         """The rows of the summary: the unknowns, or at a setting the parameters of its law."""
         return self._setting.varying(self.fixed) if self._setting else self._task.free
 

@@ -132,7 +132,7 @@ class PosteriorFit(Fit):
         if not isinstance(self._family, Regression):
             return self._sampled
         shown = self._laws({**self._model.fixed, **self._sampled}).params
-        shape, names = self._chains[self._task.free[0]].shape, self._estimated
+        shape, names = self._chains[self._task.free[0]].shape, self._summarised
         if self._setting is None:
             names = [name for name in self._sampled if name not in self._effects]
         return {name: np.broadcast_to((self._sampled | shown)[name], shape) for name in names}
@@ -183,7 +183,7 @@ class PosteriorFit(Fit):
 
     def _facts(self) -> list[tuple[str, str]]:
         priors = [("prior", f"{name} ~ {text}") for name, text in self.priors.items()]
-        of_logs = [name for name in self._estimated if self._quantity(name).is_baseline]
+        of_logs = [name for name in self._summarised if self._quantity(name).is_baseline]
         mean = "posterior mean" + f"; of the log, for {', '.join(of_logs)}" * bool(of_logs)
         return [*super()._facts(), *priors, *self._sampling(), ("estimate", mean)]
 

@@ -197,8 +197,8 @@ class PointFit(Fit):
     def _factors(self) -> Array:
         regular = self.status == "interior" and not self._on_envelope
         if self._normal is None or not regular or not self._task.free:
-            return np.full((len(self._estimated), 1), np.nan)
-        return self._normal.factors(self._estimated, self._setting)
+            return np.full((len(self._summarised), 1), np.nan)
+        return self._normal.factors(self._summarised, self._setting)
 
     @property
     def cov(self) -> pd.DataFrame:
@@ -206,7 +206,7 @@ class PointFit(Fit):
 
         It inverts the observed information, or for a distance method comes from refits.
         """
-        names = _labels(*self._estimated)
+        names = _labels(*self._summarised)
         return pd.DataFrame(self._factors @ self._factors.T, names.view(), names.view(), copy=False)
 
     def information(self, kind: str = "observed") -> pd.DataFrame:
@@ -299,13 +299,13 @@ class PointFit(Fit):
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         prob = probability(prob)
         params = self.params
-        rows = {name: (params[name], *self._summary_row(name, prob)) for name in self._estimated}
+        rows = {name: (params[name], *self._summary_row(name, prob)) for name in self._summarised}
         columns = ["estimate", "se", "lower", "upper"]
         table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
         return self._explained(table)
 
     def _summary_row(self, name: str, prob: float) -> tuple[float, float, float]:
-        error = float(np.hypot.reduce(self._factors[self._estimated.index(name)], initial=0.0))
+        error = float(np.hypot.reduce(self._factors[self._summarised.index(name)], initial=0.0))
         if np.isnan(error):
             return np.nan, np.nan, np.nan
         return error, *self._interval(self._quantity(name), prob, "wald")
