@@ -18,6 +18,7 @@ from scipy import stats
 from bayesburr.common import parallel
 from bayesburr.studies.checkpoint import Checkpoint
 from benchmarks.field.designs import DESIGNS, FAMILIES, SHAPES
+from benchmarks.field.made import MADE
 from benchmarks.field.trials import (
     ANSWERED,
     COVERAGES,
@@ -40,7 +41,7 @@ _REPLICATES = {
     "tests": (15, 5, 1),
     "search": (5, 5, 2),
 }
-_COST = {"burr12": 1, "obbx": 2, "bmw": 2}
+_COST = {"burr12": 1, "obbx": 2, "bmw": 2, **dict.fromkeys(MADE, 2)}
 _EVERY_CELL = [Cell(*each) for each in product(MEASURES, FAMILIES, SHAPES, DESIGNS)]
 
 
@@ -99,7 +100,8 @@ def _must_be_quiet(part: pd.DataFrame) -> bool:
         & family.isin(["weibull", "lognormal", "burrx"])
         & (measure == "beyond")
     )
-    return bool((few_failures | design.isin(["complete 30", "complete 300"])).all())
+    complete = design.isin(["complete 30", "complete 300"]) & (family != "cured")
+    return bool((few_failures | complete).all())
 
 
 def _judged(part: pd.DataFrame) -> dict[str, Any]:

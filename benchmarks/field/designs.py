@@ -34,6 +34,18 @@ _LAWS = {
         (1.2, 0.7, 0.1, 0.002, 0.03),
         (9, 12, 0.4, 0.05, 1.5),
     ),
+    "cured": ("shape scale cured", (0.25, 3.7e5, 0.3), (1.5, 0.042, 0.4), (25, 913, 0.2)),
+    # Any flatter, and floats could not tell the first of 1,700 failures from the threshold.
+    "shifted": ("shape scale threshold", (0.5, 3.7e5, 9e4), (1.5, 0.042, 0.3), (25, 913, 400)),
+    **dict.fromkeys(
+        ("competing", "unlabelled"),
+        (
+            "late_shape late_scale early_shape early_scale",
+            (1, 3.7e5, 0.25, 9e6),
+            (3, 0.042, 0.7, 0.09),
+            (25, 913, 8, 950),
+        ),
+    ),
 }
 FAMILIES = tuple(_LAWS)
 

@@ -11,7 +11,8 @@ import bayesburr as bb
 from bayesburr.common.errors import collected
 from bayesburr.sampling.health import Health
 from bayesburr.sampling.importance import weighted_draws
-from benchmarks.field.designs import DESIGNS, clock_of, truth, with_a_gap
+from benchmarks.field import made
+from benchmarks.field.designs import DESIGNS, Clock, clock_of, truth, with_a_gap
 from benchmarks.field.search import best_loglik
 
 PROB, SIZE = 0.9, 0.05
@@ -43,12 +44,21 @@ class Cell(NamedTuple):
     @property
     def applies(self) -> bool:
         """Empirical Bayes needs a multiplier, on the tail that the design cuts."""
-        if self.route != "eb" or self.family in ("weibull", "lognormal", "bmw"):
+        if self.family in made.MADE and not self._suits_a_made_family:
+            return False
+        if self.route != "eb" or self.family in ("weibull", "lognormal", "bmw", *made.MADE):
             return self.route != "eb"
         if self.design in ("inspections", "rounded"):
             return False
         upper = any(word in self.design for word in _OTHER_TAIL)
         return not upper if self.family == "burrx" else "lower" not in self.design
+
+    @property
+    def _suits_a_made_family(self) -> bool:
+        """Records have no survivors and no causes, and more than 5% of a cured law never fail."""
+        if "records" in self.design:
+            return self.family == "shifted" and self.route != "search"
+        return (self.family, self.design) != ("cured", "truncated 95%")
 
     def generator(self, seed: int, replicate: int) -> np.random.Generator:
         """Every route sees the same data sets."""
@@ -90,9 +100,15 @@ class Trial:
     def __init__(self, cell: Cell, seed: int, replicate: int) -> None:
         self.cell, self.replicate, self.design = cell, replicate, DESIGNS[cell.design]
         self.truth, self.rng = truth(cell.family, cell.shape), cell.generator(seed, replicate)
-        self.law = bb.distribution(cell.family, **self.truth)
+        self.family = made.MADE.get(cell.family, cell.family)
+        self.law = bb.distribution(self.family, **self.truth)
         self.clock = clock_of(self.law)
-        self.data = self.design.draw(self.clock, self.rng)
+        self.data = self.draw()
+
+    def draw(self, clock: Clock | None = None) -> bb.Sample | bb.Records:
+        """The design's data, from the law or by another `clock`."""
+        known = self.cell.family, self.truth, self.design.draw, self.clock
+        return made.drawn(*known, self.rng, clock)
 
     def outcomes(self) -> list[Outcome]:
         """A value and a status for each of the route's `MEASURES`."""
@@ -105,8 +121,8 @@ class Trial:
                 return self._tests()
         return [self._beaten()] if route == "search" else self._coverages(route)
 
-    def fit(self, method: str, data: Any = None, family: str = "", **options: Any) -> Any:
-        data, family = self.data if data is None else data, family or self.cell.family
+    def fit(self, method: str, data: Any = None, family: Any = None, **options: Any) -> Any:
+        data, family = self.data if data is None else data, family or self.family
         return bb.fit(data, family, method, seed=self.rng, progressbar=False, **options)
 
     def _coverages(self, method: str) -> list[Outcome]:
@@ -147,7 +163,7 @@ class Trial:
         (name, value), *_ = self.truth.items()
         gap = with_a_gap(self.clock, self.design.within)
         fitted = _watched(lambda: self.fit("mle"))
-        misled = _watched(lambda: self.fit("mle", self.design.draw(gap, self.rng)))
+        misled = _watched(lambda: self.fit("mle", self.draw(gap)))
         return [
             _then(fitted, misfit),
             _then(fitted, rejects(value)),
@@ -158,6 +174,9 @@ class Trial:
 
     def _beaten(self) -> Outcome:
         def beaten(fit: Any) -> bool:
+            if self.cell.family in made.MADE:
+                assert isinstance(self.data, bb.Sample)
+                return made.best_loglik(self.data, self.truth, self.rng) > fit.loglik + 0.01
             best = best_loglik(fit.family, self.data, self.truth, self.rng)
             if step := getattr(self.data, "resolution", None):
                 # A cell too narrow for its own probability is given as a value: density times step.
