@@ -14,6 +14,7 @@ from bayesburr.common.synonyms import also
 from bayesburr.methods.fitting import TAKE_PRIORS, checked_method, family_of, fit, require_a_use
 from bayesburr.model.quantile_prior import is_quantile
 from bayesburr.observations import as_data
+from bayesburr.observations.causes import SOME_USE_CAUSES
 from bayesburr.results import Fit
 from bayesburr.results.display import Displayed, Page, formatted, number
 from bayesburr.results.findings import Findings, findings
@@ -241,6 +242,8 @@ class Comparison(Displayed):
             first, *others = (findings(self.fits[key]).rows for key in keys)
             if all(map(first.same_as, others)):
                 table[f"{name} rank"] = (sign * table.loc[keys, column]).rank(method="min")
+            elif len({rows.cause.any() for rows in (first, *others)}) > 1:
+                self._remarks[f"{name} is not ranked. {SOME_USE_CAUSES}"] = []
             else:
                 self._remarks[f"{name} is not ranked, since the fits are to different data."] = []
         order = ["status", "parameters", "-2logL", "AIC", "AIC rank", "AICc", "BIC", "KS", "A2"]

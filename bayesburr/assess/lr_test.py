@@ -13,6 +13,7 @@ from bayesburr.families.nesting import nesting
 from bayesburr.methods.classical.bootstrap import over_replicates, pvalue, refit
 from bayesburr.methods.classical.result import PointFit, Verdict
 from bayesburr.observations import Records
+from bayesburr.observations.causes import SOME_USE_CAUSES
 from bayesburr.observations.rows import Rows
 from bayesburr.results import Task
 from bayesburr.results.findings import findings
@@ -64,6 +65,8 @@ def lr_test(
         raise InputError("A likelihood-ratio test needs two fits made with method='mle'.")
     spelling, refits = agreed(refits=refits, bootstrap=bootstrap)
     small, large = findings(restricted).task, findings(full).task
+    if small.rows.cause.any() != large.rows.cause.any():
+        raise InputError(SOME_USE_CAUSES)
     if not small.rows.same_as(large.rows):
         raise InputError("The two fits are to different data. Fit both models to the same data.")
     df = len(large.free) - len(small.free)

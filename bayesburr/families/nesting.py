@@ -14,6 +14,7 @@ from bayesburr.families.frechet import FRECHET
 from bayesburr.families.gamma import GAMMA
 from bayesburr.families.gen_gamma import GEN_GAMMA
 from bayesburr.families.lognormal import LOGNORMAL
+from bayesburr.families.made.parts import Part
 from bayesburr.families.modified_weibull import MODIFIED_WEIBULL
 from bayesburr.families.obbx import OBBX
 from bayesburr.families.pareto import PARETO
@@ -119,7 +120,8 @@ def nesting(
             beyond = {name: value for name, value in inner.held.items() if name not in outer.held}
             idle = inner.idle - set(outer.held)
             return Placement(large, beyond, idle, _is_singular(inner, outer))
-    return _within_base(small, small_fixed, large, large_fixed)
+    both = small, small_fixed, large, large_fixed
+    return _part_by_part(*both) or _within_base(*both) or _as_one_mode(*both)
 
 
 def _within_base(
@@ -135,5 +137,59 @@ def _within_base(
         return None
     held = {name: value for name, value in plain.items() if name not in large_fixed}
     held.update(inner.held)
-    singular = inner.singular or probing.is_singular(large, large_fixed, held)
+    # A threshold's score can have infinite variance.
+    singular = inner.singular or large.location in held
+    singular = singular or probing.is_singular(large, large_fixed, held)
     return Placement(large, held, inner.idle, singular)
+
+
+def _parts(family: Family) -> list[Part]:
+    if family.modes and family.recipe.construction == "competing":
+        return list(family.modes.parts)
+    return [Part(part) for part in family.recipe.parts]
+
+
+def _part_by_part(
+    small: Family, small_fixed: Mapping[str, float], large: Family, large_fixed: Mapping[str, float]
+) -> Placement | None:
+    """The place of a model that is made in the same way, from special cases of the parts."""
+    ours, theirs = small.recipe, large.recipe
+    if not (ours and theirs) or ours._replace(parts=()) != theirs._replace(parts=()):
+        return None
+    shared = {name for part in _parts(large) for name in part.names.values()}
+    added = [name for name in large.parameters if name not in shared]
+    if not set(added) <= set(small.parameters) or any(
+        small_fixed.get(name) != large_fixed[name] for name in added if name in large_fixed
+    ):
+        return None
+    held = {name: small_fixed[name] for name in added if name in small_fixed.keys() - large_fixed}
+    idle: set[str] = set()
+    for one, other in zip(_parts(small), _parts(large), strict=True):
+        inner = nesting(one.family, one.own(small_fixed), other.family, other.own(large_fixed))
+        if inner is None:
+            return None
+        held |= other.renamed(inner.held)
+        idle |= {other.names[name] for name in inner.idle}
+    # What the parts' information is like says little of the whole's.
+    return Placement(large, held, frozenset(idle), singular=True)
+
+
+def _as_one_mode(
+    small: Family, small_fixed: Mapping[str, float], large: Family, large_fixed: Mapping[str, float]
+) -> Placement | None:
+    """The place of a model that is one of the large one's modes, with the others absent."""
+    if not (large.recipe and large.recipe.construction == "competing"):
+        return None
+    for part in _parts(large):
+        others = frozenset(large.parameters.keys() - part.names.values())
+        inner = nesting(small, small_fixed, part.family, part.own(large_fixed))
+        if inner and all(
+            _can_vanish(each, large_fixed) for each in _parts(large) if each is not part
+        ):
+            return Placement(large, part.renamed(inner.held), others, singular=True)
+    return None
+
+
+def _can_vanish(part: Part, fixed: Mapping[str, float]) -> bool:
+    own = (part.family.scale, part.family.multiplier)
+    return any(each and part.names[each.name] not in fixed for each in own)

@@ -22,6 +22,7 @@ from bayesburr.methods.classical.umvue import fit_umvue
 from bayesburr.methods.empirical.fit import fit_eb, fit_groups
 from bayesburr.methods.empirical.pooled import PooledFit
 from bayesburr.methods.formula import data_and_formula, with_formula
+from bayesburr.methods.made_notes import note_made_family
 from bayesburr.methods.options import (
     Classical,
     ClassicalOptions,
@@ -31,7 +32,6 @@ from bayesburr.methods.options import (
     MapOptions,
     SamplerOptions,
 )
-from bayesburr.methods.plateau import note_plateau
 from bayesburr.model.model import Model
 from bayesburr.observations import Data, Sample, as_data
 from bayesburr.observations.contents import for_family
@@ -170,7 +170,7 @@ def fit(
             warn(f"These weights are too light to move a prior. {data._doubt}")
         result = fit_task(task(data))
         _note_rounding([(result, data)])
-        note_plateau(result)
+        note_made_family(result, law)
         return result
     tasks = {}
     for offset, (label, group) in enumerate(groups.items()):

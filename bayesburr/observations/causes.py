@@ -15,6 +15,10 @@ from bayesburr.observations.rows import Rows
 
 Labels: TypeAlias = NDArray[np.object_]  # text, or None
 _MOST_SHOWN = 6
+SOME_USE_CAUSES = (
+    "The likelihood of a family with modes covers the causes as well as the times, and that of "
+    "another only the times. To compare them, fit both to a sample without cause=."
+)
 
 
 def own_causes(given: Any, length: int, sources: Indices, rows: Rows) -> Labels | None:

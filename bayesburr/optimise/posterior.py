@@ -8,8 +8,10 @@ from bayesburr.families.parameter import Landmarks
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
+from bayesburr.optimise.needles import NeedleTest
 from bayesburr.optimise.posing import posed
 from bayesburr.optimise.problem import Penalty, Problem
+from bayesburr.optimise.spikes import spike_test
 
 
 class LogPosterior:
@@ -52,7 +54,10 @@ class LogPosterior:
         Under a default prior the mode is taken `in_logs`, where that prior is stated. In the
         parameter itself the Jacobian, which has no bound, would decide the mode.
         """
-        return self._problem(partial(self._log_prior_for_mode, in_logs))
+        # A prior removes a spike that needs a steep shape, but not one at a threshold.
+        spike = spike_test(self.model, self.rows)
+        is_spike = spike if isinstance(spike, NeedleTest) else None
+        return self._problem(partial(self._log_prior_for_mode, in_logs), is_spike=is_spike)
 
     def _problem(self, log_prior: Penalty, **settings: Any) -> Problem:
         settings |= {"log_prior": log_prior, "use_limits": False}

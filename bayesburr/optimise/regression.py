@@ -60,7 +60,8 @@ class RegressionProblem(Problem):
     @cached_property
     def earliest(self) -> Rows | None:
         """Each data set's first failures, if they bound a threshold that moves with its row."""
-        if not (self.family.moves_time and self.family.threshold in self.names):
+        moves = self.family.moves_time or self.family.threshold in self.family.predictors
+        if not (moves and self.family.threshold in self.names):
             return None
         batch, residual = self._rows.as_batch(), self.model.baseline_rows(self._rows).as_batch()
         ends = np.where(batch.count > 0, np.minimum(residual.upper, residual.cutoff), np.inf)

@@ -14,6 +14,7 @@ from bayesburr.distributions.inside import (
     parts,
     take,
 )
+from bayesburr.families.namespace import LAST
 from bayesburr.plots import style
 from bayesburr.plots.curves import LABELS
 
@@ -27,7 +28,8 @@ def plot_shapes(laws: Distribution, kind: str, ax: Axes | None, x: Any) -> Axes:
     limits.within("The number of laws to draw", math.prod(shape), _MOST_LINES)
     if x is None:
         # A heavy tail would squeeze the other laws against the axis.
-        end = np.minimum(laws.ppf(0.99), 5 * laws.ppf(0.6)).max()
+        failing = laws.cdf(LAST) if family.endless else 1.0
+        end = np.minimum(laws.ppf(0.99 * failing), 5 * laws.ppf(0.6 * failing)).max()
         x = np.linspace(0, end, 401)[1:]
     x, ax, heights = np.ravel(numbers(x)), style.axes(ax), []
     varying = [name for name, value in given.items() if np.ptp(value) > 0]

@@ -9,6 +9,7 @@ from pymc.distributions.transforms import Interval
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.families.parameter import Landmarks
 from bayesburr.model.default_prior import DefaultPrior
+from bayesburr.model.gap_prior import GapPrior
 from bayesburr.model.model import Model
 from bayesburr.model.priors import GammaPrior
 from bayesburr.model.quantile_prior import QuantilePrior
@@ -32,6 +33,20 @@ def _signed_logit_normal(mu: Array, sigma: Array) -> Array:
     )
 
 
+def _below_first_failure(prior: GapPrior, marks: Landmarks) -> Array:
+    def logp(value: Array) -> Array:
+        inside = (value >= 0) & (value <= marks.first_failure)
+        return PYTENSOR.where(inside, prior.logpdf(PYTENSOR, {prior.name: value}, marks), -np.inf)
+
+    def draws(size: Array) -> Array:
+        return prior.threshold(PYTENSOR, pm.Uniform.dist(0, 1, size=size), marks)
+
+    def median(rv: Array, size: Array) -> Array:
+        return prior.threshold(PYTENSOR, 0.5, marks)
+
+    return pm.CustomDist.dist(dist=draws, logp=logp, support_point=median, class_name="Threshold")
+
+
 _FROM_NORMAL: dict[str, Any] = {
     "real": pm.Normal.dist,
     "share": pm.LogitNormal.dist,
@@ -48,6 +63,8 @@ def build_model(model: Model, data: Data) -> pm.Model:
             # PyMC 6 gives a logit-normal law no transform of its own.
             plain = not parameter.is_bounded or prior.bounds
             options = {} if plain else {"default_transform": Interval(*parameter.ends)}
+            if isinstance(prior, GapPrior):
+                options = {"default_transform": Interval(0.0, float(marks.first_failure))}
             params[name] = built.register_rv(dist, model.variable(prior.subject or name), **options)
             if isinstance(prior, QuantilePrior):
                 params[name] = pm.Deterministic(name, prior.scale(PYTENSOR, params[name], params))
@@ -77,6 +94,8 @@ def _unnamed(prior: Any, params: Parameters, marks: Landmarks) -> Array:
     match prior:
         case QuantilePrior():
             return _unnamed(prior.stated, params, marks)
+        case GapPrior():
+            return _below_first_failure(prior, marks)
         case GammaPrior():
             return pm.Gamma.dist(np.float64(prior.shape), np.float64(prior.rate))
         case DefaultPrior():

@@ -30,6 +30,11 @@ def calibrated(
     task: Task, target: Target, prob: float, refits: int, survivor: bool, setting: Setting | None
 ) -> Prediction:
     """`survivor` says that the target starts at a given age, not at the data's own record."""
+    if task.family.endless:
+        raise InputError(
+            "A life that may never end cannot be calibrated. For a prediction that allows for the "
+            "error of the estimates, use method='bayes' without calibrate."
+        )
     # Given their values, the times of records say nothing about the next, and they spoil the pivot.
     data = task.data.without_times() if isinstance(task.data, Records) else task.data
     if setting and (setting.codes or len(task.model.effects) > 1):

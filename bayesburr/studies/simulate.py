@@ -22,6 +22,7 @@ from bayesburr.methods.fitting import (
 )
 from bayesburr.model.model import Model
 from bayesburr.observations import Data
+from bayesburr.optimise.twins import Twins
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss, checked_loss
 from bayesburr.results.quantity import Quantity, named_quantities
@@ -121,6 +122,8 @@ def simulate(
         raise InputError("A study needs at least one n and one method.")
     require_a_use(priors, [spec["method"] for spec in specs.values()])
 
+    for law in laws:
+        _require_estimable(law, design, _held(law._family, law, fixed))
     free = laws[0]._family.free(_held(laws[0]._family, laws[0], fixed))
     asked = named_quantities(free if quantities is None else quantities)
     truths = [[float(Quantity(law._family, *q)(law)) for q in asked.values()] for law in laws]
@@ -159,6 +162,19 @@ def simulate(
     about = {"truth": "; ".join(map(repr, laws)), "data": f"{count} {design} for each n"}
     about |= {"search": "one climb from the truth"} if search == "local" else {}
     return Study(cells, loss, prob, number, about | {"loss": repr(loss), "seed": str(number)})
+
+
+def _require_estimable(law: Distribution, design: Design, held: Mapping[str, float]) -> None:
+    family, values = law._family, law._values
+    if family.endless and design.censor_at is None:
+        raise InputError(f"Some lives of {family.name} never end, so a study needs censor_at=.")
+    model = Model(family, held)
+    truth = np.array([values[name] for name in model.free])
+    if (Twins.of(model, model.free, ()).in_order(truth) != truth).any():
+        raise InputError(
+            "A study records no causes, so its fits put modes of one family in order. Give the "
+            "true ones in that order, from the flattest to the steepest."
+        )
 
 
 def _settings(given: Any) -> list[Distribution]:

@@ -66,5 +66,5 @@ def too_short(task: Task, kind: str) -> str | None:
 def too_narrow(task: Task) -> str | None:
     if not _are_few(task, "plug-in"):
         return _few_groups(task, "a prediction that plugs in the estimates is too narrow")
-    advice = _advice(task, "calibrate=True")
+    advice = "Use method='bayes'." if task.family.endless else _advice(task, "calibrate=True")
     return f"{_shortage(task)}, a prediction that plugs in the estimates is too narrow. {advice}"

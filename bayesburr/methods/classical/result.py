@@ -37,6 +37,7 @@ from bayesburr.results.prediction import GammaDistance, Prediction, Target, Thro
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
 
+_QUANTILES = ("ppf", "isf", "median")
 _STATUSES = {
     "interior": "The search ended at an optimum with every parameter finite.",
     "limit": "The optimum lies on an edge of the family, so some parameters have no finite value.",
@@ -359,7 +360,8 @@ class PointFit(Fit):
         )
 
     def _has_wald(self, quantity: Quantity) -> bool:
-        if self._on_threshold(quantity):
+        # A quantile may be infinite, or soon become so, whatever its slope at the estimate.
+        if self._on_threshold(quantity) or (self._family.endless and quantity.method in _QUANTILES):
             return False
         if quantity.parameter in self._task.free and quantity.setting is None:
             whole = self._in(None) if self._setting else self

@@ -96,7 +96,11 @@ class Normal(NamedTuple):
             ahead, behind = (Unbounded(self.problem, q).at(self.point[None])[0] for q in (up, down))
             own = np.where(ahead == behind, 0.0, ahead - behind)[..., None] / (2 * _NUDGE)
             changes = np.concatenate([changes, own], axis=-1)
-        return scale.around(centre, changes, prob)
+        lower, upper = scale.around(centre, changes, prob)
+        family, plain = self.problem.family, self.problem.family is self.problem.model.base
+        if plain and family.location and quantity.parameter == family.location:
+            upper = np.minimum(upper, self.problem.marks.first_failure[0])
+        return lower, upper
 
     def error(self, function: Callable[[Any, Parameters], Floats]) -> Floats:
         """The standard error of a function of the law and of n sets of its parameters."""

@@ -10,6 +10,7 @@ from bayesburr.common.errors import InputError
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.default_prior import DefaultPrior
+from bayesburr.model.gap_prior import GapPrior
 from bayesburr.model.model import Model
 from bayesburr.model.priors import GammaPrior, Prior
 from bayesburr.model.quantile_prior import QuantilePrior, is_quantile
@@ -51,7 +52,11 @@ def placed_on(task: Task, rows: Rows) -> Model:
 
 
 def _given(task: Task) -> dict[str, Prior]:
+    """The user's priors, and a shifted law's default, which has no numbers to place or store."""
     priors: dict[str, Prior] = {}
+    start, plain = task.family.location, task.family is task.model.base
+    if start and start in task.free and plain and task.rows.total(~task.rows.right_censored):
+        priors[start] = GapPrior(start)
     for name, given in task.given.items():
         from bayesburr.ppl.given_prior import given_prior
 

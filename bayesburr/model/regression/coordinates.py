@@ -100,7 +100,8 @@ class RegressionCoordinates:
 
     def below(self, xp: Namespace, times: Array, shifts: Parameters, marks: Landmarks) -> Landmarks:
         """The landmarks, with the first failure among `times` once their shifts are taken out."""
-        residuals = times * xp.exp(-self.family.log_time_ratio(shifts))
+        own = shifts.get(self.family.location or "", 0.0)
+        residuals = times * xp.exp(-self.family.log_time_ratio(shifts) - own)
         return marks._replace(first_failure=_CLEAR_OF_ROUNDING * residuals.min(axis=-1))
 
     def own(

@@ -1,14 +1,18 @@
-"""Whether the data show the plateau from which a cured share is known."""
+"""What the fit of a made family must say: of a missing plateau, and of modes put in order."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import chdtri
 
 from bayesburr.common.errors import warn
+from bayesburr.families import Family
 from bayesburr.model.model import Model
 from bayesburr.observations.reach import reach
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.optimum import search_limits
 from bayesburr.optimise.posing import likelihood_problem
+from bayesburr.optimise.twins import Twins
 from bayesburr.results import Fit
 from bayesburr.results.findings import findings
 
@@ -17,11 +21,23 @@ _DISCERNIBLE = chdtri(1, 0.05) / 2
 _FEW_LEFT = 0.05  # a share so small is zero for most purposes
 
 
-def note_plateau(fit: Fit) -> None:
-    """Say so if a cured share cannot be told from none, with a warning if it may yet be large."""
-    if not findings(fit).family.endless:
-        return
-    model, rows = findings(fit).model, findings(fit).rows
+def note_made_family(fit: Fit, family: Family) -> None:
+    if family.endless or family.modes:
+        found = findings(fit)
+        fit.notes += (*_plateau(found.model, found.rows), *_order(found.model, found.rows))
+
+
+def _order(model: Model, rows: Rows) -> Iterator[str]:
+    for group in Twins.of(model, model.free, set(rows.cause[rows.count > 0])).groups:
+        sign = " >= " if model.base.parameters[group[0][0]].sharpness < 0 else " <= "
+        yield (
+            "No known cause tells some modes apart, so they are kept in the order "
+            f"{sign.join(names[0] for names in group)}, whatever their labels."
+        )
+
+
+def _plateau(model: Model, rows: Rows) -> Iterator[str]:
+    """A note if a cured share cannot be told from none, and a warning if it may yet be large."""
     for name in (n for n in model.free if model.family.parameters[n].role == "cured"):
         if _height(model, rows) - _height(model.holding({name: _NONE}), rows) > _DISCERNIBLE:
             continue
@@ -33,7 +49,7 @@ def note_plateau(fit: Fit) -> None:
             note += "rests on the family's form, and on any prior. Fit the family without it, or "
             note += f"hold {name} with fixed="
             warn(f"{note}.")
-        fit.notes += (f"{note}.",)
+        yield f"{note}."
 
 
 def _height(model: Model, rows: Rows) -> float:
