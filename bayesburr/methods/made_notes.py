@@ -7,6 +7,7 @@ from scipy.special import chdtri
 
 from bayesburr.common.errors import warn
 from bayesburr.families import Family
+from bayesburr.families.adjusted import HAZARD, absorbers
 from bayesburr.model.model import Model
 from bayesburr.observations.reach import reach
 from bayesburr.observations.rows import Rows
@@ -28,12 +29,19 @@ def note_made_family(fit: Fit, family: Family) -> None:
 
 
 def _order(model: Model, rows: Rows) -> Iterator[str]:
+    if not model.base.modes:
+        return
     for group in Twins.of(model, model.free, set(rows.cause[rows.count > 0])).groups:
         sign = " >= " if model.base.parameters[group[0][0]].sharpness < 0 else " <= "
         yield (
             "No known cause tells some modes apart, so they are kept in the order "
             f"{sign.join(names[0] for names in group)}, whatever their labels."
         )
+        part = next(p for p in model.base.modes.parts if group[0][0] in p.names.values())
+        if group[0] == [part.names[name] for name in absorbers(part.family, HAZARD)]:
+            note = "Those modes have proportional hazards, so only their sum is determined."
+            warn(f"{note} Give the sample its cause=, or fit one mode.")
+            yield note
 
 
 def _plateau(model: Model, rows: Rows) -> Iterator[str]:

@@ -16,7 +16,9 @@ class Likelihood:
     """The log-likelihoods of a batch of data sets."""
 
     def __init__(self, rows: Rows) -> None:
-        batch = rows.as_batch()
+        # A cause within an interval takes a quadrature, which equal rows can share.
+        costly = rows.cause.any() and not rows.right_censored_at_most
+        batch = rows.merged() if costly else rows.as_batch()
         self.offset, terms = batch.offset.sum(axis=1), terms_of(batch)
         self.causes = set(np.unique(rows.cause[rows.count > 0])) if rows.cause.any() else set()
         kinds = dict.fromkeys(term.kind for term in terms)
