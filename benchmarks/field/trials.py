@@ -91,7 +91,7 @@ def _by_importance(posterior: Any, rng: Any, draws: int, tune: int, chains: int,
     row = {"r_hat": 1.0, "ess_bulk": effective, "ess_tail": effective}
     health = Health(dict.fromkeys(free, row), 0, draws * chains)
     stats = {"diverging": np.zeros((chains, draws), bool)}
-    return Draws({name: params[name] for name in free}, stats, health)
+    return Draws({name: params[name] for name in free}, stats, health, {})
 
 
 class Trial:

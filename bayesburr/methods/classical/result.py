@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Self, cast
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from bayesburr.common.arrays import Floats, Indices
 from bayesburr.common.checks import probability, replicate_count, tails
