@@ -2,8 +2,10 @@ from .assess.gof import gof as gof
 from .plots.data import plot_sample as plot_sample
 from .plots.kinds import plot_comparison as plot_comparison
 from .plots.kinds import plot_fit as plot_fit
+from .plots.regression import plot_settings as plot_settings
 from .plots.shapes import plot_shapes as plot_shapes
 from .plots.study import plot_study as plot_study
+from .plots.terms import plot_pooled as plot_pooled
 from .ppl.distributions import distribution_class as distribution_class
 from .reports.page import write_report as write_report
 from .storage.fits import save as save

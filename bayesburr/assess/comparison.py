@@ -12,8 +12,10 @@ from bayesburr.common.checks import Seed, probability, seed_number
 from bayesburr.common.errors import BayesBurrError, InputError, collected, silenced, unknown
 from bayesburr.common.synonyms import also
 from bayesburr.methods.fitting import TAKE_PRIORS, checked_method, family_of, fit, require_a_use
+from bayesburr.methods.formula import data_and_formula
+from bayesburr.methods.options import Formula
 from bayesburr.model.quantile_prior import is_quantile
-from bayesburr.observations import as_data
+from bayesburr.model.regression.family import Regression
 from bayesburr.observations.causes import SOME_USE_CAUSES
 from bayesburr.results import Fit
 from bayesburr.results.display import Displayed, Page, formatted, number
@@ -34,6 +36,8 @@ def compare(
     families: Any = None,
     methods: str | Sequence[str] = ("bayes", "mle"),
     *,
+    formula: Formula | None = None,
+    at: Mapping[str, Any] | None = None,
     quantities: Any = None,
     fixed: Mapping[str, Any] | None = None,
     priors: Mapping[str, Any] | None = None,
@@ -46,10 +50,14 @@ def compare(
 
     Parameters
     ----------
-    data : Sample, Records, array_like, or a list or dict of fits
+    data : Sample, Records, array_like, a dict of samples, or a list or dict of fits
     families : list
         Anything that `fit` takes as a family, ``scipy.stats`` distributions included.
     methods : list of str
+    formula : str or dict, optional
+        As for `fit`, for every family. To compare formulas, pass fits that are already made.
+    at : dict, optional
+        The covariates at which fits with a formula give their quantities and curves.
     quantities : list or dict, optional
         What to estimate beside the parameters, each as a name, a function, or a tuple such as
         ``("sf", 50)``; a dict labels them. By default the median and the B10 life.
@@ -74,17 +82,27 @@ def compare(
     ([231.09, 231.38], [1, 2])
     """
     wanted = named_quantities(DEFAULT_QUANTITIES if quantities is None else quantities)
-    settings = wanted, probability(prob), checked_loss(loss or Absolute())
-    if families is None:
-        if fixed or priors:
-            raise InputError("Fits that are already made take no fixed= or priors=. Drop them.")
-        return Comparison(_labelled(data), *settings)
+    settings = probability(prob), checked_loss(loss or Absolute())
 
-    data, seed = as_data(data), seed_number(seed)
+    def tabulated(outcomes: Mapping[Key, Fit | str]) -> Comparison:
+        outcomes = _placed(outcomes, at)
+        unplaced = any(
+            isinstance(f, Fit) and findings(f).needs_a_setting for f in outcomes.values()
+        )
+        return Comparison(outcomes, {} if unplaced and quantities is None else wanted, *settings)
+
+    if families is None:
+        if fixed or priors or formula:
+            raise InputError(
+                "Fits that are already made take no formula=, fixed= or priors=. Drop them."
+            )
+        return tabulated(_labelled(data))
+
+    (data, formula), seed = data_and_formula(data, formula), seed_number(seed)
     laws = {law.name: (law, given) for given in _listed(families) for law in [family_of(given)]}
     known = [*laws, *dict.fromkeys(name for law, _ in laws.values() for name in law.parameters)]
     for name in {*(fixed or ()), *(priors or ())} - set(known):
-        if not is_quantile(name):
+        if not (is_quantile(name) or (formula and _is_coefficient(name))):
             raise unknown("parameter or family in fixed or priors:", name, known)
     methods = [checked_method(method) for method in _listed(methods)]
     if not (laws and methods):
@@ -95,6 +113,7 @@ def compare(
     for name, (law, given) in laws.items():
         for method in methods:
             options: dict[str, Any] = {
+                "formula": formula,
                 "fixed": _share(fixed, law),
                 "seed": seed,
                 "progressbar": progressbar,
@@ -105,7 +124,29 @@ def compare(
                     outcomes[name, method] = cast(Fit, fit(data, given, method, **options))
             except BayesBurrError as error:
                 outcomes[name, method] = str(error)
-    return Comparison(outcomes, *settings)
+    return tabulated(outcomes)
+
+
+def _placed(outcomes: Mapping[Key, Fit | str], at: Any) -> dict[Key, Fit | str]:
+    """The fits at a setting; one without a formula is the same at all of them."""
+    if at is None:
+        return dict(outcomes)
+    if not isinstance(at, Mapping) or any(map(np.ndim, at.values())):
+        raise InputError(f"at is one setting, such as {{'celsius': 25}}; got {at!r}.")
+    fits = {key: each for key, each in outcomes.items() if isinstance(each, Fit)}
+    varying = {key: each for key, each in fits.items() if _formula(each)}
+    if fits and not varying:
+        raise InputError("at= is for fits with a formula, and these have none. Give formula=.")
+    return {**outcomes, **{key: each.at(at) for key, each in varying.items()}}
+
+
+def _formula(fit: Fit) -> str:
+    family = findings(fit).family
+    return family.formula if isinstance(family, Regression) else ""
+
+
+def _is_coefficient(name: Any) -> bool:
+    return isinstance(name, str) and ":" in name
 
 
 def _listed(given: Any) -> list[Any]:
@@ -116,7 +157,9 @@ def _share(given: Mapping[Any, Any] | None, law: Any) -> dict[Any, Any]:
     """The part of `fixed` or `priors` that concerns one family."""
     given = given or {}
     common = {
-        key: value for key, value in given.items() if key in law.parameters or is_quantile(key)
+        key: value
+        for key, value in given.items()
+        if key in law.parameters or is_quantile(key) or _is_coefficient(key)
     }
     return {**common, **given.get(law.name, {})}
 
@@ -125,7 +168,11 @@ def _labelled(fits: Any) -> dict[Key, Fit | str]:
     listed = list(fits.values()) if isinstance(fits, Mapping) else _listed(fits)
     if not listed or not all(isinstance(each, Fit) for each in listed):
         raise InputError("Give data and a list of families, or a list or dict of fits.")
-    labels = map(str, fits) if isinstance(fits, Mapping) else (each.family for each in listed)
+    labels = list(map(str, fits)) if isinstance(fits, Mapping) else [f.family for f in listed]
+    if not isinstance(fits, Mapping) and len(set(formulas := list(map(_formula, listed)))) > 1:
+        labels = [
+            f"{name}: {text}" if text else name for name, text in zip(labels, formulas, strict=True)
+        ]
     outcomes: dict[Key, Fit | str] = {}
     for label, each in zip(labels, listed, strict=True):
         key, number = (label, each.method), 1
@@ -227,7 +274,7 @@ class Comparison(Displayed):
         for message in caught:
             self._remark(key, message)
         if found.best:
-            distances = Battery(found.task.data).under(found.best.law)
+            distances = Battery(found.task.data).under(found.best.optimum.distribution)
             line |= {name: distances[name].item() for name in ("KS", "A2")}
         return line
 
@@ -285,7 +332,13 @@ class Comparison(Displayed):
 
     def _facts(self) -> list[tuple[str, str]]:
         facts = [("data", text) for text in dict.fromkeys(repr(f.data) for f in self.fits.values())]
-        if any(findings(each).posterior for each in self.fits.values()):
+        every = [findings(each) for each in self.fits.values()]
+        formulas = set(map(_formula, self.fits.values()))
+        facts += [("formula", text) for text in formulas if text and len(formulas) == 1]
+        facts += [
+            ("at", text) for text in dict.fromkeys(str(f.setting) for f in every if f.setting)
+        ][:1]
+        if any(found.posterior for found in every):
             loss = "medians" if self._loss == Absolute() else f"estimates under {self._loss}"
             facts.append(("posteriors", loss))
         return [*facts, ("intervals", f"{100 * self._prob:g}%")]
@@ -299,7 +352,9 @@ class Comparison(Displayed):
         return shown.rename_axis([None, None])
 
     def _page(self) -> Page:
-        return super()._page().with_plots(self.plot, ["sf", "forest"] if self.fits else [])
+        curves = not any(findings(each).needs_a_setting for each in self.fits.values())
+        kinds = [*["sf"] * curves, "forest"] if self.fits else []
+        return super()._page().with_plots(self.plot, kinds)
 
 
 def _with_interval(line: Mapping[str, Any] | None) -> str:

@@ -9,9 +9,10 @@ from bayesburr.common.checks import replicate_count
 from bayesburr.common.errors import InputError
 from bayesburr.common.synonyms import agreed
 from bayesburr.families.namespace import Array
-from bayesburr.families.nesting import nesting
 from bayesburr.methods.classical.bootstrap import over_replicates, pvalue, refit
 from bayesburr.methods.classical.result import PointFit, Verdict
+from bayesburr.model.regression.family import Regression
+from bayesburr.model.regression.nesting import nested
 from bayesburr.observations import Records
 from bayesburr.observations.causes import SOME_USE_CAUSES
 from bayesburr.observations.rows import Rows
@@ -22,7 +23,7 @@ _DEFAULT_REFITS = 199
 _ROUNDING = 1e-6
 # The failures from which the chi-square law holds, by the larger model's free parameters.
 _ENOUGH = (20, 20, 20, 50, 1000)
-_MORE_IF_PARTLY_SEEN = 10
+_MORE_IF_PARTLY_SEEN, _EACH_ADDED, _GROUPS = 10, 15, 20
 _LIGHT_CENSORING = 0.1
 
 
@@ -44,7 +45,7 @@ def lr_test(
     Parameters
     ----------
     restricted, full : PointFit
-        Maximum-likelihood fits to the same data.
+        Maximum-likelihood fits to the same data. They may differ in family, formula or both.
     refits : int, optional
         Bootstrap in any case, with this many refits.
     n_jobs : int, optional
@@ -69,10 +70,11 @@ def lr_test(
         raise InputError(SOME_USE_CAUSES)
     if not small.rows.same_as(large.rows):
         raise InputError("The two fits are to different data. Fit both models to the same data.")
-    df = len(large.free) - len(small.free)
-    null = nesting(small.family, small.fixed, large.family, large.fixed)
+    if small.family is not small.model.base and not _in_one_order(small, large):
+        raise InputError("Formulas are compared row by row. Fit both to the rows in one order.")
+    df, null = len(large.free) - len(small.free), nested(small.model, large.model)
     if null is None or df < 1:
-        swapped = df < 0 and nesting(large.family, large.fixed, small.family, small.fixed)
+        swapped = df < 0 and nested(large.model, small.model)
         raise InputError(
             f"{_describe(small)} is not nested in {_describe(large)}. "
             + ("Give the restricted model first." if swapped else "Compare them with bb.compare.")
@@ -90,7 +92,7 @@ def lr_test(
     ]
     irregular = null.idle or null.singular or small.family.threshold
     at_a_limit = restricted.status != "interior" or (statistic > 0 and full.status != "interior")
-    if refits or irregular or at_a_limit or len(edges) > 1 or _too_few(large):
+    if refits or irregular or at_a_limit or len(edges) > 1 or _too_few(small, large):
         if not (statistic or refits):
             return Verdict(statistic, df, 1.0, "exact: the larger model fits no better")
         count = replicate_count(spelling, refits or _DEFAULT_REFITS, 19)
@@ -102,24 +104,37 @@ def lr_test(
     return Verdict(statistic, df, float(fewer + chdtrc(df, statistic)) / 2, basis)
 
 
-def _too_few(large: Task) -> bool:
+def _in_one_order(small: Task, large: Task) -> bool:
+    return np.array_equal(small.rows.time, large.rows.time)
+
+
+def _too_few(small: Task, large: Task) -> bool:
     """Whether the data are too few for the chi-square law.
 
     Truncation hides the part of a law that tells its shapes apart, as censoring does for a law
     with a second shape.
     """
-    rows, free = large.rows, len(large.free)
+    # The test of a spread between groups errs on the safe side, whatever the coefficients.
+    only_spreads = set(large.free) - set(small.free) <= {e.sd for e in large.model.effects}
+    rows, added = large.rows, 0 if only_spreads else len(large.free) - len(large.model.own)
+    if any(effect.size < _GROUPS for effect in small.model.effects):
+        return True
+    # A test of coefficients alone does not rest on telling the family's shapes apart.
+    free = len(large.model.own) if len(large.model.own) > len(small.model.own) else 0
     open_ended = max(rows.total(rows.right_censored), rows.total(rows.left_censored))
     failures = large.data.n if isinstance(large.data, Records) else rows.total() - open_ended
     truncated = isinstance(large.data, Records) or (rows.late | rows.cut_off).any()
-    partly_seen = truncated or (free > 2 and open_ended > _LIGHT_CENSORING * rows.total())
+    partly_seen = (truncated and free > 0) or (
+        free > 2 and open_ended > _LIGHT_CENSORING * rows.total()
+    )
     enough = _ENOUGH[min(free, len(_ENOUGH) - 1)]
-    return failures < enough * (_MORE_IF_PARTLY_SEEN if partly_seen else 1)
+    return failures < enough * (_MORE_IF_PARTLY_SEEN if partly_seen else 1) + _EACH_ADDED * added
 
 
 def _describe(task: Task) -> str:
     held = ", ".join(f"{name} = {value:g}" for name, value in task.fixed.items())
-    return task.family.name + (f" with {held}" if held else "")
+    formula = f" ({task.family.formula})" if isinstance(task.family, Regression) else ""
+    return task.family.name + formula + (f" with {held}" if held else "")
 
 
 def _ratios(small: Task, large: Task, batch: Rows) -> Array:
@@ -131,5 +146,6 @@ def _bootstrapped(
     restricted: PointFit, large: Task, statistic: float, count: int, n_jobs: int | None
 ) -> tuple[float, str]:
     work = partial(_ratios, findings(restricted).task, large)
-    null = np.concatenate(over_replicates(large, restricted.distribution, count, n_jobs, work))
+    law = findings(restricted).central()
+    null = np.concatenate(over_replicates(large, law, count, n_jobs, work))
     return pvalue(statistic, null, count)

@@ -1,6 +1,7 @@
 """What the commands take. This imports nothing heavy, so that ``--help`` answers at once."""
 
 import argparse
+import re
 from typing import Any
 
 from bayesburr import __version__
@@ -18,7 +19,7 @@ COLUMNS = {
     "removed": "the number of running units withdrawn at each row's time",
     "start": "the dates on which units were put into service",
     "end": "the dates on which they failed; empty for a unit still running",
-    "group": "labels of groups, fitted one by one or, with --method eb, pooled",
+    "group": "labels of groups, fitted one by one; a covariate of --formula; pooled by --method eb",
 }
 _DATA = "a file (CSV, TSV, xlsx or pasted numbers), - for standard input, or a shipped data set"
 
@@ -42,6 +43,19 @@ def _assignment(text: str) -> tuple[str, float]:
 
 def _assignments(text: str) -> list[tuple[str, float]]:
     return [_assignment(part) for part in text.split(",")]
+
+
+def _time_or_setting(text: str) -> float | dict[str, str]:
+    """Values stay text, which a formula reads as it would a file's cells."""
+    if "=" not in text:
+        try:
+            return float(text)
+        except ValueError:
+            raise argparse.ArgumentTypeError(
+                f"expected a time, or a setting such as celsius=25,lot=A; got {text!r}"
+            ) from None
+    pairs = (part.split("=", 1) for part in re.split(r",(?=[^,]*=)", text))
+    return {name.strip(): value.strip() for name, value in pairs}
 
 
 def _names(text: str) -> list[str]:
@@ -96,10 +110,12 @@ def parser() -> argparse.ArgumentParser:
         "bearings --family burrx --plot bearings.png",
         "lives.csv --time hours --event failed --family burr12 --method mle",
         "fleet.csv --start installed --end removed --as-of 2024-06-30 --unit years",
+        "test.csv --time hours --event failed --formula 'arrhenius(celsius)' --at celsius=25",
         "lives.xlsx --time hours --censored running --report fit.html --save fit.nc",
     )
     _add_data(fit, list(COLUMNS))
     _add_model(fit)
+    _add_formula(fit)
     _add_common(fit)
 
     records = command(
@@ -119,7 +135,7 @@ def parser() -> argparse.ArgumentParser:
         "bearings --families burrx,burr12,weibull --methods bayes,mle,mps",
         "lives.csv --families burr12,scipy.fisk --methods mle --at 500 --forest forest.png",
     )
-    _add_data(compare, [role for role in COLUMNS if role != "group"])
+    _add_data(compare, list(COLUMNS))
     add = compare.add_argument
     _add_either(
         compare,
@@ -137,7 +153,7 @@ def parser() -> argparse.ArgumentParser:
         default="bayes,mle",
         help="default: %(default)s",
     )
-    _add_at(compare)
+    _add_formula(compare)
     add("--forest", metavar="FILE", help="write a picture of the intervals")
     _add_common(compare)
 
@@ -158,6 +174,14 @@ def _add_at(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--at", type=float, action="append", default=[], metavar="TIME", help=purpose
     )
+
+
+def _add_formula(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    purpose = "terms on log time, as 'age + sex', or on another key, as 'hazard ~ age'; repeatable"
+    add("--formula", action="append", default=[], metavar="TERMS", help=purpose)
+    purpose = "add the reliability at a time, or give lives at a setting such as celsius=25,lot=A"
+    add("--at", type=_time_or_setting, action="append", default=[], metavar="WHERE", help=purpose)
 
 
 def _add_study(command: argparse.ArgumentParser) -> None:

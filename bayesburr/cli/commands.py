@@ -16,26 +16,47 @@ from bayesburr.distributions.inside import parts
 from bayesburr.methods import fitting
 from bayesburr.observations import Records
 from bayesburr.results import Fit
-from bayesburr.results.display import Displayed
+from bayesburr.results.display import Displayed, formatted
 from bayesburr.results.findings import findings
+from bayesburr.results.losses import Absolute
+from bayesburr.results.quantity import named_quantities
 from bayesburr.studies import simulate as studies
 
 
 def fit(arguments: Namespace) -> None:
     data = inputs.data(arguments)
-    if isinstance(data, dict) and arguments.method.lower() != "eb":
+    apart = isinstance(data, dict) and not arguments.formula
+    if apart and arguments.at:
+        raise InputError("--at asks one fit. Put the groups' column in --formula, or drop --at.")
+    if apart and arguments.method.lower() != "eb":
         return _fit_each(data, arguments)
-    if isinstance(data, dict) and arguments.plot:
-        raise InputError("Pooled groups have no picture. Drop --plot.")
     result = _fit(data, arguments)
-    table = result.summary()
-    fields = (
-        {"hyper": result.hyper, "summary": table} if isinstance(data, dict) else _fields(result)
-    )
-    deliver(arguments, result, table, fields)
+    table, lines = result.summary(), []
+    fields = {"hyper": result.hyper, "summary": table} if apart else _fields(result)
+    if arguments.at:
+        fields["at"] = answers = _answers(result, arguments)
+        lines = ["", formatted(answers).to_string()]
+    deliver(arguments, result, table, fields, lines)
     if arguments.plot:
-        save_picture(result.plot(), arguments.plot)
+        use = {"use": settings[0]} if (settings := _settings(arguments)) else {}
+        save_picture(result.plot(**use), arguments.plot)
     return None
+
+
+def _answers(result: Fit, arguments: Namespace) -> pd.DataFrame:
+    """The usual lives and any reliabilities, at each setting."""
+    asked = named_quantities(comparison.DEFAULT_QUANTITIES | _reliabilities(arguments))
+    lines = {}
+    for fit in [result.at(setting) for setting in _settings(arguments)] or [result]:
+        for label, (what, args) in asked.items():
+            estimate = fit.estimate(what, *args, loss=Absolute())
+            lines[str(findings(fit).setting or ""), label] = estimate, *fit.interval(what, *args)
+    index = pd.MultiIndex.from_tuples(list(lines), names=["at", "quantity"])
+    return pd.DataFrame(list(lines.values()), index, ["estimate", "lower", "upper"])
+
+
+def _settings(arguments: Namespace) -> list[dict[str, str]]:
+    return [each for each in arguments.at if isinstance(each, dict)]
 
 
 def _fit_each(groups: dict[str, Any], arguments: Namespace) -> None:
@@ -88,11 +109,16 @@ def records(arguments: Namespace) -> None:
 
 
 def compare(arguments: Namespace) -> None:
+    if len(settings := _settings(arguments)) > 1:
+        raise InputError("Fits are compared at one setting. Give --at once with NAME=VALUE.")
+    lives = settings or not (arguments.formula or arguments.group) or arguments.at
     result = comparison.compare(
         inputs.data(arguments),
         arguments.families,
         arguments.methods,
-        quantities=comparison.DEFAULT_QUANTITIES | _reliabilities(arguments),
+        formula=inputs.formula(arguments),
+        at=settings[0] if settings else None,
+        quantities=comparison.DEFAULT_QUANTITIES | _reliabilities(arguments) if lives else None,
         fixed=dict(arguments.fixed),
         seed=arguments.seed,
     )
@@ -125,7 +151,7 @@ def simulate(arguments: Namespace) -> None:
 
 
 def _reliabilities(arguments: Namespace) -> dict[str, tuple[str, float]]:
-    return {f"sf({time:g})": ("sf", time) for time in arguments.at}
+    return {f"sf({time:g})": ("sf", time) for time in arguments.at if not isinstance(time, dict)}
 
 
 def _fit(data: Any, arguments: Namespace) -> Any:
@@ -133,6 +159,7 @@ def _fit(data: Any, arguments: Namespace) -> Any:
         data,
         arguments.family,
         arguments.method,
+        formula=inputs.formula(arguments),
         fixed=dict(arguments.fixed),
         seed=arguments.seed,
         progressbar=sys.stderr.isatty(),

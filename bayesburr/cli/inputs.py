@@ -1,5 +1,6 @@
 """The data that a command names."""
 
+import re
 from argparse import Namespace
 from dataclasses import fields, replace
 from pathlib import Path
@@ -7,6 +8,8 @@ from typing import Any
 
 from bayesburr import datasets
 from bayesburr.common.errors import InputError, unknown
+from bayesburr.families.adjusted import TIME
+from bayesburr.formulas.expansion import parsed
 from bayesburr.observations import Records
 from bayesburr.observations.assembly import IF_ZERO
 from bayesburr.observations.contents import contents
@@ -32,6 +35,7 @@ def _read(arguments: Namespace, *more_columns: str) -> list[Any]:
     """The data, then a sample for each of `more_columns`. Standard input can be read only once."""
     offered = [role for role in (*COLUMNS, *SETTINGS) if hasattr(arguments, role)]
     given = {role: getattr(arguments, role) for role in offered}
+    given["covariates"] = _covariates(arguments) or None
     if arguments.all_failed:
         if given.get("event"):
             raise InputError("Give --event or --all-failed, not both.")
@@ -42,7 +46,13 @@ def _read(arguments: Namespace, *more_columns: str) -> list[Any]:
             return [datasets.load(arguments.data)]
         source = datasets.path_of(arguments.data)
         if not any(given.get(role) is not None for role in _OWN_COLUMNS):
-            given |= datasets.roles_of(arguments.data)
+            own = datasets.roles_of(arguments.data)
+            given |= own | {
+                "covariates": list(
+                    dict.fromkeys([*own.get("covariates", ()), *_covariates(arguments)])
+                )
+                or None
+            }
     roles = Roles(given, drop_missing=arguments.drop_missing, offered=offered)
     form = Form(**{field.name: getattr(arguments, field.name) for field in fields(Form)})
     table = open_table(source, [*roles.names(), *more_columns], form)
@@ -55,6 +65,23 @@ def _read(arguments: Namespace, *more_columns: str) -> list[Any]:
     main = samples_of(table, replace(roles, ignore=[*ignored, *more_columns]))
     extras = (replace(roles, given={"time": name}, ignore=True) for name in more_columns)
     return [main, *(samples_of(table, each) for each in extras)]
+
+
+def formula(arguments: Namespace) -> dict[str, str] | None:
+    sides: dict[str, str] = {}
+    for text in getattr(arguments, "formula", ()):
+        keyed = re.fullmatch(r"\s*(\w*)\s*~(.*)", text, re.DOTALL)
+        key, terms = (keyed[1] or TIME, keyed[2].strip()) if keyed else (TIME, text)
+        if key in sides:
+            raise InputError(f"Two --formula options act on {key}. Join their terms with +.")
+        sides[key] = terms
+    return sides or None
+
+
+def _covariates(arguments: Namespace) -> list[str]:
+    """The columns that the formula uses, but for the one that divides the groups."""
+    used = (name for text in (formula(arguments) or {}).values() for name in parsed(text).columns)
+    return [name for name in dict.fromkeys(used) if name != getattr(arguments, "group", None)]
 
 
 def _names(text: str, known: list[str]) -> list[str]:

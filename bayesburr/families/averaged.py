@@ -12,12 +12,13 @@ from bayesburr.families.adjusted import HAZARD, TIME, absorbers, adjusted, unuse
 from bayesburr.families.family import Family
 from bayesburr.families.lognormal import LOG_ROOT_TWO_PI
 from bayesburr.families.logspace import level_from_tails, logcdf_from_level
-from bayesburr.families.namespace import BLOCK, NUMPY, Array, Namespace, Parameters
+from bayesburr.families.namespace import BLOCK, NUMPY, Array, Formula, Namespace, Parameters
 from bayesburr.families.parameter import Parameter
 
 _REACH = 10.0  # in standard deviations of the effect
 _MOST_HALVINGS = 9  # resolves a law a thousand times narrower than the effects
 _AGREEMENT = 1e-5  # of two rules; the finer one's error is near the square of this
+_MOST_SECANTS, _SOLVED = 12, 1e-12
 _BEYOND_REACH = -40.0  # the log of a chance that effects past the reach would rival
 
 
@@ -55,6 +56,11 @@ def averaged(base: Family, key: str) -> Family:
 
         return list(mean(by_cause, x, params))
 
+    def log_quantile(xp: Namespace, goal: Array, **params: Array) -> Array:
+        return _from_nearby(
+            level, goal, params, base.log_quantile(NUMPY, goal, **_but(params, name))
+        )
+
     def log_moment(order: Array, **params: Array) -> Array:
         assert base.log_moment
         return (order * params.pop(name)) ** 2 / 2 + base.log_moment(order, **params)
@@ -65,10 +71,12 @@ def averaged(base: Family, key: str) -> Family:
         [*base.parameters.values(), Parameter(name, "non-negative")],
         level=level,
         logpdf=logpdf,
+        log_quantile=log_quantile,
         log_moment=log_moment if key == TIME and base.log_moment else None,
         threshold=None if base.threshold in absorbers(base, key) else base.threshold,
     )
     family.exact_tails, family.scale = base.exact_tails, base.scale
+    family.has_closed_quantile = False
     family.has_several_scales = base.has_several_scales
     if base.modes:
         family.modes = base.modes.within(partial(_kept, key=key), name, log_rates)
@@ -79,6 +87,40 @@ def _kept(base: Family, key: str) -> Family:
     if key not in (TIME, HAZARD, *base.parameters):
         raise InputError(f"Groups move {key}, so name the group in at(...) to ask about a mode.")
     return averaged(base, key)
+
+
+def _but(params: Parameters, name: str) -> Parameters:
+    return {other: value for other, value in params.items() if other != name}
+
+
+def _from_nearby(level: Formula, goal: Array, params: Parameters, start: Array) -> Floats:
+    """The log of a quantile by secants, which take a fifth of the steps of a bracketed search."""
+    shape = np.broadcast_shapes(np.shape(goal), np.shape(start), *map(np.shape, params.values()))
+    goal, log_x, *columns = (
+        np.broadcast_to(a, shape).flatten() for a in (goal, start, *params.values())
+    )
+
+    def own(which: Array) -> dict[str, Floats]:
+        return {name: column[which] for name, column in zip(params, columns, strict=True)}
+
+    def gap(which: Indices) -> Floats:
+        return level(NUMPY, np.exp(log_x[which]), **own(which)) - goal[which]
+
+    solved, active = np.zeros(len(goal), bool), np.flatnonzero(np.isfinite(log_x))
+    with np.errstate(all="ignore"):
+        before, step = gap(active), np.full(len(active), 1e-3)
+        for _ in range(_MOST_SECANTS):
+            log_x[active] += step
+            now = gap(active)
+            solved[active] = np.abs(now) < _SOLVED
+            step = step * now / (before - now)
+            going = ~solved[active] & np.isfinite(step)
+            if not (active := active[going]).size:
+                break
+            before, step = now[going], step[going]
+        if not solved.all():
+            log_x[~solved] = NUMPY.solve_increasing(level, goal[~solved], own(~solved))
+    return log_x.reshape(shape)
 
 
 def _log_normal_mean(integrand: Callable[[Indices, Floats], Floats], count: int) -> Floats:

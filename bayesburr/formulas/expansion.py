@@ -9,7 +9,16 @@ from typing import TypeAlias
 from bayesburr.common import limits
 from bayesburr.common.errors import InputError
 from bayesburr.formulas.factors import require_listed
-from bayesburr.formulas.tree import Call, Constant, Name, Node, Operation, children, is_negated
+from bayesburr.formulas.tree import (
+    Call,
+    Constant,
+    Name,
+    Node,
+    Operation,
+    children,
+    columns_in,
+    is_negated,
+)
 
 Term: TypeAlias = tuple[Node, ...]  # a product of factors
 
@@ -23,6 +32,11 @@ class Formula:
 
     terms: tuple[Term, ...]
     groupings: tuple[tuple[str, ...], ...]
+
+    @property
+    def columns(self) -> list[str]:
+        used = [name for term in self.terms for node in term for name in columns_in(node)]
+        return [*used, *(name for grouping in self.groupings for name in grouping)]
 
 
 def parsed(text: object) -> Formula:

@@ -23,8 +23,10 @@ LABELS = {
 }
 
 
-def plot_curves(fits: Mapping[str, Findings], kind: str, ax: Axes | None, prob: float) -> Axes:
-    """One function for each labelled fit, beside its own data; a lone fit gets its band."""
+def plot_curves(
+    fits: Mapping[str, Findings], kind: str, ax: Axes | None, prob: float, of_one_fit: bool = False
+) -> Axes:
+    """One function for each labelled fit, beside its own data. Bands are drawn for one fit only."""
     require_one_unit(found.shown for found in fits.values())
     ax, footings = style.axes(ax), _footings(fits)
     distinct = list(dict.fromkeys(footings.values()))
@@ -36,6 +38,7 @@ def plot_curves(fits: Mapping[str, Findings], kind: str, ax: Axes | None, prob: 
             labels = [label for label in fits if footings[label] is footing]
             look["color"] = style.line_style(list(fits).index(labels[0]))["color"]
             look["label"] = style.literal(f"data of {' and '.join(labels)}")
+            look["label"] = None if of_one_fit else look["label"]
         drawn.append(_draw_data(ax, footing, kind, time, place, look))
         heights.append(np.nanmax(drawn[-1], initial=0.0))
 
@@ -49,9 +52,9 @@ def plot_curves(fits: Mapping[str, Findings], kind: str, ax: Axes | None, prob: 
         label = label if one_window else footing.label(label)
         ax.plot(grid, line, label=label, **style.line_style(number))
         heights.append(_height_to_show(kind, footing, grid, line))
-        if band is not None and len(fits) == 1:
+        if band is not None and (len(fits) == 1 or of_one_fit):
             lower, upper = (end * stretch for end in band)
-            style.band(ax, grid, lower, upper, label=style.band_label(found, prob))
+            style.band(ax, grid, lower, upper, **style.band_look(found, prob, number, len(fits)))
             heights.append(min(_height(upper), 2.5 * heights[-1]))
             drawn.append(np.maximum(lower, 1 - 2 * (1 - line)))
 

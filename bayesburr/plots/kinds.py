@@ -11,7 +11,17 @@ from bayesburr.assess.comparison import Compared
 from bayesburr.common.checks import options_of
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.observations import Records
-from bayesburr.plots import data, posterior, predictive, probability, style
+from bayesburr.plots import (
+    data,
+    levels,
+    life,
+    posterior,
+    predictive,
+    probability,
+    regression,
+    style,
+    terms,
+)
 from bayesburr.plots.curves import LABELS, plot_curves
 from bayesburr.plots.forest import plot_forest
 from bayesburr.plots.profile import plot_profile
@@ -58,14 +68,46 @@ _OF_A_POSTERIOR: dict[str, Callable[..., Any]] = {
 }
 
 
+_OF_A_FORMULA: dict[str, Callable[..., Any]] = {
+    "life": life.plot_life,
+    "coefficients": terms.plot_coefficients,
+    "effects": terms.plot_effects,
+    "residuals": regression.plot_residuals,
+}
+# In place of the plots of one law, for a regression that is not at a setting.
+_OF_ALL_SETTINGS: dict[str, Callable[..., Any]] = {
+    "overview": regression.plot_overview,
+    **{kind: partial(regression.plot_levels, kind) for kind in LABELS},
+    "paper": regression.plot_paper,
+    **dict.fromkeys(["pp", "qq"], regression.plot_residuals),
+}
+
+
 def plot_fit(fit: Fit, kind: str | None, ax: Axes | None, prob: float, **options: Any) -> Any:
-    found, kinds, kind = findings(fit), _OF_ANY_FIT | _OF_A_POSTERIOR, kind or "overview"
+    found, kind = findings(fit), kind or "overview"
+    kinds = _OF_ANY_FIT | _OF_A_POSTERIOR | _OF_A_FORMULA
+    kinds |= _OF_ALL_SETTINGS if found.needs_a_setting else {}
     if kind not in kinds:
         raise unknown("kind of plot", kind, kinds)
     if kind in _OF_A_POSTERIOR and not found.posterior:
         raise InputError(f"method={fit.method!r} has no posterior to plot. Use method='bayes'.")
     options_of(kinds[kind], options, f"the {kind!r} plot")
-    return kinds[kind](found, ax, prob, **options)
+    if kind in _OF_A_FORMULA and found.family is found.model.base:
+        raise InputError(f"The {kind!r} plot is of a fit with covariates. Give bb.fit a formula=.")
+    if not (found.setting and kind in _OF_ALL_SETTINGS):
+        return kinds[kind](found, ax, prob, **options)
+    found, were_moved = levels.at_its_setting(found)
+    drawn = kinds[kind](found, ax, prob, **options)
+    if were_moved:
+        (drawn.axes[-2] if kind == "overview" else drawn).set_title(regression.MOVED, size="small")
+    return drawn
+
+
+def _beside_its_data(found: Findings) -> Findings:
+    if found.needs_a_setting:
+        example = found.model.regression.example
+        raise InputError(f"Curves are compared at one setting. Give compare at=dict({example}).")
+    return levels.at_its_setting(found)[0] if found.setting else found
 
 
 def plot_comparison(comparison: Compared, kind: str, ax: Axes | None, **options: Any) -> Any:
@@ -74,5 +116,5 @@ def plot_comparison(comparison: Compared, kind: str, ax: Axes | None, **options:
     options_of(plot_forest if kind == "forest" else _curve, options, f"the {kind!r} plot")
     if kind == "forest":
         return plot_forest(comparison, ax, **options)
-    fits = {", ".join(key): findings(fit) for key, fit in comparison.fits.items()}
+    fits = {", ".join(key): _beside_its_data(findings(fit)) for key, fit in comparison.fits.items()}
     return plot_curves(fits, kind, ax, comparison.prob)

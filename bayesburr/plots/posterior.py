@@ -38,7 +38,7 @@ def density(draws: Array, log: bool) -> tuple[Array, Array]:
 
 def _marginal(found: Findings, name: str, log: bool) -> tuple[Array, Array]:
     if (closed := found.drawn.exact) is None:
-        return density(found.drawn.draws[name], log)
+        return density(found.drawn.reported()[name].ravel(), log)
     from scipy.stats import gamma
 
     exact = gamma(closed.shape, scale=1 / closed.rate)
@@ -49,7 +49,7 @@ def _marginal(found: Findings, name: str, log: bool) -> tuple[Array, Array]:
 
 def plot_marginal(found: Findings, name: str, ax: Axes, prob: float) -> None:
     """One parameter's posterior, shaded over its interval, with a line at its median."""
-    log = needs_log_axis(draws := found.drawn.draws[name])
+    log = needs_log_axis(draws := found.drawn.reported()[name].ravel())
     grid, heights = _marginal(found, name, log)
     if name in found.drawn.chains:
         asked = found.quantity(name)
@@ -79,7 +79,7 @@ def _marks(found: Findings, mark: Any) -> Marks:
         if not isinstance(each, Fit):
             try:
                 with silenced():
-                    each = fitting.fit(fit.data, found.family, each, fixed=fit.fixed)
+                    each = _by_another_method(found, each)
             except NoMaximumError:
                 marks[f"{label}: none exists"] = {}
                 continue
@@ -87,6 +87,15 @@ def _marks(found: Findings, mark: Any) -> Marks:
             raise InputError(f"Only fits of {fit.family} can be marked, not of {each.family}.")
         marks[style.literal(label)] = each.params
     return marks
+
+
+def _by_another_method(found: Findings, method: str) -> Any:
+    fit, model = found.fit, found.model
+    if len(model.effects) > 1:
+        raise NoMaximumError("Only a sampler takes several groupings.")
+    formula = None if model.family is model.base else model.regression.sides
+    other: Any = fitting.fit(fit.data, model.base, method, formula=formula, fixed=fit.fixed)
+    return other.at(found.setting.values) if found.setting else other
 
 
 def _draw_marks(ax: Axes, marks: Marks, name: str, scale: Any = float, line: str = "v") -> None:
@@ -124,14 +133,16 @@ def plot_marginals(
 def plot_prior(
     found: Findings, ax: Axes | None, prob: float, *, parameter: str | None = None
 ) -> Any:
+    found = found.at(None)
     model = found.drawn.model
     with_priors = {*model.priors, *(prior.subject for prior in model.priors.values())}
     names = style.chosen(parameter, [n for n in found.drawn.reported() if n in with_priors])
     prior = model.draw_priors(found.task.marks, 10_000, found.task.generator("prior plot"))
+    prior = found.family.reported(prior)
     drawn, panels = style.one_each(names, ax, f"{found.family.title}: prior and posterior")
     for name, panel in zip(names, panels, strict=True):
         before = prior[name][np.isfinite(prior[name]) & (prior[name] != 0)]
-        log = needs_log_axis(before) or needs_log_axis(found.drawn.draws[name])
+        log = needs_log_axis(before) or needs_log_axis(found.drawn.reported()[name].ravel())
         grid, heights = _marginal(found, name, log)
         panel.plot(*density(before, log), "--", color=style.ACCENT, label="prior")
         panel.plot(grid, heights, color=style.FIT, label="posterior")

@@ -16,10 +16,12 @@ from bayesburr.distributions.inside import (
 from bayesburr.families.namespace import Array
 from bayesburr.methods.bayes.groups import prior_draws
 from bayesburr.observations import Records
+from bayesburr.observations.contents import rows_of
 from bayesburr.observations.records import record_at
 from bayesburr.observations.replicates import lifetimes, replicates
 from bayesburr.observations.rows import Rows
-from bayesburr.plots import style
+from bayesburr.observations.windows import with_new_groups
+from bayesburr.plots import levels, style
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.observed import TimeAxis, corners, staircase, survival_limits
 from bayesburr.results.findings import Findings
@@ -31,7 +33,11 @@ _MOST_UNITS = 20_000  # beyond these, failures are counted on a grid and not dra
 def plot_predictive(source: str, found: Findings, ax: Axes | None, prob: float) -> Axes:
     rng = found.task.generator(f"{source} predictive plot")
     values = prior_draws(found.drawn.model, found.task) if source == "prior" else found.values
-    laws = random_column(found.laws(values), _REPLICATES, rng)
+    if found.family is found.model.base or not _are_counted(found.shown):
+        laws = random_column(found.model.distribution(values), _REPLICATES, rng)
+    else:
+        pooled = levels.of_part(found.at(None), np.ones(len(levels.rows_of(found)), bool))
+        laws = random_column(pooled.laws(values), _REPLICATES, rng)
     ax = style.axes(ax)
     draw = _records if isinstance(found.shown, Records) else _survival
     look: dict[str, Any] = {"color": style.FIT, "alpha": 0.25, "linewidth": 0.8, "zorder": 1}
@@ -41,13 +47,17 @@ def plot_predictive(source: str, found: Findings, ax: Axes | None, prob: float) 
     return ax
 
 
+def _are_counted(sample: Any) -> bool:
+    return sample.n > _MOST_UNITS or not rows_of(sample).whole
+
+
 def _survival(sample: Any, laws: Distribution, ax: Axes, rng: Any, wide: bool) -> list[Array]:
     footing = Footing.of(sample)
     rows, time = footing.rows, TimeAxis.of(footing)
     if wide:
         ends = max(rows.time.min() / 100, footing.entry), min(rows.time.max() * 100, footing.cutoff)
         time = TimeAxis(np.geomspace(*ends, len(time.grid)), True)
-    if sample.n > _MOST_UNITS or not rows.whole:
+    if _are_counted(sample):
         lines = list(_counted(footing, laws, time, rng, wide))
     else:
         lines = list(_drawn(footing, laws, time, rng, wide))
@@ -65,7 +75,7 @@ def _drawn(
     """The curves of replicates. Those of a prior are uncensored, to show all that it allows."""
     if wide or parts(laws).family.whole_line or not footing.rows.right_censored_at_most:
         units = footing.rows.units()
-        lives = lifetimes(units, laws, _REPLICATES, rng)
+        lives = lifetimes(units, with_new_groups(laws, _REPLICATES, rng), _REPLICATES, rng)
         batch = Rows.of(lives, lives, units.entry, units.cutoff)
     else:
         batch = replicates(footing.data, laws, _REPLICATES, rng)

@@ -1,5 +1,6 @@
 """A fit against the data's plotting positions: P-P, Q-Q and probability paper."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -83,25 +84,42 @@ def plot_qq(found: Findings, ax: Axes | None, prob: float) -> Axes:
 
 
 def plot_paper(found: Findings, ax: Axes | None, prob: float, *, paper: str = "weibull") -> Axes:
+    return plot_papers({found.family.title: found}, ax, prob, paper)
+
+
+def plot_papers(
+    fits: Mapping[str, Findings], ax: Axes | None, prob: float, paper: str = "weibull"
+) -> Axes:
+    """Each labelled fit over its own points. Among several, one with no failure has a line only."""
     if paper not in _PAPERS:
         raise unknown("paper", paper, _PAPERS)
 
     def height(share: Array) -> Array:
         return _PAPERS[paper](np.clip(share, 1e-300, 1 - 1e-16))
 
-    footing, times, shares = _positions(found)
-    reach = max(times[-1] / times[0], 1.2) ** 0.1
-    time = TimeAxis(np.geomspace(times[0] / reach, times[-1] * reach, 150), True)
-    grid = time.grid[(time.grid > footing.entry) & (time.grid < footing.cutoff)]
-    grid = np.union1d(grid, times[style.thinned(len(times), 40)])
-    ax, (line, band) = style.axes(ax), footing.curve(found, "cdf", grid, prob)
-    style.points(ax, times, height(shares), label="data")
-    ax.plot(grid, height(line), color=style.FIT, label=style.literal(found.family.title))
-    if band is not None:
-        style.band(ax, grid, *map(height, band), label=style.band_label(found, prob))
+    drawn = {label: found for label, found in fits.items() if Footing.of(found.shown).has_curve}
+    points = {label: _positions(found) for label, found in (drawn or fits).items()}
+    times, shares = (np.concatenate([each[j] for each in points.values()]) for j in (1, 2))
+    reach = max(times.max() / times.min(), 1.2) ** 0.1
+    ax, time = (
+        style.axes(ax),
+        TimeAxis(np.geomspace(times.min() / reach, times.max() * reach, 150), True),
+    )
+    for number, (label, found) in enumerate(fits.items()):
+        footing, own, failed = points.get(label) or (Footing.of(found.shown), times[:0], times[:0])
+        grid = time.grid[(time.grid > footing.entry) & (time.grid < footing.cutoff)]
+        grid = np.union1d(grid, own[style.thinned(len(own), 40)])
+        (line, band), look = footing.curve(found, "cdf", grid, prob), style.line_style(number)
+        marks = {"label": "data"} if len(fits) == 1 else {"color": look["color"]}
+        style.points(ax, own, height(failed), **marks)
+        ax.plot(grid, height(line), label=style.literal(label), **look)
+        if band is not None:
+            style.band(
+                ax, grid, *map(height, band), **style.band_look(found, prob, number, len(fits))
+            )
     time.apply(ax, found.shown)
 
-    low, high = height(shares[0]) - 0.7, height(shares[-1]) + 0.5
+    low, high = height(shares.min()) - 0.7, height(shares.max()) + 0.5
     ticks: list[float] = []
     for percent in _PERCENTS:
         at = height(percent / 100)

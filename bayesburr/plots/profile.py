@@ -23,7 +23,12 @@ _WIDEST = 1e12  # and one that does, slowly
 def plot_profile(
     found: Findings, ax: Axes | None, prob: float, *, parameter: str | None = None
 ) -> Any:
-    names = style.chosen(parameter, found.task.free)
+    found = found.at(None)
+    if len(found.model.effects) > 1:
+        raise InputError("Several groupings leave no likelihood to profile. Use 'posterior'.")
+    # A baseline is sought amid the data and reported elsewhere, so cannot simply be held.
+    names = [name for name in found.task.free if not found.quantity(name).is_baseline]
+    names = style.chosen(parameter, names)
     with silenced():  # the picture shows limits and ridges
         model = found.model.with_priors({})
         task = replace(found.task, model=model, method="mle", given={}, options={})

@@ -80,11 +80,11 @@ def panels(*lengths: int, title: str = "") -> tuple[Figure, list[list[Axes]]]:
     ]
 
 
-def wrapped(count: int, title: str = "") -> tuple[Figure, list[Axes]]:
+def wrapped(count: int, title: str = "", size: float = 1.0) -> tuple[Figure, list[Axes]]:
     """A figure of equal panels, at most three across."""
     across = 2 if count == 4 else min(count, 3)
     down = -(-count // across)
-    found = figure((_PANEL[0] * across, _PANEL[1] * down + 0.3), title)
+    found = figure((size * _PANEL[0] * across, size * _PANEL[1] * down + 0.3), title)
     return found, [found.add_subplot(down, across, i + 1) for i in range(count)]
 
 
@@ -138,16 +138,24 @@ def value_label(data: Any) -> str:
 
 
 def points(ax: Axes, x: Array, y: Array, **look: Any) -> None:
-    ax.plot(x, y, "o", color=ink(), markersize=3.5 if len(x) < 300 else 1.5, alpha=0.75, **look)
+    look = {"marker": "o", "color": ink(), "markersize": 3.5 if len(x) < 300 else 1.5, **look}
+    ax.plot(x, y, linestyle="none", alpha=0.75, **look)
 
 
 def band(ax: Axes, x: Array, lower: Array, upper: Array, **look: Any) -> None:
-    ax.fill_between(x, lower, upper, color=FIT, alpha=BAND_ALPHA, linewidth=0, **look)
+    ax.fill_between(x, lower, upper, linewidth=0, **{"color": FIT, "alpha": BAND_ALPHA, **look})
 
 
 def band_label(found: Findings, prob: float) -> str:
     at_limit = found.status == "limit"
     return f"{100 * prob:g}% band" + ", given the limit" * at_limit
+
+
+def band_look(found: Findings, prob: float, number: int, count: int) -> dict[str, Any]:
+    """That of one among `count` bands, of which the last is named in the legend."""
+    label = band_label(found, prob) if number == count - 1 else None
+    alpha = BAND_ALPHA if count == 1 else BAND_ALPHA / 2
+    return {"color": line_style(number)["color"], "alpha": alpha, "label": label}
 
 
 def refuse_axes(ax: Axes | None, advice: str) -> None:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
+import pandas as pd
+
 from bayesburr.common.arrays import Floats, Indices
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
@@ -110,8 +112,9 @@ class Findings:
         The data that a plot draws beside the curves.
     setting : Setting or None
         Where a regression is being asked.
-    at, central : callable
-        The findings at another setting; and one plausible law of the data as a whole.
+    at, central, settings : callable
+        The findings at another setting; one plausible law of the data as a whole; and the
+        settings of a table's rows.
     posterior, best : Posterior, Best or None
         A fit has exactly one of them.
     quantity, laws : callable
@@ -134,6 +137,7 @@ class Findings:
     setting: Setting | None
     at: Callable[[Setting | None], "Findings"]
     central: Callable[[], Distribution]
+    settings: Callable[[pd.DataFrame], Setting]
     quantity: Asking
     laws: Callable[[Parameters], Distribution]
     estimate: Callable[[Quantity, Loss], Floats]

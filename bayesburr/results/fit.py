@@ -335,6 +335,7 @@ class Fit(Varying, Displayed):
             setting=self._setting,
             at=lambda setting: self._in(setting)._findings(),
             central=lambda: self._central,
+            settings=lambda table: self._in(None)._setting_of(table, {}),
             quantity=self._quantity,
             laws=self._laws,
             estimate=self._estimate,

@@ -8,12 +8,15 @@ from bayesburr.results.display import formatted
 from bayesburr.results.findings import Findings
 from bayesburr.results.losses import Absolute
 
+_MOST_SETTINGS, _MOST_GROUPS = 12, 50
 _LIVES = {"B1 (1% failed)": 0.01, "B10 (10% failed)": 0.1, "median": 0.5, "B90 (90% failed)": 0.9}
 
 
 def outlook(found: Findings) -> dict[str, pd.DataFrame | str]:
     """A titled table of lives or of future records, or the reason why there is none."""
     fit, rows = found.fit, {}
+    if found.needs_a_setting:
+        return _of_a_regression(found)
     if isinstance(fit.data, Records):
         title = "Future records"
         for steps in (1, 2, 3):
@@ -28,6 +31,25 @@ def outlook(found: Findings) -> dict[str, pd.DataFrame | str]:
                 return {title: str(error)}
     table = pd.DataFrame.from_dict(rows, "index", columns=["estimate", "2.5%", "97.5%"])
     return {title: formatted(table)}
+
+
+def _of_a_regression(found: Findings) -> dict[str, pd.DataFrame | str]:
+    """The median life at each setting, if they are few, and any groups' effects."""
+    fit, family = found.fit, found.model.regression
+    settings = fit.data.covariates[found.rows.count > 0][family.columns]  # type: ignore[union-attr]
+    settings = (
+        settings.drop_duplicates().sort_values(family.columns) if family.columns else settings[:1]
+    )
+    tables: dict[str, pd.DataFrame | str] = {}
+    ends = {"lower": "2.5%", "upper": "97.5%"}
+    if len(settings) <= _MOST_SETTINGS:
+        try:
+            tables["Median lives"] = formatted(fit.at(settings).summary().rename(columns=ends))
+        except InputError as error:
+            tables["Median lives"] = str(error)
+    if 0 < sum(effect.size for effect in family.effects) <= _MOST_GROUPS:
+        tables["Groups"] = formatted(fit.effects().rename(columns=ends))
+    return tables
 
 
 def kinds_of_plot(found: Findings) -> list[str]:

@@ -84,9 +84,8 @@ class Quantity:
         return bool(self.parameter or self.method)
 
     @property
-    def is_averaged(self) -> bool:
-        """Whether it is of a unit from any group."""
-        return bool(self.setting and len(self.setting.codes) < len(self.setting.regression.effects))
+    def is_of_a_mixture(self) -> bool:
+        return bool(self.setting and self.setting.is_costly)
 
     @property
     def is_baseline(self) -> bool:

@@ -18,11 +18,11 @@ def meanings(family: Regression) -> dict[str, str]:
     for key, predictor in family.predictors.items():
         on_time = family.actions[key] == (TIME, 1)
         for name, kind in zip(predictor.names, predictor.terms.kinds, strict=True):
-            found[name] = ENERGY if on_time and kind == "arrhenius" else _meaning(family, key)
+            found[name] = ENERGY if on_time and kind == "arrhenius" else meaning_of(family, key)
     return found
 
 
-def _meaning(family: Regression, key: str) -> str:
+def meaning_of(family: Regression, key: str) -> str:
     target, sign = family.actions[key]
     if target in (TIME, HAZARD) and sign > 0:
         return f"{target} ratio"

@@ -4,15 +4,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from bayesburr.common.arrays import Indices
 from bayesburr.common.checks import is_number, record_kind
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
 from bayesburr.observations import Data, Records, Sample
+from bayesburr.observations.covariates import taken
 from bayesburr.observations.records import record_rows
 from bayesburr.observations.replicates import censored, record_values
 from bayesburr.observations.rows import Rows
-from bayesburr.observations.windows import lifetimes
+from bayesburr.observations.windows import lifetimes, with_new_groups
 
 
 @dataclass(frozen=True)
@@ -22,13 +25,16 @@ class Design:
     censor_at: Any = None
     failures: Any = None
     records: Any = None
+    covariates: pd.DataFrame | None = None  # the settings, which the units take in turn
 
     def __post_init__(self) -> None:
         censor_at, failures = self.censor_at, self.failures
-        if sum(value is not None for value in vars(self).values()) > 1:
+        if sum(value is not None for value in (censor_at, failures, self.records)) > 1:
             raise InputError("Give at most one of censor_at, failures and records.")
         if self.records is not None:
             record_kind(self.records)
+            if self.covariates is not None:
+                raise InputError("Records have no covariates, so take no formula. Leave it out.")
         one_law = isinstance(censor_at, Distribution) and not censor_at._shape
         if not (censor_at is None or one_law or (is_number(censor_at) and censor_at > 0)):
             raise InputError(f"censor_at is a positive time or a distribution, got {censor_at!r}.")
@@ -48,7 +54,8 @@ class Design:
             return record_rows(
                 record_values(law, (count, n), self.records, 1, rng), self.records, 1
             )
-        lives = lifetimes(Rows.of(np.ones(n), 1.0), law, count, rng)
+        units = Rows.of(np.ones(n), 1.0, setting=self._settings(n))
+        lives = lifetimes(units, with_new_groups(law, count, rng), count, rng)
         if self.failures:
             last = max(round(self.failures * n), 1) - 1
             return censored(lives, np.partition(lives, last)[:, [last]])
@@ -60,4 +67,11 @@ class Design:
         """One data set of a batch, as a user would give it."""
         if self.records:
             return Records(rows.lower[rows.exact], kind=self.records)
-        return Sample(rows.lower, event=rows.exact)
+        table = taken(self.covariates, self._settings(len(rows)))
+        return Sample(rows.lower, event=rows.exact, covariates=table)
+
+    def _settings(self, n: int) -> Indices:
+        count = 1 if self.covariates is None else len(self.covariates)
+        if n % count:
+            raise InputError(f"n = {n} is no multiple of the {count} rows of covariates.")
+        return np.arange(n) % count

@@ -12,12 +12,15 @@ from bayesburr.methods.classical import wald
 from bayesburr.methods.classical.bootstrap import search_batch, values_of
 from bayesburr.methods.classical.criteria import DISTANCES, problem_of
 from bayesburr.methods.fitting import fit_task
+from bayesburr.methods.formula import with_formula
+from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss
 from bayesburr.results.quantity import Quantity
 from bayesburr.studies.design import Design
+from bayesburr.studies.varying import is_a_parameter
 
 STATUSES = ("ok", "limit", "warned", "failed")
 _WITH_POSTERIOR = ("bayes", "eb")
@@ -32,12 +35,14 @@ class Estimator:
     task: Task
     loss: Loss
     start: Parameters | None = None  # where a local search begins
+    at: Mapping[str, Any] | None = None  # where a regression is asked
 
     def __str__(self) -> str:
         task = self.task
         return (
             f"{task.family.name} {task.method} {dict(task.fixed)} {dict(task.options)} {self.loss}"
             + (" local" if self.start else "")
+            + (f" {task.family.formula}" if isinstance(task.family, Regression) else "")
         )
 
     @property
@@ -52,7 +57,8 @@ class Estimator:
     ) -> Array:
         """An array (data sets, quantities, 4): estimate, lower, upper and index in `STATUSES`."""
         found = np.full((len(batch), len(asked), 4), np.nan)
-        if self.task.method in (*_WITH_POSTERIOR, "umvue"):
+        # A formula's starts and priors are placed for each data set, as in a user's call.
+        if self.task.method in (*_WITH_POSTERIOR, "umvue") or design.covariates is not None:
             for i, seed in enumerate(seeds):
                 found[i] = self._of_one(design.data(batch[i]), int(seed), asked, prob)
         else:
@@ -79,11 +85,17 @@ class Estimator:
             found[regular, :, 1:3] = wald.intervals(problem, optima, regular, quantities, prob)
 
     def fit(self, data: Data, seed: int) -> Any:
-        return fit_task(replace(self.task, data=data, seed=seed))
+        task, model = self.task, self.task.model
+        if isinstance(family := model.family, Regression):
+            stated = [*task.fixed, *task.given]
+            data, own = with_formula(data, family.base, family.sides, task.method, stated)
+            model = replace(model, family=own)
+        return fit_task(replace(task, data=data, model=model, seed=seed))
 
     def _of_one(self, data: Data, seed: int, asked: Asked, prob: float) -> Array:
         found = np.full((len(asked), 4), np.nan)
         loss = self.loss if self.task.method in _WITH_POSTERIOR else None
+        kind = "wald" if self.task.method in ("mle", "map") else None
         with collected() as caught:
             try:
                 result = self.fit(data, seed)
@@ -93,12 +105,19 @@ class Estimator:
             for row, (what, args) in zip(found, asked.values(), strict=True):
                 caught[:] = of_the_fit
                 try:
-                    row[0] = result.estimate(what, *args, loss=loss)
-                    row[1:3] = result.interval(what, *args, prob=prob)
+                    here = self._placed(result, what)
+                    row[0] = here.estimate(what, *args, loss=loss)
+                    row[1:3] = here.interval(what, *args, prob=prob, kind=kind)
                 except InputError:
                     pass  # the estimate or interval does not exist, and is counted as missing
-                row[3] = STATUSES.index("warned" if caught else "ok")
+                at_limit = getattr(result, "status", "interior") != "interior"
+                row[3] = STATUSES.index("limit" if at_limit else "warned" if caught else "ok")
         return found
+
+    def _placed(self, result: Any, what: Any) -> Any:
+        family = self.task.family
+        anywhere = not isinstance(family, Regression) or is_a_parameter(family, what)
+        return result if anywhere else result.at(self.at)
 
     def tried(self, asked: Asked) -> dict[str, str]:
         """Fit once, so that a mistaken argument is an error and not a column of failures.

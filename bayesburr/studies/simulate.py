@@ -20,16 +20,19 @@ from bayesburr.methods.fitting import (
     held_values,
     require_a_use,
 )
+from bayesburr.methods.formula import with_formula
+from bayesburr.methods.options import Formula
 from bayesburr.model.model import Model
 from bayesburr.observations import Data
 from bayesburr.optimise.twins import Twins
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss, checked_loss
-from bayesburr.results.quantity import Quantity, named_quantities
+from bayesburr.results.quantity import named_quantities
 from bayesburr.studies.checkpoint import Checkpoint, format_of
 from bayesburr.studies.design import Design
 from bayesburr.studies.estimators import Estimator
 from bayesburr.studies.result import Cell, Study
+from bayesburr.studies.varying import design_table, true_regression, true_value
 from bayesburr.studies.work import Work
 
 
@@ -48,6 +51,10 @@ def simulate(
     censor_at: float | Distribution | None = None,
     failures: float | None = None,
     records: str | None = None,
+    formula: Formula | None = None,
+    covariates: Any = None,
+    coefficients: Mapping[str, float] | None = None,
+    at: Mapping[str, Any] | None = None,
     search: str = "global",
     seed: Seed = None,
     n_jobs: int | None = None,
@@ -86,6 +93,15 @@ def simulate(
         The share of units after whose failure the test stops: type II censoring.
     records : {"upper", "lower"}, optional
         Draw sequences of records.
+    formula : str or dict, optional
+        As for `fit`. `distribution` is then the law where a fit reports its parameters. A
+        method's dict may name another ``formula`` to fit.
+    covariates : dict or DataFrame, optional
+        The settings, which the units take in turn; each `n` is a multiple of their number.
+    coefficients : dict, optional
+        The true values, by names such as ``"time:celsius"`` and ``"time:sd(lot)"``.
+    at : dict, optional
+        The setting of any quantity that is not a parameter.
     search : {"global", "local"}
         How optimisers work: from many starts, as `fit` does, or by one climb from the truth, as
         most published studies do. That is far quicker for OBBX and BMW, but flatters an
@@ -113,7 +129,11 @@ def simulate(
     2  40    mle   2.1
     3  40    mps   2.0
     """
-    laws, design = _settings(distribution), Design(censor_at, failures, records)
+    table = design_table(formula, covariates, coefficients, at)
+    laws, design = _settings(distribution), Design(censor_at, failures, records, table)
+    if table is not None:
+        true = as_mapping("coefficients", coefficients)
+        laws = [true_regression(law, formula, table, true) for law in laws]
     sizes = list(dict.fromkeys(whole_number("n", each) for each in np.ravel(np.array(n, object))))
     limits.within("n", max(sizes, default=0), limits.ROWS)
     count, number = replicate_count("replicates", replicates, 2), seed_number(seed)
@@ -126,15 +146,17 @@ def simulate(
         _require_estimable(law, design, _held(law._family, law, fixed))
     free = laws[0]._family.free(_held(laws[0]._family, laws[0], fixed))
     asked = named_quantities(free if quantities is None else quantities)
-    truths = [[float(Quantity(law._family, *q)(law)) for q in asked.values()] for law in laws]
+    truths = [[true_value(law, *q, at) for q in asked.values()] for law in laws]
     total = len(laws) * len(sizes) * len(specs) * len(asked) * count
     limits.within("The number of estimates", total, limits.ESTIMATES)
 
     estimators, shown_priors = [], []
     edition = Task.edition if checkpoint is None else format_of(checkpoint)
     for law in laws:
-        trial = design.data(design.draw(law, min(*sizes, 200), 1, np.random.default_rng(0))[0])
-        defaults = {"family": law._family, "fixed": fixed, "priors": priors, "loss": loss}
+        few = min(*sizes, 200) if table is None else min(sizes)
+        trial = design.data(design.draw(law, few, 1, np.random.default_rng(0))[0])
+        defaults = {"family": Model(law._family).base, "formula": formula, "at": at}
+        defaults |= {"fixed": fixed, "priors": priors, "loss": loss}
         estimators.append(
             [_estimator(law, trial, defaults, search, edition, **spec) for spec in specs.values()]
         )
@@ -147,6 +169,7 @@ def simulate(
             "design": str(design),
             "quantities": [*asked, *map("{:.6g}".format, np.ravel(truths))],
         }
+        study |= {} if table is None else {"covariates": table.to_csv(), "at": str(at)}
         study |= {"methods": [str(each) for row in estimators for each in row]}
         store = Checkpoint(checkpoint, study | {"priors": shown_priors}, number, seed is not None)
         number = store.seed
@@ -160,6 +183,7 @@ def simulate(
         for q, quantity in enumerate(asked)
     }
     about = {"truth": "; ".join(map(repr, laws)), "data": f"{count} {design} for each n"}
+    about |= {} if table is None else {"formula": laws[0]._family.formula}  # type: ignore[attr-defined]
     about |= {"search": "one climb from the truth"} if search == "local" else {}
     return Study(cells, loss, prob, number, about | {"loss": repr(loss), "seed": str(number)})
 
@@ -205,8 +229,9 @@ def _held(family: Family, truth: Distribution, fixed: Any) -> dict[str, float]:
     if isinstance(fixed, str | list | tuple | set):
         names = [fixed] if isinstance(fixed, str) else fixed
         fixed = {name: truth.params[truth._family.parameter(name).name] for name in names}
+    same = Model(family).base is Model(truth._family).base
     # A scale that the family always holds is held where the truth has it.
-    own = {name: truth.params[name] for name in family.held} if family is truth._family else {}
+    own = {name: truth.params[name] for name in family.held} if same else {}
     return held_values(family, {**own, **(fixed or {})})
 
 
@@ -222,11 +247,15 @@ def _estimator(
 ) -> Estimator:
     if method not in TAKE_PRIORS:
         defaults = defaults | {"priors": None}
-    family, fixed, priors, loss = (spec.pop(name, value) for name, value in defaults.items())
+    family, formula, at, fixed, priors, loss = (
+        spec.pop(name, value) for name, value in defaults.items()
+    )
     family = family_of(family)
     if family.whole_line:
         raise InputError(f"{family.title} cannot be fitted in a study. Define it with bb.Family.")
     check_options(method, spec)
+    stated = [*([fixed] if isinstance(fixed, str) else fixed or ()), *as_mapping("priors", priors)]
+    trial, family = with_formula(trial, family, formula, method, stated)
     held = _held(family, truth, fixed)
     task = Task(
         trial,
@@ -239,5 +268,7 @@ def _estimator(
     if search not in ("global", "local"):
         raise unknown("search", search, ["global", "local"])
     if search == "local" and (family is not truth._family or family.threshold or method == "map"):
-        raise InputError("search='local' needs the true family, with no threshold and no priors.")
-    return Estimator(task, checked_loss(loss), truth._values if search == "local" else None)
+        raise InputError(
+            "search='local' needs the true family, with no formula, threshold or priors."
+        )
+    return Estimator(task, checked_loss(loss), truth._values if search == "local" else None, at)

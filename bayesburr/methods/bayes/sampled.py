@@ -18,6 +18,8 @@ from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
 from bayesburr.sampling.health import LEAST_ESS, MOST_R_HAT, Health, convergence
 
+_DRAWN_MIXTURES = 400  # draws: enough for a picture, where each costs a quadrature
+
 
 class SampledFit(FromDraws):
     """A `PosteriorFit` held as a sampler's draws.
@@ -98,8 +100,12 @@ class SampledFit(FromDraws):
         return quantiles(self._values(quantity), 0.5)
 
     def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
-        values = self._values(quantity)
-        return values.mean(axis=0), tuple(quantiles(values, tails(prob)))
+        step = max(self._posterior_size // _DRAWN_MIXTURES, 1) if quantity.is_of_a_mixture else 1
+        some = {name: v[::step] if np.ndim(v) else v for name, v in self._draws.items()}
+        values = quantity.over(self._family, some)
+        # A far quantile's mean follows a few draws, or does not exist.
+        line = quantiles(values, 0.5) if quantity.method == "ppf" else values.mean(axis=0)
+        return line, tuple(quantiles(values, tails(prob)))
 
     def _diagnosis(self) -> str:
         health = self._health

@@ -49,7 +49,7 @@ class Tether(Unbounded):
         self.parameter, self.is_limit = quantity.parameter, edge is not None
         self.logarithmic = self._forward is not np.positive or self._back is not np.positive
         self._level = None if problem.family.whole_line else _level_of(quantity)
-        searched = not self.problem.model.base.has_closed_quantile or quantity.is_averaged
+        searched = not self.problem.model.base.has_closed_quantile or quantity.is_of_a_mixture
         self._by_level = self._level is not None and searched
 
     def of(self, law: Family, values: Parameters, shown: Parameters | None = None) -> Array:

@@ -1,6 +1,7 @@
 """The results of groups that share one estimated prior."""
 
 from collections.abc import Hashable, ItemsView, Iterator, KeysView, ValuesView
+from dataclasses import replace
 from typing import Any, NoReturn
 
 import pandas as pd
@@ -9,7 +10,7 @@ from bayesburr import conveniences
 from bayesburr.common.errors import unknown
 from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.model.conjugacy import statistics
-from bayesburr.results.display import Displayed
+from bayesburr.results.display import Displayed, Page
 
 
 class PooledFit(Displayed):
@@ -73,6 +74,14 @@ class PooledFit(Displayed):
     def save(self, path: Any) -> None:
         """Write every group's result to one netCDF file, as `Fit.save` does."""
         conveniences.save(list(self.values()), path, list(self.keys()), self._as_list)
+
+    def plot(self, ax: Any = None, prob: float = 0.95) -> Any:
+        """Draw each group's multiplier alone and pooled, and return the axes."""
+        mean, table = self.hyper["shape"] / self.hyper["rate"], self.summary(prob)
+        return conveniences.plot_pooled(table, self._first._gamma.name, mean, ax, prob)
+
+    def _page(self) -> Page:
+        return replace(super()._page(), pictures={"groups": self.plot})
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         """Return each group's multiplier: fitted ``alone``, then shrunken, with its interval."""

@@ -35,11 +35,17 @@ def checked_formula(base: Family, formula: Any) -> dict[str, str]:
 
 
 def regression_of(
-    base: Family, sides: Mapping[str, str], table: pd.DataFrame, rows: Rows, stated: Collection[Any]
+    base: Family,
+    sides: Mapping[str, str],
+    table: pd.DataFrame,
+    rows: Rows,
+    stated: Collection[Any],
+    sought: bool = True,
 ) -> Regression | None:
     """The regression of rows on their table; None if the formula has no terms.
 
-    `stated` names the parameters for which the user gave a value or a prior.
+    `stated` names the parameters for which the user gave a value or a prior. One that is not to be
+    `sought` needs no starting values.
     """
     learnt = {key: Terms.learn(side, table, rows.count) for key, side in sides.items()}
     learnt = {key: each for key, each in learnt.items() if each[0].names or each[0].groupings}
@@ -50,7 +56,8 @@ def regression_of(
         centre, origin = _centre_and_origin(base, key, terms, list(learnt), stated)
         centre = rows.count @ matrix / rows.count.sum() if centre is None else centre
         predictors.append(_predictor(key, terms, centre, origin, matrix, table, rows))
-    return Regression(base, predictors, *_starts(base, predictors, rows, stated))
+    starts = _starts(base, predictors, rows, stated) if sought else ({}, {}, None)
+    return Regression(base, predictors, *starts)
 
 
 def _centre_and_origin(

@@ -123,9 +123,12 @@ class Regression(Family):
         return list(dict.fromkeys([*self.columns, *grouped]))
 
     @property
+    def sides(self) -> dict[str, str]:
+        return {key: predictor.terms.text for key, predictor in self.predictors.items()}
+
+    @property
     def formula(self) -> str:
-        sides = self.predictors.items()
-        return ", ".join(f"{key} ~ {predictor.terms.text}" for key, predictor in sides)
+        return ", ".join(f"{key} ~ {text}" for key, text in self.sides.items())
 
     def in_dependency_order(self, names: Sequence[str]) -> list[str]:
         """A coefficient's default prior rests on those after it."""

@@ -91,6 +91,11 @@ class Setting:
         return replace(self, table=self.table.iloc[[0] * count], columns=columns, codes=codes)
 
     @property
+    def is_costly(self) -> bool:
+        """Whether the law here is a mixture, over the groups that were not named."""
+        return len(self.codes) < len(self.regression.effects)
+
+    @property
     def values(self) -> dict[str, Any]:
         """Those of the first row, as plain numbers and text."""
         return {name: self.table[name].iloc[:1].tolist()[0] for name in self.table}

@@ -1,0 +1,94 @@
+"""Life against a covariate, such as a stress, out to the condition of use."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from bayesburr.common.errors import InputError
+from bayesburr.distributions.inside import at_level, level_at
+from bayesburr.observations.covariates import spelt_level
+from bayesburr.observations.windows import in_rows
+from bayesburr.plots import levels, style
+from bayesburr.results.display import number
+from bayesburr.results.findings import Findings
+
+_LIVES = {"median": 0.5, "B10": 0.1}
+_POINTS, _POINTS_WITH_GROUPS = 60, 14
+
+
+def stresses(found: Findings) -> list[str]:
+    """The formula's columns that are numbers, and not only labels."""
+    family, table = found.model.regression, levels.table_of(found)
+    factors = {name for each in family.predictors.values() for name in each.terms.levels}
+    return [n for n in family.columns if n not in factors and levels.is_numeric(table[n])]
+
+
+def plot_life(
+    found: Findings, ax: Axes | None, prob: float, *, by: str | None = None, use: Any = None
+) -> Axes:
+    known, table = stresses(found), levels.table_of(found)
+    given = (found.setting.values if found.setting else {}) | (
+        dict(use) if isinstance(use, Mapping) else {}
+    )
+    by = by or next(iter([name for name in known if name in given] or known), None)
+    if by is None or by not in known:
+        raise InputError(
+            f"The 'life' plot runs along a numeric covariate of the formula, which has "
+            f"{', '.join(known) or 'none'}. For a factor, use 'sf' or 'paper'."
+        )
+    given |= {} if use is None or isinstance(use, Mapping) else {by: use}
+    held = levels.typical(found) | given
+    found.at(None).fit.at(held)  # refuses what is no setting
+    marked = [float(given[by])] if by in given else []
+    seen = table[by].to_numpy(float)
+    low, high = min(seen.min(), *marked, np.inf), max(seen.max(), *marked, -np.inf)
+    log = low > 0 and high > 20 * low
+    count = _POINTS_WITH_GROUPS if found.model.effects else _POINTS
+    grid = np.union1d((np.geomspace if log else np.linspace)(low, high, count), marked)
+
+    ax, along = style.axes(ax), found.at(found.settings(pd.DataFrame({**held, by: grid})))
+    line, band = along.curve(along.quantity("ppf", (list(_LIVES.values()),)), prob)
+    for j, name in enumerate(_LIVES):
+        look, label = style.line_style(j), name
+        for place in np.flatnonzero(np.isin(grid, marked)):
+            ax.plot(grid[place], line[place, j], "D", color=look["color"], clip_on=False)
+            ends = (
+                ""
+                if band is None
+                else " ({} to {})".format(*(number(e[place, j], 3) for e in band))
+            )
+            label += f": {number(line[place, j], 3)}{ends} at {grid[place]:g}"
+        ax.plot(grid, line[:, j], label=label, **look)
+        if band is not None:
+            style.band(ax, grid, band[0][:, j], band[1][:, j], color=look["color"])
+    others = {name: value for name, value in held.items() if name != by}
+    _draw_units(found, ax, by, others)
+    style.number_axis(ax, log)
+    style.log_scale(ax, "y")
+    ax.set(xlabel=style.literal(by), ylabel=style.value_label(found.shown))
+    where = ", ".join(f"{name} = {spelt_level(value)}" for name, value in others.items())
+    title = f"{100 * prob:g}% bands" + f"; all units moved to {where}" * bool(where)
+    ax.set_title(style.literal(title), size="small", wrap=True)
+    style.legend(ax)
+    return ax
+
+
+def _draw_units(found: Findings, ax: Axes, by: str, others: Mapping[str, Any]) -> None:
+    rows, table = levels.rows_of(found), levels.table_of(found)
+    for chosen, marker, label in (
+        (~rows.right_censored, "o", "failed"),
+        (rows.right_censored, "^", "still running"),
+    ):
+        if not (places := np.flatnonzero(chosen)).size:
+            continue
+        places = places[np.argsort(rows.time[places])][style.thinned(len(places), 600)]
+        stress, times = table[by].to_numpy(float)[places], rows.time[places]
+        if others:
+            setting = found.settings(pd.DataFrame({**others, by: stress}))
+            used = level_at(in_rows(found.central(), rows[places]), times)
+            times = at_level(levels.central_laws(found, setting), used)
+        fill = "none" if marker == "^" else style.ink()
+        style.points(ax, stress, times, marker=marker, markerfacecolor=fill, label=label)

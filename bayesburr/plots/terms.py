@@ -1,0 +1,98 @@
+"""A regression's coefficients and its groups' effects, as forests; and pooled groups."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from bayesburr.common.arrays import Floats
+from bayesburr.common.errors import InputError, silenced
+from bayesburr.model.regression.predictor import Predictor
+from bayesburr.plots import style
+from bayesburr.results.display import number
+from bayesburr.results.findings import Findings
+from bayesburr.results.ratios import meaning_of
+
+_MOST_LABELS = 45
+
+
+def _forest(ax: Axes | None, labels: Sequence[str], parts: Sequence[tuple[str, Floats]]) -> Axes:
+    """Each part is a name and its lines of estimate, lower and upper, in a colour of its own."""
+    named, start = len(labels) <= _MOST_LABELS, 0
+    if ax is None:
+        ax = style.figure((6.4, 1.6 + 0.2 * min(len(labels), _MOST_LABELS))).subplots()
+    for place, (name, lines) in enumerate(parts):
+        rows, colour = (
+            np.arange(start, start := start + len(lines)),
+            style.line_style(place)["color"],
+        )
+        ax.hlines(rows, lines[:, 1], lines[:, 2], colour, linewidth=1.5 if named else 0.5)
+        ax.plot(
+            lines[:, 0], rows, "o", color=colour, ms=4 if named else 1.5, label=style.literal(name)
+        )
+    roomy = named and bool(ax.get_window_extent().height / ax.figure.dpi > 0.11 * len(labels))
+    ax.set_yticks(
+        range(len(labels) * roomy), list(map(style.literal, labels)) * roomy, size="small"
+    )
+    ax.set_ylim(len(labels) - 0.5, -0.5)
+    if len(parts) > 1:
+        style.legend(ax)
+    return ax
+
+
+def _steps(predictor: Predictor) -> Floats:
+    """The change in each column that is drawn: a level, or a standard deviation."""
+    spread = predictor.design.std(axis=0)
+    return np.where(np.array(predictor.terms.kinds) == "level", 1.0, spread)
+
+
+def plot_coefficients(found: Findings, ax: Axes | None, prob: float) -> Axes:
+    family, labels, parts = found.model.regression, [], []
+    with silenced():
+        summary = found.at(None).fit.summary(prob)[["estimate", "lower", "upper"]]
+    for key, predictor in family.predictors.items():
+        steps = pd.Series(_steps(predictor), predictor.names)
+        if not (names := [name for name in predictor.names if name in summary.index]):
+            continue
+        for name in names:
+            per = "" if steps[name] == 1 else f", per {number(steps[name], 2)}"
+            labels.append(name.removeprefix(f"{key}:") + per)
+        lines = summary.loc[names].mul(steps[names], axis=0).to_numpy(float)
+        meaning = meaning_of(family, key)
+        parts.append((f"log {meaning}" if "ratio" in meaning else meaning, lines))
+    if not parts:
+        raise InputError("This formula has no coefficients to draw. Try 'effects'.")
+    ax = _forest(ax, labels, parts)
+    ax.axvline(0, color=style.MUTED, linewidth=1)
+    what = parts[0][0] if len(parts) == 1 else "coefficient"
+    ax.set_xlabel(style.literal(f"{what}, {100 * prob:g}% interval"))
+    return ax
+
+
+def plot_effects(found: Findings, ax: Axes | None, prob: float) -> Axes:
+    table = found.fit.effects(prob)[["estimate", "lower", "upper"]]
+    each = {
+        str(name): part.sort_values("estimate")
+        for name, part in table.groupby("effect", sort=False)
+    }
+    labels = [str(group) for part in each.values() for _, group in part.index]
+    ax = _forest(ax, labels, [(name, part.to_numpy()) for name, part in each.items()])
+    ax.axvline(0, color=style.MUTED, linewidth=1)
+    what = next(iter(each)) if len(each) == 1 else "the group"
+    ax.set(xlabel=style.literal(f"effect of {what}, {100 * prob:g}% interval"), ylabel="group")
+    return ax
+
+
+def plot_pooled(
+    summary: pd.DataFrame, name: str, mean: float, ax: Axes | None, prob: float
+) -> Axes:
+    """Each group's multiplier by itself, and drawn towards the `mean` of the shared prior."""
+    lines = summary[["estimate", "lower", "upper"]].to_numpy(float)
+    ax = _forest(ax, list(map(str, summary.index)), [(f"pooled, {100 * prob:g}% interval", lines)])
+    ax.plot(summary["alone"], range(len(summary)), "x", color=style.ACCENT, label="alone")
+    ax.axvline(mean, color=style.MUTED, linestyle="--", linewidth=1, label="mean of the groups")
+    style.number_axis(ax, summary["alone"].min() > 0 and lines.max() > 20 * lines.min())
+    ax.set(xlabel=style.literal(name), ylabel="group")
+    style.legend(ax)
+    return ax
