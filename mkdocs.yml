@@ -30,6 +30,7 @@ plugins:
 nav:
   - index.md
   - families.md
+  - generators.md
   - properties.md
   - data.md
   - bayes.md

@@ -6,8 +6,9 @@ and 8.17) converge there within a few terms.
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.families.logspace import NEGLIGIBLE, capped_exp, level_from_tails
-from bayesburr.families.namespace import Array, Namespace
+from bayesburr.families.namespace import NUMPY, Array, Namespace
 
 _UNDERFLOW = 1e-280
 _TERMS = 6
@@ -65,15 +66,13 @@ def gamma_level(xp: Namespace, log_y: Array, shape: Array) -> tuple[Array, Array
     return xp.where(vast, log_y, level), xp.where(vast, 0.0, log_slope)
 
 
-def _beta_tail_near_one(xp: Namespace, log_gap: Array, p: Array, q: Array) -> Array:
+def _beta_tail_near_one(log_gap: Floats, p: Floats, q: Floats) -> Floats:
     """The log of I_x(p, q) from that of 1 - x. For a large p, -log x has nearly a gamma law."""
-    many, gap = p > _MANY, xp.exp(log_gap)
-    log_y = xp.where(many, log_gap + gap / 2 + xp.log(xp.maximum(p + (q - 1) / 2, 1.0)), 0.0)
-    as_gamma, _ = gamma_upper_tail(xp, xp.exp(log_y), log_y, q)
-    least = np.log(_UNDERFLOW)
-    other = xp.betainc(q, xp.minimum(p, _MANY), xp.exp(xp.maximum(log_gap, least)))
-    log_other = xp.log(xp.where(many, 0.5, other)) + q * xp.minimum(log_gap - least, 0.0)
-    return xp.where(many, as_gamma, xp.log1mexp(log_other))
+    log_y = log_gap + np.exp(log_gap) / 2 + np.log(p + (q - 1) / 2)
+    as_gamma, _ = gamma_upper_tail(NUMPY, np.exp(log_y), log_y, q)
+    held = np.maximum(log_gap, np.log(_UNDERFLOW))
+    log_other = np.log(NUMPY.betainc(q, p, np.exp(held))) + q * (log_gap - held)
+    return np.where(p > _MANY, as_gamma, NUMPY.log1mexp(log_other))
 
 
 def beta_level(
@@ -84,7 +83,8 @@ def beta_level(
     # The tail that is computed is the one that does not hold the mean.
     lower = log_u - log_v < xp.log(a) - xp.log(b)
     p, q, log_gap = xp.where(lower, a, b), xp.where(lower, b, a), xp.where(lower, log_v, log_u)
-    close = log_gap < _CLOSE
+    # Only a search goes so far out, and compiling that branch's gradient would take minutes.
+    close = xp is NUMPY and log_gap < _CLOSE
     x = xp.where(close, 0.5, xp.exp(xp.where(lower, log_u, log_v)))
     mass = xp.betainc(p, q, xp.maximum(x, _UNDERFLOW))
     far = (mass < _UNDERFLOW) | (x < _UNDERFLOW)
@@ -95,9 +95,8 @@ def beta_level(
         fraction = 1 - (p + m) / n * (p + q + m) * small / ((n + 1) * fraction)
     log_fraction = xp.log(p * fraction)
     tail = xp.where(far, log_kernel - log_fraction, xp.log(xp.where(far, 0.5, mass)))
-    harmless = zip((log_gap, p, q), (_CLOSE, 1.0, 1.0), strict=True)
-    near_one = _beta_tail_near_one(xp, *(xp.where(close, v, other) for v, other in harmless))
-    tail, far = xp.where(close, near_one, tail), far & (log_gap >= _CLOSE)
+    if np.any(close):
+        tail, far = np.where(close, _beta_tail_near_one(log_gap, p, q), tail), far & ~close
     rest = xp.log1mexp(tail)
     logcdf, logsf = xp.where(lower, tail, rest), xp.where(lower, rest, tail)
     log_rate = xp.where(lower, log_kernel - rest, xp.where(far, log_fraction, log_kernel - tail))
