@@ -40,7 +40,7 @@ def _leave_nothing_behind(request, tmp_path, monkeypatch):
 _EXHAUSTIVE = re.compile(
     r"gradient_and_draws\[(lognormal|logistic|weibull)"
     r"|density_that_was_sampled\[(gamma|lognormal|pareto)"
-    r"|match_mpmath_in_both_tails\[gamma"
+    r"|match_mpmath_in_both_tails\[(gamma|gen_gamma|burr3|frechet)"
     r"|equals_the_sum_by_hand\[obbx"
     r"|converge_on_every_data_set\[obbx"
     r"|hold_their_size\[censored"

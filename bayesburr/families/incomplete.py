@@ -66,6 +66,16 @@ def gamma_level(xp: Namespace, log_y: Array, shape: Array) -> tuple[Array, Array
     return xp.where(vast, log_y, level), xp.where(vast, 0.0, log_slope)
 
 
+def _beta_log_fraction(xp: Namespace, x: Array, p: Array, q: Array) -> Array:
+    fraction = 1.0
+    # PyTensor would spend minutes on nested quotients, for the last digits of tails below 1e-280.
+    for m in range(_TERMS if xp is NUMPY else 0, -1, -1):
+        n = p + 2 * m
+        fraction = 1 + (m + 1) / (n + 1) * (q - m - 1) * x / ((n + 2) * fraction)
+        fraction = 1 - (p + m) / n * (p + q + m) * x / ((n + 1) * fraction)
+    return xp.log(fraction)
+
+
 def _beta_tail_near_one(log_gap: Floats, p: Floats, q: Floats) -> Floats:
     """The log of I_x(p, q) from that of 1 - x. For a large p, -log x has nearly a gamma law."""
     log_y = log_gap + np.exp(log_gap) / 2 + np.log(p + (q - 1) / 2)
@@ -88,12 +98,7 @@ def beta_level(
     x = xp.where(close, 0.5, xp.exp(xp.where(lower, log_u, log_v)))
     mass = xp.betainc(p, q, xp.maximum(x, _UNDERFLOW))
     far = (mass < _UNDERFLOW) | (x < _UNDERFLOW)
-    small, fraction = xp.where(far, x, 0.0), 1.0
-    for m in range(_TERMS, -1, -1):
-        n = p + 2 * m
-        fraction = 1 + (m + 1) / (n + 1) * (q - m - 1) * small / ((n + 2) * fraction)
-        fraction = 1 - (p + m) / n * (p + q + m) * small / ((n + 1) * fraction)
-    log_fraction = xp.log(p * fraction)
+    log_fraction = xp.log(p) + _beta_log_fraction(xp, xp.where(far, x, 0.0), p, q)
     tail = xp.where(far, log_kernel - log_fraction, xp.log(xp.where(far, 0.5, mass)))
     if np.any(close):
         tail, far = np.where(close, _beta_tail_near_one(log_gap, p, q), tail), far & ~close

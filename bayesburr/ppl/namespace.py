@@ -13,6 +13,7 @@ from pytensor.graph.traversal import truncated_graph_inputs
 from pytensor.scalar import ScalarVariable
 
 from bayesburr.families.namespace import LOG_HUGE, LOG_TINY, Array, Formula, Parameters
+from bayesburr.ppl.betainc import betainc
 
 _HALVINGS = 64  # takes the range of all floats down to their spacing
 
@@ -118,7 +119,7 @@ PYTENSOR = SimpleNamespace(
     arctan=_in_double(pt.arctan),
     isnan=_in_double(pt.isnan),
     betaln=_in_double(pt.special.betaln),
-    betainc=_in_double(pt.betainc),
+    betainc=_in_double(betainc),
     where=_where,
     minimum=_in_double(pt.minimum),
     maximum=_in_double(pt.maximum),

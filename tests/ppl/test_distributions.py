@@ -76,8 +76,9 @@ def test_values_and_gradients_match_mpmath_in_both_tails(name):
         "logcdf": pm.logcdf(dist, x),
         "logsf": pm.logccdf(dist, x),
     }
+    mode = pytensor.compile.Mode("py", None) if name == "gen_gamma" else None  # saves minutes
     compiled = pytensor.function(
-        inputs, [pt.stack([g, *pt.grad(g, inputs)]) for g in graphs.values()]
+        inputs, [pt.stack([g, *pt.grad(g, inputs)]) for g in graphs.values()], mode=mode
     )
     for params in members(name):
         law = bb.distribution(name, **params)

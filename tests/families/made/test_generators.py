@@ -47,7 +47,7 @@ def _cases():
     for generator in GENERATORS:
         for base in BASES:
             for number, own in enumerate(MEMBERS[generator]):
-                marks = [pytest.mark.exhaustive] * (base != "weibull" and number > 0)
+                marks = [pytest.mark.exhaustive] * (base != "weibull")
                 yield pytest.param(generator, own, base, marks=marks, id=f"{generator}{own}-{base}")
 
 
@@ -163,10 +163,13 @@ def test_the_pymc_class_has_exact_values_and_gradients(generator):
     dist, inputs = family.pymc.dist(**symbols), [x, *symbols.values()]
     graphs = {"logpdf": pm.logp(dist, x), "logsf": pm.logccdf(dist, x)}
     outputs = [pt.stack([graph, *pt.grad(graph, inputs)]) for graph in graphs.values()]
-    compiled, law = pytensor.function(inputs, outputs), bb.distribution(family, **params)
+    compiled = pytensor.function(inputs, outputs, mode=pytensor.compile.Mode("py", None))
+    law = bb.distribution(family, **params)
     for time in [*law.ppf([1e-100, 0.4]), *law.isf([1e-4, 1e-100])]:
         point = np.array([time, *params.values()])
         values, slopes = exact(cdf, time, **params), exact_gradients(cdf, time, **params)
-        for function, found in zip(graphs, compiled(*point), strict=True):
+        with np.errstate(all="ignore"):
+            results = compiled(*point)
+        for function, found in zip(graphs, results, strict=True):
             assert_allclose(found[0], values[function], rtol=1e-9, atol=1e-12)
             assert_allclose(found[1:] * point, slopes[function] * point, rtol=1e-7, atol=1e-9)
