@@ -77,7 +77,7 @@ def level(xp: Namespace, x: Array, mu: Array, sigma: Array, q: Array) -> Array:
 
 
 def near_zero(xp: Namespace, mu: Array, sigma: Array, q: Array) -> tuple[Array, Array]:
-    steep = xp.maximum(q, 1e-100)  # from zero down, the cdf falls faster than any power
+    steep = xp.maximum(q, 1e-30)  # from zero down, the cdf falls faster than any power
     k, power = 1 / steep**2, 1 / (sigma * steep)
     return power, k * xp.log(k) - mu * power - xp.gammaln(k + 1)
 

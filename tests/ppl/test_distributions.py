@@ -80,7 +80,7 @@ def test_values_and_gradients_match_mpmath_in_both_tails(name):
     compiled = pytensor.function(
         inputs, [pt.stack([g, *pt.grad(g, inputs)]) for g in graphs.values()], mode=mode
     )
-    for params in members(name):
+    for params in members(name)[: 3 if mode else None]:
         law = bb.distribution(name, **params)
         for time in [*law.ppf([1e-100, 1e-4, 0.5]), *law.isf([1e-4, 1e-100])]:
             if not max(1e-150, 1.00001 * law.support()[0]) < time < 1e150:

@@ -46,7 +46,7 @@ def assert_exact(law, cdf):
 def _cases():
     for generator in GENERATORS:
         for base in BASES:
-            for number, own in enumerate(MEMBERS[generator]):
+            for own in MEMBERS[generator]:
                 marks = [pytest.mark.exhaustive] * (base != "weibull")
                 yield pytest.param(generator, own, base, marks=marks, id=f"{generator}{own}-{base}")
 
