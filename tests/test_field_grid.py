@@ -25,6 +25,9 @@ SLICE = [
     Cell("tests", "lognormal", "flat", "inspections"),
     Cell("search", "burr12", "flat", "rounded"),
     Cell("search", "bmw", "middling", "complete 30"),
+    Cell("search", "cured", "flat", "late entry"),
+    Cell("importance", "shifted", "middling", "type II 6 of 1700"),
+    Cell("search", "competing", "middling", "complete 30"),
 ]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from bayesburr.families.logspace import logaddexp
 from bayesburr.families.namespace import Array, Formula, Namespace
 
-_NODES = 32
+_NODES = 56
 _PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(_NODES)
 _PLACES = (_PLACES + 1) / 2
 # From zero, depths in log time on a double-exponential scale suit any power of time.

@@ -20,9 +20,22 @@ _GENERATED = [
         for generator in [*GENERATORS, "inverse"]
     ),
 ]
+_MADE = [
+    bb.cured("weibull")._family,
+    bb.shifted("burr12")._family,
+    bb.competing("weibull", "burrx")._family,
+    *(
+        pytest.param(family._family, marks=pytest.mark.exhaustive)
+        for family in (
+            bb.cured(bb.shifted(bb.competing("lognormal", "weibull"))),
+            bb.competing(bb.cured("weibull"), "gamma", "loglogistic"),
+            bb.shifted(bb.generated("exponentiated", "weibull")),
+        )
+    ),
+]
 every_family = pytest.mark.parametrize(
     "family",
-    [*FAMILIES.values(), EKD._family, OWN_BURR12._family, *_GENERATED],
+    [*FAMILIES.values(), EKD._family, OWN_BURR12._family, *_GENERATED, *_MADE],
     ids=lambda family: family.name,
 )
 seeded = settings(derandomize=True, deadline=None, max_examples=20, database=None)
@@ -41,13 +54,23 @@ def draw_law(data, family):
     return bb.distribution(family, **draw_parameters(data, family))
 
 
+def failed_shares(law):
+    """`SHARES` of the lives that end. Next to a location, a time has too few digits to test."""
+    shares = SHARES[1:]
+    if law._family.location:
+        shares = shares[shares >= 0.1]
+    return shares * (1 - law.params.get("cured", 0))
+
+
 @every_family
 @seeded
 @given(st.data())
 def test_quantiles_round_trip(family, data):
     law = draw_law(data, family)
-    assert_allclose(law.cdf(law.ppf(SHARES[1:])), SHARES[1:], rtol=1e-9)
-    assert_allclose(law.sf(law.isf(SHARES)), SHARES, rtol=1e-9)
+    failed, left = failed_shares(law), SHARES[: -1 if family.location else None]
+    left = left + law.params.get("cured", 0) * (1 - left)
+    assert_allclose(law.cdf(law.ppf(failed)), failed, rtol=1e-9)
+    assert_allclose(law.sf(law.isf(left)), left, rtol=1e-9)
 
 
 @every_family
@@ -68,8 +91,10 @@ def test_cdf_rises_and_complements_survival(family, data):
 @given(st.data())
 def test_density_and_hazard_are_derivatives(family, data):
     law = draw_law(data, family)
-    x, h = law.ppf(SHARES[1:]), 1e-6
-    assert_allclose((law.cdf(x * (1 + h)) - law.cdf(x * (1 - h))) / (2 * h * x), law.pdf(x), 1e-6)
+    x = law.ppf(failed_shares(law))
+    step = 1e-6 * (x - law.params.get(family.location, 0))
+    low, high = x - step, x + step
+    assert_allclose((law.cdf(high) - law.cdf(low)) / (high - low), law.pdf(x), 1e-6)
     assert_allclose(law.hazard(x) * law.sf(x), law.pdf(x), rtol=1e-11)
 
 
@@ -79,15 +104,15 @@ def test_density_and_hazard_are_derivatives(family, data):
 def test_a_change_of_unit_moves_only_the_scale(family, data, unit):
     params = draw_parameters(data, family)
     moved = dict(params)
-    if scale := family.scale:
-        real = scale.domain == "real"
-        value = params[scale.name]
-        moved[scale.name] = value + np.log(unit) if real else value * unit**scale.unit
+    if family.stretches:
+        for p in (p for p in family.parameters.values() if p.unit):
+            value = params[p.name]
+            moved[p.name] = value + np.log(unit) if p.domain == "real" else value * unit**p.unit
     else:
         moved.update(alpha=params["alpha"] / unit ** params["beta"], lam=params["lam"] / unit)
     before, after = bb.distribution(family, **params), bb.distribution(family, **moved)
-    x = before.ppf(SHARES[1:])
-    assert_allclose(after.ppf(SHARES[1:]), x * unit, rtol=1e-10)
+    x = before.ppf(shares := failed_shares(before))
+    assert_allclose(after.ppf(shares), x * unit, rtol=1e-10)
     assert_allclose(after.pdf(x * unit) * unit, before.pdf(x), rtol=1e-9)
 
 
@@ -106,12 +131,18 @@ def test_the_ends_of_the_line(family, data):
 
 @every_family
 def test_draws_follow_the_cdf_and_broadcast(family):
-    params = {name: p.typical * np.array([1.0, 2.0]) for name, p in family.parameters.items()}
+    params = {
+        name: p.typical * np.array([1.0, 0.5 if p.domain == "share" else 2.0])
+        for name, p in family.parameters.items()
+    }
     law = bb.distribution(family, **params)
     draws = law.rvs((3000, 2), random_state=1)
     assert_array_equal(draws, law.rvs((3000, 2), seed=1))
     assert law.rvs().shape == (2,)
-    assert stats.kstest(law.cdf(draws).ravel(), "uniform").pvalue > 0.01
+    # A life that never ends takes a place at random among those that are left.
+    never = 1 - law.params.get("cured", 0) * np.random.default_rng(2).random(draws.shape)
+    places = np.where(draws < np.inf, law.cdf(draws), never)
+    assert stats.kstest(places.ravel(), "uniform").pvalue > 0.01
 
 
 @pytest.mark.parametrize(
