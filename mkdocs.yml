@@ -31,6 +31,7 @@ nav:
   - index.md
   - families.md
   - generators.md
+  - made-families.md
   - properties.md
   - data.md
   - bayes.md

@@ -32,16 +32,16 @@ from benchmarks.field.trials import (
 
 LEAST_COVERAGE, MOST_SIZE, MOST_WARNED = 0.85, 0.08, 0.1
 CHANCE = 0.01  # of blaming a cell that is exactly on its target
-# Replicates for each unit of effort, with two parameters, with three, and with more.
+# Replicates for each unit of effort, with two parameters, with three, with more, and if made.
 _REPLICATES = {
-    "mle": (50, 15, 3),
-    "eb": (20, 10, 3),
-    "bayes": (10, 5, 1),
-    "importance": (20, 15, 3),
-    "tests": (15, 5, 1),
-    "search": (5, 5, 2),
+    "mle": (50, 15, 3, 1),
+    "eb": (20, 10, 3, 1),
+    "bayes": (10, 5, 1, 1),
+    "importance": (20, 15, 3, 3),
+    "tests": (15, 5, 1, 1),
+    "search": (5, 5, 2, 1),
 }
-_COST = {"burr12": 1, "obbx": 2, "bmw": 2, **dict.fromkeys(MADE, 2)}
+_COST = {"burr12": 1, "obbx": 2, "bmw": 2, **dict.fromkeys(MADE, 3)}
 _EVERY_CELL = [Cell(*each) for each in product(MEASURES, FAMILIES, SHAPES, DESIGNS)]
 
 

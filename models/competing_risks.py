@@ -1,4 +1,8 @@
-"""BMW as two risks of unrecorded cause: early Burr XII defects, and modified Weibull wear."""
+"""Two failure modes with some causes unknown, where physics says that defects thin out with age.
+
+`bb.fit(lives, MODES)` fits the same likelihood. Writing the model out lets the priors tie the modes
+together, and gives the chance that each failure was a defect.
+"""
 
 import arviz as az
 import numpy as np
@@ -6,41 +10,41 @@ import pymc as pm
 
 import bayesburr as bb
 
+MODES = bb.competing(defect="weibull", wear="weibull")
+TRUTH = {"defect_shape": 0.6, "defect_scale": 2000.0, "wear_shape": 4.0, "wear_scale": 400.0}
 
-def build_model(lives: bb.Sample, scale: float, nodes: int = 400) -> pm.Model:
-    """`scale` is the unit of time in which the published five-parameter model is stated."""
-    longest = lives.time.max() / scale
+
+def simulated(n: int = 120, end: float = 450.0) -> bb.Sample:
+    """A life test in which a third of the failures were never taken apart."""
+    rng, life = np.random.default_rng(1), bb.distribution(MODES, **TRUTH)
+    defect, wear = (life.only(mode).rvs(n, seed=rng) for mode in ("defect", "wear"))
+    cause = np.where(rng.random(n) < 1 / 3, "", np.where(defect < wear, "defect", "wear"))
+    time = np.minimum(defect, wear)
+    return bb.Sample(np.minimum(time, end), event=time < end, cause=cause)
+
+
+def build_model(lives: bb.Sample, design_life: float) -> pm.Model:
     with pm.Model(coords={"unit": range(len(lives))}) as model:
-        c, k = pm.LogNormal("c", 0, 0.7), pm.LogNormal("k", -1, 1)
-        beta, lam = pm.LogNormal("beta", 0, 1), pm.LogNormal("lam", -np.log(longest), 1.5)
-        # alpha is tied tightly to beta and lam; the wear accrued by the longest life is not.
-        log_wear = pm.Normal("log_wear", 1, 1.5)
-        alpha = pm.math.exp(log_wear - beta * np.log(longest) - lam * longest)
-        bb.observe("life", bb.BMW.dist(c, k, alpha, beta, lam, scale), lives, dims="unit")
+        defect_shape = pm.Beta("defect_shape", 3, 2)
+        wear_shape = pm.Deterministic("wear_shape", 1 + pm.LogNormal("steepness", 1, 0.7))
+        wear_scale = pm.LogNormal("wear_scale", np.log(design_life), 1)
+        # The defects' cumulative hazard by the time that wear has taken most units.
+        defects = pm.LogNormal("defects", -1, 1)
+        defect_scale = pm.Deterministic("defect_scale", wear_scale * defects ** (-1 / defect_shape))
+        life = MODES.pymc.dist(defect_shape, defect_scale, wear_shape, wear_scale)
+        bb.observe("life", life, lives, dims="unit")
 
-        defect = bb.BurrXII.dist(c, k, scale)
-
-        def log_wear_hazard(time):
-            y = time / scale
-            return pm.math.log(alpha * (beta + lam * y) / time) + beta * pm.math.log(y) + lam * y
-
-        # Given a failure at some time, each cause's chance is its share of the hazard.
-        log_odds = pm.logp(defect, lives.time) - pm.logccdf(defect, lives.time)
-        log_odds -= log_wear_hazard(lives.time)
-        pm.Deterministic("p_defect", pm.math.sigmoid(log_odds), dims="unit")
-
-        # Over all units: the chance that wear has not struck by the defect's time.
-        y = pm.icdf(defect, (np.arange(nodes) + 0.5) / nodes) / scale
-        y = pm.math.minimum(y, 100 * longest)
-        wear = pm.math.exp(pm.math.log(alpha) + beta * pm.math.log(y) + lam * y)
-        pm.Deterministic("share_of_defects", pm.math.exp(-wear).mean())
+        # From its age alone, a failure's chance of each cause is that mode's share of the hazard.
+        defect = defect_shape * (lives.time / defect_scale) ** defect_shape
+        wear = wear_shape * (lives.time / wear_scale) ** wear_shape
+        pm.Deterministic("p_defect", defect / (defect + wear), dims="unit")
     return model
 
 
 def main() -> object:
-    with build_model(bb.datasets.load("aarset"), scale=10):
-        idata = pm.sample(nuts_sampler="nutpie", chains=4, target_accept=0.95, random_seed=1)
-    print(az.summary(idata, var_names=["c", "k", "beta", "lam", "share_of_defects"]))
+    with build_model(simulated(), design_life=500):
+        idata = pm.sample(nuts_sampler="nutpie", chains=4, target_accept=0.9, random_seed=1)
+    print(az.summary(idata, var_names=list(TRUTH)))
     return idata
 
 

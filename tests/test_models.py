@@ -108,15 +108,15 @@ def test_stress_strength_on_carbon_fibres():
 
 
 def test_each_cause_has_its_share_of_the_hazard():
-    draw = converged(competing_risks.main()).isel(chain=0, draw=0)
-    c, k, beta, lam, log_wear = (float(draw[n]) for n in ("c", "k", "beta", "lam", "log_wear"))
-    alpha = np.exp(log_wear - beta * np.log(8.6) - lam * 8.6)
-    whole = bb.distribution("bmw", c=c, k=k, alpha=alpha, beta=beta, lam=lam, scale=10)
-    defect, times = stats.burr12(c, k, scale=10), bb.datasets.load("aarset").time
-
-    def share(t):
-        return defect.pdf(t) / defect.sf(t) / whole.hazard(t)
-
-    assert_allclose(draw["p_defect"], share(times), rtol=1e-8)
-    overall = integrate.quad(lambda q: share(whole.ppf(q)), 0, 1, limit=200)[0]
-    assert float(draw["share_of_defects"]) == pytest.approx(overall, abs=2e-3)
+    lives = competing_risks.simulated()
+    posterior = converged(competing_risks.main())
+    for name, value in competing_risks.TRUTH.items():
+        lower, upper = np.quantile(posterior[name], [0.005, 0.995])
+        assert lower < value < upper
+    draw = posterior.isel(chain=0, draw=0)
+    modes = [
+        stats.weibull_min(float(draw[f"{mode}_shape"]), scale=float(draw[f"{mode}_scale"]))
+        for mode in ("defect", "wear")
+    ]
+    defect, wear = (mode.pdf(lives.time) / mode.sf(lives.time) for mode in modes)
+    assert_allclose(draw["p_defect"], defect / (defect + wear), rtol=1e-8)

@@ -10,8 +10,7 @@ from bayesburr.families.logspace import logaddexp
 from bayesburr.families.namespace import Array, Formula, Namespace
 
 _NODES = 56
-_PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(_NODES)
-_PLACES = (_PLACES + 1) / 2
+_WIDE, _NARROW = map(np.polynomial.legendre.leggauss, (_NODES, 8))
 # From zero, depths in log time on a double-exponential scale suit any power of time.
 _STEPS = np.linspace(-3.0, 5.5, _NODES)
 _DEPTHS = np.exp(_STEPS - np.exp(-_STEPS))
@@ -60,14 +59,25 @@ class Modes(NamedTuple):
 
 
 def log_share_between(
-    xp: Namespace, law: Callable[..., Array], lower: Array, upper: Array, cause: Array
+    xp: Namespace,
+    law: Callable[..., Array],
+    lower: Array,
+    upper: Array,
+    cause: Array,
+    narrow: bool = False,
 ) -> Array:
-    """`Modes.log_share` for a failure in ``(lower, upper]``: its mean under the density there."""
-    shape = (_NODES, *[1] * np.ndim(law("level", upper)))
+    """`Modes.log_share` for a failure in ``(lower, upper]``: its mean under the density there.
+
+    Intervals that are `narrow` beside the law, and so do not start at zero, take fewer points.
+    """
+    shape = (-1, *[1] * np.ndim(law("level", upper)))
     closed = lower > 0
+    places, rule = (each.reshape(shape) for each in (_NARROW if narrow else _WIDE))
     width = xp.log_ratio(upper, xp.where(closed, lower, upper))
-    depth = xp.where(closed, width * _PLACES.reshape(shape), _DEPTHS.reshape(shape))
-    rule = xp.where(closed, _WEIGHTS.reshape(shape), _DEPTH_WEIGHTS.reshape(shape))
+    depth = width * ((places + 1) / 2)
+    if not narrow:
+        depth = xp.where(closed, depth, _DEPTHS.reshape(shape))
+        rule = xp.where(closed, rule, _DEPTH_WEIGHTS.reshape(shape))
     x = xp.maximum(upper * xp.exp(-depth), np.float64(1e-300))
     log_mass = xp.log(rule) - depth + law("logpdf", x)
     return _log_sum(xp, log_mass + law("log_share", x, cause)) - _log_sum(xp, log_mass)

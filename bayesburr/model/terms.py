@@ -21,11 +21,13 @@ from bayesburr.observations.rows import Rows
 # and law("log_share", x, cause) the log of a cause's chance.
 Law: TypeAlias = Callable[..., Array]
 
+_NARROW = 0.3  # the width of an interval in log time, against the spread of the failures
+
 
 class Term(NamedTuple):
     """Log probabilities of one kind, each added `weight` times to the row `index`."""
 
-    kind: str  # "logpdf", "logsf", "logcdf", "between", "log_share" or "share between"
+    kind: str  # "logpdf", "logsf", "logcdf", "between", "log_share", "wide share" or "narrow share"
     times: tuple[Array, ...]  # for a share, the causes come last
     weight: Array
     index: Array
@@ -34,8 +36,9 @@ class Term(NamedTuple):
     def values(self, xp: Namespace, law: Law) -> Array:
         if self.kind == "between":
             return log_mass_between(xp, *(law("level", time) for time in self.times))
-        if self.kind == "share between":
-            return log_share_between(xp, law, *self.times)
+        if self.kind in ("wide share", "narrow share"):
+            lower, upper, cause = self.times
+            return log_share_between(xp, law, lower, upper, cause, self.kind == "narrow share")
         return law(self.kind, *self.times)
 
 
@@ -57,10 +60,13 @@ def terms_of(rows: Rows) -> list[Term]:
 
 def _cause_terms(rows: Rows) -> list[Term]:
     known = (rows.cause > 0) & (rows.count > 0) & ~rows.right_censored
-    ends = [np.maximum(rows.lower, rows.entry), np.minimum(rows.upper, rows.cutoff)]
+    lower, upper = np.maximum(rows.lower, rows.entry), np.minimum(rows.upper, rows.cutoff)
+    reach = np.exp(_NARROW * np.minimum(rows.landmarks.failed_spread, 1.0))
+    wide, ends = upper > lower * np.expand_dims(reach, -1), [lower, upper, rows.cause]
     return [
         *_term(rows, "log_share", known & rows.exact, [rows.lower, rows.cause], rows.count),
-        *_term(rows, "share between", known & ~rows.exact, [*ends, rows.cause], rows.count),
+        *_term(rows, "wide share", known & wide, ends, rows.count),
+        *_term(rows, "narrow share", known & ~(wide | rows.exact), ends, rows.count),
     ]
 
 
