@@ -32,7 +32,7 @@ class Generator(NamedTuple):
     log_density: Formula | None = None
     keeps_base: bool = True
 
-    def forward(self, xp: Namespace, level: Array, **own: Array) -> steps.Mapped:
+    def forward(self, xp: Namespace, level: Array, **own: Array) -> tuple[Array, Array]:
         """The level of F from that of G, and the log of its slope."""
         total = 0.0
         for step in self.steps:

@@ -114,7 +114,7 @@ def test_a_made_law_finds_the_maximum_of_its_built_in_twin(made, built_in, name)
 def _odd_cases():
     pairs = [(g, "weibull") for g, each in GENERATORS.items() if each.keeps_base]
     for pair in [("exponentiated", "burr12"), *pairs]:
-        usual = pair in {("exponentiated", "burr12"), ("transmuted", "weibull")}
+        usual = pair == ("transmuted", "weibull")
         yield pytest.param(*pair, marks=[pytest.mark.exhaustive] * (not usual))
 
 
