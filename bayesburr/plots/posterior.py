@@ -33,7 +33,7 @@ def density(draws: Array, log: bool) -> tuple[Array, Array]:
     from bayesburr.ppl.compat import kernel_density
 
     grid, heights = kernel_density(np.log(draws) if log else draws)
-    return np.exp(grid) if log else grid, heights
+    return np.exp(np.minimum(grid, 700)) if log else grid, heights
 
 
 def _marginal(found: Findings, name: str, log: bool) -> tuple[Array, Array]:
