@@ -41,6 +41,7 @@ def test_circuits():
     assert not any("plateau" in note for note in fit.notes)
 
 
+@pytest.mark.slow
 def test_breast_cancer_as_flexsurvcure_has_it():
     lives = peer("breast_cancer_bc", "rectime", "censrec", covariates="group")
     fit = bb.fit(lives, CURED, "mle")
@@ -74,6 +75,7 @@ def test_shock_absorbers_and_device_g():
     assert_allclose(found, [0.670993, 449.469, 4.337282, 340.384, 0.690929], rtol=5e-6)
 
 
+@pytest.mark.slow
 def test_a_cured_share_under_late_entry():
     rng = np.random.default_rng(1)
     life = np.where(rng.random(900) < 0.4, np.inf, 1e-4 * rng.weibull(1.4, 900))
@@ -138,6 +140,7 @@ def _local_maximum(x):
     return top[peaks].max(initial=-np.inf)
 
 
+@pytest.mark.slow
 def test_a_shifted_fit_is_the_local_maximum_whenever_there_is_one():
     rng, outcomes = np.random.default_rng(1), set()
     for shape, n, threshold in product([0.6, 1.2, 2, 6], [10, 60], [1e-2, 1e3]):
@@ -151,6 +154,7 @@ def test_a_shifted_fit_is_the_local_maximum_whenever_there_is_one():
     assert outcomes == {True, False}
 
 
+@pytest.mark.slow
 def test_thresholds_on_their_edges():
     x = 40 + np.random.default_rng(1).weibull(0.5, 60)
     fit = bb.fit(x, bb.shifted("exponential"), "mle")
@@ -174,6 +178,7 @@ def test_thresholds_on_their_edges():
     assert fit.loglik == pytest.approx(bb.fit(skewed, "weibull", "mle").loglik, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_each_group_may_have_its_own_threshold():
     rng = np.random.default_rng(2)
     groups = {"a": 10 + 5 * rng.weibull(2.5, 60), "b": 90 + 8 * rng.weibull(3, 60)}
@@ -184,6 +189,7 @@ def test_each_group_may_have_its_own_threshold():
         assert fit.at(group=label).estimate("threshold") == pytest.approx(apart, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_known_causes_give_each_mode_its_own_fit():
     lot = np.arange(150) % 2
     lives = bb.Sample(TIME, event=FAILED, cause=CAUSE, covariates={"lot": lot})
@@ -199,6 +205,7 @@ def test_known_causes_give_each_mode_its_own_fit():
 
 
 @pytest.mark.parametrize("params", [TRUTH, {**TRUTH, "early_shape": 0.25, "late_shape": 25.0}])
+@pytest.mark.slow
 def test_the_likelihood_of_causes_under_every_kind_of_censoring(params):
     lower, upper = (
         [50, 50, 310, 0, 0, 20, 280, 100, 320],
@@ -230,6 +237,7 @@ def test_the_likelihood_of_causes_under_every_kind_of_censoring(params):
 
 
 @pytest.mark.parametrize("resolution", [None, 50])
+@pytest.mark.slow
 def test_replicates_have_causes_as_the_data_do(resolution):
     time = np.round(TIME / 50) * 50 if resolution else TIME
     lives = bb.Sample(time[FAILED], cause=PARTLY[FAILED], resolution=resolution)
@@ -249,6 +257,7 @@ def test_a_mode_that_never_struck_is_absent():
     assert fit.loglik == pytest.approx(bb.fit(lives, "weibull", "mle").loglik, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_unlabelled_modes_are_kept_in_order():
     fit = bb.fit(bb.Sample(TIME, event=FAILED), bb.competing("weibull", "weibull"), "mle")
     assert "mode1_shape <= mode2_shape" in fit.notes[-1]
@@ -260,6 +269,7 @@ def test_unlabelled_modes_are_kept_in_order():
     assert "only their sum" in str(caught[-1].message)
 
 
+@pytest.mark.slow
 def test_the_ordered_posterior_is_the_whole_one_folded():
     """The likelihood of these few values hardly tells the modes apart, so the fold matters."""
     fit = bb.fit(TIME[FAILED][:12], TWO, "mle", fixed=TRUTH)
@@ -348,6 +358,7 @@ def test_observe_uses_the_causes():
         (bb.Sample(500 + _EACH[1] ** 2 / 900), SHIFTED, "map"),
     ],
 )
+@pytest.mark.slow
 def test_saved_fits_answer_as_before(lives, family, method, tmp_path):
     fit = bb.fit(lives, family, method)
     fit.save(tmp_path / "fit.nc")
@@ -357,6 +368,7 @@ def test_saved_fits_answer_as_before(lives, family, method, tmp_path):
     assert loaded.estimate("sf", 600) == fit.estimate("sf", 600)
 
 
+@pytest.mark.slow
 def test_likelihoods_with_and_without_causes_are_not_compared():
     fit, plain = bb.fit(FLEET, TWO, "mle", seed=1), bb.fit(FLEET, "weibull", "mle")
     assert bb.fit(fit.data, "weibull", "mle").loglik == plain.loglik

@@ -153,6 +153,7 @@ def test_a_shifted_law_keeps_the_mass_just_above_its_threshold(shape, threshold)
     assert_allclose(law.mode(), threshold + 2 * max(1 - 1 / shape, 0) ** (1 / shape), rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_questions_about_each_mode():
     family = bb.competing(a="weibull", b="exponential", c="lognormal")
     law = bb.distribution(family, a_shape=0.3, a_scale=9, b_scale=[2, 5], c_mu=1, c_sigma=0.2)
