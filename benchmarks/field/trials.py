@@ -161,7 +161,9 @@ class Trial:
             return bb.lr_test(fit, self.fit("mle", family=larger)).pvalue <= SIZE
 
         (name, value), *_ = self.truth.items()
-        gap = with_a_gap(self.clock, self.design.within)
+        # A gap must lie short of a cured law's plateau.
+        at = min(self.design.within, 0.5 if "cured" in self.truth else np.inf)
+        gap = with_a_gap(self.clock, at)
         fitted = _watched(lambda: self.fit("mle"))
         misled = _watched(lambda: self.fit("mle", self.draw(gap)))
         return [
