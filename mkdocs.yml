@@ -37,6 +37,7 @@ nav:
   - bayes.md
   - pymc.md
   - records.md
+  - forecasts.md
   - classical.md
   - checking.md
   - plots.md

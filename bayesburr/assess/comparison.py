@@ -38,6 +38,7 @@ def compare(
     *,
     formula: Formula | None = None,
     at: Mapping[str, Any] | None = None,
+    given: Mapping[str, float] | bool | None = None,
     quantities: Any = None,
     fixed: Mapping[str, Any] | None = None,
     priors: Mapping[str, Any] | None = None,
@@ -58,6 +59,9 @@ def compare(
         As for `fit`, for every family. To compare formulas, pass fits that are already made.
     at : dict, optional
         The covariates at which fits with a formula give their quantities and curves.
+    given : dict or True, optional
+        A window such as ``{"above": 10}``, of whose values the quantities and curves then speak;
+        True for that in which truncated data could be seen.
     quantities : list or dict, optional
         What to estimate beside the parameters, each as a name, a function, or a tuple such as
         ``("sf", 50)``; a dict labels them. By default the median and the B10 life.
@@ -85,7 +89,7 @@ def compare(
     settings = probability(prob), checked_loss(loss or Absolute())
 
     def tabulated(outcomes: Mapping[Key, Fit | str]) -> Comparison:
-        outcomes = _placed(outcomes, at)
+        outcomes = _windowed(_placed(outcomes, at), given)
         unplaced = any(
             isinstance(f, Fit) and findings(f).needs_a_setting for f in outcomes.values()
         )
@@ -99,7 +103,7 @@ def compare(
         return tabulated(_labelled(data))
 
     (data, formula), seed = data_and_formula(data, formula), seed_number(seed)
-    laws = {law.name: (law, given) for given in _listed(families) for law in [family_of(given)]}
+    laws = {law.name: (law, each) for each in _listed(families) for law in [family_of(each)]}
     known = [*laws, *dict.fromkeys(name for law, _ in laws.values() for name in law.parameters)]
     for name in {*(fixed or ()), *(priors or ())} - set(known):
         if not (is_quantile(name) or (formula and _is_coefficient(name))):
@@ -110,7 +114,7 @@ def compare(
 
     require_a_use(priors, methods)
     outcomes: dict[Key, Fit | str] = {}
-    for name, (law, given) in laws.items():
+    for name, (law, family) in laws.items():
         for method in methods:
             options: dict[str, Any] = {
                 "formula": formula,
@@ -121,7 +125,7 @@ def compare(
             options["priors"] = _share(priors, law) if method in TAKE_PRIORS else None
             try:
                 with silenced():  # they are among the notes
-                    outcomes[name, method] = cast(Fit, fit(data, given, method, **options))
+                    outcomes[name, method] = cast(Fit, fit(data, family, method, **options))
             except BayesBurrError as error:
                 outcomes[name, method] = str(error)
     return tabulated(outcomes)
@@ -138,6 +142,15 @@ def _placed(outcomes: Mapping[Key, Fit | str], at: Any) -> dict[Key, Fit | str]:
     if fits and not varying:
         raise InputError("at= is for fits with a formula, and these have none. Give formula=.")
     return {**outcomes, **{key: each.at(at) for key, each in varying.items()}}
+
+
+def _windowed(outcomes: dict[Key, Fit | str], given: Any) -> dict[Key, Fit | str]:
+    if not given:
+        return outcomes
+    window = {} if given is True else given
+    if not isinstance(window, Mapping) or window.keys() - {"above", "below"}:
+        raise InputError(f"given is True, or a window such as {{'above': 10}}; got {given!r}.")
+    return {key: f.given(**window) if isinstance(f, Fit) else f for key, f in outcomes.items()}
 
 
 def _formula(fit: Fit) -> str:
@@ -338,6 +351,7 @@ class Comparison(Displayed):
         facts += [
             ("at", text) for text in dict.fromkeys(str(f.setting) for f in every if f.setting)
         ][:1]
+        facts += [("values", str(w)) for w in dict.fromkeys(f.window for f in every) if w]
         if any(found.posterior for found in every):
             loss = "medians" if self._loss == Absolute() else f"estimates under {self._loss}"
             facts.append(("posteriors", loss))

@@ -58,6 +58,13 @@ def _time_or_setting(text: str) -> float | dict[str, str]:
     return {name.strip(): value.strip() for name, value in pairs}
 
 
+def _quantity(text: str) -> tuple[str, tuple[Any, ...]]:
+    """A label, and the name with its arguments, from text such as ``layer(10,20)``."""
+    if not (match := re.fullmatch(r"\s*([^()]+?)\s*(?:\((.*)\))?\s*", text)):
+        raise argparse.ArgumentTypeError(f"expected a quantity such as 'VaR(0.99)'; got {text!r}")
+    return text.strip(), (match[1], *map(_column_or_number, _names(match[2]) if match[2] else ()))
+
+
 def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
@@ -116,6 +123,10 @@ def parser() -> argparse.ArgumentParser:
     _add_data(fit, list(COLUMNS))
     _add_model(fit)
     _add_formula(fit)
+    _add_quantity(fit)
+    _add_window(fit)
+    fit.add_argument("--plot-kind", metavar="KIND", help="tail, return_level, mean_excess, sf, ...")
+    fit.add_argument("--paper", help="draw on weibull, lognormal, loglogistic or gumbel paper")
     _add_common(fit)
 
     records = command(
@@ -154,6 +165,8 @@ def parser() -> argparse.ArgumentParser:
         help="default: %(default)s",
     )
     _add_formula(compare)
+    _add_quantity(compare)
+    _add_window(compare)
     add("--forest", metavar="FILE", help="write a picture of the intervals")
     _add_common(compare)
 
@@ -165,6 +178,7 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_study(simulate)
     _add_at(simulate)
+    _add_quantity(simulate)
     _add_common(simulate)
     return top
 
@@ -174,6 +188,18 @@ def _add_at(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--at", type=float, action="append", default=[], metavar="TIME", help=purpose
     )
+
+
+def _add_quantity(command: argparse.ArgumentParser) -> None:
+    purpose = "add one such as 'VaR(0.99)', 'TVaR(0.99)', 'layer(10,20)' or 'return_level(100)'"
+    command.add_argument("--quantity", type=_quantity, action="append", default=[], help=purpose)
+
+
+def _add_window(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the values of which quantities and curves speak").add_argument
+    add("--above", type=float, metavar="VALUE", help="only those above this")
+    add("--below", type=float, metavar="VALUE", help="only those up to this")
+    add("--reported", action="store_true", help="only those that --entry and --cutoff let through")
 
 
 def _add_formula(command: argparse.ArgumentParser) -> None:

@@ -26,26 +26,52 @@ from bayesburr.studies import simulate as studies
 def fit(arguments: Namespace) -> None:
     data = inputs.data(arguments)
     apart = isinstance(data, dict) and not arguments.formula
-    if apart and arguments.at:
-        raise InputError("--at asks one fit. Put the groups' column in --formula, or drop --at.")
+    for flag in ("at", "quantity", "above", "below", "reported", "plot_kind", "paper"):
+        if apart and getattr(arguments, flag):
+            flag = f"--{flag.replace('_', '-')}"
+            raise InputError(
+                f"{flag} asks one fit. Put the groups' column in --formula, or drop {flag}."
+            )
+    if (arguments.plot_kind or arguments.paper) and not arguments.plot:
+        raise InputError("--plot-kind and --paper choose a picture. Name its file with --plot.")
     if apart and arguments.method.lower() != "eb":
         return _fit_each(data, arguments)
     result = _fit(data, arguments)
+    if window := _window(arguments):
+        result = result.given(**{} if window is True else window)
     table, lines = result.summary(), []
     fields = {"hyper": result.hyper, "summary": table} if apart else _fields(result)
-    if arguments.at:
+    if arguments.at or arguments.quantity or window:
         fields["at"] = answers = _answers(result, arguments)
         lines = ["", formatted(answers).to_string()]
     deliver(arguments, result, table, fields, lines)
     if arguments.plot:
-        use = {"use": settings[0]} if (settings := _settings(arguments)) else {}
-        save_picture(result.plot(**use), arguments.plot)
+        save_picture(_picture(result, arguments), arguments.plot)
     return None
 
 
+def _picture(result: Any, arguments: Namespace) -> Any:
+    settings, kind = _settings(arguments), arguments.plot_kind or (arguments.paper and "paper")
+    options = {"paper": arguments.paper} if arguments.paper else {}
+    if settings and kind in (None, "life"):
+        options["use"] = settings[0]
+    elif settings:
+        result = result.at(settings[0])
+    return result.plot(*filter(None, [kind]), **options)
+
+
+def _window(arguments: Namespace) -> Any:
+    """As `compare` takes it."""
+    edges = {name: getattr(arguments, name) for name in ("above", "below")}
+    edges = {name: edge for name, edge in edges.items() if edge is not None}
+    if edges and arguments.reported:
+        raise InputError("Give --reported, or a window of --above and --below, not both.")
+    return edges or arguments.reported
+
+
 def _answers(result: Fit, arguments: Namespace) -> pd.DataFrame:
-    """The usual lives and any reliabilities, at each setting."""
-    asked = named_quantities(comparison.DEFAULT_QUANTITIES | _reliabilities(arguments))
+    """The usual lives and any other quantities, at each setting."""
+    asked = named_quantities(comparison.DEFAULT_QUANTITIES | _quantities(arguments))
     lines = {}
     for fit in [result.at(setting) for setting in _settings(arguments)] or [result]:
         for label, (what, args) in asked.items():
@@ -111,14 +137,15 @@ def records(arguments: Namespace) -> None:
 def compare(arguments: Namespace) -> None:
     if len(settings := _settings(arguments)) > 1:
         raise InputError("Fits are compared at one setting. Give --at once with NAME=VALUE.")
-    lives = settings or not (arguments.formula or arguments.group) or arguments.at
+    lives = settings or not (arguments.formula or arguments.group) or _quantities(arguments)
     result = comparison.compare(
         inputs.data(arguments),
         arguments.families,
         arguments.methods,
         formula=inputs.formula(arguments),
         at=settings[0] if settings else None,
-        quantities=comparison.DEFAULT_QUANTITIES | _reliabilities(arguments) if lives else None,
+        given=_window(arguments),
+        quantities=comparison.DEFAULT_QUANTITIES | _quantities(arguments) if lives else None,
         fixed=dict(arguments.fixed),
         seed=arguments.seed,
     )
@@ -140,7 +167,7 @@ def simulate(arguments: Namespace) -> None:
         arguments.n,
         arguments.methods,
         arguments.replicates,
-        quantities={**{name: name for name in free}, **_reliabilities(arguments)},
+        quantities={**{name: name for name in free}, **_quantities(arguments)},
         fixed=fixed,
         progressbar=sys.stderr.isatty(),
         **{name: getattr(arguments, name) for name in passed},
@@ -150,8 +177,9 @@ def simulate(arguments: Namespace) -> None:
         save_picture(result.plot(), arguments.plot)
 
 
-def _reliabilities(arguments: Namespace) -> dict[str, tuple[str, float]]:
-    return {f"sf({time:g})": ("sf", time) for time in arguments.at if not isinstance(time, dict)}
+def _quantities(arguments: Namespace) -> dict[str, tuple[Any, ...]]:
+    times = (time for time in arguments.at if not isinstance(time, dict))
+    return {f"sf({time:g})": ("sf", time) for time in times} | dict(arguments.quantity)
 
 
 def _fit(data: Any, arguments: Namespace) -> Any:

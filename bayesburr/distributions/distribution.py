@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from bayesburr import conveniences
 from bayesburr.common.arrays import Floats, Number
+from bayesburr.common.errors import InputError
 from bayesburr.distributions.causes import Causes
 from bayesburr.distributions.entropy import Entropy
 from bayesburr.distributions.inequality import Inequality
@@ -15,7 +16,9 @@ from bayesburr.distributions.law import common_shape
 from bayesburr.distributions.ordered import Ordered
 from bayesburr.distributions.orderings import Orderings
 from bayesburr.distributions.shape import Shape
+from bayesburr.distributions.tails import Tails
 from bayesburr.families import resolve
+from bayesburr.families.windowed import Windowed
 
 
 @overload
@@ -51,6 +54,7 @@ def distribution(family: object, /, **params: ArrayLike) -> "Distribution":
 class Distribution(
     Inequality[Number],
     Ordered[Number],
+    Tails[Number],
     Entropy[Number],
     Shape[Number],
     Causes[Number],
@@ -78,6 +82,8 @@ class Distribution(
 
     def fisher_information(self) -> Floats:
         """One observation's Fisher information, on two new last axes in the parameters' order."""
+        if isinstance(self._family, Windowed):
+            raise InputError("For the information in a window, fit data with entry= or cutoff=.")
         names = list(self._values)
         matrices = [
             expected_information(self._family, self._take(i)._values, names, lambda h: np.exp(-h))

@@ -89,15 +89,28 @@ def level_between(xp: Namespace, start: Array, end: Array) -> Array:
     return xp.where(open_ended, end, end + xp.log1mexp(gap))
 
 
+def log_chance(xp: Namespace, start: Array, end: Array) -> Array:
+    """The log of the chance of failing between two levels, having reached the first."""
+    return logcdf_from_level(xp, level_between(xp, start, end))
+
+
 def log_mass_between(xp: Namespace, start: Array, end: Array) -> Array:
     """log(F(end) - F(start)), from the two levels."""
-    return logcdf_from_level(xp, level_between(xp, start, end)) - xp.exp(start)
+    return log_chance(xp, start, end) - xp.exp(start)
 
 
 def level_within(xp: Namespace, log_share: Array, start: Array, end: Array) -> Array:
     """The level below which lies ``exp(log_share)`` of the mass between two levels."""
-    logcdf = log_share + logcdf_from_level(xp, level_between(xp, start, end))
+    logcdf = log_share + log_chance(xp, start, end)
     return logaddexp(xp, start, level_from_logcdf(xp, logcdf))
+
+
+def level_inside(xp: Namespace, level: Array, start: Array, end: Array) -> Array:
+    """What a level becomes, given a value between two others."""
+    used, whole = level_between(xp, start, level), log_chance(xp, start, end)
+    logsf = log_chance(xp, level, end) - xp.exp(used) - whole
+    bounded = level_from_tails(xp, logcdf_from_level(xp, used) - whole, logsf)
+    return xp.where(end > _VAST, used, bounded)
 
 
 def polynomial(z: Array, coefficients: Sequence[float]) -> Array:

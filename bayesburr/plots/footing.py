@@ -119,23 +119,14 @@ class Footing:
     def _unbounded(self, law: Distribution, function: str, at: Array) -> Array:
         """The log of the density or quantile, or else the level, within the window."""
         start, end = self._levels(law)
-
-        def log_chance(since: Array, until: Array) -> Array:
-            """Of failing between two levels, having reached the first."""
-            return logspace.logcdf_from_level(NUMPY, logspace.level_between(NUMPY, since, until))
-
         with np.errstate(all="ignore"):
             if function == "ppf":
                 return np.log(self.of_law(law, function, at))
             level = level_at(law, at)
-            used = logspace.level_between(NUMPY, start, level)
-            log_reached = -np.exp(used) - log_chance(start, end)
-            if function == "pdf":
-                return log_hazard(law, at) + log_reached
-            if self.cutoff == np.inf:
-                return used
-            logcdf = log_chance(start, level) - log_chance(start, end)
-            return logspace.level_from_tails(NUMPY, logcdf, log_reached + log_chance(level, end))
+            if function != "pdf":
+                return logspace.level_inside(NUMPY, level, start, end)
+            used = np.exp(logspace.level_between(NUMPY, start, level))
+            return log_hazard(law, at) - used - logspace.log_chance(NUMPY, start, end)
 
 
 def _unbroken(rows: Rows, since: Array, until: Array) -> Rows:

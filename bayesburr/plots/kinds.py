@@ -20,12 +20,14 @@ from bayesburr.plots import (
     probability,
     regression,
     style,
+    tails,
     terms,
 )
 from bayesburr.plots.curves import LABELS, plot_curves
 from bayesburr.plots.forest import plot_forest
 from bayesburr.plots.profile import plot_profile
 from bayesburr.plots.records import plot_records
+from bayesburr.plots.windowing import in_its_window
 from bayesburr.results import Fit
 from bayesburr.results.findings import Findings, findings
 
@@ -46,6 +48,11 @@ def _overview(found: Findings, ax: Axes | None, prob: float) -> Figure:
     return figure
 
 
+_OF_A_TAIL: dict[str, Callable[..., Any]] = {
+    "tail": tails.plot_tail,
+    "return_level": tails.plot_return_level,
+    "mean_excess": tails.plot_mean_excess,
+}
 # Each is called as draw(found, ax, prob, **options), with its keyword-only parameters as options.
 _OF_ANY_FIT: dict[str, Callable[..., Any]] = {
     "overview": _overview,
@@ -53,6 +60,7 @@ _OF_ANY_FIT: dict[str, Callable[..., Any]] = {
     "pp": probability.plot_pp,
     "qq": probability.plot_qq,
     "paper": probability.plot_paper,
+    **_OF_A_TAIL,
     "profile": plot_profile,
     "records": plot_records,
     **{kind: partial(data.plot_data_of, kind) for kind in ("ttt", "box", "kde")},
@@ -94,7 +102,15 @@ def plot_fit(fit: Fit, kind: str | None, ax: Axes | None, prob: float, **options
     options_of(kinds[kind], options, f"the {kind!r} plot")
     if kind in _OF_A_FORMULA and found.family is found.model.base:
         raise InputError(f"The {kind!r} plot is of a fit with covariates. Give bb.fit a formula=.")
-    if not (found.setting and kind in _OF_ALL_SETTINGS):
+    if kind in _OF_A_TAIL and found.needs_a_setting:
+        found.model.regression.refuse()
+    of_a_law = kind in _OF_ALL_SETTINGS | _OF_A_TAIL
+    if found.needs_a_setting:
+        of_a_law = kind in (*LABELS, "paper")
+    if not of_a_law:
+        return kinds[kind](found.whole() if found.window else found, ax, prob, **options)
+    if not found.setting:
+        found = found if found.needs_a_setting else in_its_window(found)
         return kinds[kind](found, ax, prob, **options)
     found, were_moved = levels.at_its_setting(found)
     drawn = kinds[kind](found, ax, prob, **options)
@@ -107,7 +123,7 @@ def _beside_its_data(found: Findings) -> Findings:
     if found.needs_a_setting:
         example = found.model.regression.example
         raise InputError(f"Curves are compared at one setting. Give compare at=dict({example}).")
-    return levels.at_its_setting(found)[0] if found.setting else found
+    return levels.at_its_setting(found)[0] if found.setting else in_its_window(found)
 
 
 def plot_comparison(comparison: Compared, kind: str, ax: Axes | None, **options: Any) -> Any:

@@ -17,6 +17,7 @@ from bayesburr.observations.contents import sample_of
 from bayesburr.observations.covariates import spelt_level
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.windows import in_rows
+from bayesburr.plots.windowing import in_its_window
 from bayesburr.results.display import number
 from bayesburr.results.findings import Findings
 
@@ -127,7 +128,8 @@ def _standing_for(rows: Rows, scores: Floats, most: int) -> tuple[Indices, Float
 
 def _beside(found: Findings, rows: Rows) -> Findings:
     plain = rows.changed(setting=0.0, cause=0.0)
-    return replace(found, shown=sample_of(plain, found.task.data.unit, None, False, None))
+    shown = sample_of(plain, found.task.data.unit, None, False, None)
+    return in_its_window(replace(found, shown=shown))
 
 
 def at_its_setting(found: Findings) -> tuple[Findings, bool]:

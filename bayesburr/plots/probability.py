@@ -19,6 +19,7 @@ _PAPERS = {
     "weibull": lambda p: np.log(-np.log1p(-p)),
     "lognormal": special.ndtri,
     "loglogistic": special.logit,
+    "gumbel": lambda p: -np.log(-np.log(p)),  # against time itself
 }
 _MOST_POINTS_OF_A_POSTERIOR = 500  # each is evaluated at every draw
 _DECADES = 10.0 ** np.arange(-10, 1)
@@ -38,7 +39,7 @@ def positions(footing: Footing, most: int) -> tuple[Array, Array]:
     return kept, shares[kept]
 
 
-def _positions(found: Findings) -> tuple[Footing, Array, Array]:
+def observed_positions(found: Findings) -> tuple[Footing, Array, Array]:
     if not (footing := Footing.of(found.shown)).has_curve:
         raise InputError("This plot needs a sample with failures. Try 'sf', or 'records'.")
     most = _MOST_POINTS_OF_A_POSTERIOR if found.posterior else style.MOST_POINTS
@@ -57,7 +58,7 @@ def _against_diagonal(
 
 
 def plot_pp(found: Findings, ax: Axes | None, prob: float) -> Axes:
-    footing, times, shares = _positions(found)
+    footing, times, shares = observed_positions(found)
     ax = style.axes(ax)
     _against_diagonal(found, ax, *footing.curve(found, "cdf", times, prob), shares, prob)
     ax.set(xlabel=footing.label("fitted probability"), ylabel="observed probability")
@@ -65,7 +66,7 @@ def plot_pp(found: Findings, ax: Axes | None, prob: float) -> Axes:
 
 
 def plot_qq(found: Findings, ax: Axes | None, prob: float) -> Axes:
-    footing, times, shares = _positions(found)
+    footing, times, shares = observed_positions(found)
     ax, (fitted, band) = style.axes(ax), footing.curve(found, "ppf", shares, prob)
     _against_diagonal(found, ax, fitted, band, times, prob)
     shown: Array = np.concatenate([times, fitted[np.isfinite(fitted)]])
@@ -98,13 +99,17 @@ def plot_papers(
         return _PAPERS[paper](np.clip(share, 1e-300, 1 - 1e-16))
 
     drawn = {label: found for label, found in fits.items() if Footing.of(found.shown).has_curve}
-    points = {label: _positions(found) for label, found in (drawn or fits).items()}
+    points = {label: observed_positions(found) for label, found in (drawn or fits).items()}
     times, shares = (np.concatenate([each[j] for each in points.values()]) for j in (1, 2))
     reach = max(times.max() / times.min(), 1.2) ** 0.1
     ax, time = (
         style.axes(ax),
         TimeAxis(np.geomspace(times.min() / reach, times.max() * reach, 150), True),
     )
+    if paper == "gumbel":
+        margin = 0.1 * (np.ptp(times) or times.max())
+        start = max(times.min() - margin, times.min() / 2)
+        time = TimeAxis(np.linspace(start, times.max() + margin, 150), False)
     for number, (label, found) in enumerate(fits.items()):
         footing, own, failed = points.get(label) or (Footing.of(found.shown), times[:0], times[:0])
         grid = time.grid[(time.grid > footing.entry) & (time.grid < footing.cutoff)]
@@ -128,7 +133,8 @@ def plot_papers(
             ticks.append(percent)
     ticks.sort()
     ax.set_yticks(height(np.array(ticks) / 100), [f"{tick:g}" for tick in ticks])
-    ax.set(ylim=(low, high), ylabel=footing.label(f"% failed, {paper.capitalize()} paper"))
+    share = "not exceeding" if paper == "gumbel" else "failed"
+    ax.set(ylim=(low, high), ylabel=footing.label(f"% {share}, {paper.capitalize()} paper"))
     ax.grid(alpha=0.3)
     style.legend(ax)
     return ax

@@ -30,7 +30,7 @@ def calibrated(
     task: Task, target: Target, prob: float, refits: int, survivor: bool, setting: Setting | None
 ) -> Prediction:
     """`survivor` says that the target starts at a given age, not at the data's own record."""
-    if task.family.endless:
+    if task.family.endless and not target.window.is_bounded:
         raise InputError(
             "A life that may never end cannot be calibrated. For a prediction that allows for the "
             "error of the estimates, use method='bayes' without calibrate."
@@ -48,7 +48,7 @@ def calibrated(
     if not task.free:
         return ThroughOneLaw(target, prob, "known parameters", law, GammaDistance(target.steps))
     counted = data.kind == target.kind if isinstance(data, Records) else data._rows.complete
-    counted = counted and data._rows.whole and setting is None
+    counted = counted and data._rows.whole and setting is None and not target.window.is_bounded
     if counted and _only_a_multiplier_is_free(task, target, law):
         pivot = BetaPrimeDistance(target.steps, data._size, data._size)
         return ThroughOneLaw(target, prob, "exact pivot", law, pivot)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.tails import Window
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Sample
 from bayesburr.observations.rows import Rows
@@ -14,6 +15,7 @@ _OF_A_TIME = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard", "cumhaz
 _QUANTILES = ("ppf", "isf", "median")
 # Functions of a time that do not depend on what came before it.
 _FORGETFUL = ("hazard", "mean_residual_life", "residual_moment", "conditional_moment")
+_FOR_REPORTED_VALUES = "For the law of the values that could be seen, ask fit.given()."
 _MUCH = 0.1  # a share of the law
 
 
@@ -46,16 +48,20 @@ def times_of(quantity: Quantity, laws: Distribution) -> Array:
         return quantity.args[0]
     if quantity.method in _QUANTILES:
         return np.median(quantity.over(laws._family, laws._values), axis=0)
+    if quantity.method == "tail_mean":
+        return times_of(quantity.asking("ppf", quantity.args), laws)
+    if quantity.method == "layer":
+        return np.broadcast_arrays(*quantity.args)[0]
     return None
 
 
-def _window(data: Data) -> tuple[float, float] | None:
+def window_of(data: Data) -> Window | None:
     """The ages outside which no unit could have been seen, if there are such."""
     if not isinstance(data, Sample):
         return None
     rows = data._rows
     entry, cutoff = rows._least(rows.entry), rows._greatest(rows.cutoff)
-    return (entry, cutoff) if entry > 0 or cutoff < np.inf else None
+    return Window(float(entry), float(cutoff)) or None
 
 
 def _hidden_part(entry: float, cutoff: float) -> str:
@@ -64,19 +70,13 @@ def _hidden_part(entry: float, cutoff: float) -> str:
     )
 
 
-def _for_reported_values(entry: float, cutoff: float) -> str:
-    if cutoff == np.inf:
-        return f"For the law of values above {entry:g}, use predict(age={entry:g})."
-    return "For the law of values that could be seen, divide by the chance of that window."
-
-
 def truncation_note(data: Data) -> str | None:
-    if (window := _window(data)) is None:
+    if (window := window_of(data)) is None:
         return None
     return (
         f"No value {_hidden_part(*window)} could have been seen. Estimates are of the whole law, "
         f"whose share there the data cannot fix but through the family's form. "
-        f"{_for_reported_values(*window)}"
+        f"{_FOR_REPORTED_VALUES}"
     )
 
 
@@ -90,21 +90,24 @@ def truncation_doubt(
     quantity: Quantity, laws: Callable[[], Distribution], data: Data
 ) -> str | None:
     """A warning if the quantity is of a whole law of which truncation may hide much."""
-    if not quantity.method or (window := _window(data)) is None:
+    if not quantity.method or (window := window_of(data)) is None:
+        return None
+    if window.above <= quantity.window.above and quantity.window.below <= window.below:
         return None
     forgets = quantity.method in _FORGETFUL and window[1] == np.inf
     if forgets and np.min(quantity.args[-1]) >= window[0]:
         return None
-    fitted = laws()
+    fitted = quantity.window.of(laws())
     hidden, at_worst = np.quantile(_share_outside(fitted, *window), [0.5, 0.95])
     if at_worst < _MUCH:
-        if not (fitted._family.threshold and _crowd_the_entry(data._rows, window[0])):
+        if not (laws()._family.threshold and _crowd_the_entry(data._rows, window[0])):
             return None
         return (
             f"{quantity} is that of the whole law, which the fit starts at the first failure, "
-            f"though it may well go on below {window[0]:g}. {_for_reported_values(*window)}"
+            f"though it may well go on below {window[0]:g}. {_FOR_REPORTED_VALUES}"
         )
+    whole = f"law {quantity.window}" if quantity.window else "whole law"
     return (
-        f"{quantity} is that of the whole law, of which the fit puts {100 * hidden:.4g}% "
-        f"{_hidden_part(*window)}, where nothing could be seen. {_for_reported_values(*window)}"
+        f"{quantity} is that of the {whole}, of which the fit puts {100 * hidden:.4g}% "
+        f"{_hidden_part(*window)}, where nothing could be seen. {_FOR_REPORTED_VALUES}"
     )

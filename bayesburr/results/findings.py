@@ -11,6 +11,7 @@ import pandas as pd
 
 from bayesburr.common.arrays import Floats, Indices
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.tails import Window
 from bayesburr.families import Family
 from bayesburr.families.namespace import Parameters
 from bayesburr.model.model import Model
@@ -115,6 +116,8 @@ class Findings:
     at, central, settings : callable
         The findings at another setting; one plausible law of the data as a whole; and the
         settings of a table's rows.
+    window, whole : Window, callable
+        The values of which the fit is being asked, and the findings without that restriction.
     posterior, best : Posterior, Best or None
         A fit has exactly one of them.
     quantity, laws : callable
@@ -136,6 +139,8 @@ class Findings:
     shown: Data
     setting: Setting | None
     at: Callable[[Setting | None], "Findings"]
+    window: Window
+    whole: Callable[[], "Findings"]
     central: Callable[[], Distribution]
     settings: Callable[[pd.DataFrame], Setting]
     quantity: Asking

@@ -2,11 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from typing import (
     TYPE_CHECKING,
     Any,
     ClassVar,
+    Self,
     TypeAlias,
     Unpack,
     overload,
@@ -21,11 +23,12 @@ from bayesburr.common.arrays import Floats, plain
 from bayesburr.common.checks import probability, replicate_count
 from bayesburr.common.errors import InputError, say, unknown
 from bayesburr.common.synonyms import agreed, also
+from bayesburr.distributions.tails import EVERYTHING, Window
 from bayesburr.families.namespace import Array
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data
 from bayesburr.results.display import Displayed, Page
-from bayesburr.results.extrapolation import truncation_note
+from bayesburr.results.extrapolation import truncation_note, window_of
 from bayesburr.results.findings import Findings
 from bayesburr.results.intervals import Interval, IntervalOptions
 from bayesburr.results.losses import Loss, checked_loss
@@ -215,6 +218,38 @@ class Fit(Varying, Displayed):
             options["sides"] = end == 0, end == 1
         return self._interval(quantity, max(abs(2 * prob - 1), 1e-9), kind, **options)[end]
 
+    def given(self, above: float | None = None, below: float | None = None) -> Self:
+        """Return the fit as it speaks of the values in ``(above, below]`` only.
+
+        Estimates, intervals, predictions and curves are then of that window. The parameters,
+        tests and saved file remain those of the whole fit.
+
+        Parameters
+        ----------
+        above, below : float, optional
+            With neither, the window in which truncated data could be seen: the reported values.
+
+        Examples
+        --------
+        >>> claims = bb.Sample([1.2, 1.3, 1.8, 2.5, 4, 9, 26], entry=1)
+        >>> reported = bb.fit(claims, "exponential", "mle").given()
+        >>> round(reported.estimate("mean"), 2), round(reported.estimate("TVaR", 0.9), 1)
+        (6.54, 19.3)
+        """
+        window = window_of(self.data) if above is below is None else Window.checked(above, below)
+        if window is None:
+            raise InputError("These data are not truncated. Name a window, as in given(above=10).")
+        held = self._window
+        return self._given(Window.checked(max(held[0], window[0]), min(held[1], window[1])))
+
+    def _given(self, window: Window) -> Self:
+        fit = copy(self)
+        fit._window = window
+        if hidden := truncation_note(self.data):
+            fit.notes = tuple(note for note in self.notes if note != hidden)
+            fit.notes += () if window else (hidden,)
+        return fit
+
     def gof(
         self,
         bootstrap: int = 0,
@@ -266,6 +301,8 @@ class Fit(Varying, Displayed):
         kind : str, optional
             By default an overview. Curves over the data: ``"pdf"``, ``"cdf"``, ``"sf"``,
             ``"hazard"``, ``"cumhazard"``. Checks: ``"pp"``, ``"qq"``, ``"paper"``, ``"profile"``.
+            The upper tail: ``"tail"`` (survival on log axes), ``"return_level"``,
+            ``"mean_excess"``.
             With a formula: ``"life"`` against a covariate, ``"coefficients"``, ``"effects"`` and
             ``"residuals"``; curves and ``"paper"`` then have a colour for each level.
             A fan of predictions: ``"records"``. The data alone: ``"ttt"``, ``"box"``, ``"kde"``.
@@ -277,7 +314,8 @@ class Fit(Varying, Displayed):
             The coverage of the bands.
         **options
             ``steps`` and ``calibrate`` for ``"records"``. ``paper``: ``"weibull"``,
-            ``"lognormal"`` or ``"loglogistic"``. ``parameter``: one panel of ``"profile"``,
+            ``"lognormal"``, ``"loglogistic"`` or ``"gumbel"``. ``period``: the longest of
+            ``"return_level"``. ``parameter``: one panel of ``"profile"``,
             ``"posterior"`` or ``"prior"``. ``mark``: methods or fits whose estimates are marked on
             ``"posterior"``, ``"pairs"`` and ``"trace"``; ``"mle"`` unless given. ``quantity`` and
             ``a`` for ``"linex"``. ``by``: the covariate whose levels are drawn apart, or along
@@ -334,10 +372,12 @@ class Fit(Varying, Displayed):
             shown=self._shown,
             setting=self._setting,
             at=lambda setting: self._in(setting)._findings(),
+            window=self._window,
+            whole=lambda: self._given(EVERYTHING)._findings(),
             central=lambda: self._central,
             settings=lambda table: self._in(None)._setting_of(table, {}),
             quantity=self._quantity,
-            laws=self._laws,
+            laws=lambda values: self._window.of(self._laws(values)),
             estimate=self._estimate,
             interval=self._interval,
             curve=self._curve,
@@ -360,6 +400,7 @@ class Fit(Varying, Displayed):
     @property
     def _title(self) -> str:
         where = f", at {self._setting}" if self._setting else ""
+        where += f", {self._window}" if self._window else ""
         return f"{self._family.title} by {self._method_name}{where}"
 
     @property

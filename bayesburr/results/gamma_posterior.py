@@ -70,10 +70,11 @@ class GammaPosterior:
         return shortest(self._values(quantity, self.at_shares(_EVEN_SHARES)), prob)
 
     def estimate(self, quantity: Quantity, loss: Averaging) -> Array:
+        method = None if quantity.window else quantity.method  # closed forms are of the whole law
         with np.errstate(all="ignore"):
-            if quantity.parameter == self.name or is_proportional(self.family, quantity.method):
+            if quantity.parameter == self.name or is_proportional(self.family, method):
                 return loss._of_gamma(self.shape, quantity(self.unit_law) / self.rate)
-            if quantity.method == _LOG_PROPORTIONAL[self.tail] and not isinstance(loss, Linex):
+            if method == _LOG_PROPORTIONAL[self.tail] and not isinstance(loss, Linex):
                 log_tail = getattr(self.unit_law, self.tail)(*quantity.args)
                 q = loss.q if isinstance(loss, GeneralEntropy) else -1.0
                 return np.exp(Linex(q)._of_gamma(self.shape, log_tail / self.rate))

@@ -12,6 +12,7 @@ from bayesburr.common.checks import is_number, numbers, probability, replicate_c
 from bayesburr.common.errors import InputError, say
 from bayesburr.common.synonyms import also
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.tails import EVERYTHING
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.model.regression.family import Regression
@@ -32,6 +33,7 @@ class Predicting(ABC):
     _task: Task
     _family: Family
     _setting: Setting | None = None
+    _window = EVERYTHING
 
     @also(bootstrap="refits")
     def predict(
@@ -65,7 +67,13 @@ class Predicting(ABC):
             raise InputError(f"prob must be below 1, such as 0.95. For an age, say age={prob:g}.")
         name = f"Life of a unit aged {age:g}" if age else "Life of a new unit"
         start = -np.inf if self._family.whole_line and not age else float(age)
-        return self._prediction(Target(name, start), probability(prob), calibrate, refits, True)
+        target = Target(name, start)
+        if window := self._window:
+            if age >= window.below:
+                raise InputError(f"No unit reaches an age of {age:g}, {window}. Widen the window.")
+            name = f"{name if age else 'A new value'}, {window}"
+            target = Target(name, max(float(age), window.above), window=window)
+        return self._prediction(target, probability(prob), calibrate, refits, True)
 
     @also(bootstrap="refits")
     def predict_record(
@@ -149,7 +157,7 @@ class Predicting(ABC):
         self, what: Any, args: tuple[Any, ...] = (), is_probability: bool = False
     ) -> Quantity:
         """Every question to a fit passes through here."""
-        return Quantity(self._family, what, args, is_probability, self._setting)
+        return Quantity(self._family, what, args, is_probability, self._setting, self._window)
 
     def _laws(
         self, values: Parameters, family: Family | None = None, shown: Parameters | None = None
@@ -161,7 +169,12 @@ class Predicting(ABC):
         if isinstance(self._family, Regression) and self._setting is None:
             self._family.refuse()
 
+    def _require_no_window(self, what: str) -> None:
+        if self._window:
+            raise InputError(f"{what} follow the whole law. Ask the fit without given().")
+
     def _record_ahead(self, steps: int) -> Target:
+        self._require_no_window("Records")
         data = self.data
         if isinstance(self._family, Regression):
             raise InputError(
@@ -183,7 +196,9 @@ class Predicting(ABC):
 
     def _doubts(self, quantity: Quantity) -> Iterator[str]:
         """Reasons to distrust any answer about the quantity."""
-        if doubt := truncation_doubt(quantity, lambda: self._some_laws, self.data):
+        if quantity.window and np.isnan(quantity.window.of(self._some_laws).sf(1.0)).any():
+            yield f"Some plausible laws have no value in the window, so {quantity} may be nan."
+        elif doubt := truncation_doubt(quantity, lambda: self._some_laws, self.data):
             yield doubt
 
     @property

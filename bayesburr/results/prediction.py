@@ -18,6 +18,7 @@ from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import Seed, generator, numbers, shares, tails
 from bayesburr.common.synonyms import agreed
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.tails import EVERYTHING, Window
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations.records import Kind, distance_of, record_at
 
@@ -32,14 +33,16 @@ class Target(NamedTuple):
     kind: Kind = "upper"
     k: int = 1
     steps: int = 1
+    window: Window = EVERYTHING
 
     def distance(self, law: Distribution, value: Array, start: Array = None) -> Array:
+        law = self.window.of(law)
         origin = distance_of(law, self.start if start is None else start, self.kind)
         with np.errstate(invalid="ignore"):
             return self.k * np.maximum(distance_of(law, value, self.kind) - origin, 0.0)
 
     def value(self, law: Distribution, distance: Array, start: Array = None) -> Array:
-        start = self.start if start is None else start
+        law, start = self.window.of(law), self.start if start is None else start
         value = record_at(law, distance_of(law, start, self.kind) + distance / self.k, self.kind)
         return np.maximum(value, start) if self.kind == "upper" else np.minimum(value, start)
 
@@ -240,7 +243,7 @@ class OverDraws(Prediction):
 
     def _value(self, chance: Array, beyond: bool) -> Array:
         value = invert(lambda x: self._chance(x, beyond), chance, rising=beyond != self._upward)
-        near, far = self._target.start, np.inf if self._upward else 0.0
+        near, far = self._target.start, self._target.window.below if self._upward else 0.0
         value = np.where(
             chance == int(not beyond), far, np.clip(value, min(near, far), max(near, far))
         )

@@ -1,6 +1,7 @@
 """Anything that can be estimated: a parameter, a distribution's method, or a function."""
 
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import replace
@@ -12,23 +13,31 @@ from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import failed_share, is_number
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.tails import EVERYTHING, Window, chance_of
 from bayesburr.families import Family
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.setting import Setting, laws_at
 
 _NOT_ESTIMANDS = {"rvs", "support", "modes", "hazard_shape", "order_statistic", "record"}
-_NOT_ESTIMANDS |= {"fisher_information", "orderings", "plot", "only", "without"}
+_NOT_ESTIMANDS |= {"fisher_information", "orderings", "plot", "only", "without", "given"}
 _ALIASES = {"reliability": "sf", "survival": "sf", "quantile": "ppf", "mttf": "mean"}
+_ALIASES |= {"VaR": "ppf", "TVaR": "tail_mean"}
 _POSITIVE = {"pdf", "hazard", "cumhazard", "ppf", "isf", "median", "reversed_hazard", "mean", "var"}
 _POSITIVE |= {"std", "cv", "dispersion_index", "mgf", "restricted_mean", "mean_residual_life"}
 _POSITIVE |= {"moment", "incomplete_moment", "conditional_moment", "residual_moment", "pwm"}
 _POSITIVE |= {"reversed_residual_moment", "mean_inactivity_time", "mean_deviation"}
+_POSITIVE |= {"tail_mean", "layer"}
+_RISK = (
+    "The value at risk is 'VaR' and the mean beyond it 'TVaR', each with a level, as in "
+    "('VaR', 0.99). The variance, which takes no level, is 'var'."
+)
 _SHARES = {"gini", "lorenz", "bonferroni", "incidence", "cause_probability"}
 
 
 def _methods() -> list[str]:
-    return [n for n in dir(Distribution) if not n.startswith("_") and n not in _NOT_ESTIMANDS]
+    hidden = _NOT_ESTIMANDS | _ALIASES.keys()
+    return [n for n in dir(Distribution) if not n.startswith("_") and n not in hidden]
 
 
 class Quantity:
@@ -41,7 +50,11 @@ class Quantity:
     is_probability : bool
     setting : Setting or None
         Where a regression is asked. Several rows give the quantity a first axis.
+    window : Window
+        The values of which it is asked. A parameter is that of the whole law.
     """
+
+    window = EVERYTHING
 
     def __init__(
         self,
@@ -50,6 +63,7 @@ class Quantity:
         args: tuple[Any, ...] = (),
         is_probability: bool = False,
         setting: Setting | None = None,
+        window: Window = EVERYTHING,
     ) -> None:
         self._fitted = family
         if setting and isinstance(quantity, str) and quantity not in setting.family.parameters:
@@ -57,6 +71,8 @@ class Quantity:
         self.setting, family = setting, setting.family if setting else family
         if (share := failed_share(quantity)) and quantity not in family.parameters and not args:
             quantity, args = "ppf", (share,)
+        if isinstance(quantity, str) and quantity == "return_level" and len(args) == 1:
+            quantity, args = "isf", (chance_of(args[0]),)
         self._family, self.args = family, args
         self.parameter: str | None = None
         self.method: str | None = None
@@ -70,8 +86,11 @@ class Quantity:
         elif isinstance(quantity, str) and _ALIASES.get(quantity, quantity) in _methods():
             self.name = self.method = _ALIASES.get(quantity, quantity)
             self._function = getattr(Distribution, self.name)
+        elif isinstance(quantity, str) and re.search("var(?![a-z])|at.?risk", quantity.lower()):
+            raise InputError(f"Unknown quantity {quantity!r}. {_RISK}")
         else:
             raise unknown("quantity", quantity, [*family.parameters, "B10", *_ALIASES, *_methods()])
+        self.window = EVERYTHING if self.parameter else window
         self.is_probability = is_probability or self.method in ("sf", "cdf")
         if not callable(quantity):
             self._check_arguments()
@@ -100,7 +119,11 @@ class Quantity:
             wanted = ", ".join(list(signature.parameters)[1:]) or "nothing"
             raise InputError(
                 f"{self.name!r} takes {wanted} after its name, got {len(self.args)} argument(s). "
-                "Give options such as prob= and loss= by keyword."
+                + (
+                    _RISK
+                    if self.name == "var"
+                    else "Give options such as prob= and loss= by keyword."
+                )
             ) from None
 
     @property
@@ -121,11 +144,11 @@ class Quantity:
         return self.name
 
     def __call__(self, distribution: Distribution) -> Array:
-        return np.asarray(self._function(distribution, *self.args), dtype=float)[()]
+        return np.asarray(self._function(self.window.of(distribution), *self.args), dtype=float)[()]
 
     def asking(self, what: Any, args: tuple[Any, ...] = ()) -> "Quantity":
         """Another quantity of the same law."""
-        return Quantity(self._fitted, what, args, setting=self.setting)
+        return Quantity(self._fitted, what, args, setting=self.setting, window=self.window)
 
     def moved(self, setting: Setting) -> Self:
         moved = copy(self)

@@ -82,6 +82,10 @@ class FitsAt(Displayed):
         say(doubts[:1])
         return Predictions(found)
 
+    def given(self, above: float | None = None, below: float | None = None) -> "FitsAt":
+        """As `Fit.given`, at each setting."""
+        return FitsAt(self._in(None).given(above, below)._in, self._setting, self._draws)
+
     @property
     def params(self) -> dict[str, Floats]:
         """The parameters of each setting's law."""

@@ -114,9 +114,9 @@ class ConjugateFit(PosteriorFit):
     def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
         gamma = self._gamma
         shape, rate = gamma.shape, gamma.rate
-        if (gamma.tail == "logsf") == (target.kind == "upper"):
+        if (gamma.tail == "logsf") == (target.kind == "upper") and not target.window.is_bounded:
             if survivor:
-                rate += float(gamma.unit_law.cumhazard(target.start))
+                rate += float(target.window.of(gamma.unit_law).cumhazard(target.start))
             distances = BetaPrimeDistance(target.steps, shape, rate)
             return ThroughOneLaw(target, prob, self._method_name, gamma.unit_law, distances)
         multipliers, log_weights = gamma.nodes(60.0)

@@ -60,7 +60,8 @@ class FromDraws(PosteriorFit):
             return
         laws, rows = self._some_laws, self._reach
         if (times := times_of(quantity, laws)) is None:
-            far = remoteness(np.median(laws.ppf([[0.25], [0.75]]), axis=1), laws, rows).max()
+            quartiles = quantity.window.of(laws).ppf([[0.25], [0.75]])
+            far = remoteness(np.median(quartiles, axis=1), laws, rows).max()
         else:
             far = remoteness(times, laws, rows)
         if doubt := self._decided_by_prior(quantity, far) or self._too_few_records():

@@ -179,7 +179,9 @@ class PosteriorFit(Fit):
     @staticmethod
     def _weights(laws: Distribution, target: Target, survivor: bool, log_weights: Array) -> Array:
         """The laws' weights, tilted by a survivor's having reached its age."""
-        return softmax(log_weights + (laws.logsf(target.start) if survivor else 0.0))
+        return softmax(
+            log_weights + (target.window.of(laws).logsf(target.start) if survivor else 0.0)
+        )
 
     def _facts(self) -> list[tuple[str, str]]:
         priors = [("prior", f"{name} ~ {text}") for name, text in self.priors.items()]

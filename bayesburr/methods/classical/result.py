@@ -13,6 +13,7 @@ from bayesburr.common.arrays import Floats, Indices
 from bayesburr.common.checks import probability, replicate_count, tails
 from bayesburr.common.errors import InputError, unknown, warn
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.tails import EVERYTHING
 from bayesburr.families.namespace import Array
 from bayesburr.methods.classical import wald
 from bayesburr.methods.classical.bootstrap import Bootstrap
@@ -109,7 +110,7 @@ class PointFit(Fit):
     def _law(self) -> Distribution:
         optimum = self._optimum
         shown = optimum.shown if optimum.law is self._family else None
-        return self._laws(optimum.values, optimum.law, shown)
+        return self._window.of(self._laws(optimum.values, optimum.law, shown))
 
     @property
     def params(self) -> dict[str, float]:
@@ -328,7 +329,7 @@ class PointFit(Fit):
     @property
     def _some_laws(self) -> Distribution:
         if (normal := self._normal) is None:
-            return self.distribution
+            return self._given(EVERYTHING).distribution
         points = normal.point + 2 * np.vstack([0 * normal.point, normal.root.T, -normal.root.T])
         return self._laws(normal.problem.parameters(points), normal.problem.family)
 
@@ -462,7 +463,7 @@ class PointFit(Fit):
 
     def _refits(self, count: int) -> Iterator[tuple[Indices, Distribution]]:
         for numbers, laws in Bootstrap(self._task, self._optimum, count, None)._laws():
-            yield numbers, self._laws(laws._values, laws._family)
+            yield numbers, self._window.of(self._laws(laws._values, laws._family))
 
     def _findings(self) -> Findings:
         asks = self._on_threshold, self._quick_kind, self._refits

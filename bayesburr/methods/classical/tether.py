@@ -177,7 +177,7 @@ def tethers(problem: Problem, quantity: Quantity) -> list[Tether]:
 
 def _level_of(quantity: Quantity) -> float | None:
     """The level that defines the quantity, if it is a quantile within the support."""
-    if quantity.method not in ("ppf", "isf", "median"):
+    if quantity.method not in ("ppf", "isf", "median") or quantity.window:
         return None
     with np.errstate(all="ignore"):
         log_share = np.log(np.asarray(quantity.args[0] if quantity.args else 0.5, float))

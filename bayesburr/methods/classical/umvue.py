@@ -77,15 +77,17 @@ class UnbiasedFit(PointFit):
 
     def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
         family, plug_in = self._family, super()._estimate(quantity, loss)
-        if quantity.parameter or conjugacy.is_proportional(family, quantity.method):
+        method = None if quantity.window else quantity.method
+        if quantity.parameter or conjugacy.is_proportional(family, method):
             return plug_in
-        if quantity.method not in ("pdf", "cdf", "sf"):
+        if method not in ("pdf", "cdf", "sf"):
             raise InputError(
-                f"There is no UMVUE of {quantity} here, only of the parameter, pdf, cdf and sf. "
+                f"There is no UMVUE of {quantity} here, only of the parameter, pdf, cdf and sf"
+                f"{' of the whole law' * bool(quantity.window)}. "
                 "For a plug-in value use the fit's distribution, or method='mle'."
             )
         at = _exposure_and_slope(family, self.fixed, *quantity.args)
-        return unbiased(quantity.method, family, self._pivot.shape, self._pivot.rate, at)
+        return unbiased(method, family, self._pivot.shape, self._pivot.rate, at)
 
     def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
         try:
