@@ -1,4 +1,5 @@
 from .assess.gof import gof as gof
+from .methods.fleet.forecast import predict_failures as predict_failures
 from .plots.data import plot_sample as plot_sample
 from .plots.kinds import plot_comparison as plot_comparison
 from .plots.kinds import plot_fit as plot_fit

@@ -125,6 +125,7 @@ def parser() -> argparse.ArgumentParser:
     _add_formula(fit)
     _add_quantity(fit)
     _add_window(fit)
+    _add_fleet(fit)
     fit.add_argument("--plot-kind", metavar="KIND", help="tail, return_level, mean_excess, sf, ...")
     fit.add_argument("--paper", help="draw on weibull, lognormal, loglogistic or gumbel paper")
     _add_common(fit)
@@ -193,6 +194,17 @@ def _add_at(command: argparse.ArgumentParser) -> None:
 def _add_quantity(command: argparse.ArgumentParser) -> None:
     purpose = "add one such as 'VaR(0.99)', 'TVaR(0.99)', 'layer(10,20)' or 'return_level(100)'"
     command.add_argument("--quantity", type=_quantity, action="append", default=[], help=purpose)
+
+
+def _add_fleet(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("failures to come").add_argument
+    purpose = "predict how many survivors fail within this further time; repeatable"
+    add("--horizon", type=float, action="append", default=[], metavar="TIME", help=purpose)
+    add("--fleet", metavar="FILE", help="other units: a CSV file of time, counts and covariates")
+    add("--calibrate", action="store_true", help="allow for the estimates' error by a bootstrap")
+    add(
+        "--prob", type=float, default=0.95, help="that of predictions and quantities (default 0.95)"
+    )
 
 
 def _add_window(command: argparse.ArgumentParser) -> None:

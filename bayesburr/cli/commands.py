@@ -26,7 +26,7 @@ from bayesburr.studies import simulate as studies
 def fit(arguments: Namespace) -> None:
     data = inputs.data(arguments)
     apart = isinstance(data, dict) and not arguments.formula
-    for flag in ("at", "quantity", "above", "below", "reported", "plot_kind", "paper"):
+    for flag in ("at", "quantity", "above", "below", "reported", "horizon", "plot_kind", "paper"):
         if apart and getattr(arguments, flag):
             flag = f"--{flag.replace('_', '-')}"
             raise InputError(
@@ -36,6 +36,9 @@ def fit(arguments: Namespace) -> None:
         raise InputError("--plot-kind and --paper choose a picture. Name its file with --plot.")
     if apart and arguments.method.lower() != "eb":
         return _fit_each(data, arguments)
+    if (arguments.fleet or arguments.calibrate) and not arguments.horizon:
+        raise InputError("--fleet and --calibrate are for failures to come. Give --horizon.")
+    fleet = {"units": inputs.fleet(arguments), "calibrate": arguments.calibrate}
     result = _fit(data, arguments)
     if window := _window(arguments):
         result = result.given(**{} if window is True else window)
@@ -44,15 +47,29 @@ def fit(arguments: Namespace) -> None:
     if arguments.at or arguments.quantity or window:
         fields["at"] = answers = _answers(result, arguments)
         lines = ["", formatted(answers).to_string()]
+    if arguments.horizon:
+        fields["predicted_failures"] = counts = _failures(result, arguments, fleet)
+        lines += ["", "Failures to come:", counts.round(2).to_string()]
     deliver(arguments, result, table, fields, lines)
     if arguments.plot:
-        save_picture(_picture(result, arguments), arguments.plot)
+        save_picture(_picture(result, arguments, fleet), arguments.plot)
     return None
 
 
-def _picture(result: Any, arguments: Namespace) -> Any:
+def _failures(result: Fit, arguments: Namespace, fleet: dict[str, Any]) -> pd.DataFrame:
+    counts = result.predict_failures(arguments.horizon, arguments.prob, **fleet)
+    table = pd.DataFrame({"mean": counts.mean}, pd.Index(arguments.horizon, name="horizon"))
+    ends = {name: getattr(counts, name).astype(int) for name in ("lower", "median", "upper")}
+    return table.assign(**ends, prob=arguments.prob, units=counts[0].units, basis=counts[0].basis)
+
+
+def _picture(result: Any, arguments: Namespace, fleet: dict[str, Any]) -> Any:
     settings, kind = _settings(arguments), arguments.plot_kind or (arguments.paper and "paper")
     options = {"paper": arguments.paper} if arguments.paper else {}
+    if arguments.horizon and kind in (None, "failures"):
+        return result.plot(
+            "failures", None, arguments.prob, horizon=max(arguments.horizon), **fleet
+        )
     if settings and kind in (None, "life"):
         options["use"] = settings[0]
     elif settings:
@@ -76,7 +93,8 @@ def _answers(result: Fit, arguments: Namespace) -> pd.DataFrame:
     for fit in [result.at(setting) for setting in _settings(arguments)] or [result]:
         for label, (what, args) in asked.items():
             estimate = fit.estimate(what, *args, loss=Absolute())
-            lines[str(findings(fit).setting or ""), label] = estimate, *fit.interval(what, *args)
+            ends = fit.interval(what, *args, prob=arguments.prob)
+            lines[str(findings(fit).setting or ""), label] = estimate, *ends
     index = pd.MultiIndex.from_tuples(list(lines), names=["at", "quantity"])
     return pd.DataFrame(list(lines.values()), index, ["estimate", "lower", "upper"])
 

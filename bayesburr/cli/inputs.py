@@ -6,7 +6,10 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from bayesburr import datasets
+from bayesburr.common.atomic import as_path
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.adjusted import TIME
 from bayesburr.formulas.expansion import parsed
@@ -97,6 +100,16 @@ def _names(text: str, known: list[str]) -> list[str]:
 
 def data(arguments: Namespace) -> Any:
     return _read(arguments)[0]
+
+
+def fleet(arguments: Namespace) -> Any:
+    """The units of --fleet, as a table."""
+    if arguments.fleet is None:
+        return None
+    try:
+        return pd.read_csv(as_path(arguments.fleet), encoding="utf-8-sig", skipinitialspace=True)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {arguments.fleet} as CSV: {error}") from None
 
 
 def records(arguments: Namespace) -> Records:

@@ -21,6 +21,8 @@ _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 def check_destinations(arguments: Namespace) -> None:
     """Before the work: each file has a folder, and overwrites neither the data nor another."""
     taken = {as_path(getattr(arguments, "data", "-")).resolve(): "the data"}
+    if fleet := getattr(arguments, "fleet", None):
+        taken[as_path(fleet).resolve()] = "the fleet"
     for option in ("csv", "report", "save", *_PICTURES):
         if (given := getattr(arguments, option, None)) is None:
             continue

@@ -43,5 +43,10 @@ def at_level(law: Distribution, level: ArrayLike) -> Floats:
     return law._quantile(level)
 
 
+def cause_number(law: Distribution, label: object) -> int:
+    """A failure mode's place among the labels, from 1."""
+    return law._cause(label)
+
+
 def log_hazard(law: Distribution, x: ArrayLike) -> Floats:
     return law._evaluate("log_hazard", x)

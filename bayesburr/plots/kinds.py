@@ -24,6 +24,7 @@ from bayesburr.plots import (
     terms,
 )
 from bayesburr.plots.curves import LABELS, plot_curves
+from bayesburr.plots.failures import plot_failures
 from bayesburr.plots.forest import plot_forest
 from bayesburr.plots.profile import plot_profile
 from bayesburr.plots.records import plot_records
@@ -63,6 +64,7 @@ _OF_ANY_FIT: dict[str, Callable[..., Any]] = {
     **_OF_A_TAIL,
     "profile": plot_profile,
     "records": plot_records,
+    "failures": plot_failures,
     **{kind: partial(data.plot_data_of, kind) for kind in ("ttt", "box", "kde")},
 }
 _OF_A_POSTERIOR: dict[str, Callable[..., Any]] = {

@@ -140,10 +140,7 @@ def at_its_setting(found: Findings) -> tuple[Findings, bool]:
     theirs = found.settings(table)
     member = np.all([theirs.codes[n] == code for n, code in setting.codes.items()], axis=0)
     member = np.broadcast_to(member, len(rows))
-    alike = [
-        np.isclose(theirs.columns[k], c, 1e-9, 0).all(axis=1) for k, c in setting.columns.items()
-    ]
-    own = member & np.all(alike, axis=0)
+    own = theirs.matches(setting)
     if rows.total(own) >= _OWN_DATA or (own == member).all():
         return _beside(found, rows[own]), False
     return _beside(found, moved(found, rows[member], central_laws(found, setting))), True

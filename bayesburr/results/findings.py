@@ -124,6 +124,8 @@ class Findings:
         The only ways to a `Quantity`, and from values of the parameters to a `Distribution`.
     estimate, interval, curve : callable
         Answers without the warnings that a user gets. A curve has a band if one is quick to find.
+    doubts : callable
+        Those warnings, for one quantity.
     criteria : callable
         Information criteria, or the leave-one-out score, by name.
     fields : callable
@@ -148,6 +150,7 @@ class Findings:
     estimate: Callable[[Quantity, Loss], Floats]
     interval: Callable[[Quantity, float, str | None], Band]
     curve: Callable[[Quantity, float], Curve]
+    doubts: Callable[[Quantity], Iterable[str]]
     criteria: Callable[[], dict[str, float]]
     fields: Callable[[], dict[str, Any]]
     state: Callable[[], dict[str, Any]]

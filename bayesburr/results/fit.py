@@ -27,6 +27,7 @@ from bayesburr.distributions.tails import EVERYTHING, Window
 from bayesburr.families.namespace import Array
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data
+from bayesburr.results.counts import Count, Counts
 from bayesburr.results.display import Displayed, Page
 from bayesburr.results.extrapolation import truncation_note, window_of
 from bayesburr.results.findings import Findings
@@ -218,6 +219,59 @@ class Fit(Varying, Displayed):
             options["sides"] = end == 0, end == 1
         return self._interval(quantity, max(abs(2 * prob - 1), 1e-9), kind, **options)[end]
 
+    @overload
+    def predict_failures(self, horizon: float, prob: float = 0.95, **options: Any) -> Count: ...  # type: ignore[overload-overlap]
+    @overload
+    def predict_failures(
+        self, horizon: ArrayLike, prob: float = 0.95, **options: Any
+    ) -> Counts: ...
+    @also(bootstrap="refits")
+    def predict_failures(
+        self,
+        horizon: ArrayLike,
+        prob: float = 0.95,
+        *,
+        units: Any = None,
+        cause: str | int | None = None,
+        calibrate: bool = False,
+        refits: int = 999,
+    ) -> Count | Counts:
+        """Predict how many running units will fail within a further time. None is replaced.
+
+        Parameters
+        ----------
+        horizon : float or array_like
+            The time that each unit is to run from its present age.
+        prob : float
+            The probability of the interval.
+        units : array_like, dict, DataFrame or Sample, optional
+            Their ages; or a table of the age as ``time``, any ``counts``, and any covariates; or a
+            sample, for its survivors. By default the survivors of the fitted sample, or those of
+            them that are at the setting of `at`.
+        cause : str, optional
+            Count only this failure mode, while the others go on removing units.
+        calibrate : bool
+            Whether to allow for the error of the estimates by a parametric bootstrap of the MLE.
+            That uses no prior, so it is the same for every method.
+        refits : int
+            The size of that bootstrap.
+
+        Returns
+        -------
+        Count, or Counts for several horizons
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("automotive"), "weibull", "mle", seed=1)
+        >>> ahead = fit.predict_failures(10_000, prob=0.9, calibrate=True)
+        >>> ahead.units, ahead.lower, ahead.upper
+        (21, 0.0, 4.0)
+        """
+        self._require_no_window("A fleet's failures")
+        size = replicate_count("refits", refits, 20) if calibrate else None
+        asked = horizon, probability(prob), units, cause, size
+        return conveniences.predict_failures(self._findings(), *asked)
+
     def given(self, above: float | None = None, below: float | None = None) -> Self:
         """Return the fit as it speaks of the values in ``(above, below]`` only.
 
@@ -305,7 +359,8 @@ class Fit(Varying, Displayed):
             ``"mean_excess"``.
             With a formula: ``"life"`` against a covariate, ``"coefficients"``, ``"effects"`` and
             ``"residuals"``; curves and ``"paper"`` then have a colour for each level.
-            A fan of predictions: ``"records"``. The data alone: ``"ttt"``, ``"box"``, ``"kde"``.
+            A fan of predictions: ``"records"``, ``"failures"``.
+            The data alone: ``"ttt"``, ``"box"``, ``"kde"``.
             With a posterior: ``"posterior"``, ``"pairs"``, ``"trace"``, ``"prior"``, ``"linex"``,
             ``"prior_predictive"``, ``"posterior_predictive"``.
         ax : matplotlib.axes.Axes, optional
@@ -313,7 +368,8 @@ class Fit(Varying, Displayed):
         prob : float
             The coverage of the bands.
         **options
-            ``steps`` and ``calibrate`` for ``"records"``. ``paper``: ``"weibull"``,
+            ``steps`` and ``calibrate`` for ``"records"``; the arguments of `predict_failures` for
+            ``"failures"``. ``paper``: ``"weibull"``,
             ``"lognormal"``, ``"loglogistic"`` or ``"gumbel"``. ``period``: the longest of
             ``"return_level"``. ``parameter``: one panel of ``"profile"``,
             ``"posterior"`` or ``"prior"``. ``mark``: methods or fits whose estimates are marked on
@@ -381,6 +437,7 @@ class Fit(Varying, Displayed):
             estimate=self._estimate,
             interval=self._interval,
             curve=self._curve,
+            doubts=self._doubts,
             criteria=self._criteria,
             fields=lambda: {name: getattr(self, name) for name in names},
             state=self._state,

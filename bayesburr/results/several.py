@@ -144,15 +144,15 @@ class Predictions:
         return iter((self.lower, self.upper))
 
     def cdf(self, x: ArrayLike) -> Floats:
-        """The chance of a life up to `x`."""
+        """The chance of a value up to `x`."""
         return np.array([each.cdf(x) for each in self._each])
 
     def sf(self, x: ArrayLike) -> Floats:
-        """The chance of a life above `x`."""
+        """The chance of a value above `x`."""
         return np.array([each.sf(x) for each in self._each])
 
     def ppf(self, q: ArrayLike) -> Floats:
-        """The life that is not exceeded with probability `q`."""
+        """The value that is not exceeded with probability `q`."""
         return np.array([each.ppf(q) for each in self._each])
 
     def __repr__(self) -> str:

@@ -139,4 +139,4 @@ class NoFailureFit(PointFit):
             "life with interval('B10', side='lower'), or use method='bayes' with your own priors."
         )
 
-    _predict = _refits = bootstrap = gof = _refuse
+    _predict = predict_failures = _refits = bootstrap = gof = _refuse

@@ -110,7 +110,8 @@ class PointFit(Fit):
     def _law(self) -> Distribution:
         optimum = self._optimum
         shown = optimum.shown if optimum.law is self._family else None
-        return self._window.of(self._laws(optimum.values, optimum.law, shown))
+        law = self._laws(optimum.values, optimum.law, shown)
+        return law if isinstance(law._family, Regression) else self._window.of(law)
 
     @property
     def params(self) -> dict[str, float]:

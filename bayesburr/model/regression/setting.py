@@ -8,7 +8,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from bayesburr.common.arrays import Floats, Indices
+from bayesburr.common.arrays import Flags, Floats, Indices
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
@@ -89,6 +89,13 @@ class Setting:
         columns = {key: np.tile(each, (count, 1)) for key, each in self.columns.items()}
         codes = {name: np.tile(each, count) for name, each in self.codes.items()}
         return replace(self, table=self.table.iloc[[0] * count], columns=columns, codes=codes)
+
+    def matches(self, other: "Setting") -> Flags:
+        """Which rows have the covariates of one `other` setting, and any groups that it names."""
+        alike = [
+            np.isclose(self.columns[k], c, 1e-9, 0).all(axis=1) for k, c in other.columns.items()
+        ]
+        return np.all([*alike, *(self.codes[n] == code for n, code in other.codes.items())], axis=0)
 
     @property
     def is_costly(self) -> bool:

@@ -1,0 +1,1 @@
+"""How many units of a fleet will fail within a horizon."""
