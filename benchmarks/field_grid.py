@@ -40,6 +40,8 @@ _REPLICATES = {
     "importance": (20, 15, 3, 3),
     "tests": (15, 5, 1, 1),
     "search": (5, 5, 2, 1),
+    "fleet importance": (10, 5, 1, 1),
+    "fleet calibrated": (10, 5, 1, 1),
 }
 _COST = {"burr12": 1, "obbx": 2, "bmw": 2, **dict.fromkeys(MADE, 3)}
 _EVERY_CELL = [Cell(*each) for each in product(MEASURES, FAMILIES, SHAPES, DESIGNS)]

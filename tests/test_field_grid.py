@@ -25,6 +25,8 @@ SLICE = [
     Cell("tests", "lognormal", "flat", "inspections"),
     Cell("search", "burr12", "flat", "rounded"),
     Cell("search", "bmw", "middling", "complete 30"),
+    Cell("fleet importance", "lognormal", "steep", "type I 15 of 30"),
+    Cell("fleet calibrated", "weibull", "flat", "type II 6 of 1700"),
     Cell("search", "cured", "flat", "late entry"),
     Cell("importance", "shifted", "middling", "type II 6 of 1700"),
     Cell("search", "competing", "middling", "complete 30"),

@@ -58,6 +58,8 @@ def interface():
         "Family": kinds.OWN,
         "Distribution": law,
         "Prediction": mle.predict(),
+        "Count": mle.predict_failures(0, units=[0]),
+        "Counts": mle.predict_failures([0], units=[0]),
         "interval": mle.interval("alpha"),
         "bootstrap": mle.bootstrap(20),
         "loo": fits["bayes"]._loo,

@@ -97,7 +97,7 @@ def plot_mean_excess(found: Findings, ax: Axes | None, prob: float) -> Axes:
     _with_band(found, ax, grid, curve, prob, name)
     style.number_axis(ax, log)
     _reach(ax, excess, curve[0])
-    label = "mean excess" + f" of values capped at {cap:.4g}" * bool(cap < np.inf)
+    label = "mean excess" + f",\nof values capped at {cap:g}" * bool(cap < np.inf)
     ax.set(xlabel=f"threshold {style.value_label(found.shown)}", ylabel=footing.label(label))
     style.legend(ax)
     return ax

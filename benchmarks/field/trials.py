@@ -11,19 +11,21 @@ import bayesburr as bb
 from bayesburr.common.errors import collected
 from bayesburr.sampling.health import Health
 from bayesburr.sampling.importance import weighted_draws
-from benchmarks.field import made
+from benchmarks.field import fleets, made
 from benchmarks.field.designs import DESIGNS, Clock, clock_of, truth, with_a_gap
 from benchmarks.field.search import best_loglik
 
 PROB, SIZE = 0.9, 0.05
 ANSWERED, WARNED, RAISED = 0, 1, 2
-COVERAGES = ("within", "beyond", "prediction")
+_OF_A_LAW = ("within", "beyond", "prediction")
+COVERAGES = (*_OF_A_LAW, *fleets.MEASURES)
 SIZES = ("gof size", "lr size", "lr edge size")
 # "importance" draws the posterior of "bayes" without NUTS, which allows many more replicates.
 MEASURES = {
-    **dict.fromkeys(("mle", "eb", "bayes", "importance"), COVERAGES),
+    **dict.fromkeys(("mle", "eb", "bayes", "importance"), _OF_A_LAW),
     "tests": (*SIZES, "gof power", "lr power"),
     "search": ("beaten",),
+    **dict.fromkeys(("fleet importance", "fleet calibrated"), fleets.MEASURES),
 }
 _LARGER = {"weibull": "burr12", "burrx": "obbx"}
 _OTHER_TAIL = ("type", "progressive", "late", "truncated", "upper")
@@ -44,6 +46,8 @@ class Cell(NamedTuple):
     @property
     def applies(self) -> bool:
         """Empirical Bayes needs a multiplier, on the tail that the design cuts."""
+        if self.route.startswith("fleet") and "records" in self.design:
+            return False
         if self.family in made.MADE and not self._suits_a_made_family:
             return False
         if self.route != "eb" or self.family in ("weibull", "lognormal", "bmw", *made.MADE):
@@ -116,6 +120,9 @@ class Trial:
         if route == "importance":
             with mock.patch("bayesburr.sampling.sampler.sample", _by_importance):
                 return self._coverages("bayes")
+        if route.startswith("fleet"):
+            with mock.patch("bayesburr.sampling.sampler.sample", _by_importance):
+                return self._fleets(route == "fleet calibrated")
         if route == "tests":
             with mock.patch("bayesburr.assess.lr_test._DEFAULT_REFITS", _REFITS):
                 return self._tests()
@@ -146,6 +153,12 @@ class Trial:
             ends = fit.predict(PROB, age=start)
         tail = self.law.cdf if "lower" in self.cell.design else self.law.sf
         return abs(tail(ends.lower) - tail(ends.upper)) / tail(start)
+
+    def _fleets(self, calibrate: bool) -> list[Outcome]:
+        fitted = _watched(lambda: self.fit("mle" if calibrate else "bayes"))
+        options = {"prob": PROB, "calibrate": calibrate, "refits": fleets.REFITS}
+        asked = fleets.questions(self.data, self.design, self.law, self.clock, options)
+        return [_then(fitted, question) for question in asked]
 
     def _tests(self) -> list[Outcome]:
         def misfit(fit: Any) -> bool:

@@ -125,6 +125,13 @@ class Normal(NamedTuple):
         return np.where([[moving.get(name, bool(setting))] for name in names], factors, np.nan)
 
 
+def principal_axes(problem: Problem, optima: Optima, which: Array) -> tuple[Array, Array]:
+    """The curvatures at some optima of a batch, nan where there is none, and their axes."""
+    axes = problem.lengths[which, None] * np.eye(len(problem.names))
+    curvature, axes = curvatures(problem, optima.point[which], optima.value[which], which, axes)
+    return np.where(curvature > SINGULAR, curvature, np.nan), axes
+
+
 def intervals(
     problem: Problem, optima: Optima, which: Array, quantities: list[Quantity], prob: float
 ) -> Array:
@@ -133,9 +140,7 @@ def intervals(
     if not (d and len(which)):
         return found
     points = optima.point[which]
-    axes = problem.lengths[which, None] * np.eye(d)
-    curvature, axes = curvatures(problem, points, optima.value[which], which, axes)
-    curvature = np.where(curvature > SINGULAR, curvature, np.nan)
+    curvature, axes = principal_axes(problem, optima, which)
     moves = 1e-5 * np.concatenate([np.zeros((len(which), 1, d)), axes, -axes], axis=1)
     around, owners = (points[:, None] + moves).reshape(-1, d), np.repeat(which, 2 * d + 1)
     for j, quantity in enumerate(quantities):

@@ -188,7 +188,7 @@ def _result(
         )
         task = replace(task, model=shared.model)
         fit = JointFit(task, prior, estimated, (*notes, method))
-        fit._shared = shared
+        fit._joint = shared
         return fit
     caveat = "Intervals ignore that the prior was estimated from the data, so they are too narrow."
     if isinstance(task.data, Records):

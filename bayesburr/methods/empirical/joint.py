@@ -89,12 +89,12 @@ class JointFit(FromDraws, ConjugateFit):
     True
     """
 
-    _shared: SharedDraws
+    _joint: SharedDraws
 
     @cached_property
     def _chains(self) -> dict[str, Array]:  # type: ignore[override]
-        drawn = dict(self._shared.params)
-        if not self._shared.is_lone:
+        drawn = dict(self._joint.params)
+        if not self._joint.is_lone:
             drawn[self._gamma.name] = self._own_multipliers(drawn)
         return {name: drawn[name].reshape(self._size(self._task)) for name in self._task.free}
 

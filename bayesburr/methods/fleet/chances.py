@@ -20,15 +20,10 @@ _SPENT = 25.0  # a further cumulative hazard that no unit outlives
 
 
 class Laws(NamedTuple):
-    """Members of one family, along the first axis of every value.
-
-    With a `mirror`, they are refits of replicates drawn from that law, and stand for what the
-    truth would be if the data's own fit had erred as they did.
-    """
+    """Members of one family, along the first axis of every value."""
 
     family: Family
     values: Parameters
-    mirror: "Laws | None" = None
 
     @classmethod
     def of(cls, family: Family, values: Parameters) -> "Laws":
@@ -63,12 +58,7 @@ def _blocks(laws: list[Laws], fleet: Fleet) -> Iterator[Laws]:
 @np.errstate(all="ignore")
 def _chances(laws: Laws, fleet: Fleet, horizon: float, cause: Any) -> Floats:
     law, ends = laws.of_units(fleet), (fleet.age, fleet.age + horizon)
-    if laws.mirror:
-        # For a location-scale family this is the generalised pivot, whatever the censoring.
-        fitted = laws.mirror.of_units(fleet)
-        first, last = (level_at(fitted, at_level(law, level_at(fitted, end))) for end in ends)
-    else:
-        first, last = (level_at(law, end) for end in ends)
+    first, last = (level_at(law, end) for end in ends)
     found = np.exp(log_chance(NUMPY, first, np.maximum(first, last)))
     if cause is not None:
         found = np.where(found > 0, found * _share(law, cause, *ends, first, last), found)

@@ -1,7 +1,6 @@
 """The laws over which each method averages a fleet's count, and the doubts about it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -9,19 +8,18 @@ from scipy import special
 
 from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import numbers
-from bayesburr.common.errors import InputError, say, silenced
+from bayesburr.common.errors import InputError, say
 from bayesburr.distributions.inside import parts
 from bayesburr.methods.classical.result import PointFit
-from bayesburr.methods.fitting import fit_task
+from bayesburr.methods.fleet.calibration import refits_of
 from bayesburr.methods.fleet.cells import condensed
 from bayesburr.methods.fleet.chances import Laws, chances
 from bayesburr.methods.fleet.poisson_binomial import mixed_law
 from bayesburr.methods.fleet.units import Fleet, fleet_of
-from bayesburr.model.model import Model
 from bayesburr.model.regression.family import Regression
 from bayesburr.results.counts import Count, Counts
 from bayesburr.results.extrapolation import window_of
-from bayesburr.results.findings import Findings, findings
+from bayesburr.results.findings import Findings
 from bayesburr.results.task import METHODS
 
 _EVALUATIONS = 2_000_000  # laws times rows, beyond which rows are gathered into cells
@@ -40,13 +38,20 @@ def predict_failures(
             f"horizon is a finite time from now, 0 or more, or a list of them; got {horizon!r}."
         )
     fleet = fleet_of(found, units)
-    laws, basis = (
-        _plausible(found, fleet) if refits is None else _refitted(found, fleet, cause, refits)
-    )
+    bootstrap = refits_of(found, refits) if refits and found.task.free else None
+    laws, basis = (bootstrap.laws, bootstrap.basis) if bootstrap else _plausible(found, fleet)
+    if bootstrap and fleet.setting and fleet.setting.codes:
+        # Named groups' effects move the count in many directions, so the refits stand as they are.
+        fleet = fleet._replace(setting=bootstrap.found.settings(fleet.setting.table))
+        laws, bootstrap = (
+            [_with_effects(found, fleet, each, 1) for each in bootstrap.refitted],
+            None,
+        )
     what = f"Failures{'' if cause is None else f' by {cause}'} among {fleet.count.sum():,.0f} units"
     each = []
     for ahead in horizons.ravel().tolist():
         table, counts = _table(laws, fleet, ahead, cause)
+        table = bootstrap.pivoted(table, counts) if bootstrap else table
         mean, total = float((table @ counts).mean()), int(counts.sum())
         each.append(
             Count(f"{what} within {ahead:g}", prob, basis, mean, total, *mixed_law(table, counts))
@@ -64,7 +69,7 @@ def _table(laws: list[Laws], fleet: Fleet, horizon: float, cause: Any) -> tuple[
     count, factor = sum(each.size for each in laws), None
     costly = cause is not None or (fleet.setting and fleet.setting.is_costly)
     most = max(_EVALUATIONS // count // (_AN_INTEGRAL if costly else 1), _LEAST_CELLS)
-    if len(fleet.age) > most and count > _PROBES:
+    if len(fleet.age) > most and count > 2 * _PROBES:
         chief = max(laws, key=lambda each: each.size)
         probes = chief.some(np.linspace(0, chief.size - 1, _PROBES + 2)[1:-1].astype(int))
         fleet, factor = condensed(fleet, _checked(chances([probes], fleet, horizon, cause)), most)
@@ -95,7 +100,7 @@ def _plausible(found: Findings, fleet: Fleet) -> tuple[list[Laws], str]:
 
 
 def _with_effects(found: Findings, fleet: Fleet, laws: Laws, repeats: int) -> Laws:
-    """An optimiser holds no effects. A group's units share theirs, so it is drawn given the data."""
+    """An optimiser holds no effects, which units share, so they are drawn given the data."""
     if not (fleet.setting and (guess := fleet.setting.guess)):
         return laws
     mean, deviation = guess(cast(Regression, laws.family), laws.values)
@@ -104,33 +109,6 @@ def _with_effects(found: Findings, fleet: Fleet, laws: Laws, repeats: int) -> La
     normal = rng.permuted(np.tile(strata[:, None], mean.shape[1]), axis=0)
     effects = dict.fromkeys(fleet.setting.codes, mean[each] + deviation[each] * normal)
     return laws._replace(values={**laws.some(each).values, **effects})
-
-
-def _refitted(found: Findings, fleet: Fleet, cause: Any, refits: int) -> tuple[list[Laws], str]:
-    """A bootstrap of the MLE, whatever the fit's own method."""
-    task, fit = found.task, found.fit
-    if not task.free:
-        return _plausible(found, fleet)
-    if task.method != "mle":
-        plain = replace(
-            task, model=Model(task.family, task.fixed), method="mle", given={}, options={}
-        )
-        with silenced():
-            fit = fit_task(plain)
-    assert isinstance(fit, PointFit)
-    bootstrap, best = fit.bootstrap(refits), findings(fit)
-    if bootstrap.failed_share > 0.5:
-        raise InputError(f"These data are too few to calibrate ({bootstrap}). Use method='bayes'.")
-    if fleet.setting:
-        fleet = fleet._replace(setting=best.settings(fleet.setting.table))
-    # A level cannot be carried across a plateau, and says nothing of a cause or of a group.
-    mirrored = not (task.family.endless or task.model.effects) and cause is None
-    mirror = Laws.of(*parts(best.central())[:2]) if mirrored else None
-    each = (Laws.of(*parts(laws)[:2])._replace(mirror=mirror) for _, laws in bootstrap._laws())
-    basis = f"calibrated by {refits} refits"
-    for share, what in ((bootstrap.limit_share, "at a limit"), (bootstrap.failed_share, "failed")):
-        basis += f", {round(share * refits)} {what}" if share else ""
-    return [_with_effects(best, fleet, laws, 1) for laws in each], basis
 
 
 def _unseen_ages(found: Findings, fleet: Fleet) -> Iterator[str]:
@@ -157,10 +135,10 @@ def _too_narrow(found: Findings, fleet: Fleet, horizon: float, cause: Any) -> It
     table, counts = _table([laws], fleet, horizon, cause)
     ahead, behind = np.split(table[1:] @ counts, 2)
     error, own = np.sum(((ahead - behind) / 2) ** 2), (table[0] * (1 - table[0])) @ counts
-    if error > _HIDDEN_VARIANCE * own:
+    if error > _HIDDEN_VARIANCE * max(own, 1e-6):
         yield (
-            "This prediction plugs in the estimates, and is too narrow: their error would add "
-            f"{error / max(own, 1e-300):.0%} to the variance of the count. {advice}"
+            "This prediction plugs in the estimates, and is too narrow: with their error, it "
+            f"would be about {np.sqrt(1 + error / max(own, 1e-6)):,.1f} times as wide. {advice}"
         )
 
 

@@ -94,7 +94,7 @@ def _listed(found: Findings, units: Any) -> tuple[Floats, Floats, pd.DataFrame]:
         units = {"time": numbers(units)}
     table = as_table(units)
     known = ["time", "counts", *getattr(found.family, "covariates", ())]
-    # A misspelt "counts" would quietly shrink the fleet. A table's other columns are its own affair.
+    # A misspelt "counts" would quietly shrink the fleet. A table may hold anything else.
     for name in set(table) - set(known):
         if isinstance(units, Mapping) or str(name).lower() in ("count", "counts", "n", "weights"):
             raise unknown("column of units", name, known)
