@@ -114,7 +114,7 @@ def test_truncated_fits_say_which_law_they_mean():
 def test_the_danish_claims_above_their_threshold():
     claims = peer_table("danish_fire").iloc[:, -1]
     fit = bb.fit(bb.Sample(claims, entry=1 - 1e-9), "weibull", "mle")
-    with pytest.warns(bb.BayesBurrWarning, match=r"predict\(age=1\)"):
+    with pytest.warns(bb.BayesBurrWarning, match=r"fit\.given\(\)"):
         fit.estimate("ppf", 0.995)
     assert fit.predict(age=1).ppf(0.995) == pytest.approx(36.7, abs=0.1)
 
