@@ -19,6 +19,7 @@ from bayesburr.common import parallel
 from bayesburr.studies.checkpoint import Checkpoint
 from benchmarks.field.designs import DESIGNS, FAMILIES, SHAPES
 from benchmarks.field.made import MADE
+from benchmarks.field.regression import REGRESSIONS
 from benchmarks.field.trials import (
     ANSWERED,
     COVERAGES,
@@ -44,7 +45,8 @@ _REPLICATES = {
     "fleet calibrated": (10, 5, 1, 1),
 }
 _COST = {"burr12": 1, "obbx": 2, "bmw": 2, **dict.fromkeys(MADE, 3)}
-_EVERY_CELL = [Cell(*each) for each in product(MEASURES, FAMILIES, SHAPES, DESIGNS)]
+_CHOICES = MEASURES, FAMILIES, SHAPES, [*DESIGNS, *REGRESSIONS]
+_EVERY_CELL = [Cell(*each) for each in product(*_CHOICES)]
 
 
 class Work(NamedTuple):
@@ -58,6 +60,14 @@ class Work(NamedTuple):
         return np.array([Trial(self.cells[number], seed, i).outcomes() for i in replicates], float)
 
 
+def _replicates(cell: Cell) -> int:
+    """By likelihood, groups cost about as much as two further shapes, and a formula as one."""
+    varying, cost = REGRESSIONS.get(cell.design), _COST.get(cell.family, 0)
+    if varying and cell.route in ("mle", "tests"):
+        cost = min(cost + 1 + bool(varying.sd), 2)
+    return _REPLICATES[cell.route][cost]
+
+
 def run(
     cells: Sequence[Cell], effort: int, seed: int = 1, folder: Any = None, n_jobs: int | None = None
 ) -> pd.DataFrame:
@@ -67,7 +77,7 @@ def run(
         parallel.Block(size, (seed, _EVERY_CELL.index(cell), turn * size))
         for turn in range(effort)
         for cell in cells
-        for size in [_REPLICATES[cell.route][_COST.get(cell.family, 0)]]
+        for size in [_replicates(cell)]
     ]
     done = {block: store.load(block) if store else None for block in blocks}
     todo = [block for block in blocks if done[block] is None]
@@ -136,7 +146,7 @@ def summarised(table: pd.DataFrame, by: Sequence[str] = Cell._fields) -> pd.Data
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, choices in zip(Cell._fields, (MEASURES, FAMILIES, SHAPES, DESIGNS), strict=True):
+    for name, choices in zip(Cell._fields, _CHOICES, strict=True):
         parser.add_argument(f"--{name}", nargs="+", choices=choices, default=choices)
     parser.add_argument("--effort", type=int, default=1, help="multiplies the replicates")
     parser.add_argument("--seed", type=int, default=1)

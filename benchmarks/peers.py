@@ -10,8 +10,10 @@ import sys
 import time
 import tracemalloc
 import warnings
+from functools import partial
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import bayesburr as bb
@@ -43,8 +45,8 @@ def scipy_loglik(x: np.ndarray) -> float:
     return -stats.burr12.nnlf(stats.burr12.fit(x, floc=0), x)
 
 
-def with_errors(data, family: str):
-    fit = bb.fit(data, family, "mle")
+def with_errors(data, family: str, **options):
+    fit = bb.fit(data, family, "mle", **options)
     return fit, fit.cov
 
 
@@ -66,6 +68,52 @@ def censored() -> None:
     assert fit.loglik >= max(first, second) - 1e-9
     remark = f"lifelines {one * 1e3:.0f} ms, surpyval {other * 1e3:.0f} ms"
     report("censored Weibull MLE", ours, min(one, other), 8, remark)
+
+
+def with_covariates(n: int):
+    """Burr XII lives with ten covariates, of which a third are censored."""
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame(rng.standard_normal((n, 10)), columns=[f"x{j}" for j in range(10)])
+    lives = TRUTH.rvs(n, seed=rng) * np.exp(table.to_numpy() @ np.linspace(-0.3, 0.3, 10))
+    ends = rng.exponential(25, n)
+    return np.minimum(lives, ends), lives <= ends, table
+
+
+def our_regression(family: str, times, failed, table):
+    sample = bb.Sample(times, event=failed, covariates=table)
+    return with_errors(sample, family, formula=" + ".join(table))[0]
+
+
+def regression() -> None:
+    import lifelines
+    import surpyval
+
+    def by_lifelines(times, failed, table) -> float:
+        frame = table.assign(time=times, failed=failed)
+        return lifelines.WeibullAFTFitter().fit(frame, "time", "failed").log_likelihood_
+
+    def by_surpyval(times, failed, table) -> float:
+        model = surpyval.WeibullAFT.fit(x=times, Z=table.to_numpy(), c=(~failed).astype(int))
+        return -model.neg_ll()
+
+    for n, target in ((400, 5), (100_000, 2)):
+        data = with_covariates(n)
+        ours, fit = timed(partial(our_regression, "weibull", *data), 3)
+        (one, first), (other, second) = (
+            timed(partial(f, *data), 3) for f in (by_lifelines, by_surpyval)
+        )
+        assert fit.loglik >= max(first, second) - 1e-9 * n
+        remark = f"lifelines {one * 1e3:.0f} ms, surpyval {other * 1e3:.0f} ms"
+        report(f"Weibull regression, n = {n:,}", ours, min(one, other), target, remark)
+        burr, _ = timed(partial(our_regression, "burr12", *data), 3)
+        report("  Burr XII, against our Weibull", burr, ours, 1 / 3)
+    for n in (100_000, 1_000_000):
+        data = with_covariates(n)
+        seconds, _ = timed(partial(our_regression, "weibull", *data))
+        tracemalloc.start()
+        our_regression("weibull", *data)
+        print(f"  n = {n:,}: {seconds:.2f} s, {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+        tracemalloc.stop()
 
 
 def many_fits() -> None:
@@ -178,7 +226,7 @@ def posteriors() -> None:
 
 
 JOBS = [one_fit, censored, many_fits, goodness_of_fit, large_sample, density, posteriors]
-JOBS += [empirical_bayes]
+JOBS += [empirical_bayes, regression]
 
 
 def main() -> None:

@@ -23,6 +23,8 @@ SLICE = [
     Cell("bayes", "weibull", "steep", "progressive"),
     Cell("tests", "weibull", "middling", "type II 15 of 30"),
     Cell("tests", "lognormal", "flat", "inspections"),
+    Cell("mle", "lognormal", "steep", "accelerated 33 of 165"),
+    Cell("importance", "weibull", "flat", "accelerated 12 of 600"),
     Cell("search", "burr12", "flat", "rounded"),
     Cell("search", "bmw", "middling", "complete 30"),
     Cell("fleet importance", "lognormal", "steep", "type I 15 of 30"),

@@ -25,3 +25,8 @@ def notebook_html(title: str, body: str) -> str:
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><strong>{escape(title)}</strong>{body}</div>'
     )
+
+
+def without_slashes(name: str) -> str:
+    """A variable's name for netCDF and xarray, to which a slash would be a path."""
+    return name.replace("/", "\N{DIVISION SLASH}")

@@ -7,6 +7,7 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
+from bayesburr.common.text import without_slashes
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
@@ -131,9 +132,9 @@ class Model:
             return {prior.subject: prior.quantile(NUMPY, params) for prior in stated}
 
     def variable(self, name: str) -> str:
-        """An unknown's name in PyMC, ArviZ and files, where a slash would be a path."""
+        """An unknown's name in PyMC, ArviZ and files."""
         centred = isinstance(self.family, Regression) and name in self.family.baselines
-        return f"{name}_at_centre" if centred else name.replace("/", "\N{DIVISION SLASH}")
+        return f"{name}_at_centre" if centred else without_slashes(name)
 
     def variables(self, drawn: Parameters) -> dict[str, Array]:
         """Draws under the names of the PyMC model's variables, with those that follow from them."""

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from bayesburr.common.checks import numbers, tails
 from bayesburr.common.errors import InputError, NoMaximumError, collected, silenced
+from bayesburr.common.text import without_slashes
 from bayesburr.families.namespace import Array
 from bayesburr.methods import fitting
 from bayesburr.plots import style
@@ -167,6 +168,7 @@ def _for_arviz(found: Findings) -> tuple[Any, dict[str, Any]]:
     scales = {name: np.log10 if log else float for name, log in logs.items()}
     diverging = found.drawn.statistics.get("diverging")
     stats = {} if diverging is None else {"sample_stats": {"diverging": diverging}}
+    shown = {without_slashes(name): chain for name, chain in shown.items()}
     return inference_data({"posterior": shown, **stats}, {}), scales
 
 

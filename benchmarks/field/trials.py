@@ -13,6 +13,7 @@ from bayesburr.sampling.health import Health
 from bayesburr.sampling.importance import weighted_draws
 from benchmarks.field import fleets, made
 from benchmarks.field.designs import DESIGNS, Clock, clock_of, truth, with_a_gap
+from benchmarks.field.regression import REGRESSIONS
 from benchmarks.field.search import best_loglik
 
 PROB, SIZE = 0.9, 0.05
@@ -46,6 +47,9 @@ class Cell(NamedTuple):
     @property
     def applies(self) -> bool:
         """Empirical Bayes needs a multiplier, on the tail that the design cuts."""
+        if self.design in REGRESSIONS:
+            routes = ("mle", "bayes", "tests", *["importance"] * (not REGRESSIONS[self.design].sd))
+            return self.route in routes and self.family not in made.MADE
         if self.route.startswith("fleet") and "records" in self.design:
             return False
         if self.family in made.MADE and not self._suits_a_made_family:
@@ -102,12 +106,16 @@ class Trial:
     """The data of one replicate, and what each route makes of them."""
 
     def __init__(self, cell: Cell, seed: int, replicate: int) -> None:
-        self.cell, self.replicate, self.design = cell, replicate, DESIGNS[cell.design]
+        self.cell, self.replicate, self.varying = cell, replicate, REGRESSIONS.get(cell.design)
+        self.design = self.varying or DESIGNS[cell.design]
         self.truth, self.rng = truth(cell.family, cell.shape), cell.generator(seed, replicate)
         self.family = made.MADE.get(cell.family, cell.family)
         self.law = bb.distribution(self.family, **self.truth)
         self.clock = clock_of(self.law)
         self.data = self.draw()
+        self.asked, self.survival = self.clock, self.law.sf
+        if self.varying:
+            self.asked, self.survival = self.varying.truth(self.law, self.clock)
 
     def draw(self, clock: Clock | None = None) -> bb.Sample | bb.Records:
         """The design's data, from the law or by another `clock`."""
@@ -130,17 +138,20 @@ class Trial:
 
     def fit(self, method: str, data: Any = None, family: Any = None, **options: Any) -> Any:
         data, family = self.data if data is None else data, family or self.family
+        options |= {"formula": self.varying.formula} if self.varying else {}
         return bb.fit(data, family, method, seed=self.rng, progressbar=False, **options)
 
     def _coverages(self, method: str) -> list[Outcome]:
         def covers(hazard: float) -> Callable[[Any], bool]:
             def question(fit: Any) -> bool:
                 lower, upper = fit.interval("ppf", -np.expm1(-hazard), prob=PROB)
-                return lower <= self.clock(np.array(hazard)) <= upper
+                return lower <= self.asked(np.array(hazard)) <= upper
 
             return question
 
         fitted = _watched(lambda: self.fit(method))
+        if self.varying and fitted[1] != RAISED:
+            fitted = fitted[0].at(self.varying.at), fitted[1]
         questions = covers(self.design.within), covers(self.design.beyond), self._predicted
         return [_then(fitted, question) for question in questions]
 
@@ -151,7 +162,7 @@ class Trial:
         else:
             start = float(self.clock(np.array(self.design.entry)))
             ends = fit.predict(PROB, age=start)
-        tail = self.law.cdf if "lower" in self.cell.design else self.law.sf
+        tail = self.law.cdf if "lower" in self.cell.design else self.survival
         return abs(tail(ends.lower) - tail(ends.upper)) / tail(start)
 
     def _fleets(self, calibrate: bool) -> list[Outcome]:
@@ -164,7 +175,7 @@ class Trial:
         def misfit(fit: Any) -> bool:
             return fit.gof(_REFITS).pvalue["KS"] <= SIZE
 
-        def rejects(held: float) -> Callable[[Any], bool]:
+        def rejects(name: str, held: float) -> Callable[[Any], bool]:
             return lambda fit: bb.lr_test(self.fit("mle", fixed={name: held}), fit).pvalue <= SIZE
 
         def needs_more(fit: Any) -> float:
@@ -174,6 +185,9 @@ class Trial:
             return bb.lr_test(fit, self.fit("mle", family=larger)).pvalue <= SIZE
 
         (name, value), *_ = self.truth.items()
+        wrong = name, value**2 if value > 1e6 else 2 * value
+        if self.varying:
+            name, value, wrong = f"{self.varying.key}:noise", 0.0, (f"{self.varying.key}:dose", 0.0)
         # A gap must lie short of a cured law's plateau.
         at = min(self.design.within, 0.5 if "cured" in self.truth else np.inf)
         gap = with_a_gap(self.clock, at)
@@ -181,10 +195,10 @@ class Trial:
         misled = _watched(lambda: self.fit("mle", self.draw(gap)))
         return [
             _then(fitted, misfit),
-            _then(fitted, rejects(value)),
+            _then(fitted, rejects(name, value)),
             _then(fitted, needs_more),
             _then(misled, misfit),
-            _then(fitted, rejects(value**2 if value > 1e6 else 2 * value)),
+            _then(fitted, rejects(*wrong)),
         ]
 
     def _beaten(self) -> Outcome:

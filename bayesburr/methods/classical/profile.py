@@ -14,6 +14,7 @@ from bayesburr.families.namespace import Array
 from bayesburr.methods.classical.tether import Tether, tethers
 from bayesburr.methods.classical.wald import Unbounded
 from bayesburr.model.likelihood import ONLY
+from bayesburr.model.regression.family import Regression
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
 from bayesburr.results.quantity import Quantity
@@ -24,6 +25,7 @@ _RIVALS = 8
 _SETBACKS = 2  # the most strides of one march that may fail
 _STALL = 0.02  # in standard errors
 _CLOSE = 2e-6  # the error in an end's depth
+_ROUGH = 2e-2  # the same, and a climb's least gain, where the likelihood has corners
 # An end is open if the profile has not fallen within a factor of 1e50 of the estimate. If floating
 # point stops the search sooner, 1e10 is enough, or for a parameter that it is running away.
 _ENDLESS, _REMOTE, _RUNAWAY = np.log(1e50), np.log(1e10), 5.0
@@ -49,6 +51,11 @@ def _limit_ends_at_a_value(problem: Problem, optimum: Optimum) -> bool:
     return law is not problem.family and any(
         name and abs(optimum.values[name] / value - 1) < 1e-9 for name, value in ends.items()
     )
+
+
+def has_corners(optimum: Optimum) -> bool:
+    """Whether the best law has a threshold that moves with the covariates, and touches the data."""
+    return isinstance(optimum.law, Regression) and optimum.law.rests_on_envelope
 
 
 def profile_interval(
@@ -100,6 +107,9 @@ class Profile:
     def __init__(self, problem: Problem, optimum: Optimum, quantity: Quantity) -> None:
         self.quantity, self._top = quantity, optimum.value
         own, *limits = tethers(problem, quantity)
+        self._close = _CLOSE
+        if has_corners(optimum):
+            self._close = own.creep = _ROUGH
         # Each branch's starts, of which the first is its summit.
         others = np.reshape(optimum.others, (len(optimum.others), len(optimum.point)))
         self._branches = [(each, _starts(each, each.problem.best()[0][0])) for each in limits]
@@ -115,7 +125,7 @@ class Profile:
         A negative depth gives the end on the other side of the estimate.
         """
         sign = sign if depth >= 0 else -sign
-        tracer = _Tracer(self._top, sign, abs(depth))
+        tracer = _Tracer(self._top, sign, abs(depth), self._close)
         tether, starts = self._branches[0]
         end = End(self.estimate, tether, starts[0])
         for tether, starts in self._branches:
@@ -144,8 +154,8 @@ def _around(tether: Tether, point: Array) -> Array:
 class _Tracer:
     """Finds how far a quantity goes in one direction among the points within a depth."""
 
-    def __init__(self, top: float, sign: int, depth: float) -> None:
-        self._top, self._sign, self._depth = top, sign, depth
+    def __init__(self, top: float, sign: int, depth: float, close: float) -> None:
+        self._top, self._sign, self._depth, self._close = top, sign, depth, close
         self._floor = top - depth**2 / 2
         self._origin: tuple[float, float] | None = None  # the first value and its standard error
         self._width = np.nan  # of the spring at the furthest end so far
@@ -239,7 +249,7 @@ class _Tracer:
             stride = min(1.2 * wanted + 0.3, 4 * stride)
             found, reached, bracketed = self._advance(end, depth, sign * stride * error, width)
             progress = sign * (found.value - end.value)
-            if reached > self._depth - 1e-3 and bracketed:
+            if reached > self._depth - max(self._close, 1e-3) and bracketed:
                 return found
             end = found if progress > 0 else end
             setbacks += bracketed or not progress > _STALL * error
@@ -268,14 +278,16 @@ class _Tracer:
 
         tether, point, origin = end.tether, end.point, end.value
         # Pulls depend on where they start, so none is repeated: the root must stay bracketed.
-        known = {0.0: min(depth - self._depth, -_CLOSE)}
+        known = {0.0: min(depth - self._depth, -self._close)}
 
         def excess(share: float) -> float:
             nonlocal point, depth
             if share not in known:
                 pulled = tether.pull(point[None], ONLY, origin + share * step, width)
                 reached = self._depth_of(pulled.height[0])
-                known[share] = reached - self._depth if abs(reached - self._depth) > _CLOSE else 0.0
+                known[share] = (
+                    reached - self._depth if abs(reached - self._depth) > self._close else 0.0
+                )
                 if known[share] <= 0:
                     point, depth = pulled.point[0], reached
             return known[share]

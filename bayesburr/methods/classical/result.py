@@ -21,7 +21,7 @@ from bayesburr.methods.classical.calibrated import calibrated_interval
 from bayesburr.methods.classical.criteria import DISTANCES, problem_of
 from bayesburr.methods.classical.exact import exact_pvalue
 from bayesburr.methods.classical.few import needs_a_profile, too_narrow, too_short
-from bayesburr.methods.classical.profile import profile_interval, rests_on_threshold
+from bayesburr.methods.classical.profile import has_corners, profile_interval, rests_on_threshold
 from bayesburr.model import conjugacy
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.regression.family import Regression
@@ -335,6 +335,11 @@ class PointFit(Fit):
         return self._laws(normal.problem.parameters(points), normal.problem.family)
 
     def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
+        if has_corners(self._optimum):
+            return (
+                "The best law has a threshold that passes through several failures, so intervals "
+                "are rough. Use method='bayes', or a family without that limit."
+            )
         return too_short(self._task, kind or self._default_kind(quantity))
 
     def _prediction_doubts(self, target: Target, prob: float) -> Iterator[str]:

@@ -23,7 +23,6 @@ _NEAR = 3.0  # a coordinate further out than this may have lost its effect
 _SLACK = 0.3  # the spring's width, in standard errors
 _WIDEST_LEVEL = 0.3  # a standard error of the level beyond this would blur which quantile is held
 _ELASTIC = 10.0  # the stretch, in widths, beyond which the spring's force stops growing
-_CREEP = 1e-4  # a climb that gains less in ten steps is over
 _LOST_DIGITS = 1e9  # truncation subtracts log probabilities, which is noise once they pass this
 
 
@@ -38,6 +37,8 @@ class Pulled(NamedTuple):
 
 class Tether(Unbounded):
     """A scalar quantity on its unbounded scale, within a family or one of its limits."""
+
+    creep = 1e-4  # a climb that gains less in ten steps is over
 
     def __init__(
         self, problem: Problem, quantity: Quantity, edge: tuple[Limit, Problem] | None = None
@@ -155,7 +156,7 @@ class Tether(Unbounded):
             values = strained(moves[:, None], which[rows])[:, 0]
             gain, before[rows] = values - before[rows], values
             return (
-                (gain < _CREEP)
+                (gain < self.creep)
                 | (values + 5 * gain < goal)
                 | self._spurious(moves * lengths[rows], which[rows])
             )

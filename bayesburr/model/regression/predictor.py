@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesburr.common.arrays import Floats, Indices
+from bayesburr.common.text import without_slashes
 from bayesburr.families.namespace import NUMPY, Array, Namespace
 from bayesburr.formulas import Grouping, Terms
 
@@ -34,7 +35,7 @@ class Effect(NamedTuple):
 
     @property
     def axis(self) -> str:
-        return f"{self.grouping.name}_level".replace("/", "_")
+        return without_slashes(f"{self.grouping.name}_level")
 
     @property
     def size(self) -> int:
