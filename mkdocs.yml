@@ -34,6 +34,7 @@ nav:
   - made-families.md
   - properties.md
   - data.md
+  - regression.md
   - bayes.md
   - pymc.md
   - records.md

@@ -2,7 +2,6 @@
 
 import arviz as az
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pymc.blocking import DictToArrayBijection
@@ -10,11 +9,11 @@ from scipy import integrate, optimize, stats
 
 import bayesburr as bb
 from models import (
-    accelerated_life,
     competing_risks,
-    partial_pooling,
     records_hyperprior,
+    step_stress,
     stress_strength,
+    varying_slopes,
 )
 from tests.reference import peer_table
 
@@ -53,45 +52,29 @@ def test_records_match_quadrature_and_the_closed_form():
         assert float(converged(results[label])["k"].mean()) == pytest.approx(mean, abs=0.025)
 
 
-def test_pooled_lots_are_nearer_the_truth_than_lone_fits():
-    lives, lot, truth = partial_pooling.simulate()
-    pooled = converged(partial_pooling.main())["lam"].median(["chain", "draw"]).values
-    alone = [
-        bb.fit(bb.Sample(t, event=t < 150), "burrx", "mle", fixed={"alpha": 1.5}).params["lam"]
-        for t in (lives.time[lot == i] for i in range(12))
-    ]
-    assert np.mean(np.log(pooled / truth) ** 2) < np.mean(np.log(alone / truth) ** 2)
+def test_pooled_slopes_are_nearer_the_truth_than_separate_ones():
+    lives, truth = varying_slopes.simulate()
+    pooled = converged(varying_slopes.main())["own"].sel(term="slope").median(["chain", "draw"])
+    apart = bb.fit(lives, "burrx", "mle", formula="load * C(lot)")
+    high, low = (apart.at(lot=np.arange(12), load=load).estimate("median") for load in (1, 0))
+    assert np.mean((pooled.values - truth) ** 2) < np.mean((np.log(high / low) - truth) ** 2)
 
 
-def test_the_tire_regression_has_scipys_likelihood():
-    posterior, tires = converged(accelerated_life.main()), bb.datasets.table("tires")
-    covariates, failed = tires.drop(columns=["time", "failed"]), tires["failed"] == 1
-    model = accelerated_life.build_model(bb.Sample(tires["time"], event=failed), covariates)
-    at = {name: values.values[0, 0] for name, values in posterior.items()}
-    scale = np.exp(at["intercept"] + covariates.to_numpy() @ at["effect"])
-    law = stats.burr12(at["shape"], at["k"], scale=scale)
-    point = {f"{name}_log__": np.log(at[name]) for name in ("shape", "k")}
-    found = model.compile_logp(model["life"])(point | {n: at[n] for n in ("level", "slope")})
-    expected = np.where(failed, law.logpdf(tires["time"]), law.logsf(tires["time"])).sum()
-    assert found == pytest.approx(expected, rel=1e-9)
+def test_the_step_stress_likelihood_is_the_slope_of_its_cdf():
+    posterior, lives = converged(step_stress.main()), step_stress.simulate()
+    lower, upper = np.quantile(posterior["power"], [0.005, 0.995])
+    assert 0 < lower < 4 < upper
 
+    def survival(t):
+        exposure = np.minimum(t, 400) + np.clip(t - 400, 0, 300) * 1.2**3
+        return stats.burr12.sf(exposure + np.maximum(t - 700, 0) * 1.4**3, 2, 1.5, scale=1000)
 
-def test_the_weibull_regression_matches_published_fits():
-    table = peer_table("breast_cancer_bc")
-    groups = pd.get_dummies(table["group"])[["Medium", "Poor"]]
-    model = accelerated_life.build_model(
-        bb.Sample(table.recyrs, event=table.censrec), groups, "weibull"
-    )
-    loglik, shape, intercept, effect = maximum(model, "shape", "intercept", "effect")
-    found = [loglik, shape, np.exp(intercept), *effect]
-    assert_allclose(found, [-811.9419, 1.3797, 11.4229, -0.6136, -1.2122], atol=6e-5, rtol=0)
-
-    table = peer_table("capacitor")
-    lives, stresses = bb.Sample(table.time, event=table.status), table[["temperature", "voltage"]]
-    model = accelerated_life.build_model(lives, stresses, "weibull")
-    _, shape, intercept, effect = maximum(model, "shape", "intercept", "effect")
-    assert_allclose([intercept, 1 / shape], [13.40702, 0.36381], atol=6e-6, rtol=0)
-    assert_allclose(effect, [-0.028905, -0.005911], atol=6e-7, rtol=0)
+    density = (survival(lives.time - 1e-3) - survival(lives.time + 1e-3)) / 2e-3
+    expected = np.log(np.where(lives.event, density, survival(lives.time))).sum()
+    model = step_stress.build_model(lives)
+    point = {"c_log__": np.log(2), "k_log__": np.log(1.5), "scale_log__": np.log(1000), "power": 3}
+    found = model.compile_logp([model["life"], model["at_failure"]])(point)
+    assert found == pytest.approx(expected, rel=1e-8)
 
 
 def test_stress_strength_covers_the_truth():

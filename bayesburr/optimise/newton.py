@@ -6,6 +6,7 @@ docs/benchmarks.md has the measured gain.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
 from math import isqrt
 from typing import NamedTuple, TypeAlias
@@ -43,7 +44,8 @@ def near(objective: Objective, point: Array, which: Array) -> Objective:
     return own(point, which) if own else objective
 
 
-class Through(NamedTuple):
+@dataclass(frozen=True)
+class Through:
     """An objective at ``place(points, which)``, less a `cost` there that does not read the data."""
 
     objective: Objective
@@ -60,7 +62,7 @@ class Through(NamedTuple):
 
     def near(self, point: Array, which: Array) -> "Through":
         inner = near(self.objective, self.place(point[:, None], which)[:, 0], which)
-        return self if inner is self.objective else self._replace(objective=inner)
+        return self if inner is self.objective else replace(self, objective=inner)
 
 
 @cache
@@ -112,7 +114,7 @@ def curvatures(
     # The second pass steps along the first's principal axes, each by a length that suits it.
     for step in (STEP, 20 * STEP):
         _, hessian = derivatives(
-            Through(objective, lambda z, _, axes=axes: point[:, None] + z @ axes),  # type: ignore[misc]
+            Through(objective, lambda z, _, axes=axes: point[:, None] + z @ axes),
             origin,
             value,
             which,

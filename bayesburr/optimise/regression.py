@@ -154,7 +154,7 @@ class RegressionProblem(Problem):
         marks = Landmarks(*(mark[which, None] for mark in self.marks))
         steps = self._steps(params, which)
         moved = point[:, None, :own] + (steps[:, None] * rowwise.offsets(steps.shape[1]))[..., :own]
-        around, _ = self.coordinates.own(NUMPY, np.moveaxis(moved, -1, 0), self.fixed, marks)
+        around, _ = self.coordinates.own(NUMPY, [*np.moveaxis(moved, -1, 0)], self.fixed, marks)
         integrated = self.criterion if isinstance(self.criterion, Integrated) else None
         rule = integrated.rule(self.model, params, which) if integrated else None
         known = self.model, self.likelihood, params, _columns(around)

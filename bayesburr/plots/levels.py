@@ -28,12 +28,6 @@ _OWN_DATA = 5  # units: with fewer at a setting, all the data are moved to it
 _GRID = 400
 
 
-def table_of(found: Findings) -> pd.DataFrame:
-    """The covariates of the rows that count."""
-    table = found.task.data.covariates  # type: ignore[union-attr]
-    return table[found.rows.count > 0].reset_index(drop=True)
-
-
 def rows_of(found: Findings) -> Rows:
     return found.rows[found.rows.count > 0]
 
@@ -59,7 +53,7 @@ def typical(found: Findings) -> dict[str, Any]:
     order, count = np.argsort(scores(found), kind="stable"), rows_of(found).count
     row = order[np.searchsorted(count[order].cumsum(), count.sum() / 2)]
     return (
-        table_of(found).iloc[[row]][found.model.regression.columns].to_dict("records")[0]
+        found.covariates.iloc[[row]][found.model.regression.columns].to_dict("records")[0]
         if found.model.regression.columns
         else {}
     )
@@ -71,7 +65,7 @@ def is_numeric(column: pd.Series) -> bool:
 
 def divided(found: Findings, by: str | None) -> dict[str, Flags]:
     """The rows of each level, by its label. A covariate with many values is cut into three."""
-    table, family = table_of(found), found.model.regression
+    table, family = found.covariates, found.model.regression
     if by is not None and by not in table:
         raise unknown("covariate", by, table)
     few = [name for name in family.covariates if table[name].nunique() <= MOST_LEVELS]
@@ -106,7 +100,7 @@ def _label(row: pd.DataFrame) -> str:
 
 def of_part(found: Findings, chosen: Flags) -> Findings:
     """The fit of a unit drawn from these rows, beside them."""
-    table, rows, family = table_of(found)[chosen], rows_of(found)[chosen], found.model.regression
+    table, rows, family = found.covariates[chosen], rows_of(found)[chosen], found.model.regression
     named = [
         name for name in family.covariates if name in family.columns or table[name].nunique() == 1
     ]
@@ -136,7 +130,7 @@ def at_its_setting(found: Findings) -> tuple[Findings, bool]:
     """The fit beside the units at its setting; or, if those are few, beside all, moved to it."""
     setting = found.setting
     assert setting
-    table, rows = table_of(found), rows_of(found)
+    table, rows = found.covariates, rows_of(found)
     theirs = found.settings(table)
     member = np.all([theirs.codes[n] == code for n, code in setting.codes.items()], axis=0)
     member = np.broadcast_to(member, len(rows))

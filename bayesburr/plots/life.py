@@ -21,7 +21,7 @@ _POINTS, _POINTS_WITH_GROUPS = 60, 14
 
 def stresses(found: Findings) -> list[str]:
     """The formula's columns that are numbers, and not only labels."""
-    family, table = found.model.regression, levels.table_of(found)
+    family, table = found.model.regression, found.covariates
     factors = {name for each in family.predictors.values() for name in each.terms.levels}
     return [n for n in family.columns if n not in factors and levels.is_numeric(table[n])]
 
@@ -29,7 +29,7 @@ def stresses(found: Findings) -> list[str]:
 def plot_life(
     found: Findings, ax: Axes | None, prob: float, *, by: str | None = None, use: Any = None
 ) -> Axes:
-    known, table = stresses(found), levels.table_of(found)
+    known, table = stresses(found), found.covariates
     given = (found.setting.values if found.setting else {}) | (
         dict(use) if isinstance(use, Mapping) else {}
     )
@@ -77,7 +77,7 @@ def plot_life(
 
 
 def _draw_units(found: Findings, ax: Axes, by: str, others: Mapping[str, Any]) -> None:
-    rows, table = levels.rows_of(found), levels.table_of(found)
+    rows, table = levels.rows_of(found), found.covariates
     for chosen, marker, label in (
         (~rows.right_censored, "o", "failed"),
         (rows.right_censored, "^", "still running"),
@@ -89,6 +89,6 @@ def _draw_units(found: Findings, ax: Axes, by: str, others: Mapping[str, Any]) -
         if others:
             setting = found.settings(pd.DataFrame({**others, by: stress}))
             used = level_at(in_rows(found.central(), rows[places]), times)
-            times = at_level(levels.central_laws(found, setting), used)
+            times = at_level(levels.central_laws(found, setting), used).astype(float)
         fill = "none" if marker == "^" else style.ink()
         style.points(ax, stress, times, marker=marker, markerfacecolor=fill, label=label)

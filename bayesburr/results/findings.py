@@ -170,6 +170,13 @@ class Findings:
         return self.task.rows
 
     @property
+    def covariates(self) -> pd.DataFrame:
+        """Those of the rows that count."""
+        table = getattr(self.task.data, "covariates", None)
+        table = pd.DataFrame(index=range(len(self.rows))) if table is None else table
+        return table[self.rows.count > 0].reset_index(drop=True)
+
+    @property
     def needs_a_setting(self) -> bool:
         return isinstance(self.family, Regression) and self.setting is None
 

@@ -70,7 +70,7 @@ class Fit(Varying, Displayed):
     def __init__(self, task: Task, notes: tuple[str, ...] = ()) -> None:
         self._task, self._family = task, task.family
         self.data, self.family, self.method = task.data, task.family.name, task.method
-        self.fixed, self._shared = dict(task.fixed), {}
+        self.fixed, self._kept = dict(task.fixed), {}
         doubt = task.data._doubt
         self.notes = (doubt, *notes) if doubt else notes
         if hidden := truncation_note(task.data):

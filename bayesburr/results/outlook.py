@@ -36,7 +36,7 @@ def outlook(found: Findings) -> dict[str, pd.DataFrame | str]:
 def _of_a_regression(found: Findings) -> dict[str, pd.DataFrame | str]:
     """The median life at each setting, if they are few, and any groups' effects."""
     fit, family = found.fit, found.model.regression
-    settings = fit.data.covariates[found.rows.count > 0][family.columns]  # type: ignore[union-attr]
+    settings = found.covariates[family.columns]
     settings = (
         settings.drop_duplicates().sort_values(family.columns) if family.columns else settings[:1]
     )

@@ -33,7 +33,7 @@ Kept = TypeVar("Kept")
 class Varying(Predicting):
     """The part of a `Fit` that turns a regression back into one law."""
 
-    _shared: dict[str, Any]
+    _kept: dict[str, Any]
 
     @overload
     def at(self, table: Mapping[str, Value] | None = None, /, **covariates: Value) -> Self: ...  # type: ignore[overload-overlap]
@@ -183,9 +183,9 @@ class Varying(Predicting):
 
     def _once(self, name: str, make: Callable[[], Kept]) -> Kept:
         """Something that is the same at every setting, made for the first that needs it."""
-        if name not in self._shared:
-            self._shared[name] = make()
-        return self._shared[name]
+        if name not in self._kept:
+            self._kept[name] = make()
+        return self._kept[name]
 
     def _every_doubt(self, quantity: Quantity) -> Iterator[str]:
         """Of several settings, those furthest apart stand for the rest."""

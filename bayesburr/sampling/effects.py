@@ -59,8 +59,8 @@ def guides(
     """A guide for each effect, from the frame's centre and any effects that are known `near` it."""
     family, params = problem.family, problem.parameters(frame.centre)
     if family.effects and not near:
-        near = {effect.name: np.zeros(effect.size) for effect in family.effects}
-        near[finest(family).name] = given_data(problem.likelihood, family, params)[0]
+        best = {finest(family).name: given_data(problem.likelihood, family, params)[0]}
+        near = {effect.name: np.zeros(effect.size) for effect in family.effects} | best
     found, setting = {}, rows.setting.astype(int)
     for key in dict.fromkeys(effect.key for effect in family.effects):
         effects = [effect for effect in coarsest_first(family) if effect.key == key]
@@ -71,8 +71,8 @@ def guides(
             codes, count = effect.codes[setting], places(effect)
             links = {e.name: _link(codes, e.codes[setting], curvature) for e in effects}
             totals = [np.bincount(codes, column, count) for column in (curvature, pull, *slopes.T)]
-            totals[0] = np.maximum(totals[0], 0.0)
-            found[effect.name] = guide = Guide(*totals[:2], np.column_stack(totals[2:]), links)
+            guide = Guide(np.maximum(totals[0], 0.0), totals[1], np.column_stack(totals[2:]), links)
+            found[effect.name] = guide
             if effects:  # what is left to a coarser grouping, once this one has taken its share
                 share = curvature / (guide.curvature + params[effect.sd] ** -2.0)[codes]
                 pull = pull - share * guide.pull[codes]

@@ -155,7 +155,8 @@ class RegressionGraph:
         self, data: Parameters, z: Array, params: Parameters, shifts: dict[str, Array]
     ) -> Array:
         """Add each row's effects to its `shifts`, and return their log density."""
-        total, found = 0.0, []
+        total: Array = 0.0
+        found: list[Array] = []
         for j, effect in enumerate(self._effects):
             guide, sd = data[f"guide{j}"], params[effect.sd]
             pull, precision = guide[1] + pt.dot(z, guide[2:]), guide[0] + sd**-2

@@ -76,7 +76,8 @@ def sample(
             "unit of the data."
         )
     plan = Plan(draws, tune, chains, passed, target_accept=0.9 if shapes < 3 else 0.95)
-    modes, near = frames, {}
+    modes = frames
+    near: dict[str, Floats] = {}
     for _ in range(_ATTEMPTS):
         graphs = [_graph(posterior, problem, frame, near) for frame in frames]
         runs = _run(graphs, frames, plan, rng)

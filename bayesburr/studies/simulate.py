@@ -155,7 +155,7 @@ def simulate(
     for law in laws:
         few = min(*sizes, 200) if table is None else min(sizes)
         trial = design.data(design.draw(law, few, 1, np.random.default_rng(0))[0])
-        defaults = {"family": Model(law._family).base, "formula": formula, "at": at}
+        defaults: dict[str, Any] = {"family": Model(law._family).base, "formula": formula, "at": at}
         defaults |= {"fixed": fixed, "priors": priors, "loss": loss}
         estimators.append(
             [_estimator(law, trial, defaults, search, edition, **spec) for spec in specs.values()]

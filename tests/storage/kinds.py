@@ -16,6 +16,7 @@ from bayesburr.storage.container import FORMAT
 
 SAVED = Path(__file__).parent / "saved"
 BEARINGS, AUTOMOTIVE = bb.datasets.load("bearings"), bb.datasets.load("automotive")
+KIDNEY = bb.datasets.load("kidney")
 RECORDS, HELD = bb.datasets.load("wang_shi_records"), {"c": 3, "scale": 1}
 OWN = bb.Family(
     "own_weibull",
@@ -84,7 +85,16 @@ KINDS = {
     "rounded": lambda: fit(bb.Sample(BEARINGS.time.round(-1), resolution=10), "weibull", "mle"),
     "no_failures": lambda: fit(bb.Sample([5, 8], event=False), "rayleigh", "mle"),
     "pooled_joint": lambda: fit([[1, 2, 4.5], [9, 20, 31, 70]], "lomax", "eb", draws=20),
+    "formula": lambda: fit(KIDNEY, "burrx", "map", formula={"time": "ns(age, 2)", "hazard": "sex"}),
+    "made": lambda: fit(AUTOMOTIVE, bb.generated("exponentiated", "exponential"), "mle"),
     **SAMPLED,
+}
+# Made once for their files; other tests save and load their like.
+FILES_ONLY = {
+    "groups": lambda: fit(KIDNEY, "weibull", formula="sex + (1 | patient)", draws=20).at(
+        sex="male", patient=4
+    ),
+    "shifted": lambda: fit(BEARINGS, bb.shifted("weibull"), "map"),
 }
 
 
@@ -102,6 +112,8 @@ def _answers(result):
         return [value for part in result.values() for value in answers(part)]
     if not result._task.rows.total(~result._task.rows.right_censored):
         return [*result.interval("B10"), result.data.n]
+    if result._findings().needs_a_setting:
+        return [*result.params.values(), *_answers(result.at(age=50, sex="male"))]
     at, prediction = float(result._task.rows.landmarks.typical), result.predict()
     found = [*result.summary().to_numpy(float).ravel(), result.estimate("sf", at), result.data.n]
     if result.method != "umvue" and getattr(result, "status", "interior") == "interior":
@@ -114,7 +126,7 @@ def _answers(result):
 if __name__ == "__main__":
     folder = SAVED / f"format{FORMAT}"
     folder.mkdir(parents=True, exist_ok=True)
-    for name, make in KINDS.items():
+    for name, make in (KINDS | FILES_ONLY).items():
         if not (path := folder / f"{name}.nc").exists():
             (result := make()).save(path)
             path.with_suffix(".json").write_text(json.dumps(np.array(answers(result)).tolist()))

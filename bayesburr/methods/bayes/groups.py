@@ -100,7 +100,7 @@ def requested_group(fit: "PosteriorFit", name: str) -> dict[str, Array]:
         return {OBSERVED: _predictive(fit, fit._draws, name).reshape(*shape, -1)}
     drawn = prior_draws(fit._model, fit._task)
     if name == "prior":
-        own = {each: drawn[each][None] for each in fit._sampled if np.ndim(drawn.get(each))}
+        own = {each: drawn[each][None] for each in fit._sampled if np.ndim(drawn.get(each, 0))}
         return fit._model.variables(own)
     return {OBSERVED: _predictive(fit, drawn, name)[None]}
 

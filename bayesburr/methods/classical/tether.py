@@ -4,6 +4,7 @@ Tie the quantity to the target by a spring, and maximise. Whatever the spring's 
 maximum lies on the profile, so moving the target traces it with unconstrained searches.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -148,7 +149,7 @@ class Tether(Unbounded):
             # Linear far out, so that a distant start is drawn in and not flung.
             return _ELASTIC * (np.hypot(stretch, _ELASTIC) - _ELASTIC)
 
-        strained = self.problem.in_steps._replace(cost=energy)
+        strained = replace(self.problem.in_steps, cost=energy)
         lengths = self.problem.lengths[which]
         before = np.full(len(starts), -np.inf)
 

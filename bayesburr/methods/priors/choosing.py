@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,7 @@ _ROOM = 5.0  # the least spread of a prior on a time, against that of the failur
 _MOST_STARTS = 12
 
 
-def with_priors(task: Task, stored: Mapping[str, Mapping[str, float]] | None = None) -> Task:
+def with_priors(task: Task, stored: Mapping[str, Mapping[str, Any]] | None = None) -> Task:
     """The task with priors in its model: placed on its data, or with the `stored` defaults."""
     if stored is None:
         return replace(task, model=placed_on(task, task.rows))

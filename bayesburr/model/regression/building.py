@@ -149,8 +149,10 @@ def rebuilt(base: Family, about: Mapping[str, Any], table: pd.DataFrame, rows: R
     predictors = []
     for each in about["predictors"]:
         terms = Terms.from_dict(each["terms"])
-        places = (np.array(each[name], float) for name in ("centre", "origin"))
+        centre, origin = (np.array(each[name], float) for name in ("centre", "origin"))
         predictors.append(
-            _predictor(each["key"], terms, *places, terms.matrix(table, rows.count), table, rows)
+            _predictor(
+                each["key"], terms, centre, origin, terms.matrix(table, rows.count), table, rows
+            )
         )
     return Regression(base, predictors, about["start"], about["on_time"], about["envelope"])

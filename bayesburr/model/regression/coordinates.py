@@ -59,7 +59,8 @@ class RegressionCoordinates:
         self.names = [*self.base.names, *self.singles, *self.together]
         self._timed_sds = [e.sd for e in family.effects if family.actions[e.key].target == TIME]
 
-        axes, timed = np.zeros((len(family.coefficients), len(self.together))), []
+        axes = np.zeros((len(family.coefficients), len(self.together)))
+        timed: list[bool] = []
         for key, predictor in family.predictors.items():
             if names := [name for name in predictor.names if name in self.together]:
                 places = [family.coefficients.index(name) for name in names]

@@ -163,7 +163,9 @@ class Regression(Family):
         """Each predictor in the fitted settings, with any effects that `params` hold."""
         setting = np.asarray(0 if setting is None else setting).astype(int, copy=False)
         found = {
-            key: combined(xp, [params[name] for name in each.names], each.design.take(setting, 0))
+            key: combined(
+                xp, [params[name] for name in each.names], np.take(each.design, setting, 0)
+            )
             for key, each in self.predictors.items()
         }
         for effect in self.effects:

@@ -7,7 +7,7 @@ interval, and only lengthen the lives of survivors. That is a linear programme.
 import numpy as np
 import pandas as pd
 
-from bayesburr.common.arrays import Floats
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.adjusted import HAZARD, TIME
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations.rows import Rows
@@ -59,7 +59,7 @@ def _direction(rows: Rows, columns: Floats, with_baseline: bool, steepens: bool)
     marks, seen = rows.landmarks, np.flatnonzero(rows.count > 0)
     moving = np.array([steepens, with_baseline, *[True] * columns.shape[1]])
 
-    def lines(chosen: Floats, ends: Floats) -> Floats:
+    def lines(chosen: Indices, ends: Floats) -> Floats:
         logs = np.log(ends[chosen] / marks.typical) / marks.spread
         return np.column_stack([logs, np.ones(len(logs)), -columns[chosen]])[:, moving]
 

@@ -87,7 +87,7 @@ class Predictor:
         return np.linalg.cholesky(padded).T * sizes
 
 
-def combined(xp: Namespace, coefficients: list[Array], columns: Floats) -> Array:
+def combined(xp: Namespace, coefficients: list[Array], columns: Array) -> Array:
     """The sum of each coefficient times its column, which lie along the last axis."""
     if not coefficients:
         return np.zeros(columns.shape[:-1])

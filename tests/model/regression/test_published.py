@@ -139,3 +139,13 @@ def test_a_cured_share_by_group(formula, loglik):
     assert_allclose(
         bb.fit(data, bb.cured("weibull"), "mle", formula=formula).loglik, loglik, atol=5e-4
     )
+
+
+def test_capacitors_under_two_stresses():
+    fit = bb.fit(
+        sample("capacitor", "time", "status"), "weibull", "mle", formula="temperature + voltage"
+    )
+    assert_allclose(
+        [np.log(fit.params["scale"]), 1 / fit.params["shape"]], [13.40702, 0.36381], atol=6e-6
+    )
+    assert_allclose(coefficients(fit), [-0.028905, -0.005911], atol=6e-7)
