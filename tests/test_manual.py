@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,7 @@ def test_python_examples(page, tmp_path, monkeypatch):
 )
 def test_shell_examples(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert main(command.split()) == 0
+    assert main(shlex.split(command)) == 0
 
 
 def test_the_reference_has_every_public_name():

@@ -21,7 +21,7 @@ from bayesburr.methods.classical.result import PointFit
 from bayesburr.methods.classical.umvue import fit_umvue
 from bayesburr.methods.empirical.fit import fit_eb, fit_groups
 from bayesburr.methods.empirical.pooled import PooledFit
-from bayesburr.methods.formula import data_and_formula, with_formula
+from bayesburr.methods.formula import data_and_formula, note_a_distant_origin, with_formula
 from bayesburr.methods.made_notes import note_made_family
 from bayesburr.methods.options import (
     Classical,
@@ -171,6 +171,7 @@ def fit(
         result = fit_task(task(data))
         _note_rounding([(result, data)])
         note_made_family(result, law)
+        note_a_distant_origin(result)
         return result
     tasks = {}
     for offset, (label, group) in enumerate(groups.items()):

@@ -13,6 +13,8 @@ from bayesburr.formulas.tree import Name
 from bayesburr.model.regression.building import checked_formula, rebuilt, regression_of, settings_of
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data, Sample, as_data
+from bayesburr.results import Fit
+from bayesburr.results.findings import findings
 from bayesburr.results.task import METHODS
 
 TAKE_A_FORMULA = ("bayes", "map", "mle")
@@ -85,4 +87,17 @@ def _check_groupings(family: Regression, method: str) -> None:
                 f"An effect of {effect.grouping.name} on {effect.key} would move the threshold of "
                 f"{family.title}, where the likelihood is not smooth. Put it on the hazard, as in "
                 f"formula={{'hazard': '(1 | {effect.grouping.name})'}}, or make it a factor."
+            )
+
+
+def note_a_distant_origin(fit: Fit) -> None:
+    if not isinstance(family := findings(fit).family, Regression):
+        return
+    central = findings(fit).central()
+    reported = central._family.reported(central._values)
+    for name in set(family.baselines) & set(reported):
+        if reported[name] in central._family.parameters[name].ends:
+            fit.notes += (
+                f"At covariates of zero, {name} is beyond the range of floating point. Answers "
+                "from at(...) lose nothing by that.",
             )

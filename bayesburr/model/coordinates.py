@@ -175,8 +175,10 @@ class Coordinates:
         self, xp: Namespace, name: str, u: Array, marks: Landmarks
     ) -> tuple[Array, Array]:
         low, high, level = self.bounds.get(name, Range(0.0, np.inf))
+        log_width = 0.0  # a constant, but for a threshold whose bound moves with coefficients
         if name == self.family.threshold and level is None:
             high = xp.minimum(high, marks.first_failure)
+            log_width = xp.log(high - low)
             u = u + xp.minimum(xp.log_ratio(marks.typical, high), 0.0)
         elif np.isinf(low) or np.isinf(high):
             end, sign = (high, -1) if np.isinf(low) else (low, 1)
@@ -185,7 +187,7 @@ class Coordinates:
         value = xp.where(
             u > 0, high - (high - low) * xp.sigmoid(-u), low + (high - low) * xp.sigmoid(u)
         )
-        return value, -xp.softplus(u) - xp.softplus(-u)
+        return value, log_width - xp.softplus(u) - xp.softplus(-u)
 
     def scatter(self, count: int, marks: Landmarks) -> Array:
         """Plausible points, of shape (data sets, count, d); the same on every call."""

@@ -18,6 +18,7 @@ from bayesburr.model.regression.coordinates import RegressionCoordinates
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import rowwise
+from bayesburr.optimise.corner import corner
 from bayesburr.optimise.effects import Integrated, finest
 from bayesburr.optimise.newton import STEP, Ascent, Objective, derivatives
 from bayesburr.optimise.problem import SETTLED, Problem, best_distinct
@@ -37,8 +38,8 @@ class RegressionProblem(Problem):
 
     def __init__(self, model: Model, rows: Rows, likelihood: Likelihood, **settings: Any) -> None:
         family = model.regression
-        if family.rests_on_envelope and family.envelope and not settings.get("jacobian"):
-            model = model.holding(family.envelope)  # a corner, at which Newton's method is lost
+        if not settings.get("jacobian") and (best := corner(model, rows)):
+            model = model.holding(best)
         criterion = Integrated(likelihood) if family.effects else likelihood
         super().__init__(model, criterion, model.landmarks(rows), likelihood.size, **settings)
         self._rows, self.likelihood = rows, likelihood
@@ -63,8 +64,12 @@ class RegressionProblem(Problem):
         moves = self.family.moves_time or self.family.threshold in self.family.predictors
         if not (moves and self.family.threshold in self.names):
             return None
-        batch, residual = self._rows.as_batch(), self.model.baseline_rows(self._rows).as_batch()
-        ends = np.where(batch.count > 0, np.minimum(residual.upper, residual.cutoff), np.inf)
+        batch, family = self._rows.as_batch(), self.family
+        likely = {n: self.fixed.get(n, family.start.get(n, 0.0)) for n in family.coefficients}
+        shift = family.log_time_ratio(family.shifts(NUMPY, likely, batch.setting))
+        ends = np.where(
+            batch.count > 0, np.log(np.minimum(batch.upper, batch.cutoff)) - shift, np.inf
+        )
         first = batch.along(np.argsort(ends, axis=1)[:, :_EARLIEST])
         return first.changed(
             upper=np.where(first.count > 0, np.minimum(first.upper, first.cutoff), np.inf)
@@ -113,7 +118,7 @@ class RegressionProblem(Problem):
 
     def near(self, point: Floats, which: Indices) -> Objective:
         """A quadratic in the base's coordinates and the coefficients, with the prior as it is."""
-        if self.earliest is not None:
+        if self.earliest is not None or self.family.rests_on_envelope:
             return self
         key = np.round(point, 12).tobytes() + which.tobytes()
         if (last := self._last) is None or last[0] != key:

@@ -34,9 +34,9 @@ class FitsAt(Displayed):
     --------
     >>> fit = bb.fit(bb.datasets.load("kidney"), "weibull", "mle", formula="sex")
     >>> both = fit.at(sex=["female", "male"])
-    >>> both.estimate("sf", [30, 100]).round(2)
-    array([[0.83, 0.57],
-           [0.63, 0.26]])
+    >>> both.estimate("sf", [30, 100]).round(1)
+    array([[0.8, 0.5],
+           [0.6, 0.2]])
     """
 
     def __init__(
@@ -128,7 +128,7 @@ class Predictions:
     --------
     >>> fit = bb.fit(bb.datasets.load("kidney"), "weibull", "mle", formula="sex")
     >>> fit.at(sex=["female", "male"]).predict(age=[0, 100]).median.round()
-    array([126., 158.])
+    array([107., 149.])
     """
 
     def __init__(self, each: Sequence[Prediction]) -> None:

@@ -59,9 +59,9 @@ class Varying(Predicting):
         --------
         >>> fit = bb.fit(bb.datasets.load("kidney"), "weibull", "mle", formula="age + sex")
         >>> round(fit.at(age=45, sex="female").estimate("sf", 100), 2)
-        0.57
+        0.52
         >>> fit.at(age=[20, 60], sex="male").estimate("median").round(1)
-        array([46.2, 39.3])
+        array([44.6, 38. ])
         """
         setting = self._setting_of(table, covariates)
         return (
@@ -134,8 +134,8 @@ class Varying(Predicting):
         Examples
         --------
         >>> fit = bb.fit(bb.datasets.load("kidney"), "weibull", "mle", formula="(1 | patient)")
-        >>> fit.effects()["estimate"].idxmax()
-        ('time:patient', 21)
+        >>> fit.effects().loc["time:patient"]["estimate"].idxmax().item()
+        15
         """
         if not (effects := self._regression("effects").effects):
             raise InputError("This formula has no group effects. Add a term such as (1 | lot).")

@@ -13,6 +13,7 @@ from bayesburr.methods.priors.choosing import with_priors
 from bayesburr.methods.priors.influence import prior_notes
 from bayesburr.model.conjugacy import is_conjugate
 from bayesburr.model.priors import GammaPrior
+from bayesburr.model.regression.family import Regression
 from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.results import Task
 
@@ -22,6 +23,7 @@ def fit_bayes(
 ) -> PosteriorFit:
     if not task.free:
         raise InputError("Every parameter is fixed, so there is no posterior. Use bb.distribution.")
+    _refuse_a_wall(task)
     draws, tune = whole_number("draws", draws, 10), whole_number("tune", tune, 10)
     chains = whole_number("chains", chains)
     probability(passed.get("target_accept", 0.9), "target_accept")
@@ -49,6 +51,19 @@ def fit_bayes(
     if alarms:
         warn(" ".join(alarms))
     return fit
+
+
+def _refuse_a_wall(task: Task) -> None:
+    family = task.family
+    if (
+        isinstance(family, Regression)
+        and family.rests_on_envelope
+        and family.threshold in task.fixed
+    ):
+        raise InputError(
+            f"With {family.threshold} held, the failures wall in the coefficients on time, and the "
+            f"sampler cannot follow a wall. Give {family.threshold} a narrow prior, or use 'mle'."
+        )
 
 
 def _conjugate_prior(posterior: LogPosterior) -> GammaPrior | None:

@@ -18,7 +18,7 @@ from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
 from bayesburr.sampling.health import LEAST_ESS, MOST_R_HAT, Health, convergence
 
-_DRAWN_MIXTURES = 400  # draws: enough for a picture, where each costs a quadrature
+_DRAWN_MIXTURES = 250  # draws: enough for a picture, where each costs a quadrature
 
 
 class SampledFit(FromDraws):

@@ -23,11 +23,12 @@ from bayesburr.methods.classical.exact import exact_pvalue
 from bayesburr.methods.classical.few import needs_a_profile, too_narrow, too_short
 from bayesburr.methods.classical.profile import has_corners, profile_interval, rests_on_threshold
 from bayesburr.model import conjugacy
-from bayesburr.model.likelihood import Likelihood
+from bayesburr.model.likelihood import ONLY, Likelihood
+from bayesburr.model.model import Model
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.predictor import Effect
 from bayesburr.model.regression.setting import Guess, Setting
-from bayesburr.optimise.effects import given_data
+from bayesburr.optimise.effects import Integrated, given_data
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.posing import log_likelihood
 from bayesburr.optimise.problem import Problem
@@ -35,7 +36,7 @@ from bayesburr.results import Fit, Task
 from bayesburr.results.findings import Best, Findings
 from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.results.losses import Absolute, Loss, Squared
-from bayesburr.results.prediction import GammaDistance, Prediction, Target, ThroughOneLaw
+from bayesburr.results.prediction import GammaDistance, OverDraws, Prediction, Target, ThroughOneLaw
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
 
@@ -325,7 +326,21 @@ class PointFit(Fit):
 
     def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
         basis = "plug-in: ignores the error of the estimates" if self._task.free else "known law"
+        if self._setting and self._setting.codes:
+            return self._predict_in_a_group(target, prob, basis, survivor)
         return ThroughOneLaw(target, prob, basis, self.distribution, GammaDistance(target.steps))
+
+    def _predict_in_a_group(
+        self, target: Target, prob: float, basis: str, survivor: bool
+    ) -> Prediction:
+        """The group's own effect is unknown, so the law is averaged over it, given the data."""
+        assert self._setting
+        ((name, code),), optimum = self._setting.codes.items(), self._optimum
+        columns = {name: np.reshape(value, (1, 1, 1)) for name, value in optimum.values.items()}
+        rule = Integrated(Likelihood(self._task.rows)).rule(Model(optimum.law), columns, ONLY)
+        laws = self._laws({**optimum.values, name: rule.effects[:, 0, 0]}, optimum.law)
+        logs = rule.log_parts[:, 0, 0, code] + (laws.logsf(target.start) if survivor else 0.0)
+        return OverDraws(target, prob, basis, laws, special.softmax(logs))
 
     @property
     def _some_laws(self) -> Distribution:

@@ -120,7 +120,7 @@ class Normal(NamedTuple):
         with np.errstate(all="ignore"):
             centre, changes = self._sensitivity(on_log_scales)
             slopes = [p.log_slope(NUMPY, at) for p, at in zip(parameters, centre, strict=True)]
-            factors = changes * np.exp(slopes)[:, None]
+            factors = changes * np.where(np.isfinite(centre), np.exp(slopes), np.nan)[:, None]
         moving = dict(zip(problem.names, self.root.any(axis=1), strict=True))
         return np.where([[moving.get(name, bool(setting))] for name in names], factors, np.nan)
 

@@ -56,7 +56,7 @@ def regression_of(
         centre, origin = _centre_and_origin(base, key, terms, list(learnt), stated)
         centre = rows.count @ matrix / rows.count.sum() if centre is None else centre
         predictors.append(_predictor(key, terms, centre, origin, matrix, table, rows))
-    starts = _starts(base, predictors, rows, stated) if sought else ({}, {}, None)
+    starts = _starts(base, predictors, rows) if sought else ({}, {}, None)
     return Regression(base, predictors, *starts)
 
 
@@ -93,7 +93,7 @@ def _predictor(
 
 
 def _starts(
-    base: Family, predictors: list[Predictor], rows: Rows, stated: Collection[Any]
+    base: Family, predictors: list[Predictor], rows: Rows
 ) -> tuple[dict[str, float], dict[str, float], dict[str, float] | None]:
     """The pilot's coefficients for the predictor that most plainly moves the law in time."""
     actions = {each.key: action_of(base, each.key) for each in predictors}
@@ -114,9 +114,8 @@ def _starts(
     sought = starts_abruptly or (
         rough.may_be_pareto and any(k.law.threshold for k in base.limits if not k.truncated)
     )
-    timed = [each for each in predictors if actions[each.key].target == TIME]
-    alone = len(timed) == 1 and not first.effects and not set(names) & set(stated)
-    plane = envelope(rows, columns) if sought and alone else None
+    grouped = any(each.effects for each in predictors)
+    plane = envelope(rows, columns) if sought and not grouped else None
     on_time = plane if starts_abruptly and plane is not None else rough.on_time
     return named(sign * on_time), named(on_time), None if plane is None else named(sign * plane)
 

@@ -21,8 +21,11 @@ def nested(small: Model, large: Model) -> Placement | None:
     if null is None or (large.family is large.base and small.family is small.base):
         return null
     inner, outer = _shifts(small), _shifts(large)
-    if _time_is_hazard(small, inner) and not inner.keys() & outer.keys():
-        inner = {TIME if target == HAZARD else HAZARD: own for target, own in inner.items()}
+    if inner and _time_is_hazard(small, inner):
+        if outer and _time_is_hazard(large, outer):
+            outer = {TIME: np.hstack(list(outer.values()))}
+        if len(targets := outer.keys() & {TIME, HAZARD}) == 1:
+            inner = {targets.pop(): np.hstack(list(inner.values()))}
     if not all(_spans(large, each, outer.get(each), inner.get(each)) for each in {*inner, *outer}):
         return None
     few, many = (
@@ -37,8 +40,11 @@ def nested(small: Model, large: Model) -> Placement | None:
 def _time_is_hazard(model: Model, shifts: dict[str, Floats]) -> bool:
     """For a Weibull they are two names for one thing, unless a coefficient is held."""
     weibull = WEIBULL in (model.base, *(model.base.parent or ())[:1])
-    lone = list(shifts) in ([TIME], [HAZARD]) and not model.effects
-    return weibull and lone and not any(each[:, 0].any() for each in shifts.values())
+    return (
+        weibull
+        and shifts.keys() <= {TIME, HAZARD}
+        and not any(each[:, 0].any() for each in shifts.values())
+    )
 
 
 def _acting(model: Model, effect: Effect) -> tuple[str, Grouping]:

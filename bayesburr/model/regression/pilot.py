@@ -9,6 +9,7 @@ from bayesburr.observations.rows import Rows
 
 _RIDGE = 1e-2  # keeps a level with no failures finite
 _STEPS = 60
+_CLEAR = 1e-11  # keeps rounding from putting a held threshold above a failure
 _ENVELOPE_GAIN = 5.0  # the most that a Pareto gains on the pilot, over root(failures x columns)
 
 
@@ -61,17 +62,21 @@ def pilot(rows: Rows, columns: Floats) -> Pilot:
     return Pilot(spread * point[2:] / point[0], point[0] / spread, bool(pareto + reach > value))
 
 
-def envelope(rows: Rows, columns: Floats) -> Floats | None:
+def envelope(
+    rows: Rows, columns: Floats, offset: Floats | float = 0.0, has_intercept: bool = True
+) -> Floats | None:
     """The coefficients on time that suit a Pareto best: a plane just under every failure.
 
     They minimise the log time spent above that plane, a linear programme of which this is the dual.
+    `offset` is the part of the plane that is known.
     """
     from scipy.optimize import linprog
 
     seen = rows.count > 0
-    rows, table = rows[seen], np.vstack([np.ones(seen.sum()), columns[seen].T])
+    logs = (np.log(np.where(rows.right_censored, rows.lower, rows.upper)) - offset - _CLEAR)[seen]
+    rows, table = rows[seen], np.vstack([*[np.ones(seen.sum())] * has_intercept, columns[seen].T])
     running, marks = rows.right_censored, rows.landmarks
-    logs = np.log(np.where(running, rows.lower, rows.upper) / marks.typical) / marks.spread
+    logs = (logs - has_intercept * logs.mean()) / marks.spread
     bounds = np.column_stack([np.zeros(len(rows)), np.where(running, rows.count, np.inf)])
     found = linprog(logs, A_eq=table, b_eq=table @ rows.count, bounds=bounds)
-    return marks.spread * found.eqlin.marginals[1:] if found.success else None
+    return marks.spread * found.eqlin.marginals[has_intercept:] if found.success else None

@@ -29,6 +29,7 @@ def mle(formula, family="weibull", data=DATA, **options):
         ("x", {}, 2),
         ("I(2 * x + 7)", {}, 2),
         ({"hazard": "arm"}, {}, 1),
+        ({"time": "x", "hazard": "I(arm == 'b')"}, {}, 1),
         ("x + arm", {"fixed": {"time:x": 0.4}}, 1),
         ("x + arm", {"family": "exponential"}, 1),
     ],

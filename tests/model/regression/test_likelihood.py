@@ -205,3 +205,49 @@ def test_contrasts_are_the_coefficients_ratios():
     survival = fit.at(x=[1, 2, 3], arm="a").estimate("sf", [9, 50])
     assert_allclose(gaps.estimate, survival - survival[0], atol=1e-12)
     assert (gaps.lower[1:] < gaps.estimate[1:]).all()
+
+
+def pareto_sample(n=40):
+    covariates = cases.table(n, seed=2)
+    times = 3 * (1 + np.random.default_rng(2).pareto(1.5, n)) * np.exp(0.5 * covariates["x"])
+    return bb.Sample(times, covariates=covariates)
+
+
+@pytest.mark.parametrize("family", ["pareto", "burr12"])
+@pytest.mark.parametrize(
+    ("formula", "fixed"),
+    [
+        ("x + arm", {"scale": 2.5}),
+        ("x + arm", {"time:x": 0.4}),
+        ({"time": "x", "scale": "arm"}, {}),
+    ],
+)
+def test_a_paretos_corner_respects_what_is_held(family, formula, fixed):
+    data = pareto_sample()
+    table, logs = data.covariates, np.log(data.time)
+    design = np.column_stack([np.ones(40), table.x, table.arm == "b", table.arm == "c"])
+    held = [np.log(fixed["scale"]) if "scale" in fixed else None, fixed.get("time:x"), None, None]
+    plane = optimize.linprog(-design.sum(axis=0), design, logs, bounds=[(v, v) for v in held]).x
+    index = 1 / (logs - design @ plane).mean()
+    expected = 40 * (np.log(index) - 1) - logs.sum()
+    assert_allclose(
+        bb.fit(data, family, "mle", formula=formula, fixed=fixed).loglik, expected, atol=1e-6
+    )
+
+
+def test_a_named_groups_prediction_averages_over_its_effect():
+    fit = bb.fit(GROUPED, "weibull", "mle", formula="x + (1 | lot)")
+    params = fit.params
+    chances = special.softmax(each_lot(params, "time")[:, 5])
+    scales = params["scale"] * np.exp(params["time:x"] + params["time:sd(lot)"] * cases.NODES)
+    laws = stats.weibull_min(params["shape"], scale=scales)
+    expected = chances @ laws.sf(150) / (chances @ laws.sf(70))
+    assert_allclose(fit.at(x=1, lot=5).predict(age=70).sf(150), expected, rtol=1e-3)
+
+
+def test_an_origin_beyond_the_floats_is_noted():
+    data = cases.censored()
+    far = bb.Sample(data.time, event=data.event, covariates={"x": data.covariates["x"] + 1e5})
+    fit = bb.fit(far, "weibull", "mle", formula="x")
+    assert "beyond the range of floating point" in fit.notes[-1]
+    assert fit.summary().loc["scale", ["se", "lower"]].isna().all()

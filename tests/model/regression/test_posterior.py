@@ -149,3 +149,26 @@ def test_a_level_without_failures_is_named(fit):
     )
     with pytest.warns(bb.BayesBurrWarning, match="no unit has failed where arm = c"):
         bb.fit(spared, "weibull", "map", formula="x + arm")
+
+
+def test_a_threshold_that_moves_has_the_exact_posterior():
+    rng = np.random.default_rng(2)
+    x = rng.normal(2, 1, 20)
+    logs = np.log(3 * (1 + rng.pareto(1.5, 20))) + 0.5 * x
+    data = bb.Sample(np.exp(logs), covariates={"x": x})
+    priors = {
+        "index": pm.Gamma.dist(2, 1),
+        "scale": pm.LogNormal.dist(1, 0.5),
+        "time:x": pm.Normal.dist(0, 1),
+    }
+    found = bb.fit(data, "pareto", formula="x", priors=priors, seed=1, progressbar=False)
+    slope, gap = np.meshgrid(np.linspace(-1, 1.5, 1000), (np.arange(2000) + 0.5) / 1000)
+    level = (logs - slope[..., None][:1] * x).min(axis=-1) - gap
+    exposure = logs.sum() - 20 * level - slope * x.sum()
+    weights = special.softmax(-22 * np.log1p(exposure) - (level - 1) ** 2 / 0.5 - slope**2 / 2)
+    mean = (weights * slope).sum()
+    assert_draws(
+        found.idata.posterior["time:x"].values, mean, np.sqrt((weights * (slope - mean) ** 2).sum())
+    )
+    with pytest.raises(bb.InputError, match="cannot follow a wall"):
+        bb.fit(data, "pareto", formula="x", fixed={"scale": 2.5})
