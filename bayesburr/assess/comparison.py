@@ -11,8 +11,9 @@ from bayesburr.assess.gof import Battery
 from bayesburr.common.checks import Seed, probability, seed_number
 from bayesburr.common.errors import BayesBurrError, InputError, collected, silenced, unknown
 from bayesburr.common.synonyms import also
-from bayesburr.methods.fitting import TAKE_PRIORS, checked_method, family_of, fit, require_a_use
+from bayesburr.methods.fitting import TAKE_PRIORS, check_options, family_of, fit, require_a_use
 from bayesburr.methods.formula import data_and_formula
+from bayesburr.methods.labelled import method_specs
 from bayesburr.methods.options import Formula
 from bayesburr.model.quantile_prior import is_quantile
 from bayesburr.model.regression.family import Regression
@@ -28,13 +29,14 @@ if TYPE_CHECKING:
 
 Key = tuple[str, str]
 DEFAULT_QUANTITIES: dict[str, Any] = {"median": "median", "B10": "B10"}
+_OF_A_LABEL = ("method", "loss", "priors", "fixed")  # the rest are the method's own options
 
 
 @also(family="families", method="methods", random_state="seed")
 def compare(
     data: Any,
     families: Any = None,
-    methods: str | Sequence[str] = ("bayes", "mle"),
+    methods: str | Sequence[str] | Mapping[str, Any] = ("bayes", "mle"),
     *,
     formula: Formula | None = None,
     at: Mapping[str, Any] | None = None,
@@ -54,7 +56,9 @@ def compare(
     data : Sample, Records, array_like, a dict of samples, or a list or dict of fits
     families : list
         Anything that `fit` takes as a family, ``scipy.stats`` distributions included.
-    methods : list of str
+    methods : list or dict
+        Methods of `fit`. A dict maps labels to methods, or to dicts of a ``method`` with its own
+        ``loss``, ``priors``, ``fixed`` or options, such as ``{"method": "eb", "loss": Linex(1)}``.
     formula : str or dict, optional
         As for `fit`, for every family. To compare formulas, pass fits that are already made.
     at : dict, optional
@@ -86,7 +90,12 @@ def compare(
     ([231.09, 231.38], [1, 2])
     """
     wanted = named_quantities(DEFAULT_QUANTITIES if quantities is None else quantities)
-    settings = probability(prob), checked_loss(loss or Absolute())
+    specs = method_specs(methods)
+    losses = {label: checked_loss(s["loss"]) for label, s in specs.items() if s.get("loss")}
+    for label in losses:
+        if specs[label]["method"] not in ("bayes", "eb"):
+            raise InputError(f"{label!r} has a loss but no posterior. Use method 'bayes' or 'eb'.")
+    settings = probability(prob), checked_loss(loss or Absolute()), losses
 
     def tabulated(outcomes: Mapping[Key, Fit | str]) -> Comparison:
         outcomes = _windowed(_placed(outcomes, at), given)
@@ -96,39 +105,55 @@ def compare(
         return Comparison(outcomes, {} if unplaced and quantities is None else wanted, *settings)
 
     if families is None:
-        if fixed or priors or formula:
+        if fixed or priors or formula or isinstance(methods, Mapping):
             raise InputError(
-                "Fits that are already made take no formula=, fixed= or priors=. Drop them."
+                "Fits that are already made take no methods=, formula=, fixed= or priors=. "
+                "Drop them."
             )
         return tabulated(_labelled(data))
 
     (data, formula), seed = data_and_formula(data, formula), seed_number(seed)
     laws = {law.name: (law, each) for each in _listed(families) for law in [family_of(each)]}
     known = [*laws, *dict.fromkeys(name for law, _ in laws.values() for name in law.parameters)]
-    for name in {*(fixed or ()), *(priors or ())} - set(known):
+    stated = [fixed, priors, *(s.get(key) for s in specs.values() for key in ("fixed", "priors"))]
+    for name in {name for each in stated for name in each or ()} - set(known):
         if not (is_quantile(name) or (formula and _is_coefficient(name))):
             raise unknown("parameter or family in fixed or priors:", name, known)
-    methods = [checked_method(method) for method in _listed(methods)]
-    if not (laws and methods):
+    if not (laws and specs):
         raise InputError("Give at least one family and one method.")
 
-    require_a_use(priors, methods)
+    require_a_use(priors, [spec["method"] for spec in specs.values()])
+    for spec in specs.values():
+        require_a_use(spec.get("priors"), [spec["method"]])
+        check_options(spec["method"], {n: v for n, v in spec.items() if n not in _OF_A_LABEL})
     outcomes: dict[Key, Fit | str] = {}
+    shared = {"formula": formula, "seed": seed, "progressbar": progressbar}
     for name, (law, family) in laws.items():
-        for method in methods:
-            options: dict[str, Any] = {
-                "formula": formula,
-                "fixed": _share(fixed, law),
-                "seed": seed,
-                "progressbar": progressbar,
-            }
-            options["priors"] = _share(priors, law) if method in TAKE_PRIORS else None
-            try:
-                with silenced():  # they are among the notes
-                    outcomes[name, method] = cast(Fit, fit(data, family, method, **options))
-            except BayesBurrError as error:
-                outcomes[name, method] = str(error)
+        made: dict[str, Fit | str] = {}  # methods that differ only in their loss share a fit
+        for label, spec in specs.items():
+            same = next(other for other in specs if _fit_alike(specs[other], spec))
+            if same not in made:
+                options = {n: v for n, v in spec.items() if n not in _OF_A_LABEL} | shared
+                options["fixed"] = _share(spec.get("fixed", fixed), law)
+                if spec["method"] in TAKE_PRIORS:
+                    options["priors"] = _share(spec.get("priors", priors), law)
+                made[same] = _attempt(data, family, spec["method"], options)
+            outcomes[name, label] = made[same]
     return tabulated(outcomes)
+
+
+def _fit_alike(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """Priors may be symbolic, so only names are compared by value."""
+    pairs = ((one.get(n), other.get(n)) for n in {*one, *other} - {"loss"})
+    return all(a is b or (isinstance(a, str) and a == b) for a, b in pairs)
+
+
+def _attempt(data: Any, family: Any, method: str, options: Mapping[str, Any]) -> Fit | str:
+    try:
+        with silenced():  # they are among the notes
+            return cast(Fit, fit(data, family, method, **options))
+    except BayesBurrError as error:
+        return str(error)
 
 
 def _placed(outcomes: Mapping[Key, Fit | str], at: Any) -> dict[Key, Fit | str]:
@@ -216,7 +241,7 @@ class Comparison(Displayed):
     estimates : pandas.DataFrame
         Every parameter and quantity of every fit, with its interval and that interval's kind.
     fits : dict
-        The results, keyed by ``(family, method)``.
+        The results, keyed by ``(family, method)``; a method's label stands for it.
     notes : tuple of str
 
     Examples
@@ -232,9 +257,11 @@ class Comparison(Displayed):
         quantities: Mapping[str, Any],
         prob: float,
         loss: Loss,
+        losses: Mapping[str, Loss],
     ) -> None:
         self.fits = {key: each for key, each in outcomes.items() if not isinstance(each, str)}
         self._prob, self._loss, self._quantities = prob, loss, list(quantities)
+        self._losses = losses  # of the labels that have their own
         self._remarks: dict[str, list[Key]] = {}
         lines: dict[Key, dict[str, Any]] = {}
         estimates = {}
@@ -271,7 +298,8 @@ class Comparison(Displayed):
         line: list[Any] = [np.nan, np.nan, np.nan, None]
         with collected() as caught:
             try:
-                line[0] = float(fit.estimate(what, *args, loss=self._loss if bayesian else None))
+                loss = self._losses.get(key[1], self._loss) if bayesian else None
+                line[0] = float(fit.estimate(what, *args, loss=loss))
                 if kind:
                     asked: dict[str, Any] = {"prob": self._prob, "kind": None if bayesian else kind}
                     line[1:] = *fit.interval(what, *args, **asked), kind
@@ -296,12 +324,12 @@ class Comparison(Displayed):
             ("AIC", "AIC", "mle", 1),
             ("LOO", "elpd_loo", "bayes", -1),
         ):
-            keys = [key for key in self.fits if key[1] == method]
+            keys = [key for key, each in self.fits.items() if each.method == method]
             if len(keys) < 2 or column not in table:
                 continue
             first, *others = (findings(self.fits[key]).rows for key in keys)
             if all(map(first.same_as, others)):
-                table[f"{name} rank"] = (sign * table.loc[keys, column]).rank(method="min")
+                table[f"{name} rank"] = (sign * table.loc[keys, column]).rank(method="dense")
             elif len({rows.cause.any() for rows in (first, *others)}) > 1:
                 self._remarks[f"{name} is not ranked. {SOME_USE_CAUSES}"] = []
             else:
@@ -352,9 +380,10 @@ class Comparison(Displayed):
             ("at", text) for text in dict.fromkeys(str(f.setting) for f in every if f.setting)
         ][:1]
         facts += [("values", str(w)) for w in dict.fromkeys(f.window for f in every) if w]
-        if any(found.posterior for found in every):
-            loss = "medians" if self._loss == Absolute() else f"estimates under {self._loss}"
-            facts.append(("posteriors", loss))
+        others = (f for key, f in zip(self.fits, every, strict=True) if key[1] not in self._losses)
+        losses = {"posteriors": self._loss} if any(found.posterior for found in others) else {}
+        for label, loss in {**losses, **self._losses}.items():
+            facts.append((label, "medians" if loss == Absolute() else f"estimates under {loss}"))
         return [*facts, ("intervals", f"{100 * self._prob:g}%")]
 
     def _table(self) -> pd.DataFrame:

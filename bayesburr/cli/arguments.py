@@ -21,6 +21,10 @@ COLUMNS = {
     "end": "the dates on which they failed; empty for a unit still running",
     "group": "labels of groups, fitted one by one; a covariate of --formula; pooled by --method eb",
 }
+_METHODS = (
+    "default: %(default)s. A posterior may have a loss: bayes:squared, bayes:absolute, "
+    "bayes:linex=0.5 or eb:entropy=1"
+)
 _DATA = "a file (CSV, TSV, xlsx or pasted numbers), - for standard input, or a shipped data set"
 
 
@@ -31,6 +35,10 @@ def _whole_numbers(text: str) -> list[int]:
         raise argparse.ArgumentTypeError(
             f"expected whole numbers such as 10,20; got {text!r}"
         ) from None
+
+
+def _scheme(text: str) -> str | list[int]:
+    return text if text.isalpha() else _whole_numbers(text)
 
 
 def _assignment(text: str) -> tuple[str, float]:
@@ -163,7 +171,7 @@ def parser() -> argparse.ArgumentParser:
         "--method",
         type=_names,
         default="bayes,mle",
-        help="default: %(default)s",
+        help=_METHODS,
     )
     _add_formula(compare)
     _add_quantity(compare)
@@ -228,12 +236,19 @@ def _add_study(command: argparse.ArgumentParser) -> None:
     values: dict[str, Any] = {"type": _assignments, "action": "extend", "metavar": "NAME=VALUE"}
     add("--params", required=True, help="its parameters", **values)
     add("--n", type=_whole_numbers, default="10,20,50", help="sample sizes (default %(default)s)")
-    _add_either(
-        command, "--methods", "--method", type=_names, default="mle", help="default: %(default)s"
-    )
+    _add_either(command, "--methods", "--method", type=_names, default="mle", help=_METHODS)
     add("--replicates", type=int, default=1000, help="default: %(default)s")
     add("--censor-at", type=float, metavar="TIME", help="stop every test at this time")
     add("--failures", type=float, metavar="SHARE", help="stop when this share has failed")
+    purpose = "units withdrawn at each failure, as 2,0,3; or first, last or even, with --failures"
+    add("--removed", type=_scheme, metavar="SCHEME", help=purpose)
+    purpose = "stop at the first or the last of --censor-at and the awaited failure"
+    add("--hybrid", choices=["first", "last"], help=purpose)
+    add("--entry", type=float, metavar="AGE", help="see only lives beyond this")
+    add("--cutoff", type=float, metavar="AGE", help="see only lives up to this")
+    purpose = "score one such as predict, 'predict_record(2)' or 'predict_failures(100)'"
+    add("--prediction", type=_quantity, action="append", default=[], help=purpose)
+    add("--calibrate", action="store_true", help="calibrate the predictions of optimisers")
     add("--records", choices=["upper", "lower"], help="draw sequences of records")
     add("--prob", type=float, default=0.95, help="the intervals' probability (default 0.95)")
     add("--n-jobs", type=int, metavar="N", help="workers; -1 for all cores")

@@ -159,7 +159,7 @@ def compare(arguments: Namespace) -> None:
     result = comparison.compare(
         inputs.data(arguments),
         arguments.families,
-        arguments.methods,
+        inputs.methods(arguments),
         formula=inputs.formula(arguments),
         at=settings[0] if settings else None,
         given=_window(arguments),
@@ -179,13 +179,15 @@ def simulate(arguments: Namespace) -> None:
     truth, fixed = distribution(arguments.family, **dict(arguments.params)), dict(arguments.fixed)
     family = parts(truth).family
     free = family.free({**family.held, **fixed})
-    passed = ("censor_at", "failures", "records", "prob", "seed", "n_jobs", "checkpoint")
+    passed = ["censor_at", "failures", "removed", "hybrid", "entry", "cutoff", "records"]
+    passed += ["prob", "seed", "n_jobs", "checkpoint"]
     result = studies.simulate(
         truth,
         arguments.n,
-        arguments.methods,
+        inputs.methods(arguments),
         arguments.replicates,
         quantities={**{name: name for name in free}, **_quantities(arguments)},
+        predictions=dict(arguments.prediction),
         fixed=fixed,
         progressbar=sys.stderr.isatty(),
         **{name: getattr(arguments, name) for name in passed},

@@ -13,6 +13,7 @@ from bayesburr.common.atomic import as_path
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.adjusted import TIME
 from bayesburr.formulas.expansion import parsed
+from bayesburr.methods.fitting import checked_method
 from bayesburr.observations import Records
 from bayesburr.observations.assembly import IF_ZERO
 from bayesburr.observations.contents import contents
@@ -21,7 +22,14 @@ from bayesburr.observations.reading.opening import Form, open_table
 from bayesburr.observations.reading.roles import COLUMNS, SETTINGS, Roles
 from bayesburr.observations.reading.samples import samples_of
 from bayesburr.observations.records import representable
+from bayesburr.results.losses import Absolute, GeneralEntropy, Linex, Loss, Squared
 
+_LOSSES: dict[str, Any] = {
+    "squared": Squared,
+    "absolute": Absolute,
+    "linex": Linex,
+    "entropy": GeneralEntropy,
+}
 _OWN_COLUMNS = ("time", "event", "censored", "lower", "start")
 
 
@@ -100,6 +108,26 @@ def _names(text: str, known: list[str]) -> list[str]:
 
 def data(arguments: Namespace) -> Any:
     return _read(arguments)[0]
+
+
+def methods(arguments: Namespace) -> dict[str, dict[str, Any]]:
+    """Each of --methods, labelled as it was written if it has a loss."""
+    specs = {}
+    for text in arguments.methods:
+        name, _, loss = text.partition(":")
+        spec: dict[str, Any] = {"method": (method := checked_method(name))}
+        if getattr(arguments, "calibrate", False) and method not in ("bayes", "eb"):
+            spec["calibrate"] = True
+        specs[text if loss else method] = spec | ({"loss": _loss(loss)} if loss else {})
+    return specs
+
+
+def _loss(text: str) -> Loss:
+    name, _, constant = text.lower().partition("=")
+    try:
+        return _LOSSES[name](*[float(constant)] if constant else [])
+    except (KeyError, TypeError, ValueError):
+        raise unknown("loss", text, ["squared", "absolute", "linex=0.5", "entropy=1"]) from None
 
 
 def fleet(arguments: Namespace) -> Any:

@@ -89,11 +89,14 @@ class Window(NamedTuple):
     below: float = np.inf
 
     @classmethod
-    def checked(cls, above: Any, below: Any) -> "Window":
+    def checked(
+        cls, above: Any, below: Any, names: tuple[str, str] = ("above", "below")
+    ) -> "Window":
         above, below = 0.0 if above is None else above, np.inf if below is None else below
         if not (is_number(above) and is_number(below) and 0 <= above < below):
             raise InputError(
-                f"A window is two numbers with 0 <= above < below; got {above!r} and {below!r}."
+                f"A window is two numbers with 0 <= {' < '.join(names)}; "
+                f"got {above!r} and {below!r}."
             )
         return cls(float(above), float(below))
 

@@ -50,8 +50,10 @@ class Checkpoint:
         if saved is None:
             with replacing(manifest) as draft:
                 draft.write_text(json.dumps(saved := wanted, indent=1), "utf-8")
-        compared = wanted.keys() - (set() if seed_was_given else {"seed"})
-        if differing := sorted(key for key in compared if saved.get(key) != wanted[key]):
+        compared = (wanted.keys() | saved.keys() & {"predictions"}) - (
+            set() if seed_was_given else {"seed"}
+        )
+        if differing := sorted(key for key in compared if saved.get(key) != wanted.get(key)):
             raise InputError(
                 f"{folder} holds a study with other settings: {', '.join(differing)}. Restore "
                 "them, or name another folder."

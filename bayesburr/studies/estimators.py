@@ -1,7 +1,7 @@
 """One method's estimates and intervals for every data set of a batch."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from bayesburr.results import Task
 from bayesburr.results.losses import Loss
 from bayesburr.results.quantity import Quantity
 from bayesburr.studies.design import Design
+from bayesburr.studies.forecasts import Forecast
 from bayesburr.studies.varying import is_a_parameter
 
 STATUSES = ("ok", "limit", "warned", "failed")
@@ -36,6 +37,8 @@ class Estimator:
     loss: Loss
     start: Parameters | None = None  # where a local search begins
     at: Mapping[str, Any] | None = None  # where a regression is asked
+    forecasts: Sequence[Forecast] = ()
+    calibration: Mapping[str, Any] = field(default_factory=dict)  # options of the predictions
 
     def __str__(self) -> str:
         task = self.task
@@ -43,26 +46,32 @@ class Estimator:
             f"{task.family.name} {task.method} {dict(task.fixed)} {dict(task.options)} {self.loss}"
             + (" local" if self.start else "")
             + (f" {task.family.formula}" if isinstance(task.family, Regression) else "")
+            + (f" {dict(self.calibration)}" if self.calibration else "")
         )
 
     @property
     def fits_a_piece(self) -> int | None:
         """How many fits take a few seconds, if a block of them would take much longer."""
-        if self.task.method == "bayes":
+        if self.task.method == "bayes" or self.calibration.get("calibrate"):
             return 10
         return 25 if len(self.task.free) > 3 and self.start is None else None
 
     def __call__(
         self, design: Design, batch: Rows, asked: Asked, prob: float, seeds: Array
     ) -> Array:
-        """An array (data sets, quantities, 4): estimate, lower, upper and index in `STATUSES`."""
-        found = np.full((len(batch), len(asked), 4), np.nan)
+        """An array (data sets, quantities, 4): estimate, lower, upper and index in `STATUSES`.
+
+        Predictions follow the quantities, with their medians as estimates.
+        """
+        found = np.full((len(batch), len(asked) + len(self.forecasts), 4), np.nan)
         # A formula's starts and priors are placed for each data set, as in a user's call.
         if self.task.method in (*_WITH_POSTERIOR, "umvue") or design.covariates is not None:
             for i, seed in enumerate(seeds):
                 found[i] = self._of_one(design.data(batch[i]), int(seed), asked, prob)
         else:
-            self._of_batch(batch, asked, prob, found)
+            self._of_batch(batch, asked, prob, found[:, : len(asked)])
+            for i, seed in enumerate(seeds if self.forecasts else ()):
+                found[i, len(asked) :] = self._of_one(design.data(batch[i]), int(seed), {}, prob)
         found[np.isnan(found[..., 0]), 3] = STATUSES.index("failed")
         return found
 
@@ -93,7 +102,7 @@ class Estimator:
         return fit_task(replace(task, data=data, model=model, seed=seed))
 
     def _of_one(self, data: Data, seed: int, asked: Asked, prob: float) -> Array:
-        found = np.full((len(asked), 4), np.nan)
+        found = np.full((len(asked) + len(self.forecasts), 4), np.nan)
         loss = self.loss if self.task.method in _WITH_POSTERIOR else None
         kind = "wald" if self.task.method in ("mle", "map") else None
         with collected() as caught:
@@ -102,12 +111,16 @@ class Estimator:
             except InputError:
                 return found
             of_the_fit = caught[:]
-            for row, (what, args) in zip(found, asked.values(), strict=True):
+            for row, question in zip(found, [*asked.values(), *self.forecasts], strict=True):
                 caught[:] = of_the_fit
                 try:
-                    here = self._placed(result, what)
-                    row[0] = here.estimate(what, *args, loss=loss)
-                    row[1:3] = here.interval(what, *args, prob=prob, kind=kind)
+                    if isinstance(question, Forecast):
+                        ahead = question.of(result, prob, self.calibration)
+                        row[:3] = ahead.median, ahead.lower, ahead.upper
+                    else:
+                        (what, args), here = question, self._placed(result, question[0])
+                        row[0] = here.estimate(what, *args, loss=loss)
+                        row[1:3] = here.interval(what, *args, prob=prob, kind=kind)
                 except InputError:
                     pass  # the estimate or interval does not exist, and is counted as missing
                 at_limit = getattr(result, "status", "interior") != "interior"

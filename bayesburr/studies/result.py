@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesburr import conveniences
+from bayesburr.common.arrays import Floats
 from bayesburr.common.synonyms import also
 from bayesburr.families.namespace import Array
 from bayesburr.results.display import Displayed, Page, formatted
@@ -20,9 +21,12 @@ METRICS = ["mean", "bias", "mse", "rmse", "risk", "coverage", "width"]
 
 
 class Cell(NamedTuple):
-    """One quantity's truth, and a row for each replicate: estimate, lower, upper, status."""
+    """One quantity's truth, and a row for each replicate: estimate, lower, upper, status.
 
-    truth: float
+    A prediction's truth is the future value of each replicate.
+    """
+
+    truth: float | Floats
     values: Array
 
 
@@ -36,7 +40,8 @@ class Study(Displayed):
         ``median`` estimate, and the ``mean``, ``bias``, ``mse``, ``rmse``, ``risk``, ``coverage``
         and ``width``, each with its Monte Carlo error in a column such as ``bias_se``. Then come
         the numbers of replicates that ``failed`` (left out), ran to a ``limit`` (kept, with
-        values such as inf), ``warned`` (kept), or gave an estimate but ``no_interval``.
+        values such as inf), ``warned`` (kept), or gave an estimate but ``no_interval``. For a
+        prediction the estimate is its median, and ``truth`` is the mean of the future values.
     seed : int
 
     Examples
@@ -64,10 +69,11 @@ class Study(Displayed):
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
-        """Every replicate's ``estimate``, ``lower``, ``upper`` and ``status``."""
+        """Every replicate's ``estimate``, ``lower``, ``upper``, ``status`` and ``truth``."""
         parts = {
             key: pd.DataFrame(cell.values[:, :3], columns=["estimate", "lower", "upper"]).assign(
-                status=pd.Categorical.from_codes(cell.values[:, 3].astype(int), STATUSES)
+                status=pd.Categorical.from_codes(cell.values[:, 3].astype(int), STATUSES),
+                truth=cell.truth,
             )
             for key, cell in self._cells.items()
         }
@@ -126,9 +132,17 @@ def _mean(values: Array) -> tuple[float, float]:
 
 @np.errstate(all="ignore")
 def _summary(cell: Cell, loss: Loss) -> dict[str, Any]:
-    truth, counts = cell.truth, np.bincount(cell.values[:, 3].astype(int), minlength=4)
-    estimate, lower, upper, _ = cell.values[~np.isnan(cell.values[:, 0])].T
-    lower, upper = (end[~np.isnan(lower) & ~np.isnan(upper)] for end in (lower, upper))
+    counts, kept = (
+        np.bincount(cell.values[:, 3].astype(int), minlength=4),
+        ~np.isnan(cell.values[:, 0]),
+    )
+    (estimate, lower, upper, _), truth = (
+        cell.values[kept].T,
+        np.broadcast_to(cell.truth, len(kept))[kept],
+    )
+    lower, upper, aim = (
+        each[~np.isnan(lower) & ~np.isnan(upper)] for each in (lower, upper, truth)
+    )
     mse, mse_error = _mean((estimate - truth) ** 2)
     figures = [
         _mean(estimate),
@@ -136,10 +150,11 @@ def _summary(cell: Cell, loss: Loss) -> dict[str, Any]:
         (mse, mse_error),
         (np.sqrt(mse), mse_error / (2 * np.sqrt(mse))),
         _mean(np.where(np.isinf(estimate), np.inf, loss(estimate, truth))),
-        _mean(((lower <= truth) & (truth <= upper)).astype(float)),
+        _mean(((lower <= aim) & (aim <= upper)).astype(float)),
         _mean(upper - lower),
     ]
-    row = {"truth": truth, "median": float(quantiles(estimate, 0.5)) if len(estimate) else np.nan}
+    row = {"truth": float(np.mean(cell.truth))}
+    row["median"] = float(quantiles(estimate, 0.5)) if len(estimate) else np.nan
     for name, (value, error) in zip(METRICS, figures, strict=True):
         row |= {name: value, f"{name}_se": error}
     row |= {

@@ -10,17 +10,19 @@ from bayesburr.common.checks import Seed, probability, replicate_count, seed_num
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.common.synonyms import also
 from bayesburr.distributions import Distribution
+from bayesburr.distributions.tails import Window
 from bayesburr.families import Family
+from bayesburr.families.windowed import Windowed
 from bayesburr.methods.fitting import (
     TAKE_PRIORS,
     as_mapping,
     check_options,
-    checked_method,
     family_of,
     held_values,
     require_a_use,
 )
 from bayesburr.methods.formula import with_formula
+from bayesburr.methods.labelled import method_specs
 from bayesburr.methods.options import Formula
 from bayesburr.model.model import Model
 from bayesburr.observations import Data
@@ -31,6 +33,7 @@ from bayesburr.results.quantity import named_quantities
 from bayesburr.studies.checkpoint import Checkpoint, format_of
 from bayesburr.studies.design import Design
 from bayesburr.studies.estimators import Estimator
+from bayesburr.studies.forecasts import Forecast, forecasts_of
 from bayesburr.studies.result import Cell, Study
 from bayesburr.studies.varying import design_table, true_regression, true_value
 from bayesburr.studies.work import Work
@@ -44,12 +47,17 @@ def simulate(
     replicates: int = 1000,
     *,
     quantities: Any = None,
+    predictions: Any = None,
     fixed: Mapping[str, float] | Sequence[str] | None = None,
     priors: Mapping[str, Any] | None = None,
     loss: Loss | None = None,
     prob: float = 0.95,
     censor_at: float | Distribution | None = None,
     failures: float | None = None,
+    removed: str | Sequence[int] | Mapping[int, Sequence[int]] | None = None,
+    hybrid: str | None = None,
+    entry: float | None = None,
+    cutoff: float | None = None,
     records: str | None = None,
     formula: Formula | None = None,
     covariates: Any = None,
@@ -72,12 +80,16 @@ def simulate(
     methods : str, list or dict
         Methods of `fit`. A dict maps labels to methods, or to dicts of `fit`'s arguments, such as
         ``{"method": "eb", "hyper": "marginal"}``; those may also name a ``family`` to fit in
-        place of the true one, and a ``loss`` for the estimate to minimise.
+        place of the true one, and a ``loss`` for the estimate to minimise; ``calibrate`` and
+        ``refits`` go to its predictions.
     replicates : int
         The number of data sets for each setting and n.
     quantities : list or dict, optional
         Parameters' names, tuples such as ``("sf", 50)``, or functions of a distribution. By
         default the free parameters.
+    predictions : list or dict, optional
+        Calls to score against future values drawn from the truth: ``"predict"``,
+        ``("predict", age)``, ``("predict_record", steps)`` or ``("predict_failures", horizon)``.
     fixed : dict or list, optional
         Values to hold, or the names of parameters to hold at their true values.
     priors : dict, optional
@@ -91,6 +103,13 @@ def simulate(
         The time at which every test stops, or the law of each unit's own.
     failures : float, optional
         The share of units after whose failure the test stops: type II censoring.
+    removed : str, list or dict, optional
+        Progressive censoring: the units withdrawn at each failure, or such a list for each n. With
+        `failures`, it may say where the withdrawals fall: ``"first"``, ``"last"`` or ``"even"``.
+    hybrid : {"first", "last"}, optional
+        Stop at the first, or the last, of `censor_at` and the final failure that is awaited.
+    entry, cutoff : float, optional
+        Truncation: each data set is of n units whose lives fall in ``(entry, cutoff]``.
     records : {"upper", "lower"}, optional
         Draw sequences of records.
     formula : str or dict, optional
@@ -130,16 +149,20 @@ def simulate(
     3  40    mps   2.0
     """
     table = design_table(formula, covariates, coefficients, at)
-    laws, design = _settings(distribution), Design(censor_at, failures, records, table)
+    window = Window.checked(entry, cutoff, ("entry", "cutoff"))
+    laws = _settings(distribution)
+    design = Design(censor_at, failures, records, table, removed, hybrid, window)
     if table is not None:
         true = as_mapping("coefficients", coefficients)
         laws = [true_regression(law, formula, table, true) for law in laws]
     sizes = list(dict.fromkeys(whole_number("n", each) for each in np.ravel(np.array(n, object))))
     limits.within("n", max(sizes, default=0), limits.ROWS)
     count, number = replicate_count("replicates", replicates, 2), seed_number(seed)
-    loss, prob, specs = checked_loss(loss), probability(prob), _method_specs(methods)
+    loss, prob, specs = checked_loss(loss), probability(prob), method_specs(methods)
     if not (sizes and specs):
         raise InputError("A study needs at least one n and one method.")
+    for size in sizes:
+        design.check(size)
     require_a_use(priors, [spec["method"] for spec in specs.values()])
 
     for law in laws:
@@ -147,18 +170,24 @@ def simulate(
     free = laws[0]._family.free(_held(laws[0]._family, laws[0], fixed))
     asked = named_quantities(free if quantities is None else quantities)
     truths = [[true_value(law, *q, at) for q in asked.values()] for law in laws]
-    total = len(laws) * len(sizes) * len(specs) * len(asked) * count
+    ahead = [forecasts_of(predictions, design, law, at) for law in laws][-1]
+    if both := asked.keys() & ahead.keys():
+        raise InputError(f"{both.pop()!r} labels a quantity and a prediction. Rename one.")
+    total = len(laws) * len(sizes) * len(specs) * (len(asked) + 2 * len(ahead)) * count
     limits.within("The number of estimates", total, limits.ESTIMATES)
 
     estimators, shown_priors = [], []
     edition = Task.edition if checkpoint is None else format_of(checkpoint)
     for law in laws:
-        few = min(*sizes, 200) if table is None else min(sizes)
+        few = min(*sizes, 200) if table is None and removed is None else min(sizes)
         trial = design.data(design.draw(law, few, 1, np.random.default_rng(0))[0])
         defaults: dict[str, Any] = {"family": Model(law._family).base, "formula": formula, "at": at}
         defaults |= {"fixed": fixed, "priors": priors, "loss": loss}
         estimators.append(
-            [_estimator(law, trial, defaults, search, edition, **spec) for spec in specs.values()]
+            [
+                _estimator(law, trial, defaults, search, edition, [*ahead.values()], **spec)
+                for spec in specs.values()
+            ]
         )
         shown_priors += [estimator.tried(asked) for estimator in estimators[-1]]
 
@@ -170,6 +199,7 @@ def simulate(
             "quantities": [*asked, *map("{:.6g}".format, np.ravel(truths))],
         }
         study |= {} if table is None else {"covariates": table.to_csv(), "at": str(at)}
+        study |= {"predictions": [[n, *f[:2], str(at)] for n, f in ahead.items()]} if ahead else {}
         study |= {"methods": [str(each) for row in estimators for each in row]}
         store = Checkpoint(checkpoint, study | {"priors": shown_priors}, number, seed is not None)
         number = store.seed
@@ -177,10 +207,12 @@ def simulate(
     work = Work(laws, design, estimators, asked, prob, count)
     found = work.run(sizes, number, store, n_jobs, progressbar)
     cells = {
-        (repr(laws[i]), size, method, quantity): Cell(truths[i][q], values[:, m, q])
+        (repr(laws[i]), size, method, quantity): Cell(
+            truths[i][q] if q < len(asked) else values[:, m, q + len(ahead), 0], values[:, m, q]
+        )
         for (i, size), values in found.items()
         for m, method in enumerate(specs)
-        for q, quantity in enumerate(asked)
+        for q, quantity in enumerate([*asked, *ahead])
     }
     about = {"truth": "; ".join(map(repr, laws)), "data": f"{count} {design} for each n"}
     about |= {} if table is None else {"formula": laws[0]._family.formula}  # type: ignore[attr-defined]
@@ -190,8 +222,14 @@ def simulate(
 
 def _require_estimable(law: Distribution, design: Design, held: Mapping[str, float]) -> None:
     family, values = law._family, law._values
-    if family.endless and design.censor_at is None:
-        raise InputError(f"Some lives of {family.name} never end, so a study needs censor_at=.")
+    stops = design.censor_at is not None and design.hybrid != "last"
+    if family.endless and not (stops or design.window.is_bounded):
+        raise InputError(
+            f"Some lives of {family.name} never end, so a study needs censor_at=, and must "
+            "stop there."
+        )
+    if design.window and family is Model(family).base and np.isnan(design.window.of(law).median()):
+        raise InputError(f"{law!r} has no values between entry and cutoff. Move them.")
     model = Model(family, held)
     truth = np.array([values[name] for name in model.free])
     if (Twins.of(model, model.free, ()).in_order(truth) != truth).any():
@@ -205,6 +243,8 @@ def _settings(given: Any) -> list[Distribution]:
     listed = list(given) if isinstance(given, list | tuple) else [given]
     if not listed or not all(isinstance(law, Distribution) for law in listed):
         raise InputError(f"The truth must be made by bb.distribution, got {given!r}.")
+    if any(isinstance(law._family, Windowed) for law in listed):
+        raise InputError("The truth is a whole law. For a window, give entry= or cutoff=.")
     laws = [law._take(index) for law in listed for index in np.ndindex(law._shape)]
     if len(set(map(repr, laws))) < len(laws):
         raise InputError("Two settings are the same, to the six digits that label them.")
@@ -213,16 +253,6 @@ def _settings(given: Any) -> list[Distribution]:
 
 def _exactly(law: Distribution) -> list[Any]:
     return [law.name, *map(float, law._values.values())]
-
-
-def _method_specs(methods: Any) -> dict[str, dict[str, Any]]:
-    if not isinstance(methods, Mapping):
-        methods = {checked_method(name): name for name in np.ravel(methods).tolist()}
-    specs = {}
-    for label, spec in methods.items():
-        spec = dict(spec) if isinstance(spec, Mapping) else {"method": spec}
-        specs[str(label)] = spec | {"method": checked_method(spec.get("method", label))}
-    return specs
 
 
 def _held(family: Family, truth: Distribution, fixed: Any) -> dict[str, float]:
@@ -241,6 +271,7 @@ def _estimator(
     defaults: dict[str, Any],
     search: str,
     edition: int,
+    forecasts: Sequence[Forecast],
     /,
     method: str,
     **spec: Any,
@@ -253,6 +284,12 @@ def _estimator(
     family = family_of(family)
     if family.whole_line:
         raise InputError(f"{family.title} cannot be fitted in a study. Define it with bb.Family.")
+    calibration = {name: spec.pop(name) for name in ("calibrate", "refits") if name in spec}
+    if calibration and not forecasts:
+        raise InputError("calibrate and refits are for predictions. Name some with predictions=.")
+    replicate_count("refits", calibration.get("refits", 20), 20)
+    if forecasts and search == "local":
+        raise InputError("Predictions come from full fits. Leave out search='local'.")
     check_options(method, spec)
     stated = [*([fixed] if isinstance(fixed, str) else fixed or ()), *as_mapping("priors", priors)]
     trial, family = with_formula(trial, family, formula, method, stated)
@@ -271,4 +308,5 @@ def _estimator(
         raise InputError(
             "search='local' needs the true family, with no formula, threshold or priors."
         )
-    return Estimator(task, checked_loss(loss), truth._values if search == "local" else None, at)
+    start = truth._values if search == "local" else None
+    return Estimator(task, checked_loss(loss), start, at, forecasts, calibration)

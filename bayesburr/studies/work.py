@@ -1,6 +1,6 @@
 """A study's replicates, cut into pieces for workers and checkpoints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from bayesburr.families.namespace import Array
 from bayesburr.studies.checkpoint import Checkpoint
 from bayesburr.studies.design import Design
 from bayesburr.studies.estimators import Asked, Estimator
+from bayesburr.studies.forecasts import Forecast
 
 _MOST_DRAWN = 250  # data sets from one random stream
 
@@ -44,13 +45,23 @@ class Work:
         block = Block(min(full, self.count - first + start), (seed, setting, n, first - start))
         size, rng = block.size, block.generator()
         own = np.s_[start : start + piece.size]
-        batch = self.design.draw(self.laws[setting], n, size, rng)[own]
-        seeds = rng.integers(2**53, size=size)[own]
+        law = self.laws[setting]
+        drawn = self.design.draw(law, n, size, rng)
+        batch, seeds = drawn[own], rng.integers(2**53, size=size)[own]
         results = [
             estimator(self.design, batch, self.asked, self.prob, seeds)
             for estimator in self.estimators[setting]
         ]
-        return np.stack(results, axis=1)
+        found = np.stack(results, axis=1)
+        if not self._forecasts:
+            return found
+        outcomes = np.transpose([each.outcomes(law, drawn, rng)[own] for each in self._forecasts])
+        shape = *found.shape[:2], len(self._forecasts), 4
+        return np.concatenate([found, np.broadcast_to(outcomes[:, None, :, None], shape)], axis=2)
+
+    @property
+    def _forecasts(self) -> Sequence[Forecast]:
+        return self.estimators[0][0].forecasts
 
     def run(
         self,
@@ -60,8 +71,11 @@ class Work:
         n_jobs: int | None,
         progressbar: bool,
     ) -> dict[tuple[int, int], Array]:
-        """For each setting and n, an array (replicates, methods, quantities, 4)."""
-        shape = self.count, len(self.estimators[0]), len(self.asked), 4
+        """For each setting and n, an array (replicates, methods, quantities, 4).
+
+        The predictions follow the quantities, and then come the values that were predicted.
+        """
+        shape = self.count, len(self.estimators[0]), len(self.asked) + 2 * len(self._forecasts), 4
         found = {(i, n): np.empty(shape) for i in range(len(self.laws)) for n in sizes}
 
         def place(piece: Block) -> Array:
