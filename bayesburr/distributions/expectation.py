@@ -16,6 +16,7 @@ from bayesburr.distributions.law import Law
 from bayesburr.distributions.quadrature import integrate
 from bayesburr.families.logspace import level_within, logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array
+from bayesburr.families.windowed import Windowed
 
 # The first panels meet at these quantiles; the middle three also set the centre and the width.
 _LOG_SHARES = np.array([np.log(1e-12), np.log(0.02), np.log(0.5), -1e-2, -1e-16])
@@ -87,6 +88,8 @@ def integral(
     require_lifetime(law)
     if (name := law._family.location) and np.any(law._start):
         return _beyond_location(law, name, integrand, args, lower, upper, centre)
+    if isinstance(law._family, Windowed):  # a step within a panel would be chased to the last digit
+        upper = np.minimum(upper, law._family.top(law._values))
     given = [lower, upper, np.nan if centre is None else centre, *args]
     shape = np.broadcast_shapes(law._shape, *map(np.shape, given))
     lower, upper, centres, *columns = (np.broadcast_to(g, shape).reshape(-1, 1) for g in given)

@@ -56,6 +56,13 @@ class Windowed(Family):
     def endless(self) -> bool:
         return self.base.endless and not self.bounded
 
+    def top(self, params: Parameters) -> Array:
+        """The upper edge, which moves with the start where that is a location."""
+        start, end, width = (
+            params[n] for n in (self.names.start, self.names.end, self.names.width)
+        )
+        return start + width if self.base.location else end
+
     def _parts(self, params: Parameters) -> tuple[dict[str, Array], _Edges]:
         own = {name: params[name] for name in self.base.parameters}
         if self.base.location:
@@ -65,15 +72,15 @@ class Windowed(Family):
     def _at(self, function: str, x: Array, params: Parameters) -> tuple[Array, Array, _Edges]:
         """The base's function at the nearest point of the window, and whether that is `x`."""
         own, edges = self._parts(params)
-        within = (x >= edges.start) & (x - edges.start <= edges.width)
+        within = (x >= edges.start) & (x <= (top := self.top(params)))
+        x = np.clip(x, edges.start, top)
         x = (x - edges.start) + edges.lead if self.base.location else x
-        x = np.where(x - edges.lead > edges.width, edges.lead + edges.width, x)
-        found = support.evaluate(NUMPY, self.base, function, np.maximum(x, edges.lead), own)
+        found = support.evaluate(NUMPY, self.base, function, x, own)
         return found, within | np.isnan(x + edges.first), edges
 
     def _level(self, xp: Namespace, x: Array, **params: Array) -> Array:
         level, _, edges = self._at("level", x, params)
-        level = np.where(x - edges.start >= edges.width, edges.last, level)
+        level = np.where(x >= self.top(params), edges.last, level)
         return level_inside(NUMPY, np.clip(level, edges.first, edges.last), edges.first, edges.last)
 
     def _logpdf(self, xp: Namespace, x: Array, **params: Array) -> Array:
@@ -101,7 +108,7 @@ class Windowed(Family):
         inner = np.where(edges.last == np.inf, np.logaddexp(edges.first, level), inner)
         x = support.quantile(NUMPY, self.base, inner, own)
         x = edges.start + (x - edges.lead) if self.base.location else x
-        return np.where(np.isnan(inner), np.nan, np.minimum(x, edges.start + edges.width))
+        return np.where(np.isnan(inner), np.nan, np.clip(x, edges.start, self.top(params)))
 
 
 def _refuse_to_keep(labels: Sequence[str]) -> NoReturn:
