@@ -7,6 +7,7 @@ from functools import cache
 from typing import TypeAlias
 
 from bayesburr.families.family import Family
+from bayesburr.families.modes import Cuts
 from bayesburr.families.namespace import Array, Namespace, Parameters
 from bayesburr.families.parameter import Parameter
 from bayesburr.families.weibull import WEIBULL
@@ -77,6 +78,12 @@ def _stretched(base: Family) -> Family:
     def log_quantile(xp: Namespace, level: Array, **params: Array) -> Array:
         return xp.log(params.pop(name)) + base.log_quantile(xp, level, **params)
 
+    def cuts(xp: Namespace, lower: Array, upper: Array, gain: Array, **params: Array) -> list[Cuts]:
+        assert base.modes
+        ratio = params[name]
+        found = base.modes.cuts(xp, lower / ratio, upper / ratio, gain, **params)
+        return [Cuts(start * ratio, times * ratio) for start, times in found]
+
     family = Family(
         f"{base.name} with a time ratio",
         base.title,
@@ -91,7 +98,8 @@ def _stretched(base: Family) -> Family:
         family.modes = modes.within(
             _stretched,
             name,
-            lambda xp, x, **params: modes.log_rates(xp, x / params[name], **params),
+            log_rates=lambda xp, x, **params: modes.log_rates(xp, x / params[name], **params),
+            cuts=cuts,
         )
     return family
 
@@ -109,6 +117,10 @@ def _proportional(base: Family) -> Family:
     def log_quantile(xp: Namespace, level: Array, **params: Array) -> Array:
         return base.log_quantile(xp, level - xp.log(params.pop(name)), **params)
 
+    def cuts(xp: Namespace, lower: Array, upper: Array, gain: Array, **params: Array) -> Array:
+        assert base.modes
+        return base.modes.cuts(xp, lower, upper, gain + xp.log(params[name]), **params)
+
     family = Family(
         f"{base.name} with a hazard ratio",
         base.title,
@@ -121,5 +133,5 @@ def _proportional(base: Family) -> Family:
     )
     family.exact_tails, family.scale = base.exact_tails, base.scale
     family.has_several_scales = base.has_several_scales
-    family.modes = base.modes and base.modes.within(_proportional, name)
+    family.modes = base.modes and base.modes.within(_proportional, name, cuts=cuts)
     return family

@@ -12,6 +12,7 @@ from bayesburr.families.adjusted import HAZARD, TIME, absorbers, adjusted, unuse
 from bayesburr.families.family import Family
 from bayesburr.families.lognormal import LOG_ROOT_TWO_PI
 from bayesburr.families.logspace import level_from_tails, logcdf_from_level
+from bayesburr.families.modes import Cuts, cuts_of
 from bayesburr.families.namespace import BLOCK, NUMPY, Array, Formula, Namespace, Parameters
 from bayesburr.families.parameter import Parameter
 
@@ -56,6 +57,11 @@ def averaged(base: Family, key: str) -> Family:
 
         return list(mean(by_cause, x, params))
 
+    def cuts(xp: Namespace, lower: Array, upper: Array, gain: Array, **params: Array) -> list[Cuts]:
+        assert base.modes
+        typical = base.modes.cuts(xp, lower, upper, gain, **params)
+        return [*typical, cuts_of(xp, family, lower, upper, gain, params)]
+
     def log_quantile(xp: Namespace, goal: Array, **params: Array) -> Array:
         return _from_nearby(
             level, goal, params, base.log_quantile(NUMPY, goal, **_but(params, name))
@@ -79,7 +85,9 @@ def averaged(base: Family, key: str) -> Family:
     family.has_closed_quantile = False
     family.has_several_scales = base.has_several_scales
     if base.modes:
-        family.modes = base.modes.within(partial(_kept, key=key), name, log_rates)
+        family.modes = base.modes.within(
+            partial(_kept, key=key), name, log_rates=log_rates, cuts=cuts
+        )
     return family
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.logspace import logcdf_from_level
-from bayesburr.families.modes import Modes
+from bayesburr.families.modes import Cuts, Modes
 from bayesburr.families.namespace import NUMPY, Array, Formula, Namespace, Parameters
 from bayesburr.families.parameter import Anchor, Landmarks, Multiplier, Parameter
 
@@ -161,6 +161,14 @@ class Family:
     def log_share(self, xp: Namespace, x: Array, cause: Array, **params: Array) -> Array:
         assert self.modes
         return self.modes.log_share(xp, x, cause, **params)
+
+    def cuts(
+        self, xp: Namespace, lower: Array, upper: Array, narrow: bool, **params: Array
+    ) -> list[Cuts]:
+        """Where to divide an interval, to integrate over it; nowhere if one panel will do."""
+        assert self.modes
+        smooth = narrow and not self.modes.late
+        return [] if smooth else list(self.modes.cuts(xp, lower, upper, 0.0, **params))
 
     def logsf(self, xp: Namespace, x: Array, **params: Array) -> Array:
         return -xp.exp(self.level(xp, x, **params))

@@ -81,6 +81,7 @@ NUMPY = SimpleNamespace(
     betaln=special.betaln,
     betainc=special.betainc,
     where=np.where,
+    concatenate=np.concatenate,
     minimum=np.minimum,
     maximum=np.maximum,
     sigmoid=special.expit,

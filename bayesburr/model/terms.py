@@ -18,10 +18,11 @@ from bayesburr.families.namespace import Array, Namespace, Parameters
 from bayesburr.observations.rows import Rows
 
 # law(function, x) gives "logpdf", "logsf", "logcdf" or "level" at positive finite times,
-# and law("log_share", x, cause) the log of a cause's chance.
+# law("log_share", x, cause) the log of a cause's chance, and law("cuts", ...) `Family.cuts`.
 Law: TypeAlias = Callable[..., Array]
 
 _NARROW = 0.3  # the width of an interval in log time, against the spread of the failures
+_WIDEST = 0.1  # and at most this, since a flat mode's spread hides a steep one
 
 
 class Term(NamedTuple):
@@ -61,7 +62,7 @@ def terms_of(rows: Rows) -> list[Term]:
 def _cause_terms(rows: Rows) -> list[Term]:
     known = (rows.cause > 0) & (rows.count > 0) & ~rows.right_censored
     lower, upper = np.maximum(rows.lower, rows.entry), np.minimum(rows.upper, rows.cutoff)
-    reach = np.exp(_NARROW * np.minimum(rows.landmarks.failed_spread, 1.0))
+    reach = np.exp(np.minimum(_NARROW * rows.landmarks.failed_spread, _WIDEST))
     wide, ends = upper > lower * np.expand_dims(reach, -1), [lower, upper, rows.cause]
     return [
         *_term(rows, "log_share", known & rows.exact, [rows.lower, rows.cause], rows.count),

@@ -121,6 +121,7 @@ PYTENSOR = SimpleNamespace(
     betaln=_in_double(pt.special.betaln),
     betainc=_in_double(betainc),
     where=_where,
+    concatenate=pt.concatenate,
     minimum=_in_double(pt.minimum),
     maximum=_in_double(pt.maximum),
     sigmoid=_in_double(pt.sigmoid),

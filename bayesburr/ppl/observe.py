@@ -219,8 +219,10 @@ def _law(dist: Array, rows: Rows, index: Array) -> Law:
             for p in params
         )
         law = law_of(PYTENSOR, op.family, op.named(chosen))
-        return lambda function, *at: op.checked(
-            law(function, *map(pt.as_tensor_variable, at)), *params
+        return lambda function, *at: (
+            law(function, *at)
+            if function == "cuts"
+            else op.checked(law(function, *map(pt.as_tensor_variable, at)), *params)
         )
     if dist.ndim == 0:
         return lambda function, x: _evaluate(dist, function, x)

@@ -14,11 +14,12 @@ from bayesburr.families.logspace import logaddexp
 from bayesburr.families.made.parts import Part
 from bayesburr.families.made.placing import placed, together
 from bayesburr.families.made.recipe import MadeFamily, made, make
-from bayesburr.families.modes import Modes
+from bayesburr.families.modes import Cuts, Modes, cuts_of
 from bayesburr.families.namespace import Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks
 
 _TOP = 1.5  # the most that the level is taken to rise from the typical time to the largest
+_POLE = np.finfo(float).max
 _MEANING = "its mode's cumulative hazard at the largest time, over a rough estimate"
 
 
@@ -82,10 +83,15 @@ def build(*families: Family, labels: Sequence[str]) -> Family:
         return total(xp, [part.level(xp, x, **params) for part in parts])
 
     def log_rates(xp: Namespace, x: Array, **params: Array) -> list[Array]:
-        return [part.log_hazard(xp, x, **params) for part in parts]
+        rates = ((part, part.log_hazard(xp, x, **params)) for part in parts)
+        # A pole on a threshold holds no mass, but would swamp any integral that met it.
+        return [xp.where(r > _POLE, -np.inf, r) if part.threshold else r for part, r in rates]
 
     def log_hazard(xp: Namespace, x: Array, **params: Array) -> Array:
         return total(xp, log_rates(xp, x, **params))
+
+    def cuts(xp: Namespace, lower: Array, upper: Array, gain: Array, **params: Array) -> list[Cuts]:
+        return [cuts_of(xp, part, lower, upper, gain, params) for part in parts]
 
     def near_zero(xp: Namespace, **params: Array) -> tuple[Array, Array]:
         risks = [part.near_zero(xp, **params) for part in parts if part.near_zero]
@@ -134,7 +140,8 @@ def build(*families: Family, labels: Sequence[str]) -> Family:
         held={name: value for part in parts for name, value in part.held.items()},
     )
     family.exact_tails = all(each.exact_tails for each in families)
-    family.modes = Modes(tuple(labels), tuple(parts), log_rates, keeping)
+    late = any(part.threshold for part in parts)
+    family.modes = Modes(tuple(labels), tuple(parts), log_rates, keeping, cuts, late)
     return family
 
 

@@ -11,6 +11,7 @@ from bayesburr.families.logspace import logaddexp
 from bayesburr.families.made.parts import Part, distinct_names
 from bayesburr.families.made.placing import placed, together
 from bayesburr.families.made.recipe import MadeFamily, made, make
+from bayesburr.families.modes import Cuts
 from bayesburr.families.namespace import NUMPY, Array, Formula, Namespace, Parameters
 from bayesburr.families.parameter import Anchor, Landmarks, Parameter
 
@@ -95,6 +96,13 @@ def build(base: Family) -> Family:
         excess = xp.where(x > params[name], x - params[name], base.ordinary_time(xp, params))
         return list(base.modes.log_rates(xp, excess, **params))
 
+    def cuts(xp: Namespace, lower: Array, upper: Array, gain: Array, **params: Array) -> list[Cuts]:
+        assert base.modes
+        at = params[name]
+        top = xp.where(upper > at, upper - at, base.ordinary_time(xp, params))
+        found = base.modes.cuts(xp, lower - at, top, gain, **params)
+        return [Cuts(at + start, at + times) for start, times in found]
+
     def view(xp: Namespace, marks: Landmarks, params: Parameters) -> Landmarks:
         return _beyond(xp, marks, params[name])
 
@@ -124,5 +132,7 @@ def build(base: Family) -> Family:
     )
     family.has_closed_quantile, family.exact_tails = base.has_closed_quantile, base.exact_tails
     family.special_case = base, {name: 0.0}
-    family.modes = base.modes and base.modes.within(partial(made, "shifted"), name, log_rates)
+    family.modes = base.modes and base.modes.within(
+        partial(made, "shifted"), name, log_rates=log_rates, cuts=cuts, late=True
+    )
     return family

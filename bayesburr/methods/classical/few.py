@@ -20,7 +20,14 @@ def needs_a_profile(task: Task) -> bool:
     """Whether the likelihood is too far from normal for Wald's interval to be the default."""
     free = len(task.model.own)
     current = task.method == "mle" and task.edition > 1
-    return current and free > 2 and _events(task) < _ON_A_RIDGE * free
+    return current and free > 2 and (_events(task) < _ON_A_RIDGE * free or _has_a_threshold(task))
+
+
+def _has_a_threshold(task: Task) -> bool:
+    """The likelihood bends sharply wherever one meets a failure, however many there are."""
+    family = task.model.base
+    modes = family.modes.parts if family.modes else ()
+    return any(name in task.free for name in (family.location, *(m.threshold for m in modes)))
 
 
 def _are_few(task: Task, kind: str) -> bool:
@@ -58,6 +65,8 @@ def too_short(task: Task, kind: str) -> str | None:
         advice = _advice(task, "an MLE with " * (task.method != "mle") + "kind='calibrated'")
     elif kind == "wald" and needs_a_profile(task):
         advice = "Use kind='profile', which is interval's default here."
+        if _has_a_threshold(task):
+            return f"With a threshold to estimate, a Wald interval may be far too short. {advice}"
     else:
         return None
     return f"{_shortage(task)}, a {_NAMES[kind]} interval is too short. {advice}"
