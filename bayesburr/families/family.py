@@ -154,6 +154,12 @@ class Family:
         return name if name and self.parameters[name].role == "location" else None
 
     @property
+    def delays(self) -> list[str]:
+        """The location, and the threshold of any mode that has its own."""
+        modes = self.modes.parts if self.modes else ()
+        return [name for name in (self.location, *(mode.threshold for mode in modes)) if name]
+
+    @property
     def stretches(self) -> bool:
         """Whether a change of unit moves only the parameters that have one."""
         return bool(self.scale) or self.has_several_scales

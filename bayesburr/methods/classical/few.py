@@ -25,9 +25,7 @@ def needs_a_profile(task: Task) -> bool:
 
 def _has_a_threshold(task: Task) -> bool:
     """The likelihood bends sharply wherever one meets a failure, however many there are."""
-    family = task.model.base
-    modes = family.modes.parts if family.modes else ()
-    return any(name in task.free for name in (family.location, *(m.threshold for m in modes)))
+    return any(name in task.free for name in task.model.base.delays)
 
 
 def _are_few(task: Task, kind: str) -> bool:

@@ -105,7 +105,7 @@ class Profile:
     """The profile of a scalar quantity, over a family and its limits."""
 
     def __init__(self, problem: Problem, optimum: Optimum, quantity: Quantity) -> None:
-        self.quantity, self._top = quantity, optimum.value
+        self.quantity, self._top, self._fitted = quantity, optimum.value, (problem, optimum)
         own, *limits = tethers(problem, quantity)
         self._close = _CLOSE
         if has_corners(optimum):
@@ -128,9 +128,18 @@ class Profile:
         tracer = _Tracer(self._top, sign, abs(depth), self._close)
         tether, starts = self._branches[0]
         end = End(self.estimate, tether, starts[0])
+        earlier = self._earliest(abs(depth)) if sign * self.estimate == -np.inf else []
         for tether, starts in self._branches:
-            end = tracer.extend(end, tether, starts)
+            more = [e.point for e in earlier if e.tether.problem.family is tether.problem.family]
+            end = tracer.extend(end, tether, np.vstack([starts, *more]))
         return end
+
+    def _earliest(self, depth: float) -> list[End]:
+        """The least of each threshold: a chance of zero before one has no slope to lead there."""
+        problem, _ = self._fitted
+        names = () if self.quantity.parameter else problem.model.base.delays
+        asked = (self.quantity.asking(name) for name in names if name in problem.names)
+        return [Profile(*self._fitted, each).end(-1, 0.999 * depth) for each in asked]
 
 
 def _starts(tether: Tether, summit: Array, others: Array = ()) -> Array:

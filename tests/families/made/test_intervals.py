@@ -30,20 +30,20 @@ CASES = {
 _SHARES = np.array([0, 1e-12, 1e-6, 1e-3, 0.1, 0.5, 0.9, 0.999, 1 - 1e-9])
 
 
-def _inspected(**more):
+def _inspected():
     lower, upper = np.tile([LOWER, UPPER], 2)
-    return bb.Sample.intervals(lower, upper, cause=np.repeat(["a", "b"], len(LOWER)), **more)
+    return bb.Sample.intervals(lower, upper, cause=np.repeat(["a", "b"], len(LOWER)))
 
 
-def _chance(own, other, low, high, ratio=1.0):
-    """By the mode's own cdf, with every hazard multiplied by a ratio."""
+def _chance(own, other, low, high):
+    """That of failing by one mode within an interval, as an integral over its own cdf."""
     ends, knees = own.cdf([low, high]), own.cdf(other.ppf(_SHARES))
     points = np.unique(np.clip([*ends, *knees, *_SHARES], *ends))
     widths = np.diff(points)
 
     def integrand(t):
         u = np.minimum(points[:-1] + t * widths, 1 - 1e-16)
-        return ratio * (1 - u) ** (ratio - 1) * other.sf(own.ppf(u)) ** ratio @ widths
+        return other.sf(own.ppf(u)) @ widths
 
     return integrate.quad(integrand, 0, 1, epsabs=0, epsrel=1e-7)[0]
 
@@ -97,3 +97,18 @@ def test_a_threshold_on_an_inspection_has_an_interval_that_the_likelihood_suppor
     for end in fit.interval("threshold"):
         best = optimize.minimize(loss, [0.3, 3.3], args=(end,))
         assert 2 * (fit.loglik + best.fun) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.01)
+
+
+@pytest.mark.slow
+def test_failure_before_the_estimated_threshold_is_not_ruled_out():
+    lives, age = 50 + 30 * np.random.default_rng(2).weibull(2.5, 200), 45.2
+    fit = bb.fit(lives, SHIFTED, "mle")
+    lower, upper = fit.interval("cdf", age)
+    assert fit.estimate("cdf", age) == lower == 0 < upper
+
+    def loss(logs):
+        shape, lead = np.exp(logs)
+        return -W.logpdf(lives, shape, age - lead, lead / W.ppf(upper, shape)).sum()
+
+    best = optimize.minimize(loss, [1, 0])
+    assert 2 * (fit.loglik + best.fun) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.01)
