@@ -173,8 +173,12 @@ class Family:
     ) -> list[Cuts]:
         """Where to divide an interval, to integrate over it; nowhere if one panel will do."""
         assert self.modes
-        smooth = narrow and not self.modes.late
-        return [] if smooth else list(self.modes.cuts(xp, lower, upper, 0.0, **params))
+        if not self.modes.late:
+            if narrow:
+                return []
+            # Moving the cuts changes no integral, unless they must keep up with a threshold.
+            params = {name: xp.without_slope(value) for name, value in params.items()}
+        return list(self.modes.cuts(xp, lower, upper, 0.0, **params))
 
     def logsf(self, xp: Namespace, x: Array, **params: Array) -> Array:
         return -xp.exp(self.level(xp, x, **params))

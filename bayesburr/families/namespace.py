@@ -82,6 +82,7 @@ NUMPY = SimpleNamespace(
     betainc=special.betainc,
     where=np.where,
     concatenate=np.concatenate,
+    without_slope=np.asarray,
     minimum=np.minimum,
     maximum=np.maximum,
     sigmoid=special.expit,

@@ -122,6 +122,7 @@ PYTENSOR = SimpleNamespace(
     betainc=_in_double(betainc),
     where=_where,
     concatenate=pt.concatenate,
+    without_slope=_in_double(disconnected_grad),
     minimum=_in_double(pt.minimum),
     maximum=_in_double(pt.maximum),
     sigmoid=_in_double(pt.sigmoid),

@@ -30,11 +30,6 @@ CASES = {
 _SHARES = np.array([0, 1e-12, 1e-6, 1e-3, 0.1, 0.5, 0.9, 0.999, 1 - 1e-9])
 
 
-def _inspected():
-    lower, upper = np.tile([LOWER, UPPER], 2)
-    return bb.Sample.intervals(lower, upper, cause=np.repeat(["a", "b"], len(LOWER)))
-
-
 def _chance(own, other, low, high):
     """That of failing by one mode within an interval, as an integral over its own cdf."""
     ends, knees = own.cdf([low, high]), own.cdf(other.ppf(_SHARES))
@@ -63,10 +58,13 @@ def test_a_steep_or_late_mode_is_not_missed_within_an_interval(case):
 
 @pytest.mark.slow
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("case", ["late mode", "late"])
+@pytest.mark.parametrize("case", ["steep", "late mode", "late"])
 def test_pymc_has_the_same_likelihood_and_its_slope(case):
     family, values, _ = CASES[case]
-    lives, symbols = _inspected(), pt.dscalars(len(values))
+    lives = bb.Sample.intervals(
+        *np.tile([LOWER, UPPER], 2), cause=np.repeat(["a", "b"], len(LOWER))
+    )
+    symbols = pt.dscalars(len(values))
     with pm.Model() as model:
         bb.observe("life", family.pymc.dist(*symbols), lives)
     outputs = [logp := model.logp(), *pytensor.grad(logp, symbols)]
