@@ -185,6 +185,15 @@ def test_modes_show_through_a_cured_share_and_a_threshold():
     assert np.isnan(law.cause_probability(1, 4))
 
 
+def test_modes_whose_densities_are_infinite_on_their_thresholds():
+    family = bb.competing(bb.shifted("weibull"), bb.shifted("weibull"))
+    law = bb.distribution(
+        family, **dict(zip(family.parameters, [0.5, 1, 1e3, 0.5, 9, 1e3], strict=True))
+    )
+    # The hazards are as 3 to 1, and their sum is a Weibull's of scale 9 / 16.
+    assert_allclose([law.cause_probability(1), law.mean()], [0.75, 1e3 + 9 / 8], rtol=1e-6)
+
+
 def test_a_made_family_is_the_same_after_a_journey_to_a_worker():
     law = bb.distribution(MADE[_nested], **member(*MEMBERS[3])[1])
     again = pickle.loads(pickle.dumps(law))
