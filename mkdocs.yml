@@ -38,6 +38,7 @@ nav:
   - bayes.md
   - pymc.md
   - records.md
+  - trends.md
   - forecasts.md
   - classical.md
   - checking.md

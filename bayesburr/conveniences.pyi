@@ -1,9 +1,13 @@
 from .assess.gof import gof as gof
 from .methods.fleet.forecast import predict_failures as predict_failures
+from .methods.series.forecast import hazard_under_trend as hazard_under_trend
+from .methods.series.forecast import predict_under_trend as predict_under_trend
+from .methods.series.forecast import predict_wait as predict_wait
 from .plots.data import plot_sample as plot_sample
 from .plots.kinds import plot_comparison as plot_comparison
 from .plots.kinds import plot_fit as plot_fit
 from .plots.regression import plot_settings as plot_settings
+from .plots.series import plot_standing as plot_standing
 from .plots.shapes import plot_shapes as plot_shapes
 from .plots.study import plot_study as plot_study
 from .plots.terms import plot_pooled as plot_pooled

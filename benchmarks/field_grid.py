@@ -20,6 +20,7 @@ from bayesburr.studies.checkpoint import Checkpoint
 from benchmarks.field.designs import DESIGNS, FAMILIES, SHAPES
 from benchmarks.field.made import MADE
 from benchmarks.field.regression import REGRESSIONS
+from benchmarks.field.series import SERIES
 from benchmarks.field.trials import (
     ANSWERED,
     COVERAGES,
@@ -43,9 +44,13 @@ _REPLICATES = {
     "search": (5, 5, 2, 1),
     "fleet importance": (10, 5, 1, 1),
     "fleet calibrated": (10, 5, 1, 1),
+    "series bayes": (3, 2, 1, 1),
+    "series importance": (10, 3, 1, 1),
+    "series calibrated": (5, 2, 1, 1),
+    "series mle": (20, 5, 1, 1),
 }
 _COST = {"burr12": 1, "obbx": 2, "bmw": 2, **dict.fromkeys(MADE, 3)}
-_CHOICES = MEASURES, FAMILIES, SHAPES, [*DESIGNS, *REGRESSIONS]
+_CHOICES = MEASURES, FAMILIES, SHAPES, [*DESIGNS, *REGRESSIONS, *SERIES]
 _EVERY_CELL = [Cell(*each) for each in product(*_CHOICES)]
 
 

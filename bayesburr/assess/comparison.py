@@ -11,13 +11,16 @@ from bayesburr.assess.gof import Battery
 from bayesburr.common.checks import Seed, probability, seed_number
 from bayesburr.common.errors import BayesBurrError, InputError, collected, silenced, unknown
 from bayesburr.common.synonyms import also
+from bayesburr.families.adjusted import HAZARD, TIME
 from bayesburr.methods.fitting import TAKE_PRIORS, check_options, family_of, fit, require_a_use
 from bayesburr.methods.formula import data_and_formula
 from bayesburr.methods.labelled import method_specs
-from bayesburr.methods.options import Formula
+from bayesburr.methods.options import Formula, Trend
 from bayesburr.model.quantile_prior import is_quantile
 from bayesburr.model.regression.family import Regression
+from bayesburr.observations import Records
 from bayesburr.observations.causes import SOME_USE_CAUSES
+from bayesburr.observations.series import POSITION
 from bayesburr.results import Fit
 from bayesburr.results.display import Displayed, Page, formatted, number
 from bayesburr.results.findings import Findings, findings
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
 
 Key = tuple[str, str]
 DEFAULT_QUANTITIES: dict[str, Any] = {"median": "median", "B10": "B10"}
+_NEXT_IS_A_RECORD = "P(record)"
 _OF_A_LABEL = ("method", "loss", "priors", "fixed")  # the rest are the method's own options
 
 
@@ -39,6 +43,7 @@ def compare(
     methods: str | Sequence[str] | Mapping[str, Any] = ("bayes", "mle"),
     *,
     formula: Formula | None = None,
+    trend: str | Sequence[Trend | None] | None = None,
     at: Mapping[str, Any] | None = None,
     given: Mapping[str, float] | bool | None = None,
     quantities: Any = None,
@@ -61,6 +66,9 @@ def compare(
         ``loss``, ``priors``, ``fixed`` or options, such as ``{"method": "eb", "loss": Linex(1)}``.
     formula : str or dict, optional
         As for `fit`, for every family. To compare formulas, pass fits that are already made.
+    trend : str or list, optional
+        Forms of trend, each as for `fit`. Every family is fitted with none, and with each form for
+        which it has the parameters.
     at : dict, optional
         The covariates at which fits with a formula give their quantities and curves.
     given : dict or True, optional
@@ -105,9 +113,9 @@ def compare(
         return Comparison(outcomes, {} if unplaced and quantities is None else wanted, *settings)
 
     if families is None:
-        if fixed or priors or formula or isinstance(methods, Mapping):
+        if fixed or priors or formula or trend or isinstance(methods, Mapping):
             raise InputError(
-                "Fits that are already made take no methods=, formula=, fixed= or priors=. "
+                "Fits that are already made take no methods=, formula=, trend=, fixed= or priors=. "
                 "Drop them."
             )
         return tabulated(_labelled(data))
@@ -117,7 +125,7 @@ def compare(
     known = [*laws, *dict.fromkeys(name for law, _ in laws.values() for name in law.parameters)]
     stated = [fixed, priors, *(s.get(key) for s in specs.values() for key in ("fixed", "priors"))]
     for name in {name for each in stated for name in each or ()} - set(known):
-        if not (is_quantile(name) or (formula and _is_coefficient(name))):
+        if not (is_quantile(name) or ((formula or trend) and _is_coefficient(name))):
             raise unknown("parameter or family in fixed or priors:", name, known)
     if not (laws and specs):
         raise InputError("Give at least one family and one method.")
@@ -128,18 +136,34 @@ def compare(
         check_options(spec["method"], {n: v for n, v in spec.items() if n not in _OF_A_LABEL})
     outcomes: dict[Key, Fit | str] = {}
     shared = {"formula": formula, "seed": seed, "progressbar": progressbar}
-    for name, (law, family) in laws.items():
+    for name, (law, family, form) in _with_trends(laws, trend).items():
         made: dict[str, Fit | str] = {}  # methods that differ only in their loss share a fit
         for label, spec in specs.items():
             same = next(other for other in specs if _fit_alike(specs[other], spec))
             if same not in made:
                 options = {n: v for n, v in spec.items() if n not in _OF_A_LABEL} | shared
-                options["fixed"] = _share(spec.get("fixed", fixed), law)
+                options |= {"trend": form} if form else {}
+                own = None if trend is None else [f"{key}:{POSITION}" for key in form]
+                options["fixed"] = _share(spec.get("fixed", fixed), law, own)
                 if spec["method"] in TAKE_PRIORS:
-                    options["priors"] = _share(spec.get("priors", priors), law)
+                    options["priors"] = _share(spec.get("priors", priors), law, own)
                 made[same] = _attempt(data, family, spec["method"], options)
             outcomes[name, label] = made[same]
     return tabulated(outcomes)
+
+
+def _with_trends(laws: Mapping[str, tuple[Any, Any]], trend: Any) -> dict[str, tuple[Any, ...]]:
+    """Each family with no trend, and then with each form that applies to it."""
+    forms = [_listed(form) for form in _listed(trend) if form is not None]
+    known = [TIME, HAZARD, *dict.fromkeys(n for law, _ in laws.values() for n in law.parameters)]
+    for key in (key for form in forms for key in form if key not in known):
+        raise unknown("trend", key, known)
+    return {
+        name + f": trend in {' and '.join(form)}" * bool(form): (law, family, form)
+        for name, (law, family) in laws.items()
+        for form in [[], *forms]
+        if set(form) <= {TIME, HAZARD, *law.parameters}
+    }
 
 
 def _fit_alike(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
@@ -191,13 +215,15 @@ def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _share(given: Mapping[Any, Any] | None, law: Any) -> dict[Any, Any]:
-    """The part of `fixed` or `priors` that concerns one family."""
+def _share(given: Mapping[Any, Any] | None, law: Any, slopes: list[str] | None) -> dict[Any, Any]:
+    """The part of `fixed` or `priors` that concerns one family, and its trend's `slopes`."""
     given = given or {}
     common = {
         key: value
         for key, value in given.items()
-        if key in law.parameters or is_quantile(key) or _is_coefficient(key)
+        if key in law.parameters
+        or is_quantile(key)
+        or (_is_coefficient(key) if slopes is None else key in slopes)
     }
     return {**common, **given.get(law.name, {})}
 
@@ -237,7 +263,8 @@ class Comparison(Displayed):
     table : pandas.DataFrame
         A row for each family and method: status, criteria, the chosen quantities, and the
         ``reason`` if the fit failed. AIC is ranked among maximum-likelihood fits only, and LOO
-        among full posteriors only, and neither across different data.
+        among full posteriors only, and neither across different data. Where
+        records have a trend, ``P(record)`` is the chance that the next observation sets one.
     estimates : pandas.DataFrame
         Every parameter and quantity of every fit, with its interval and that interval's kind.
     fits : dict
@@ -262,6 +289,7 @@ class Comparison(Displayed):
         self.fits = {key: each for key, each in outcomes.items() if not isinstance(each, str)}
         self._prob, self._loss, self._quantities = prob, loss, list(quantities)
         self._losses = losses  # of the labels that have their own
+        self._of_trends = any(findings(each).task.has_trend for each in self.fits.values())
         self._remarks: dict[str, list[Key]] = {}
         lines: dict[Key, dict[str, Any]] = {}
         estimates = {}
@@ -314,6 +342,8 @@ class Comparison(Displayed):
             line = {"status": found.status, "parameters": len(found.task.free), **found.criteria()}
         for message in caught:
             self._remark(key, message)
+        if self._of_trends and isinstance(found.task.data, Records):
+            line[_NEXT_IS_A_RECORD] = found.at(None).whole().fit.break_probability()
         if found.best:
             distances = Battery(found.task.data).under(found.best.optimum.distribution)
             line |= {name: distances[name].item() for name in ("KS", "A2")}
@@ -327,7 +357,7 @@ class Comparison(Displayed):
             keys = [key for key, each in self.fits.items() if each.method == method]
             if len(keys) < 2 or column not in table:
                 continue
-            first, *others = (findings(self.fits[key]).rows for key in keys)
+            first, *others = (findings(self.fits[key]).task.plain_rows for key in keys)
             if all(map(first.same_as, others)):
                 table[f"{name} rank"] = (sign * table.loc[keys, column]).rank(method="dense")
             elif len({rows.cause.any() for rows in (first, *others)}) > 1:
@@ -335,7 +365,7 @@ class Comparison(Displayed):
             else:
                 self._remarks[f"{name} is not ranked, since the fits are to different data."] = []
         order = ["status", "parameters", "-2logL", "AIC", "AIC rank", "AICc", "BIC", "KS", "A2"]
-        order += ["elpd_loo", "elpd_se", "LOO rank", *self._quantities, "reason"]
+        order += ["elpd_loo", "elpd_se", "LOO rank", _NEXT_IS_A_RECORD, *self._quantities, "reason"]
         counts = [column for column in ("parameters", "AIC rank", "LOO rank") if column in table]
         return table[[c for c in order if c in table]].astype(dict.fromkeys(counts, "Int64"))
 

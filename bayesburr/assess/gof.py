@@ -22,6 +22,7 @@ from bayesburr.observations.contents import contents, rows_of
 from bayesburr.observations.replicates import replicate_size, replicates
 from bayesburr.observations.rounding import end_of_test
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.series import PlacedRecords
 from bayesburr.observations.windows import in_rows
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results import Fit, Task
@@ -39,7 +40,7 @@ class Battery:
         held, is_sample = contents(data), isinstance(data, Sample)
         self._data, self._grid, self.size = data, held.grid, held.size
         plain = held.rows.right_censored_at_most and held.rows.whole and not held.grid
-        self.coarse = is_sample and not plain
+        self.coarse = (is_sample and not plain) or isinstance(data, PlacedRecords)
         self._complete = is_sample and held.rows.complete and not self.coarse
         if bins is not None and not self._complete:
             raise InputError(
@@ -127,7 +128,9 @@ def _plain(task: Task, law: Distribution, battery: Battery) -> dict[str, Line]:
     free = len(task.free)
     if task.model.effects:  # units of one group are not independent
         return lines
-    if isinstance(task.data, Records) or not (battery.coarse or task.rows.right_censored.any()):
+    if not battery.coarse and (
+        isinstance(task.data, Records) or not task.rows.right_censored.any()
+    ):
         ks, basis = lines["KS"][0], "ignores the fitting, so too large" if free else "exact"
         lines["KS"] = (ks, stats.kstwo.sf(ks, battery.size), basis)
     if "chi2" in lines and (df := battery.cells - 1 - free) > 0:

@@ -45,7 +45,7 @@ def lr_test(
     Parameters
     ----------
     restricted, full : PointFit
-        Maximum-likelihood fits to the same data. They may differ in family, formula or both.
+        Maximum-likelihood fits to the same data. They may differ in family, formula or trend.
     refits : int, optional
         Bootstrap in any case, with this many refits.
     n_jobs : int, optional
@@ -68,7 +68,7 @@ def lr_test(
     small, large = findings(restricted).task, findings(full).task
     if small.rows.cause.any() != large.rows.cause.any():
         raise InputError(SOME_USE_CAUSES)
-    if not small.rows.same_as(large.rows):
+    if not small.plain_rows.same_as(large.plain_rows):
         raise InputError("The two fits are to different data. Fit both models to the same data.")
     if small.family is not small.model.base and not _in_one_order(small, large):
         raise InputError("Formulas are compared row by row. Fit both to the rows in one order.")
@@ -105,7 +105,7 @@ def lr_test(
 
 
 def _in_one_order(small: Task, large: Task) -> bool:
-    return np.array_equal(small.rows.time, large.rows.time)
+    return np.array_equal(small.plain_rows.time, large.plain_rows.time)
 
 
 def _too_few(small: Task, large: Task) -> bool:

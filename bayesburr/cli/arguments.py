@@ -130,6 +130,7 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_data(fit, list(COLUMNS))
     _add_model(fit)
+    _add_trend(fit)
     _add_formula(fit)
     _add_quantity(fit)
     _add_window(fit)
@@ -143,10 +144,12 @@ def parser() -> argparse.ArgumentParser:
         "predict future records from a list of records or a raw series",
         "wang_shi_records --method eb --fixed c=3,scale=1 --prob 0.9",
         "nile --kind lower --family burrx --plot nile.png",
+        "pacific --values celsius --times year --whole --family lognormal --trend time",
         "floods.csv --values discharge --method mle --calibrate",
     )
     _add_records(records)
     _add_model(records)
+    _add_trend(records)
     _add_common(records)
 
     compare = command(
@@ -174,6 +177,8 @@ def parser() -> argparse.ArgumentParser:
         help=_METHODS,
     )
     _add_formula(compare)
+    purpose = "forms of trend to set beside none, as time,hazard"
+    add("--trend", type=_names, metavar="KEYS", help=purpose)
     _add_quantity(compare)
     _add_window(compare)
     add("--forest", metavar="FILE", help="write a picture of the intervals")
@@ -222,6 +227,11 @@ def _add_window(command: argparse.ArgumentParser) -> None:
     add("--reported", action="store_true", help="only those that --entry and --cutoff let through")
 
 
+def _add_trend(command: argparse.ArgumentParser) -> None:
+    purpose = "make time, hazard or a parameter drift along the series; several with commas"
+    command.add_argument("--trend", type=_names, metavar="KEYS", help=purpose)
+
+
 def _add_formula(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     purpose = "terms on log time, as 'age + sex', or on another key, as 'hazard ~ age'; repeatable"
@@ -249,6 +259,8 @@ def _add_study(command: argparse.ArgumentParser) -> None:
     purpose = "score one such as predict, 'predict_record(2)' or 'predict_failures(100)'"
     add("--prediction", type=_quantity, action="append", default=[], help=purpose)
     add("--calibrate", action="store_true", help="calibrate the predictions of optimisers")
+    purpose = "draw series with these true slopes, as time=0.01"
+    add("--trend", help=purpose, **values)
     add("--records", choices=["upper", "lower"], help="draw sequences of records")
     add("--prob", type=float, default=0.95, help="the intervals' probability (default 0.95)")
     add("--n-jobs", type=int, metavar="N", help="workers; -1 for all cores")
@@ -261,10 +273,16 @@ def _add_records(command: argparse.ArgumentParser) -> None:
     _add_either(
         command, "--values", "--time", dest="time", metavar="COLUMN", help="the column of values"
     )
-    add("--times", metavar="COLUMN", help="in a list of records, the observation that set each")
+    add(
+        "--times", metavar="COLUMN", help="the observation that set each record, or a series' years"
+    )
     add("--kind", choices=["upper", "lower"], help="upper, unless every value is a lower record")
     add("--k", type=int, default=1, help="follow the k-th best value")
     add("--series", action="store_true", help="the values are a series even if each is a record")
+    add("--whole", action="store_true", help="fit every value of a series, not only its records")
+    add(
+        "--length", type=int, metavar="N", help="with --times, the observations in the whole series"
+    )
     add("--steps", type=int, default=3, help="how many records ahead (default 3)")
     add("--prob", type=float, default=0.95, help="the intervals' probability (default 0.95)")
     add("--calibrate", action="store_true", help="give intervals their frequentist coverage")

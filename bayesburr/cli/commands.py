@@ -10,11 +10,13 @@ from bayesburr.assess import comparison
 from bayesburr.cli import inputs
 from bayesburr.cli.output import deliver, save_picture
 from bayesburr.common.checks import whole_number
-from bayesburr.common.errors import InputError, naming_group
+from bayesburr.common.errors import InputError, collected, naming_group, say
 from bayesburr.distributions import distribution
 from bayesburr.distributions.inside import parts
 from bayesburr.methods import fitting
 from bayesburr.observations import Records
+from bayesburr.observations.contents import contents
+from bayesburr.observations.series import POSITION
 from bayesburr.results import Fit
 from bayesburr.results.display import Displayed, formatted
 from bayesburr.results.findings import findings
@@ -70,7 +72,7 @@ def _picture(result: Any, arguments: Namespace, fleet: dict[str, Any]) -> Any:
         return result.plot(
             "failures", None, arguments.prob, horizon=max(arguments.horizon), **fleet
         )
-    if settings and kind in (None, "life"):
+    if settings and kind in (None, "life") and not arguments.trend:
         options["use"] = settings[0]
     elif settings:
         result = result.at(settings[0])
@@ -135,32 +137,54 @@ class _Groups(Displayed):
 
 def records(arguments: Namespace) -> None:
     steps = range(1, whole_number("--steps", arguments.steps) + 1)
-    result = _fit(inputs.records(arguments), arguments)
+    with collected() as doubts:
+        data, kind = inputs.records(arguments)
+    say(doubt for doubt in doubts if not (arguments.trend and doubt == contents(data).doubt))
+    result = _fit(data, arguments)
     options = {"prob": arguments.prob, "calibrate": arguments.calibrate}
-    predictions = [result.predict_record(step, **options) for step in steps]
+    predictions = [result.predict_record(step, kind=kind, **options) for step in steps]
+    wait = result.predict_wait(kind=kind, **options)
     table = pd.DataFrame(
         [(p.lower, p.median, p.upper, arguments.prob) for p in predictions],
         pd.Index(steps, name="steps"),
         ["lower", "median", "upper", "prob"],
     )
-    chances = {m: result.break_probability(m) for m in (1, 10, 100)}
+    table = table.assign(never=[each.never for each in predictions]) if arguments.trend else table
+    chances = {m: result.break_probability(m, kind=kind) for m in (1, 10, 100)}
     listed = ", ".join(f"{m}: {chance:.3g}" for m, chance in chances.items())
-    lines = ["", *predictions, f"Chance of a new record within so many observations: {listed}"]
+    lines = [
+        "",
+        *predictions,
+        wait,
+        f"Chance of a new record within so many observations: {listed}",
+    ]
     fields = _fields(result) | {"predictions": table, "break_probability": chances}
+    fields["wait"] = {name: getattr(wait, name) for name in ("lower", "median", "upper", "never")}
+    fields["wait"]["dates"] = wait.dates
     deliver(arguments, result, table, fields, lines)
     if arguments.plot:
-        save_picture(result.plot("records", steps=arguments.steps, **options), arguments.plot)
+        options["records"] = kind
+        if arguments.trend or arguments.whole:
+            drawn = result.plot("overview" if arguments.trend else "wait", **options)
+        else:
+            drawn = result.plot("records", steps=arguments.steps, **options)
+        save_picture(drawn, arguments.plot)
 
 
 def compare(arguments: Namespace) -> None:
     if len(settings := _settings(arguments)) > 1:
         raise InputError("Fits are compared at one setting. Give --at once with NAME=VALUE.")
-    lives = settings or not (arguments.formula or arguments.group) or _quantities(arguments)
+    lives = (
+        settings
+        or not (arguments.formula or arguments.group or arguments.trend)
+        or _quantities(arguments)
+    )
     result = comparison.compare(
         inputs.data(arguments),
         arguments.families,
         inputs.methods(arguments),
         formula=inputs.formula(arguments),
+        trend=arguments.trend,
         at=settings[0] if settings else None,
         given=_window(arguments),
         quantities=comparison.DEFAULT_QUANTITIES | _quantities(arguments) if lives else None,
@@ -178,7 +202,8 @@ def compare(arguments: Namespace) -> None:
 def simulate(arguments: Namespace) -> None:
     truth, fixed = distribution(arguments.family, **dict(arguments.params)), dict(arguments.fixed)
     family = parts(truth).family
-    free = family.free({**family.held, **fixed})
+    free, trend = family.free({**family.held, **fixed}), dict(arguments.trend or ()) or None
+    free += [name for key in trend or () if (name := f"{key}:{POSITION}") not in fixed]
     passed = ["censor_at", "failures", "removed", "hybrid", "entry", "cutoff", "records"]
     passed += ["prob", "seed", "n_jobs", "checkpoint"]
     result = studies.simulate(
@@ -187,6 +212,7 @@ def simulate(arguments: Namespace) -> None:
         inputs.methods(arguments),
         arguments.replicates,
         quantities={**{name: name for name in free}, **_quantities(arguments)},
+        trend=trend,
         predictions=dict(arguments.prediction),
         fixed=fixed,
         progressbar=sys.stderr.isatty(),
@@ -208,6 +234,7 @@ def _fit(data: Any, arguments: Namespace) -> Any:
         arguments.family,
         arguments.method,
         formula=inputs.formula(arguments),
+        trend=arguments.trend,
         fixed=dict(arguments.fixed),
         seed=arguments.seed,
         progressbar=sys.stderr.isatty(),

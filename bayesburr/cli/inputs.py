@@ -14,14 +14,14 @@ from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.adjusted import TIME
 from bayesburr.formulas.expansion import parsed
 from bayesburr.methods.fitting import checked_method
-from bayesburr.observations import Records
+from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.assembly import IF_ZERO
 from bayesburr.observations.contents import contents
 from bayesburr.observations.reading.gaps import complete_rows
 from bayesburr.observations.reading.opening import Form, open_table
 from bayesburr.observations.reading.roles import COLUMNS, SETTINGS, Roles
 from bayesburr.observations.reading.samples import samples_of
-from bayesburr.observations.records import representable
+from bayesburr.observations.records import Kind, representable
 from bayesburr.results.losses import Absolute, GeneralEntropy, Linex, Loss, Squared
 
 _LOSSES: dict[str, Any] = {
@@ -140,7 +140,8 @@ def fleet(arguments: Namespace) -> Any:
         raise InputError(f"Cannot read {arguments.fleet} as CSV: {error}") from None
 
 
-def records(arguments: Namespace) -> Records:
+def records(arguments: Namespace) -> tuple[Data, Kind | None]:
+    """The data, and for a whole series the kind of record that is wanted."""
     try:
         found, *times = _read(arguments, *filter(None, [arguments.times]))
     except InputError as error:  # the remedies for a lifetime of zero are none for a record
@@ -151,10 +152,23 @@ def records(arguments: Namespace) -> Records:
     falling = len(values) > 1 and representable(values, "lower").all()
     options = {"kind": arguments.kind or ("lower" if falling else "upper"), "k": arguments.k}
     options["unit"] = found.unit
+    listed = representable(values, options["kind"]).all() and not (
+        arguments.series or arguments.whole
+    )
+    if isinstance(found, Records) or listed:
+        if arguments.whole:
+            raise InputError("These are records alone, so there is no whole series. Drop --whole.")
+        ticks = times[0].time if times else None
+        return Records(values, times=ticks, length=arguments.length, **options), None
+    if arguments.length:
+        raise InputError("--length is for a list of records, and this is a series. Drop it.")
+    series: Any = found
     if times:
-        return Records(values, times=times[0].time, **options)
-    if isinstance(found, Records):
-        return Records(values, **options)
-    if arguments.series or not representable(values, options["kind"]).all():
-        return Records.from_series(found, **options)
-    return Records(values, **options)
+        labels = times[0].time
+        labels = labels.astype(int) if (labels == labels.round()).all() else labels
+        series = pd.Series(values, pd.Index(labels, name=arguments.times))
+    if not arguments.whole:
+        return Records.from_series(series, **options), None
+    if arguments.k != 1:
+        raise InputError("A whole series is asked about its best value. Drop --k, or --whole.")
+    return Sample(series, unit=found.unit) if times else found, options["kind"]

@@ -21,7 +21,12 @@ from bayesburr.methods.classical.result import PointFit
 from bayesburr.methods.classical.umvue import fit_umvue
 from bayesburr.methods.empirical.fit import fit_eb, fit_groups
 from bayesburr.methods.empirical.pooled import PooledFit
-from bayesburr.methods.formula import data_and_formula, note_a_distant_origin, with_formula
+from bayesburr.methods.formula import (
+    data_and_formula,
+    note_a_distant_origin,
+    note_uneven_labels,
+    with_variation,
+)
 from bayesburr.methods.made_notes import note_made_family
 from bayesburr.methods.options import (
     Classical,
@@ -31,6 +36,7 @@ from bayesburr.methods.options import (
     Groups,
     MapOptions,
     SamplerOptions,
+    Trend,
 )
 from bayesburr.model.model import Model
 from bayesburr.observations import Data, Sample, as_data
@@ -56,7 +62,18 @@ TAKE_PRIORS = ("bayes", "map")
 _ABOUT_THE_DATA = {"event", "event_observed", "censored", "entry", "cutoff", "counts", "weights"}
 _ABOUT_THE_DATA |= {"resolution", "removed", "failure_code", "as_of", "cause", "covariates"}
 _HABITS = {"random_seed": "seed", "rng": "seed", "how": "method"}
-_OWN = ["method", "formula", "fixed", "priors", "seed", "progressbar", "draws", "tune", "chains"]
+_OWN = [
+    "method",
+    "formula",
+    "trend",
+    "fixed",
+    "priors",
+    "seed",
+    "progressbar",
+    "draws",
+    "tune",
+    "chains",
+]
 
 
 @overload
@@ -90,6 +107,7 @@ def fit(
     method: str = "bayes",
     *,
     formula: Formula | None = None,
+    trend: Trend | None = None,
     fixed: Mapping[str, float] | None = None,
     priors: Mapping[str, Any] | None = None,
     seed: Seed = None,
@@ -115,6 +133,9 @@ def fit(
         How the law depends on the sample's covariates, such as ``"age + sex + (1 | centre)"``.
         Text acts on the log of time. A dict has such a text under ``"time"``, ``"hazard"`` or any
         parameter's name. For ``"bayes"``, ``"map"`` and ``"mle"``; see `Fit.at`.
+    trend : str or list, optional
+        For dated records, or a whole series in order: the keys of a formula whose predictors are
+        linear in the ``position``. ``"time"`` multiplies the values by one ratio at each step.
     fixed : dict, optional
         Values for parameters that are not to be estimated.
     priors : dict, optional
@@ -148,11 +169,11 @@ def fit(
     require_a_use(priors, [method])
     check_options(method, options)
     given, number = as_mapping("priors", priors), seed_number(seed)
-    groups = _groups(data) if method == "eb" and formula is None else None
+    groups = _groups(data) if method == "eb" and formula is None and trend is None else None
     if groups is None:
         data, formula = data_and_formula(data, formula)
         stated = [*as_mapping("fixed", fixed), *given]
-        data, law = with_formula(for_family(data, law), law, formula, method, stated)
+        data, law = with_variation(for_family(data, law), law, formula, trend, method, stated)
     held = held_values(law, fixed)
 
     def task(data: Data, offset: int = 0) -> Task:
@@ -172,6 +193,7 @@ def fit(
         _note_rounding([(result, data)])
         note_made_family(result, law)
         note_a_distant_origin(result)
+        note_uneven_labels(result)
         return result
     tasks = {}
     for offset, (label, group) in enumerate(groups.items()):

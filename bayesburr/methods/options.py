@@ -10,6 +10,7 @@ from bayesburr.observations import Data
 
 Classical: TypeAlias = Literal["mle", "umvue", "ls", "wls", "percentile", "mps", "cvm", "ad"]
 Formula: TypeAlias = str | Mapping[str, str]
+Trend: TypeAlias = str | Sequence[str]
 Groups: TypeAlias = Mapping[Any, Any] | Sequence[Data | Sequence[float] | NDArray[Any]]
 
 
@@ -17,6 +18,7 @@ class Options(TypedDict, total=False):
     """Those of every method."""
 
     formula: Formula | None
+    trend: Trend | None
     fixed: Mapping[str, float] | None
     seed: Seed
     progressbar: bool

@@ -2,9 +2,12 @@
 
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from bayesburr.common.errors import silenced
 from bayesburr.families import Family
 from bayesburr.observations import Data, Records, Sample
+from bayesburr.observations.calendar import Calendar
 from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows
 
@@ -22,6 +25,8 @@ class Contents(NamedTuple):
         The cells to which values were rounded.
     weighted : bool
     doubt : str or None
+    calendar : Calendar or None
+    covariates : pandas.DataFrame or None
     """
 
     given: Rows
@@ -31,13 +36,16 @@ class Contents(NamedTuple):
     grid: Grid | None
     weighted: bool
     doubt: str | None
+    calendar: Calendar | None
+    covariates: pd.DataFrame | None
 
 
 def contents(data: Data) -> Contents:
-    rows, size, doubt = data._rows, data._size, data._doubt
+    rows, size = data._rows, data._size
+    rest = data._doubt, data._calendar, getattr(data, "_covariates", None)
     if isinstance(data, Records):
-        return Contents(rows, rows, rows, size, None, False, doubt)
-    return Contents(data._given, data._recorded, rows, size, data._grid, data._weighted, doubt)
+        return Contents(rows, rows, rows, size, None, False, *rest)
+    return Contents(data._given, data._recorded, rows, size, data._grid, data._weighted, *rest)
 
 
 def rows_of(data: Data) -> Rows:
@@ -59,3 +67,9 @@ def records_of(values: Any, labels: Any, doubt: str | None, **form: Any) -> Reco
         records = Records(values, **form)
     records.times, records._doubt = labels, doubt
     return records
+
+
+def dated(data: Data, calendar: Calendar | None) -> Data:
+    """Data that were just rebuilt, with the calendar that they had."""
+    data._calendar = calendar
+    return data

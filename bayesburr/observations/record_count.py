@@ -33,6 +33,6 @@ def implausibility(count: int, length: int, k: int) -> str | None:
     return (
         f"{count} record(s) in {length} observations are too {'many' if many else 'few'} for "
         f"independent, identically distributed data, which set {expected:.3g} on average "
-        f"({chance}). The series probably has a trend or was sorted; estimates and predictions "
-        "that assume otherwise will mislead."
+        f"({chance}). The series probably has a trend or was sorted. Fit it with trend='time', "
+        "since estimates and predictions without a trend will mislead."
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from bayesburr import conveniences
 from bayesburr.common.checks import Seed, generator, record_kind, whole_number
 from bayesburr.common.errors import InputError, warn
 from bayesburr.common.synonyms import also
@@ -15,6 +16,7 @@ from bayesburr.distributions import Distribution
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import columns
+from bayesburr.observations.calendar import Calendar, calendar_of, calendar_of_ticks
 from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.record_count import implausibility
 from bayesburr.observations.rows import Rows
@@ -26,7 +28,7 @@ _IF_ZERO = "Measure from a lower origin."
 
 
 class Records:
-    """The successive records of a series of independent, identically distributed values.
+    """The successive records of a series of independent values.
 
     Parameters
     ----------
@@ -86,10 +88,12 @@ class Records:
         self.positions: Any = None
         self.length: int | None = None
         self._doubt: str | None = None
+        self._calendar: Calendar | None = None
         waits = None
         if times is not None:
             self.times = _ticks(times, len(self.values))
             self.positions = self.times - self.times[0] + self.k
+            self._calendar = calendar_of_ticks(self.times, self.k)
             last = int(self.positions[-1])
             self.length = last if length is None else whole_number("length", length, last)
             waits = np.diff(self.positions, append=self.length + 1) - 1
@@ -125,10 +129,11 @@ class Records:
         >>> bb.Records.from_series(flow).times.tolist()
         [1871, 1872, 1874, 1878, 1879]
         """
+        calendar = None
         if isinstance(series, Sample):
             if not series._given.complete or (series.counts != 1).any():
                 raise InputError("Records need a series of exact values: no censoring or counts.")
-            unit, series = series.unit, series.time
+            unit, series, calendar = series.unit, series.time, series._calendar
         unit, (numbers,) = in_one_unit(unit, series=series)
         values, k = columns.times("value", numbers, if_zero=_IF_ZERO), whole_number("k", k)
         if len(values) < k:
@@ -140,7 +145,8 @@ class Records:
             sign * best[new], kind=kind, times=new + k, k=k, length=len(values), unit=unit
         )
         if isinstance(series, pd.Series | pd.DataFrame):
-            records.times = series.index[records.positions - 1]
+            records.times, calendar = series.index[records.positions - 1], calendar_of(series.index)
+        records._calendar = calendar
         return records
 
     @classmethod
@@ -200,6 +206,15 @@ class Records:
         number = pd.RangeIndex(1, self.n + 1, name="record")
         return pd.DataFrame({"value": self.values, **times}, index=number)
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the standing record through time; without times, against the record's number.
+
+        Examples
+        --------
+        >>> ax = bb.Records([9.1, 7.4, 7.0], kind="lower", times=[1990, 1992, 2001]).plot()
+        """
+        return conveniences.plot_standing(self, ax)
+
     def _repr_html_(self) -> str:
         return notebook_html(repr(self), self.to_frame().to_html(border=0, max_rows=10))
 
@@ -245,6 +260,11 @@ def record_at(distribution: Any, distance: Array, kind: Kind) -> Array:
 def distance_of(distribution: Distribution, value: Array, kind: Kind) -> Array:
     """The inverse of `record_at`. On this scale records are the arrivals of a Poisson process."""
     return distribution.cumhazard(value) if kind == "upper" else -distribution.logcdf(value)
+
+
+def hazard_of_beating(distribution: Distribution, value: Array, kind: Kind) -> Array:
+    """Minus the log of the chance that one observation leaves the record standing."""
+    return distance_of(distribution, value, "lower" if kind == "upper" else "upper")
 
 
 def representable(values: Array, kind: Kind) -> Array:

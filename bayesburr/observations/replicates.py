@@ -10,6 +10,7 @@ from bayesburr.observations.completing import completed
 from bayesburr.observations.designs import IN_ITS_PLACE, SIMULATING, design_of
 from bayesburr.observations.records import Kind, record_at, record_rows, representable
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.series import PlacedRecords, rows_of_records
 from bayesburr.observations.windows import lifetimes as lifetimes
 from bayesburr.observations.windows import with_new_groups
 
@@ -28,6 +29,8 @@ def replicates(data: Data, law: Distribution, count: int, rng: Generator) -> Row
     )
     if law._family.whole_line and not hidden and np.max(law.cdf(0.0)) > 1e-6:
         raise InputError(f"{law!r} has negative values, so cannot be simulated as lifetimes.")
+    if isinstance(data, PlacedRecords):
+        return rows_of_records(lifetimes(data._rows, law, count, rng), data.kind)
     if isinstance(data, Records):
         return _records(data, law, count, rng)
     law = with_new_groups(law, count, rng)

@@ -14,6 +14,7 @@ from bayesburr.common.errors import InputError, naming_group
 from bayesburr.common.text import notebook_html
 from bayesburr.families.namespace import Array
 from bayesburr.observations.assembly import checked_rows, ends_of_intervals, ends_of_times
+from bayesburr.observations.calendar import Calendar, calendar_of
 from bayesburr.observations.causes import Labels, joined_causes, numbered, own_causes, tally
 from bayesburr.observations.cell_ends import settled
 from bayesburr.observations.columns import column, refuse, require_aligned, times
@@ -90,6 +91,8 @@ class Sample:
     Sample of 3: 3 failed, 0 censored; covariates celsius, lot
     """
 
+    _calendar: Calendar | None = None
+
     def __init__(
         self,
         time: ArrayLike | None = None,
@@ -111,6 +114,8 @@ class Sample:
         covariates: Any = None,
         cause: Any = None,
     ) -> None:
+        if isinstance(time, pd.Series):
+            self._calendar = calendar_of(time.index)
         spans = {"time": time, "entry": entry, "cutoff": cutoff}
         amounts = {"counts": counts, "weights": weights, "removed": removed}
         dates = {"start": start, "end": end, "as_of": as_of}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -9,8 +10,9 @@ from matplotlib.figure import Figure
 
 from bayesburr.assess.comparison import Compared
 from bayesburr.common.checks import options_of
-from bayesburr.common.errors import InputError, unknown
+from bayesburr.common.errors import InputError, collected, say, unknown
 from bayesburr.observations import Records
+from bayesburr.observations.records import Kind
 from bayesburr.plots import (
     data,
     levels,
@@ -19,6 +21,7 @@ from bayesburr.plots import (
     predictive,
     probability,
     regression,
+    series,
     style,
     tails,
     terms,
@@ -31,6 +34,7 @@ from bayesburr.plots.records import plot_records
 from bayesburr.plots.windowing import in_its_window
 from bayesburr.results import Fit
 from bayesburr.results.findings import Findings, findings
+from bayesburr.results.outlook import is_of_records
 
 
 def _curve(kind: str, found: Findings, ax: Axes | None, prob: float) -> Axes:
@@ -49,6 +53,25 @@ def _overview(found: Findings, ax: Axes | None, prob: float) -> Figure:
     return figure
 
 
+def _overview_of_a_trend(
+    found: Findings,
+    ax: Axes | None,
+    prob: float,
+    *,
+    calibrate: bool = False,
+    records: Kind | None = None,
+) -> Figure:
+    style.refuse_axes(ax, "Name a kind, such as 'trend'.")
+    ahead = [plot_records, series.plot_wait] if is_of_records(found) else []
+    figure, rows = style.panels(*filter(None, [1, len(ahead)]), title=found.title)
+    figure.set_size_inches(figure.get_size_inches() * 1.15)
+    with collected() as doubts:
+        for draw, panel in zip([series.plot_trend, *ahead], chain(*rows), strict=True):
+            draw(found, panel, prob, calibrate=calibrate, records=records)  # type: ignore[operator]
+    say(doubts[:1])
+    return figure
+
+
 _OF_A_TAIL: dict[str, Callable[..., Any]] = {
     "tail": tails.plot_tail,
     "return_level": tails.plot_return_level,
@@ -64,6 +87,8 @@ _OF_ANY_FIT: dict[str, Callable[..., Any]] = {
     **_OF_A_TAIL,
     "profile": plot_profile,
     "records": plot_records,
+    "wait": series.plot_wait,
+    "trend": series.plot_trend,
     "failures": plot_failures,
     **{kind: partial(data.plot_data_of, kind) for kind in ("ttt", "box", "kde")},
 }
@@ -97,6 +122,8 @@ def plot_fit(fit: Fit, kind: str | None, ax: Axes | None, prob: float, **options
     found, kind = findings(fit), kind or "overview"
     kinds = _OF_ANY_FIT | _OF_A_POSTERIOR | _OF_A_FORMULA
     kinds |= _OF_ALL_SETTINGS if found.needs_a_setting else {}
+    if found.needs_a_setting and found.task.has_trend:
+        kinds["overview"] = _overview_of_a_trend
     if kind not in kinds:
         raise unknown("kind of plot", kind, kinds)
     if kind in _OF_A_POSTERIOR and not found.posterior:

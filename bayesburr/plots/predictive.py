@@ -20,10 +20,12 @@ from bayesburr.observations.contents import rows_of
 from bayesburr.observations.records import record_at
 from bayesburr.observations.replicates import lifetimes, replicates
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.series import PlacedRecords
 from bayesburr.observations.windows import with_new_groups
 from bayesburr.plots import levels, style
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.observed import TimeAxis, corners, staircase, survival_limits
+from bayesburr.plots.series import Timeline, draw_standing
 from bayesburr.results.findings import Findings
 
 _REPLICATES = 60
@@ -33,13 +35,18 @@ _MOST_UNITS = 20_000  # beyond these, failures are counted on a grid and not dra
 def plot_predictive(source: str, found: Findings, ax: Axes | None, prob: float) -> Axes:
     rng = found.task.generator(f"{source} predictive plot")
     values = prior_draws(found.drawn.model, found.task) if source == "prior" else found.values
-    if found.family is found.model.base or not _are_counted(found.shown):
+    if (
+        found.family is found.model.base
+        or isinstance(found.shown, Records)
+        or not _are_counted(found.shown)
+    ):
         laws = random_column(found.model.distribution(values), _REPLICATES, rng)
     else:
         pooled = levels.of_part(found.at(None), np.ones(len(levels.rows_of(found)), bool))
         laws = random_column(pooled.laws(values), _REPLICATES, rng)
     ax = style.axes(ax)
     draw = _records if isinstance(found.shown, Records) else _survival
+    draw = _standing if isinstance(found.shown, PlacedRecords) else draw
     look: dict[str, Any] = {"color": style.FIT, "alpha": 0.25, "linewidth": 0.8, "zorder": 1}
     for number, line in enumerate(draw(found.shown, laws, ax, rng, wide=source == "prior")):
         ax.plot(*line, label=None if number else f"drawn from the {source}", **look)
@@ -106,10 +113,26 @@ def _records(records: Any, laws: Distribution, ax: Axes, rng: Any, wide: bool) -
     steps = rng.standard_exponential((_REPLICATES, records.n))
     paths = record_at(laws, steps.cumsum(axis=1) / records.k, records.kind)
     ax.plot(numbers, values, "o-", color=style.ink(), linewidth=1, label="records")
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+    ax.set_xlabel(f"{records.kind} record number")
+    return [(numbers, path) for path in _around(records, paths, ax, wide)]
+
+
+def _standing(records: Any, laws: Distribution, ax: Axes, rng: Any, wide: bool) -> list[Array]:
+    """The standing record of each replicate of a series with a trend."""
+    draw_standing(ax, records, timeline := Timeline(records))
+    timeline.apply(ax)
+    kept = style.thinned(records.length)
+    paths = replicates(records, laws, _REPLICATES, rng).time[:, kept]
+    x = np.repeat(timeline(kept + 1), 2)[1:]
+    return [(x, np.repeat(path, 2)[:-1]) for path in _around(records, paths, ax, wide)]
+
+
+def _around(records: Records, paths: Array, ax: Axes, wide: bool) -> Array:
+    """Set the scale by the records, and keep the paths within reach of it."""
+    values = records.values
     reach = max(values.max() / values.min(), 1.2) * (100 if wide else 1)
     low, high = values.min() / reach, values.max() * reach
     style.log_scale(ax, "y")
-    ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-    ax.set(xlabel=f"{records.kind} record number", ylabel=style.value_label(records))
-    ax.set_ylim(low, high)
-    return [(numbers, path) for path in np.clip(paths, low / 1e6, high * 1e6)]
+    ax.set(ylim=(low, high), ylabel=style.value_label(records))
+    return np.clip(paths, low / 1e6, high * 1e6)

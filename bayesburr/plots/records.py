@@ -7,39 +7,74 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from bayesburr.common.checks import tails, whole_number
-from bayesburr.common.errors import InputError
-from bayesburr.observations import Records
+from bayesburr.common.errors import InputError, collected, say
+from bayesburr.observations import Data, Records
+from bayesburr.observations.calendar import spelt
+from bayesburr.observations.records import Kind
+from bayesburr.observations.series import even_calendar
 from bayesburr.plots import style
+from bayesburr.plots.series import Timeline, records_of, scale_to
 from bayesburr.results.findings import Findings
+
+_MOST_TIMES = 14
 
 
 def plot_records(
-    found: Findings, ax: Axes | None, prob: float, *, steps: int = 3, calibrate: bool = False
+    found: Findings,
+    ax: Axes | None,
+    prob: float,
+    *,
+    steps: int = 3,
+    calibrate: bool = False,
+    records: Kind | None = None,
 ) -> Axes:
-    records = found.task.data
-    if not isinstance(records, Records):
+    data = found.task.data
+    options: dict[str, Any] = {"calibrate": calibrate, "kind": records}
+    if not (isinstance(data, Records) or found.task.has_trend):
         raise InputError(
             "This fit is to a sample. Fit bb.Records.from_series(...) to plot records."
         )
     coverages = sorted({prob, *(inner for inner in (0.8, 0.5) if inner < prob)}, reverse=True)
     shares = [0.5, *np.ravel([tails(coverage) for coverage in coverages])]
     ahead = range(1, whole_number("steps", steps) + 1)
-    fan = [found.fit.predict_record(step, calibrate=calibrate).ppf(shares) for step in ahead]
-    median, *ends = np.clip([[records.values[-1]] * len(shares), *fan], 1e-150, 1e150).T
+    with collected() as doubts:
+        predictions = [found.fit.predict_record(step, **options) for step in ahead]
+    say(doubts[:1])
+    fan, past = [each.ppf(shares) for each in predictions], records_of(data, records)
+    median, *ends = np.clip([[past.values[-1]] * len(shares), *fan], 1e-150, 1e150).T
 
-    ax, future = style.axes(ax), records.n + np.arange(steps + 1)
-    past = np.arange(1, records.n + 1)
-    ax.plot(past, records.values, "o-", color=style.ink(), linewidth=1, label="records", zorder=3)
-    ax.plot(future, median, "o--", color=style.FIT, markerfacecolor="none", label="median")
+    ax, future = style.axes(ax), past.n + np.arange(steps + 1)
+    numbers = np.arange(1, past.n + 1)
+    ax.plot(numbers, past.values, "o-", color=style.ink(), linewidth=1, label="records", zorder=3)
+    _mark_times(ax, past, data)
+    ax.plot(
+        future,
+        median,
+        "o--",
+        color=style.FIT,
+        markerfacecolor="none",
+        label="median" + ", if it comes" * (predictions[-1].never > 0.005),
+    )
     for number, coverage in enumerate(coverages):
         look: dict[str, Any] = {"color": style.FIT, "alpha": 0.14 + 0.07 * number, "linewidth": 0}
         label = f"{100 * coverage:g}% prediction"
         ax.fill_between(future, *ends[2 * number : 2 * number + 2], label=label, **look)
 
-    shown = np.concatenate([records.values, *ends])
-    if shown.max() > 12 * shown.min():
-        style.log_scale(ax, "y")
+    scale_to(ax, np.concatenate([past.values, *ends]), data)
     ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-    ax.set(xlabel=f"{records.kind} record number", ylabel=style.value_label(records))
-    style.legend(ax, loc="upper left" if records.kind == "upper" else "lower left")
+    ax.set_xlabel(f"{past.kind} record number")
+    style.legend(ax, loc="upper left" if past.kind == "upper" else "lower left")
     return ax
+
+
+def _mark_times(ax: Axes, records: Records, data: Data) -> None:
+    """When each record was set, along the top."""
+    if records.times is None:
+        return
+    timeline, kept = Timeline(data), np.arange(records.n)[:: -(-records.n // _MOST_TIMES)]
+    if even_calendar(data):
+        labels = [timeline.spelt(position) for position in records.positions[kept]]
+    else:
+        labels = [style.literal(spelt(time)) for time in records.times[kept]]
+    top = ax.secondary_xaxis("top")
+    top.set_xticks(kept + 1, labels, rotation=90 if max(map(len, labels)) > 2 else 0, size="small")

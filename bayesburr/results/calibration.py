@@ -36,7 +36,9 @@ def calibrated(
             "error of the estimates, use method='bayes' without calibrate."
         )
     # Given their values, the times of records say nothing about the next, and they spoil the pivot.
-    data = task.data.without_times() if isinstance(task.data, Records) else task.data
+    data = task.data
+    if isinstance(data, Records) and not task.has_trend:
+        data = data.without_times()
     if setting and (setting.codes or len(task.model.effects) > 1):
         raise InputError(
             "Calibration draws the groups of one grouping anew, so it predicts a unit from any of "

@@ -18,12 +18,13 @@ from bayesburr.model.model import Model
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.setting import Setting
 from bayesburr.observations import Data
+from bayesburr.observations.contents import contents
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.results.losses import Loss
 from bayesburr.results.quantity import Quantity
-from bayesburr.results.task import Task
+from bayesburr.results.task import METHODS, Task
 
 if TYPE_CHECKING:
     from bayesburr.results.fit import Fit
@@ -130,6 +131,8 @@ class Findings:
         Information criteria, or the leave-one-out score, by name.
     fields : callable
         The public attributes that sum the fit up, by name.
+    once : callable
+        Keeps something costly under a name, for this fit and its copies.
     state : callable
         Plain data from which, with the task and any draws, `methods.restoring` makes it again.
     """
@@ -153,6 +156,7 @@ class Findings:
     doubts: Callable[[Quantity], Iterable[str]]
     criteria: Callable[[], dict[str, float]]
     fields: Callable[[], dict[str, Any]]
+    once: Callable[[str, Callable[[], Any]], Any]
     state: Callable[[], dict[str, Any]]
     posterior: Posterior | None = None
     best: Best | None = None
@@ -172,7 +176,7 @@ class Findings:
     @property
     def covariates(self) -> pd.DataFrame:
         """Those of the rows that count."""
-        table = getattr(self.task.data, "covariates", None)
+        table = contents(self.task.data).covariates
         table = pd.DataFrame(index=range(len(self.rows))) if table is None else table
         return table[self.rows.count > 0].reset_index(drop=True)
 
@@ -183,6 +187,13 @@ class Findings:
     @property
     def status(self) -> str:
         return self.best.optimum.status if self.best else "posterior"
+
+    @property
+    def basis(self) -> str:
+        """How a prediction that is not calibrated allows for the unknown parameters."""
+        if self.posterior:
+            return METHODS[self.task.method]
+        return "plug-in: ignores the error of the estimates" if self.task.free else "known law"
 
     @property
     def values(self) -> Parameters:

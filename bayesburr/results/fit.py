@@ -27,6 +27,8 @@ from bayesburr.distributions.tails import EVERYTHING, Window
 from bayesburr.families.namespace import Array
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data
+from bayesburr.observations.calendar import spelt
+from bayesburr.observations.series import even_calendar
 from bayesburr.results.counts import Count, Counts
 from bayesburr.results.display import Displayed, Page
 from bayesburr.results.extrapolation import truncation_note, window_of
@@ -359,7 +361,7 @@ class Fit(Varying, Displayed):
             ``"mean_excess"``.
             With a formula: ``"life"`` against a covariate, ``"coefficients"``, ``"effects"`` and
             ``"residuals"``; curves and ``"paper"`` then have a colour for each level.
-            A fan of predictions: ``"records"``, ``"failures"``.
+            Predictions: ``"records"``, ``"wait"``, ``"failures"``. With a trend: ``"trend"``.
             The data alone: ``"ttt"``, ``"box"``, ``"kde"``.
             With a posterior: ``"posterior"``, ``"pairs"``, ``"trace"``, ``"prior"``, ``"linex"``,
             ``"prior_predictive"``, ``"posterior_predictive"``.
@@ -368,9 +370,10 @@ class Fit(Varying, Displayed):
         prob : float
             The coverage of the bands.
         **options
-            ``steps`` and ``calibrate`` for ``"records"``; the arguments of `predict_failures` for
-            ``"failures"``. ``paper``: ``"weibull"``,
-            ``"lognormal"``, ``"loglogistic"`` or ``"gumbel"``. ``period``: the longest of
+            ``steps`` for ``"records"``. For that, ``"wait"`` and ``"trend"``: ``calibrate``, and
+            ``records``, which says ``"upper"`` or ``"lower"`` of a whole series. The arguments of
+            `predict_failures` for ``"failures"``. ``paper``: ``"weibull"``, ``"lognormal"``,
+            ``"loglogistic"`` or ``"gumbel"``. ``period``: the longest of
             ``"return_level"``. ``parameter``: one panel of ``"profile"``,
             ``"posterior"`` or ``"prior"``. ``mark``: methods or fits whose estimates are marked on
             ``"posterior"``, ``"pairs"`` and ``"trace"``; ``"mle"`` unless given. ``quantity`` and
@@ -440,6 +443,7 @@ class Fit(Varying, Displayed):
             doubts=self._doubts,
             criteria=self._criteria,
             fields=lambda: {name: getattr(self, name) for name in names},
+            once=self._once,
             state=self._state,
         )
 
@@ -475,5 +479,8 @@ class Fit(Varying, Displayed):
     def _facts(self) -> list[tuple[str, str]]:
         held = ", ".join(f"{name} = {value:g}" for name, value in self.fixed.items())
         formula = self._family.formula if isinstance(self._family, Regression) else ""
-        facts = [("data", repr(self.data)), ("formula", formula), ("fixed", held)]
+        if self._task.has_trend and (calendar := even_calendar(self.data)):
+            formula += f", where position 1 is {spelt(calendar.first)}"
+        varies = "trend" if self._task.has_trend else "formula"
+        facts = [("data", repr(self.data)), (varies, formula), ("fixed", held)]
         return [fact for fact in facts if fact[1]]

@@ -4,6 +4,7 @@ import pandas as pd
 
 from bayesburr.common.errors import InputError
 from bayesburr.observations import Records
+from bayesburr.observations.contents import contents
 from bayesburr.results.display import formatted
 from bayesburr.results.findings import Findings
 from bayesburr.results.losses import Absolute
@@ -12,16 +13,29 @@ _MOST_SETTINGS, _MOST_GROUPS = 12, 50
 _LIVES = {"B1 (1% failed)": 0.01, "B10 (10% failed)": 0.1, "median": 0.5, "B90 (90% failed)": 0.9}
 
 
+def is_of_records(found: Findings) -> bool:
+    """Whether records are what the fit is asked about first."""
+    data = found.task.data
+    of_a_series = found.task.has_trend and contents(data).recorded.complete
+    return (isinstance(data, Records) or of_a_series) and not (found.setting or found.window)
+
+
 def outlook(found: Findings) -> dict[str, pd.DataFrame | str]:
     """A titled table of lives or of future records, or the reason why there is none."""
     fit, rows = found.fit, {}
-    if found.needs_a_setting:
-        return _of_a_regression(found)
-    if isinstance(fit.data, Records):
+    if is_of_records(found):
         title = "Future records"
-        for steps in (1, 2, 3):
-            ahead = fit.predict_record(steps)
-            rows[f"{steps} ahead"] = ahead.median, ahead.lower, ahead.upper
+        try:
+            for steps in (1, 2, 3):
+                ahead = fit.predict_record(steps)
+                unless = f", if it comes ({1 - ahead.never:.0%})" * (ahead.never > 0.005)
+                rows[f"{steps} ahead{unless}"] = ahead.median, ahead.lower, ahead.upper
+        except InputError as error:
+            return {title: str(error)}
+        wait = fit.predict_wait()
+        rows["observations until the next"] = wait.median, wait.lower, wait.upper
+    elif found.needs_a_setting:
+        return _of_a_regression(found)
     else:
         title, loss = ("Lives", None) if found.best else ("Lives (posterior medians)", Absolute())
         for name, share in _LIVES.items():
@@ -54,5 +68,6 @@ def _of_a_regression(found: Findings) -> dict[str, pd.DataFrame | str]:
 
 def kinds_of_plot(found: Findings) -> list[str]:
     failures = not isinstance(found.shown, Records) and bool(found.shown.event.any())
+    failures = failures and not found.task.has_trend
     checks = ["prior", "posterior_predictive"] if found.posterior else []
     return ["overview", *["paper"] * failures, *checks]

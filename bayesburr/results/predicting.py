@@ -7,8 +7,16 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayesburr import conveniences
 from bayesburr.common.arrays import Floats, plain
-from bayesburr.common.checks import is_number, numbers, probability, replicate_count, whole_number
+from bayesburr.common.checks import (
+    is_number,
+    numbers,
+    probability,
+    record_kind,
+    replicate_count,
+    whole_number,
+)
 from bayesburr.common.errors import InputError, say
 from bayesburr.common.synonyms import also
 from bayesburr.distributions import Distribution
@@ -18,12 +26,15 @@ from bayesburr.families.namespace import Array, Parameters
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.setting import Setting, laws_at
 from bayesburr.observations import Data, Records
+from bayesburr.observations.records import Kind, hazard_of_beating
 from bayesburr.results.calibration import calibrated
 from bayesburr.results.extrapolation import truncation_doubt
+from bayesburr.results.findings import Findings
 from bayesburr.results.losses import Loss, Squared
 from bayesburr.results.prediction import Prediction, Target
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.task import Task
+from bayesburr.results.wait import Wait
 
 
 class Predicting(ABC):
@@ -77,9 +88,18 @@ class Predicting(ABC):
 
     @also(bootstrap="refits")
     def predict_record(
-        self, steps: int = 1, prob: float = 0.95, calibrate: bool = False, *, refits: int = 999
+        self,
+        steps: int = 1,
+        prob: float = 0.95,
+        calibrate: bool = False,
+        *,
+        refits: int = 999,
+        kind: Kind | None = None,
     ) -> Prediction:
         """Predict a future record; for a complete sample, a future largest value.
+
+        Under a trend the prediction is of its value if it comes, and ``never`` is the chance that
+        it does not.
 
         Parameters
         ----------
@@ -93,6 +113,8 @@ class Predicting(ABC):
             method.
         refits : int
             The size of that bootstrap.
+        kind : {"upper", "lower"}, optional
+            For a whole series, which record; by default the upper.
 
         Returns
         -------
@@ -105,8 +127,45 @@ class Predicting(ABC):
         >>> fit.predict_record(prob=0.9, calibrate=True)
         Next upper record: median 23.532, 90% interval 14.732 to 274.92 (exact pivot)
         """
-        target, prob = self._record_ahead(whole_number("steps", steps)), probability(prob)
+        target, prob = self._record_ahead(whole_number("steps", steps), kind), probability(prob)
+        if self._task.has_trend:
+            count = replicate_count("refits", refits, 20) if calibrate else None
+            return conveniences.predict_under_trend(self._findings(), target, prob, count)
         return self._prediction(target, prob, calibrate, refits, False)
+
+    @also(bootstrap="refits")
+    def predict_wait(
+        self,
+        prob: float = 0.95,
+        *,
+        calibrate: bool = False,
+        refits: int = 999,
+        kind: Kind | None = None,
+    ) -> Wait:
+        """Predict the number of further observations up to the next record.
+
+        Parameters
+        ----------
+        prob, refits, kind
+            As for `predict_record`.
+        calibrate : bool
+            Whether to give the interval its stated coverage in repeated sampling. Without a trend
+            the ranks do that exactly, whatever the law; with one, a parametric bootstrap.
+
+        Returns
+        -------
+        Wait
+
+        Examples
+        --------
+        >>> sea = bb.datasets.table("pacific").set_index("year")["celsius"]
+        >>> wait = bb.fit(sea, "lognormal", "mle").predict_wait(0.9, calibrate=True)
+        >>> wait.dates
+        Dates(lower=2014, median=2071, upper=3169)
+        """
+        target, prob = self._record_ahead(1, kind), probability(prob)
+        count = replicate_count("refits", refits, 20) if calibrate else None
+        return conveniences.predict_wait(self._findings(), target, prob, count)
 
     def _prediction(
         self, target: Target, prob: float, calibrate: bool, refits: int, survivor: bool
@@ -125,15 +184,17 @@ class Predicting(ABC):
             yield from Predicting._doubts(self, self._quantity("median"))
 
     @overload
-    def break_probability(self, m: int = 1) -> float: ...
+    def break_probability(self, m: int = 1, *, kind: Kind | None = None) -> float: ...
     @overload
-    def break_probability(self, m: ArrayLike) -> Floats: ...
-    def break_probability(self, m: ArrayLike = 1) -> Any:
+    def break_probability(self, m: ArrayLike, *, kind: Kind | None = None) -> Floats: ...
+    def break_probability(self, m: ArrayLike = 1, *, kind: Kind | None = None) -> Any:
         """Return the chance that the next `m` observations break the current record.
 
         Parameters
         ----------
         m : int or array_like of int
+        kind
+            As for `predict_record`.
 
         Examples
         --------
@@ -142,13 +203,15 @@ class Predicting(ABC):
         >>> eb.break_probability([1, 10]).round(3)
         array([0.04 , 0.247])
         """
-        target, counts = self._record_ahead(1), numbers(m)
+        target, counts = self._record_ahead(1, kind), numbers(m)
         for count in counts.flat:
             whole_number("m", float(count))
+        if self._task.has_trend:
+            hazard = conveniences.hazard_under_trend(self._findings(), target)
+            return plain(-np.expm1(-hazard(counts)))
 
         def chance(law: Distribution) -> Array:
-            holds = law.logcdf if target.kind == "upper" else law.logsf
-            return -np.expm1(counts * holds(target.start))
+            return -np.expm1(-counts * hazard_of_beating(law, target.start, target.kind))
 
         quantity = self._quantity(chance, is_probability=True)
         return plain(self._estimate(quantity, Squared()))
@@ -173,18 +236,26 @@ class Predicting(ABC):
         if self._window:
             raise InputError(f"{what} follow the whole law. Ask the fit without given().")
 
-    def _record_ahead(self, steps: int) -> Target:
+    def _record_ahead(self, steps: int, kind: Kind | None) -> Target:
         self._require_no_window("Records")
         data = self.data
-        if isinstance(self._family, Regression):
+        if self._task.has_trend and self._setting:
+            raise InputError("Records come after the end of the series. Ask the fit without at().")
+        if isinstance(self._family, Regression) and not self._task.has_trend:
             raise InputError(
                 "Units with different covariates have no common record. Use "
                 f"fit.at({self._family.example}).predict(age=...) for a life beyond a given age."
             )
         if isinstance(data, Records):
+            if record_kind(kind or data.kind) != data.kind:
+                raise InputError(
+                    f"These are {data.kind} records. Fit the series, or leave out kind."
+                )
             target = Target("", float(data.values[-1]), data.kind, data.k, steps)
         elif data._recorded.complete:
-            target = Target("", float(data.time[data.counts > 0].max()), steps=steps)
+            kind, values = record_kind(kind or "upper"), data.time[data.counts > 0]
+            best = values.max() if kind == "upper" else values.min()
+            target = Target("", float(best), kind, steps=steps)
         else:
             raise InputError(
                 "A censored or truncated sample has no known record. Use predict(age=...) for a "
@@ -205,6 +276,9 @@ class Predicting(ABC):
     @abstractmethod
     def _some_laws(self) -> Distribution:
         """A few laws that span the plausible ones, around the fitted one."""
+
+    @abstractmethod
+    def _findings(self) -> Findings: ...
 
     @abstractmethod
     def _estimate(self, quantity: Quantity, loss: Loss) -> Array: ...

@@ -23,6 +23,7 @@ from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations.records import Kind, distance_of, record_at
 
 _MOST_AT_ONCE = 2_000_000  # values times draws
+_WORTH_SAYING = 5e-4
 
 
 class Target(NamedTuple):
@@ -118,6 +119,9 @@ class Prediction(ABC):
         The interval's probability.
     basis : str
         How the prediction allows for the unknown parameters.
+    never : float
+        The chance that the record never comes, which only a trend makes positive. A prediction of
+        its value is conditional on its coming.
 
     Examples
     --------
@@ -128,6 +132,8 @@ class Prediction(ABC):
     >>> round(float(eb.predict_record().ppf(0.9)), 1)  # a one-sided 90% bound
     79.4
     """
+
+    never = 0.0
 
     def __init__(self, target: Target, prob: float, basis: str) -> None:
         self._target, self.prob, self.basis = target, prob, basis
@@ -203,8 +209,12 @@ class Prediction(ABC):
     def __repr__(self) -> str:
         return (
             f"{self._target.name}: median {self.median:.5g}, {100 * self.prob:g}% interval "
-            f"{self.lower:.5g} to {self.upper:.5g} ({self.basis})"
+            f"{self.lower:.5g} to {self.upper:.5g}{self._unless} ({self.basis})"
         )
+
+    @property
+    def _unless(self) -> str:
+        return f"; never, with probability {self.never:.3g}" * (self.never >= _WORTH_SAYING)
 
 
 class ThroughOneLaw(Prediction):
@@ -224,18 +234,27 @@ class ThroughOneLaw(Prediction):
 
 
 class OverDraws(Prediction):
-    """The average of the conditional laws over a posterior's draws, perhaps weighted."""
+    """The average of the conditional laws over a posterior's draws, perhaps weighted.
+
+    With `starts`, each law has a value of its own to beat.
+    """
 
     def __init__(
-        self, target: Target, prob: float, basis: str, laws: Distribution, weights: Array = None
+        self,
+        target: Target,
+        prob: float,
+        basis: str,
+        laws: Distribution,
+        weights: Array = None,
+        starts: Array = None,
     ) -> None:
         super().__init__(target, prob, basis)
-        self._laws, (count,) = laws, laws._shape
+        self._laws, (count,), self._starts = laws, laws._shape, starts
         self._weights = np.full(count, 1 / count) if weights is None else weights
 
     def _chance(self, value: Array, beyond: bool) -> Array:
         def average(values: Array) -> Array:
-            distances = self._target.distance(self._laws, values[:, None])
+            distances = self._target.distance(self._laws, values[:, None], self._starts)
             chances = GammaDistance(self._target.steps).chance(distances, beyond)
             return np.average(chances, axis=1, weights=self._weights)
 
@@ -250,5 +269,7 @@ class OverDraws(Prediction):
         return np.where(chance == int(beyond), near, value)
 
     def _draw(self, size: Any, rng: np.random.Generator) -> Array:
-        laws = self._laws._take(rng.choice(len(self._weights), size, p=self._weights))
-        return np.asarray(self._target.value(laws, rng.standard_gamma(self._target.steps, size)))
+        chosen = rng.choice(len(self._weights), size, p=self._weights)
+        starts = None if self._starts is None else self._starts[chosen]
+        distances = rng.standard_gamma(self._target.steps, size)
+        return np.asarray(self._target.value(self._laws._take(chosen), distances, starts))

@@ -10,8 +10,11 @@ import numpy as np
 from bayesburr.families import Family
 from bayesburr.families.parameter import Landmarks
 from bayesburr.model.model import Model
+from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data
+from bayesburr.observations.contents import rows_of
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.series import unplaced
 
 METHODS = {
     "bayes": "full Bayes",
@@ -54,6 +57,15 @@ class Task:
     @property
     def fixed(self) -> Mapping[str, float]:
         return self.model.fixed
+
+    @property
+    def has_trend(self) -> bool:
+        return isinstance(self.family, Regression) and self.family.is_trend
+
+    @property
+    def plain_rows(self) -> Rows:
+        """Those by which two fits are seen to be of the same data, under a trend or not."""
+        return rows_of(unplaced(self.data))
 
     @property
     def rows(self) -> Rows:

@@ -9,10 +9,12 @@ import pandas as pd
 
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Records
+from bayesburr.observations.calendar import Calendar, calendar_of_ticks
 from bayesburr.observations.causes import own_causes
-from bayesburr.observations.contents import contents, records_of, sample_of
+from bayesburr.observations.contents import contents, dated, records_of, sample_of
 from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.series import unplaced
 from bayesburr.storage import labels
 
 COLUMNS = ("lower", "upper", "entry", "cutoff", "count")
@@ -20,13 +22,14 @@ COLUMNS = ("lower", "upper", "entry", "cutoff", "count")
 
 def stored_rows(data: Data) -> Rows:
     """Rows from which the record can be recovered: no withdrawal is moved within its cell."""
-    held = contents(data)
+    held = contents(unplaced(data))
     return held.grid.widened(held.recorded) if held.grid else held.rows
 
 
 def encoded(data: Data) -> dict[str, Any]:
-    held = contents(data)
+    held = contents(data := unplaced(data))
     about: dict[str, Any] = {"unit": data.unit, "rows": len(held.rows), "records": None}
+    about["calendar"] = labels.encoded(held.calendar)
     if isinstance(data, Records):
         names = ("values", "kind", "k", "positions", "length")
         about["records"] = {name: getattr(data, name) for name in names}
@@ -49,6 +52,16 @@ def encoded(data: Data) -> dict[str, Any]:
 
 def decoded(
     about: Mapping[str, Any], columns: Mapping[str, Array], covariates: pd.DataFrame | None = None
+) -> Data:
+    data, calendar = _undated(about, columns, covariates), labels.decoded(about.get("calendar"))
+    if "calendar" not in about and isinstance(times := getattr(data, "times", None), np.ndarray):
+        assert isinstance(data, Records)
+        return dated(data, calendar_of_ticks(times, data.k))
+    return dated(data, calendar and Calendar(*calendar))
+
+
+def _undated(
+    about: Mapping[str, Any], columns: Mapping[str, Array], covariates: pd.DataFrame | None
 ) -> Data:
     if (saved := about["records"]) is None:
         rows = Rows.of(*(columns[name] for name in COLUMNS))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from bayesburr.common.arrays import Indices
 from bayesburr.common.checks import is_number, record_kind
-from bayesburr.common.errors import InputError, unknown
+from bayesburr.common.errors import InputError, silenced, unknown
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.tails import EVERYTHING, Window
 from bayesburr.observations import Data, Records, Sample
@@ -17,6 +17,7 @@ from bayesburr.observations.covariates import taken
 from bayesburr.observations.records import record_rows
 from bayesburr.observations.replicates import censored, record_values
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.series import rows_of_records
 from bayesburr.observations.windows import lifetimes, with_new_groups
 from bayesburr.studies import stopping
 
@@ -32,6 +33,7 @@ class Design:
     removed: Any = None
     hybrid: str | None = None
     window: Window = EVERYTHING  # that of truncation
+    has_trend: bool = False  # each data set is then a series of n, or the records of one
 
     def __post_init__(self) -> None:
         censor_at, failures = self.censor_at, self.failures
@@ -63,9 +65,9 @@ class Design:
             )
         if is_number(self.censor_at) and self.censor_at <= self.window.above:
             raise InputError("censor_at is an age, so must lie beyond entry. Raise it.")
-        if self.removed is not None and self.covariates is not None:
+        if self.removed is not None and (self.covariates is not None or self.has_trend):
             raise InputError(
-                "A study withdraws units only if they are alike. Leave out the formula."
+                "A study withdraws units only if they are alike. Leave out the formula or trend."
             )
 
     @property
@@ -80,7 +82,7 @@ class Design:
 
     def __str__(self) -> str:
         """Checkpoints are matched by it, so it says all, and an old design's words never change."""
-        text = self._stopping
+        text = self._stopping + (" of a series with a trend" if self.has_trend else "")
         if self.hybrid:
             text += f", or at {self.censor_at!r} if that comes {self.hybrid}"
         for name, age in zip(("entry", "cutoff"), self.window, strict=True):
@@ -105,7 +107,7 @@ class Design:
 
     def draw(self, law: Distribution, n: int, count: int, rng: np.random.Generator) -> Rows:
         """A batch of `count` data sets."""
-        if self.records:
+        if self.records and not self.has_trend:
             return record_rows(
                 record_values(law, (count, n), self.records, 1, rng), self.records, 1
             )
@@ -115,6 +117,8 @@ class Design:
             return stopping.progressive(law, removed, count, rng, self.window, *stop)
         units = Rows.of(np.ones(n), 1.0, *self.window, setting=self._settings(n))
         lives = lifetimes(units, with_new_groups(law, count, rng), count, rng)
+        if self.records:
+            return rows_of_records(lives, self.records)
         ends = self.censor_at or np.inf
         if self.failures:
             last = stopping.failures_awaited(self.failures, n) - 1
@@ -126,6 +130,9 @@ class Design:
 
     def data(self, rows: Rows) -> Data:
         """One data set of a batch, as a user would give it."""
+        if self.records and self.has_trend:
+            with silenced():  # about their number
+                return Records.from_series(rows.time, kind=self.records)
         if self.records:
             return Records(rows.lower[rows.exact], kind=self.records)
         table = taken(self.covariates, self._settings(len(rows)))
@@ -136,6 +143,8 @@ class Design:
         return Sample(rows.lower, event=rows.exact, counts=rows.count, covariates=table, **ends)
 
     def _settings(self, n: int) -> Indices:
+        if self.has_trend:
+            return np.arange(n)
         count = 1 if self.covariates is None else len(self.covariates)
         if n % count:
             raise InputError(f"n = {n} is no multiple of the {count} rows of covariates.")

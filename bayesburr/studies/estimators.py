@@ -12,7 +12,7 @@ from bayesburr.methods.classical import wald
 from bayesburr.methods.classical.bootstrap import search_batch, values_of
 from bayesburr.methods.classical.criteria import DISTANCES, problem_of
 from bayesburr.methods.fitting import fit_task
-from bayesburr.methods.formula import with_formula
+from bayesburr.methods.formula import with_variation
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
@@ -64,8 +64,7 @@ class Estimator:
         Predictions follow the quantities, with their medians as estimates.
         """
         found = np.full((len(batch), len(asked) + len(self.forecasts), 4), np.nan)
-        # A formula's starts and priors are placed for each data set, as in a user's call.
-        if self.task.method in (*_WITH_POSTERIOR, "umvue") or design.covariates is not None:
+        if self._is_one_by_one(design):
             for i, seed in enumerate(seeds):
                 found[i] = self._of_one(design.data(batch[i]), int(seed), asked, prob)
         else:
@@ -74,6 +73,11 @@ class Estimator:
                 found[i, len(asked) :] = self._of_one(design.data(batch[i]), int(seed), {}, prob)
         found[np.isnan(found[..., 0]), 3] = STATUSES.index("failed")
         return found
+
+    def _is_one_by_one(self, design: Design) -> bool:
+        """A formula's starts and priors are placed for each data set, as in a user's call."""
+        varies = design.covariates is not None or design.has_trend or self.task.has_trend
+        return varies or self.task.method in (*_WITH_POSTERIOR, "umvue")
 
     def _of_batch(self, batch: Rows, asked: Asked, prob: float, found: Array) -> None:
         task, problem = self.task, problem_of(self.task, batch)
@@ -97,7 +101,8 @@ class Estimator:
         task, model = self.task, self.task.model
         if isinstance(family := model.family, Regression):
             stated = [*task.fixed, *task.given]
-            data, own = with_formula(data, family.base, family.sides, task.method, stated)
+            form = (None, list(family.sides)) if family.is_trend else (family.sides, None)
+            data, own = with_variation(data, family.base, *form, task.method, stated)
             model = replace(model, family=own)
         return fit_task(replace(task, data=data, model=model, seed=seed))
 

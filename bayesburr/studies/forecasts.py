@@ -10,6 +10,7 @@ from bayesburr.common.checks import is_number, whole_number
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.inside import parts
+from bayesburr.methods.series.futures import Futures
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.setting import Setting, laws_at
 from bayesburr.observations.rows import Rows
@@ -54,6 +55,9 @@ class Forecast(NamedTuple):
         if self.call == "predict_record":
             kind = self.design.records or "upper"
             last = batch.time.max(axis=1) if kind == "upper" else batch.time.min(axis=1)
+            if self.design.has_trend:
+                futures = Futures.of(family, values, kind, last, batch.lower.shape[1])
+                return futures.drawn(int(self.argument), rng)
             distances = rng.standard_gamma(self.argument, len(batch))
             return Target("", 0.0, kind).value(law, distances, last)
         if isinstance(family, Regression):
@@ -83,7 +87,7 @@ def _obstacle(forecast: Forecast, law: Distribution) -> str | None:
     design, family = forecast.design, parts(law).family
     regression = family if isinstance(family, Regression) else None
     if forecast.call == "predict_record":
-        plain = not (design.is_censored or design.window or regression)
+        plain = not (design.is_censored or design.window or design.covariates is not None)
         return None if plain else "it needs records, or complete samples with no formula"
     if forecast.call == "predict_failures":
         if not design.is_censored or design.window.is_bounded:

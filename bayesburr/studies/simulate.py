@@ -21,7 +21,7 @@ from bayesburr.methods.fitting import (
     held_values,
     require_a_use,
 )
-from bayesburr.methods.formula import with_formula
+from bayesburr.methods.formula import with_variation
 from bayesburr.methods.labelled import method_specs
 from bayesburr.methods.options import Formula
 from bayesburr.model.model import Model
@@ -35,7 +35,7 @@ from bayesburr.studies.design import Design
 from bayesburr.studies.estimators import Estimator
 from bayesburr.studies.forecasts import Forecast, forecasts_of
 from bayesburr.studies.result import Cell, Study
-from bayesburr.studies.varying import design_table, true_regression, true_value
+from bayesburr.studies.varying import design_table, true_regression, true_trend, true_value
 from bayesburr.studies.work import Work
 
 
@@ -59,6 +59,7 @@ def simulate(
     entry: float | None = None,
     cutoff: float | None = None,
     records: str | None = None,
+    trend: Mapping[str, float] | None = None,
     formula: Formula | None = None,
     covariates: Any = None,
     coefficients: Mapping[str, float] | None = None,
@@ -112,6 +113,10 @@ def simulate(
         Truncation: each data set is of n units whose lives fall in ``(entry, cutoff]``.
     records : {"upper", "lower"}, optional
         Draw sequences of records.
+    trend : dict, optional
+        The true slope of each key, such as ``{"time": 0.01}``, from `distribution` at position 0.
+        Each data set is then a series of n, or with `records` its dated records. A method's dict
+        may name another ``trend`` to fit, or None.
     formula : str or dict, optional
         As for `fit`. `distribution` is then the law where a fit reports its parameters. A
         method's dict may name another ``formula`` to fit.
@@ -148,15 +153,19 @@ def simulate(
     2  40    mle   2.1
     3  40    mps   2.0
     """
-    table = design_table(formula, covariates, coefficients, at)
+    table = design_table(formula, covariates, coefficients, None if trend else at)
+    if trend is not None and table is not None:
+        raise InputError("A study has a trend or a formula, not both. Drop one.")
     window = Window.checked(entry, cutoff, ("entry", "cutoff"))
     laws = _settings(distribution)
-    design = Design(censor_at, failures, records, table, removed, hybrid, window)
+    design = Design(censor_at, failures, records, table, removed, hybrid, window, trend is not None)
     if table is not None:
-        true = as_mapping("coefficients", coefficients)
-        laws = [true_regression(law, formula, table, true) for law in laws]
+        given = as_mapping("coefficients", coefficients)
+        laws = [true_regression(law, formula, table, given) for law in laws]
     sizes = list(dict.fromkeys(whole_number("n", each) for each in np.ravel(np.array(n, object))))
     limits.within("n", max(sizes, default=0), limits.ROWS)
+    if trend is not None:
+        laws = [true_trend(law, trend, max(sizes, default=0)) for law in laws]
     count, number = replicate_count("replicates", replicates, 2), seed_number(seed)
     loss, prob, specs = checked_loss(loss), probability(prob), method_specs(methods)
     if not (sizes and specs):
@@ -182,6 +191,7 @@ def simulate(
         few = min(*sizes, 200) if table is None and removed is None else min(sizes)
         trial = design.data(design.draw(law, few, 1, np.random.default_rng(0))[0])
         defaults: dict[str, Any] = {"family": Model(law._family).base, "formula": formula, "at": at}
+        defaults |= {"trend": trend and list(trend)}
         defaults |= {"fixed": fixed, "priors": priors, "loss": loss}
         estimators.append(
             [
@@ -198,6 +208,7 @@ def simulate(
             "design": str(design),
             "quantities": [*asked, *map("{:.6g}".format, np.ravel(truths))],
         }
+        study |= {} if trend is None else {"trend": list(trend), "at": str(at)}
         study |= {} if table is None else {"covariates": table.to_csv(), "at": str(at)}
         study |= {"predictions": [[n, *f[:2], str(at)] for n, f in ahead.items()]} if ahead else {}
         study |= {"methods": [str(each) for row in estimators for each in row]}
@@ -215,7 +226,11 @@ def simulate(
         for q, quantity in enumerate([*asked, *ahead])
     }
     about = {"truth": "; ".join(map(repr, laws)), "data": f"{count} {design} for each n"}
-    about |= {} if table is None else {"formula": laws[0]._family.formula}  # type: ignore[attr-defined]
+    about |= (
+        {}
+        if (true := Model(laws[0]._family)).base is true.family
+        else {"formula": true.regression.formula}
+    )
     about |= {"search": "one climb from the truth"} if search == "local" else {}
     return Study(cells, loss, prob, number, about | {"loss": repr(loss), "seed": str(number)})
 
@@ -278,7 +293,7 @@ def _estimator(
 ) -> Estimator:
     if method not in TAKE_PRIORS:
         defaults = defaults | {"priors": None}
-    family, formula, at, fixed, priors, loss = (
+    family, formula, at, trend, fixed, priors, loss = (
         spec.pop(name, value) for name, value in defaults.items()
     )
     family = family_of(family)
@@ -292,7 +307,7 @@ def _estimator(
         raise InputError("Predictions come from full fits. Leave out search='local'.")
     check_options(method, spec)
     stated = [*([fixed] if isinstance(fixed, str) else fixed or ()), *as_mapping("priors", priors)]
-    trial, family = with_formula(trial, family, formula, method, stated)
+    trial, family = with_variation(trial, family, formula, trend, method, stated)
     held = _held(family, truth, fixed)
     task = Task(
         trial,

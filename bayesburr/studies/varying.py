@@ -8,11 +8,13 @@ import pandas as pd
 
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
-from bayesburr.model.regression.building import checked_formula, regression_of
+from bayesburr.distributions.inside import parts
+from bayesburr.model.regression.building import checked_formula, regression_of, trend_formula
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.setting import Setting
 from bayesburr.observations.covariates import as_table
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.series import POSITION
 from bayesburr.results.quantity import Quantity
 
 
@@ -26,17 +28,33 @@ def design_table(formula: Any, covariates: Any, *others: Any) -> pd.DataFrame | 
 
 
 def true_regression(
-    law: Distribution, formula: Any, table: pd.DataFrame, coefficients: Mapping[str, float]
+    law: Distribution,
+    formula: Any,
+    table: pd.DataFrame,
+    coefficients: Mapping[str, float],
+    is_trend: bool = False,
 ) -> Distribution:
     """`law` holds where a fit reports its parameters, which is usually at covariates of zero."""
     base, rows = law._family, Rows.of(np.arange(1.0, len(table) + 1), np.inf)
     family = regression_of(
-        base, checked_formula(base, formula), table, rows, base.parameters, False
+        base, checked_formula(base, formula), table, rows, base.parameters, False, is_trend
     )
     if family is None:
         raise InputError("The study's formula has no terms. Leave it out, with its covariates.")
     added = {name: value for name, value in coefficients.items() if name not in base.parameters}
     return Distribution(family, family.checked({**law._values, **added}))
+
+
+def true_trend(law: Distribution, trend: Any, length: int) -> Distribution:
+    """`law` holds at position 0, just before the series starts."""
+    if not (isinstance(trend, Mapping) and trend):
+        raise InputError(
+            f"A study's trend gives each key its true slope, as in {{'time': 0.01}}; got {trend!r}."
+        )
+    sides = trend_formula(parts(law).family, list(trend))
+    slopes = {f"{key}:{POSITION}": slope for key, slope in trend.items()}
+    table = pd.DataFrame({POSITION: np.arange(1, max(length, 2) + 1)})
+    return true_regression(law, sides, table, slopes, is_trend=True)
 
 
 def true_value(law: Distribution, what: Any, args: tuple[Any, ...], at: Any) -> float:

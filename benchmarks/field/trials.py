@@ -11,15 +11,16 @@ import bayesburr as bb
 from bayesburr.common.errors import collected
 from bayesburr.sampling.health import Health
 from bayesburr.sampling.importance import weighted_draws
-from benchmarks.field import fleets, made
+from benchmarks.field import fleets, made, series
 from benchmarks.field.designs import DESIGNS, Clock, clock_of, truth, with_a_gap
 from benchmarks.field.regression import REGRESSIONS
 from benchmarks.field.search import best_loglik
+from benchmarks.field.series import SERIES
 
 PROB, SIZE = 0.9, 0.05
 ANSWERED, WARNED, RAISED = 0, 1, 2
 _OF_A_LAW = ("within", "beyond", "prediction")
-COVERAGES = (*_OF_A_LAW, *fleets.MEASURES)
+COVERAGES = (*_OF_A_LAW, *fleets.MEASURES, *series.MEASURES)
 SIZES = ("gof size", "lr size", "lr edge size")
 # "importance" draws the posterior of "bayes" without NUTS, which allows many more replicates.
 MEASURES = {
@@ -27,6 +28,7 @@ MEASURES = {
     "tests": (*SIZES, "gof power", "lr power"),
     "search": ("beaten",),
     **dict.fromkeys(("fleet importance", "fleet calibrated"), fleets.MEASURES),
+    **{f"series {way}": series.MEASURES for way in ("bayes", "importance", "calibrated", "mle")},
 }
 _LARGER = {"weibull": "burr12", "burrx": "obbx"}
 _OTHER_TAIL = ("type", "progressive", "late", "truncated", "upper")
@@ -47,6 +49,9 @@ class Cell(NamedTuple):
     @property
     def applies(self) -> bool:
         """Empirical Bayes needs a multiplier, on the tail that the design cuts."""
+        if self.route.startswith("series") or self.design in SERIES:
+            both = self.route.startswith("series") and self.design in SERIES
+            return both and self.family not in made.MADE
         if self.design in REGRESSIONS:
             routes = ("mle", "bayes", "tests", *["importance"] * (not REGRESSIONS[self.design].sd))
             return self.route in routes and self.family not in made.MADE
@@ -107,7 +112,7 @@ class Trial:
 
     def __init__(self, cell: Cell, seed: int, replicate: int) -> None:
         self.cell, self.replicate, self.varying = cell, replicate, REGRESSIONS.get(cell.design)
-        self.design = self.varying or DESIGNS[cell.design]
+        self.design: Any = self.varying or SERIES.get(cell.design) or DESIGNS[cell.design]
         self.truth, self.rng = truth(cell.family, cell.shape), cell.generator(seed, replicate)
         self.family = made.MADE.get(cell.family, cell.family)
         self.law = bb.distribution(self.family, **self.truth)
@@ -125,12 +130,13 @@ class Trial:
     def outcomes(self) -> list[Outcome]:
         """A value and a status for each of the route's `MEASURES`."""
         route = self.cell.route
-        if route == "importance":
+        if route.endswith("importance"):
             with mock.patch("bayesburr.sampling.sampler.sample", _by_importance):
-                return self._coverages("bayes")
-        if route.startswith("fleet"):
-            with mock.patch("bayesburr.sampling.sampler.sample", _by_importance):
-                return self._fleets(route == "fleet calibrated")
+                return (
+                    self._coverages("bayes") if route == "importance" else self._forecasts("bayes")
+                )
+        if route.startswith(("fleet", "series")):
+            return self._forecasts(route.split()[1])
         if route == "tests":
             with mock.patch("bayesburr.assess.lr_test._DEFAULT_REFITS", _REFITS):
                 return self._tests()
@@ -165,10 +171,17 @@ class Trial:
         tail = self.law.cdf if "lower" in self.cell.design else self.survival
         return abs(tail(ends.lower) - tail(ends.upper)) / tail(start)
 
-    def _fleets(self, calibrate: bool) -> list[Outcome]:
-        fitted = _watched(lambda: self.fit("mle" if calibrate else "bayes"))
-        options = {"prob": PROB, "calibrate": calibrate, "refits": fleets.REFITS}
-        asked = fleets.questions(self.data, self.design, self.law, self.clock, options)
+    def _forecasts(self, way: str) -> list[Outcome]:
+        options = {"prob": PROB, "calibrate": way == "calibrated", "refits": fleets.REFITS}
+        if self.cell.design in SERIES:
+            form = {"trend": self.design.trend}
+            asked = self.design.questions(self.data, self.law, self.clock, options)
+        else:
+            form, asked = (
+                {},
+                fleets.questions(self.data, self.design, self.law, self.clock, options),
+            )
+        fitted = _watched(lambda: self.fit("bayes" if way == "bayes" else "mle", **form))
         return [_then(fitted, question) for question in asked]
 
     def _tests(self) -> list[Outcome]:

@@ -17,6 +17,7 @@ from bayesburr.storage.container import FORMAT
 SAVED = Path(__file__).parent / "saved"
 BEARINGS, AUTOMOTIVE = bb.datasets.load("bearings"), bb.datasets.load("automotive")
 KIDNEY = bb.datasets.load("kidney")
+SEA = bb.datasets.table("pacific").set_index("year")["celsius"]
 RECORDS, HELD = bb.datasets.load("wang_shi_records"), {"c": 3, "scale": 1}
 OWN = bb.Family(
     "own_weibull",
@@ -94,6 +95,7 @@ FILES_ONLY = {
     "groups": lambda: fit(KIDNEY, "weibull", formula="sex + (1 | patient)", draws=20).at(
         sex="male", patient=4
     ),
+    "trend": lambda: fit(bb.Records.from_series(SEA), "lognormal", "mle", trend="time"),
     "shifted": lambda: fit(BEARINGS, bb.shifted("weibull"), "map"),
 }
 
@@ -112,6 +114,8 @@ def _answers(result):
         return [value for part in result.values() for value in answers(part)]
     if not result._task.rows.total(~result._task.rows.right_censored):
         return [*result.interval("B10"), result.data.n]
+    if result._task.has_trend:
+        return [*result.params.values(), *result.predict_record(), result.predict_wait().dates[1]]
     if result._findings().needs_a_setting:
         return [*result.params.values(), *_answers(result.at(age=50, sex="male"))]
     at, prediction = float(result._task.rows.landmarks.typical), result.predict()

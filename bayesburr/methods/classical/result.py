@@ -325,7 +325,7 @@ class PointFit(Fit):
         return quantity.of(optimum.law, optimum.values, optimum.shown)
 
     def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
-        basis = "plug-in: ignores the error of the estimates" if self._task.free else "known law"
+        basis = self._findings().basis
         if self._setting and self._setting.codes:
             return self._predict_in_a_group(target, prob, basis, survivor)
         return ThroughOneLaw(target, prob, basis, self.distribution, GammaDistance(target.steps))

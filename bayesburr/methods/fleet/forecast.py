@@ -20,7 +20,6 @@ from bayesburr.model.regression.family import Regression
 from bayesburr.results.counts import Count, Counts
 from bayesburr.results.extrapolation import window_of
 from bayesburr.results.findings import Findings
-from bayesburr.results.task import METHODS
 
 _EVALUATIONS = 2_000_000  # laws times rows, beyond which rows are gathered into cells
 _AN_INTEGRAL, _LEAST_CELLS = 40, 50
@@ -90,13 +89,12 @@ def _checked(table: Floats) -> Floats:
 def _plausible(found: Findings, fleet: Fleet) -> tuple[list[Laws], str]:
     if best := found.best:
         laws = Laws.of(best.optimum.law, best.optimum.values)
-        basis = "plug-in: ignores the error of the estimates" if found.task.free else "known law"
-        return [_with_effects(found, fleet, laws, _EFFECTS)], basis
+        return [_with_effects(found, fleet, laws, _EFFECTS)], found.basis
     if exact := found.drawn.exact:
         values = parts(exact.laws(exact.at_shares((np.arange(_NODES) + 0.5) / _NODES))).values
     else:
         values = found.values
-    return [Laws.of(found.family, values)], METHODS[found.task.method]
+    return [Laws.of(found.family, values)], found.basis
 
 
 def _with_effects(found: Findings, fleet: Fleet, laws: Laws, repeats: int) -> Laws:

@@ -16,6 +16,7 @@ from bayesburr.model.regression.family import Regression, action_of
 from bayesburr.model.regression.pilot import envelope, pilot
 from bayesburr.model.regression.predictor import Effect, Predictor
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.series import POSITION
 
 
 def checked_formula(base: Family, formula: Any) -> dict[str, str]:
@@ -34,6 +35,21 @@ def checked_formula(base: Family, formula: Any) -> dict[str, str]:
     return dict(sides)
 
 
+def trend_formula(base: Family, trend: Any) -> dict[str, str]:
+    """The formula that makes each key of a trend linear in the position."""
+    keys = [trend] if isinstance(trend, str) else trend
+    if not (isinstance(keys, list | tuple) and keys and all(isinstance(k, str) for k in keys)):
+        raise InputError(
+            f"trend is 'time', 'hazard', a parameter's name or a list of them; got {trend!r}."
+        )
+    for key in keys:
+        if key not in (known := [TIME, HAZARD, *base.parameters]):
+            raise unknown(f"trend for {base.name}:", key, known)
+    if len({action_of(base, key).target for key in keys}) < len(keys):
+        raise InputError(f"For {base.name}, {keys} names one trend twice. Keep one.")
+    return checked_formula(base, dict.fromkeys(keys, POSITION))
+
+
 def regression_of(
     base: Family,
     sides: Mapping[str, str],
@@ -41,11 +57,12 @@ def regression_of(
     rows: Rows,
     stated: Collection[Any],
     sought: bool = True,
+    is_trend: bool = False,
 ) -> Regression | None:
     """The regression of rows on their table; None if the formula has no terms.
 
     `stated` names the parameters for which the user gave a value or a prior. One that is not to be
-    `sought` needs no starting values.
+    `sought` needs no starting values. A trend's covariate has a natural origin.
     """
     learnt = {key: Terms.learn(side, table, rows.count) for key, side in sides.items()}
     learnt = {key: each for key, each in learnt.items() if each[0].names or each[0].groupings}
@@ -54,10 +71,14 @@ def regression_of(
     predictors = []
     for key, (terms, matrix) in learnt.items():
         centre, origin = _centre_and_origin(base, key, terms, list(learnt), stated)
+        if is_trend and centre is not None:
+            centre = origin = np.zeros(1)
         centre = rows.count @ matrix / rows.count.sum() if centre is None else centre
         predictors.append(_predictor(key, terms, centre, origin, matrix, table, rows))
     starts = _starts(base, predictors, rows) if sought else ({}, {}, None)
-    return Regression(base, predictors, *starts)
+    family = Regression(base, predictors, *starts)
+    family.is_trend = is_trend
+    return family
 
 
 def _centre_and_origin(
@@ -141,7 +162,7 @@ def described(family: Regression) -> dict[str, Any]:
         for key, p in family.predictors.items()
     ]
     rough = {name: getattr(family, name) for name in ("start", "on_time", "envelope")}
-    return {"predictors": predictors, **rough}
+    return {"predictors": predictors, **rough, "trend": family.is_trend}
 
 
 def rebuilt(base: Family, about: Mapping[str, Any], table: pd.DataFrame, rows: Rows) -> Regression:
@@ -154,4 +175,6 @@ def rebuilt(base: Family, about: Mapping[str, Any], table: pd.DataFrame, rows: R
                 each["key"], terms, centre, origin, terms.matrix(table, rows.count), table, rows
             )
         )
-    return Regression(base, predictors, about["start"], about["on_time"], about["envelope"])
+    family = Regression(base, predictors, about["start"], about["on_time"], about["envelope"])
+    family.is_trend = about.get("trend", False)
+    return family

@@ -70,6 +70,7 @@ class Regression(Family):
         self.coefficients = [name for each in predictors for name in each.names]
         self.effects = [effect for each in predictors for effect in each.effects]
         self.drawn: Parameters = {}
+        self.is_trend = False  # whether each predictor is the position in a series
         added = [Parameter(name, "real") for name in self.coefficients]
         added += [Parameter(effect.sd, spread=1.0) for effect in self.effects]
         super().__init__(

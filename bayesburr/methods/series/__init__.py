@@ -1,0 +1,1 @@
+"""What a series will do next: the wait for a record, and records under a trend."""
