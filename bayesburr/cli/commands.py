@@ -159,8 +159,7 @@ def records(arguments: Namespace) -> None:
         f"Chance of a new record within so many observations: {listed}",
     ]
     fields = _fields(result) | {"predictions": table, "break_probability": chances}
-    fields["wait"] = {name: getattr(wait, name) for name in ("lower", "median", "upper", "never")}
-    fields["wait"]["dates"] = wait.dates
+    fields["wait"] = {n: getattr(wait, n) for n in ("lower", "median", "upper", "never", "dates")}
     deliver(arguments, result, table, fields, lines)
     if arguments.plot:
         options["records"] = kind

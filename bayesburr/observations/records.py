@@ -133,7 +133,7 @@ class Records:
         if isinstance(series, Sample):
             if not series._given.complete or (series.counts != 1).any():
                 raise InputError("Records need a series of exact values: no censoring or counts.")
-            unit, series, calendar = series.unit, series.time, series._calendar
+            calendar, unit, series = series._calendar, series.unit, series.time
         unit, (numbers,) = in_one_unit(unit, series=series)
         values, k = columns.times("value", numbers, if_zero=_IF_ZERO), whole_number("k", k)
         if len(values) < k:

@@ -7,7 +7,7 @@ docs/benchmarks.md has the measured gain.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from math import isqrt
 from typing import NamedTuple, TypeAlias
 
@@ -114,7 +114,7 @@ def curvatures(
     # The second pass steps along the first's principal axes, each by a length that suits it.
     for step in (STEP, 20 * STEP):
         _, hessian = derivatives(
-            Through(objective, lambda z, _, axes=axes: point[:, None] + z @ axes),
+            Through(objective, partial(_along, point, axes)),
             origin,
             value,
             which,
@@ -197,3 +197,7 @@ def ascend(
         radius[active] = np.minimum(np.where(better, grown, shrunk), _LONGEST_STEP)
         active = active[~last & (radius[active] > 1e-9)]
     return Ascent(point, value, promise)
+
+
+def _along(point: Array, axes: Array, z: Array, which: Array) -> Array:
+    return point[:, None] + z @ axes

@@ -67,7 +67,7 @@ def _overview_of_a_trend(
     figure.set_size_inches(figure.get_size_inches() * 1.15)
     with collected() as doubts:
         for draw, panel in zip([series.plot_trend, *ahead], chain(*rows), strict=True):
-            draw(found, panel, prob, calibrate=calibrate, records=records)  # type: ignore[operator]
+            draw(found, panel, prob, calibrate=calibrate, records=records)
     say(doubts[:1])
     return figure
 

@@ -129,7 +129,7 @@ def plot_trend(
         with silenced():  # its doubts are the wait's
             value = found.fit.predict_record(1, prob, **options)
         _draw_next(ax, wait, value, lambda at: timeline(length + at), positions[-1] - length)
-        shown.append([value.median])
+        shown.append(np.array([value.median]))
         spread = np.append(spread, [value.lower, value.upper])
     values = np.concatenate(shown)
     scale_to(ax, values := values[(values > 0) & (values < np.inf)], data)
@@ -147,7 +147,7 @@ def _hold_limits(ax: Axes, values: Floats, spread: Floats) -> None:
     with np.errstate(divide="ignore"):
         reach = np.clip(forward(spread), low - (high - low) / 2, high + (high - low) / 2)
     low, high = np.nanmin(reach, initial=low), np.nanmax(reach, initial=high)
-    ax.set_ylim(back(low - 0.04 * (high - low)), back(high + 0.04 * (high - low)))
+    ax.set_ylim(*back(np.array([low, high]) + 0.04 * (high - low) * np.array([-1, 1])))
 
 
 def _draw_next(

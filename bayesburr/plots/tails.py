@@ -39,7 +39,7 @@ def _reach(ax: Axes, *heights: Floats) -> None:
         ax.set_ylim(low / 1.5, 3 * high)
     else:
         span = high - low or high
-        ax.set_ylim(max(low - 0.1 * span, min(low, 0.0)), high + 0.3 * span)
+        ax.set_ylim(np.clip(0.0, low - 0.1 * span, low), high + 0.3 * span)
 
 
 def plot_tail(found: Findings, ax: Axes | None, prob: float) -> Axes:

@@ -222,12 +222,12 @@ class Fit(Varying, Displayed):
         return self._interval(quantity, max(abs(2 * prob - 1), 1e-9), kind, **options)[end]
 
     @overload
-    def predict_failures(self, horizon: float, prob: float = 0.95, **options: Any) -> Count: ...  # type: ignore[overload-overlap]
+    def predict_failures(self, horizon: float, prob: float = 0.95, **options: Any) -> Count: ...
     @overload
     def predict_failures(
         self, horizon: ArrayLike, prob: float = 0.95, **options: Any
     ) -> Counts: ...
-    @also(bootstrap="refits")
+    @also(bootstrap="refits")  # type: ignore[misc]
     def predict_failures(
         self,
         horizon: ArrayLike,

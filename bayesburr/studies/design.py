@@ -139,7 +139,7 @@ class Design:
         if self.removed is None and not self.window:
             return Sample(rows.lower, event=rows.exact, covariates=table)
         rows = rows[rows.count > 0]
-        ends = {"entry": rows.entry, "cutoff": rows.cutoff}
+        ends: dict[str, Any] = {"entry": rows.entry, "cutoff": rows.cutoff}
         return Sample(rows.lower, event=rows.exact, counts=rows.count, covariates=table, **ends)
 
     def _settings(self, n: int) -> Indices:

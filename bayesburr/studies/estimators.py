@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -101,8 +101,8 @@ class Estimator:
         task, model = self.task, self.task.model
         if isinstance(family := model.family, Regression):
             stated = [*task.fixed, *task.given]
-            form = (None, list(family.sides)) if family.is_trend else (family.sides, None)
-            data, own = with_variation(data, family.base, *form, task.method, stated)
+            formula, trend = (None, [*family.sides]) if family.is_trend else (family.sides, None)
+            data, own = with_variation(data, family.base, formula, trend, task.method, stated)
             model = replace(model, family=own)
         return fit_task(replace(task, data=data, model=model, seed=seed))
 
@@ -123,7 +123,8 @@ class Estimator:
                         ahead = question.of(result, prob, self.calibration)
                         row[:3] = ahead.median, ahead.lower, ahead.upper
                     else:
-                        (what, args), here = question, self._placed(result, question[0])
+                        what, args = cast(tuple[Any, tuple[Any, ...]], question)
+                        here = self._placed(result, what)
                         row[0] = here.estimate(what, *args, loss=loss)
                         row[1:3] = here.interval(what, *args, prob=prob, kind=kind)
                 except InputError:

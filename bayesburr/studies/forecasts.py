@@ -13,6 +13,7 @@ from bayesburr.distributions.inside import parts
 from bayesburr.methods.series.futures import Futures
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.setting import Setting, laws_at
+from bayesburr.observations.records import Kind
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.windows import in_rows, lifetimes
 from bayesburr.results.prediction import Prediction, Target
@@ -53,7 +54,7 @@ class Forecast(NamedTuple):
             chances = -np.expm1(-np.maximum(np.nan_to_num(used, nan=np.inf), 0.0))
             return rng.binomial(running.astype(np.int64), chances).sum(axis=1).astype(float)
         if self.call == "predict_record":
-            kind = self.design.records or "upper"
+            kind: Kind = self.design.records or "upper"
             last = batch.time.max(axis=1) if kind == "upper" else batch.time.min(axis=1)
             if self.design.has_trend:
                 futures = Futures.of(family, values, kind, last, batch.lower.shape[1])
@@ -73,7 +74,7 @@ def forecasts_of(given: Any, design: Design, law: Distribution, at: Any) -> dict
         if not isinstance(call, str) or call not in _CALLS:
             raise unknown("prediction", call, _CALLS)
         name, default = _CALLS[call]
-        argument = args[0] if args else default
+        argument: Any = args[0] if args else default
         if len(args) > 1 or not (is_number(argument) and 0 <= argument < np.inf):
             raise InputError(f"A study gives {call} its {name} alone, as in ({call!r}, 2).")
         argument = whole_number(name, argument) if name == "steps" else argument

@@ -299,7 +299,9 @@ def _estimator(
     family = family_of(family)
     if family.whole_line:
         raise InputError(f"{family.title} cannot be fitted in a study. Define it with bb.Family.")
-    calibration = {name: spec.pop(name) for name in ("calibrate", "refits") if name in spec}
+    calibration: dict[str, Any] = {
+        name: spec.pop(name) for name in ("calibrate", "refits") if name in spec
+    }
     if calibration and not forecasts:
         raise InputError("calibrate and refits are for predictions. Name some with predictions=.")
     replicate_count("refits", calibration.get("refits", 20), 20)

@@ -65,7 +65,7 @@ def progressive(
     hazards = (rng.standard_exponential((count, len(removed))) / at_risk).cumsum(axis=1)
     lives = value_within(law, NUMPY.log1mexp(-hazards), *window)
     end = lives[:, [m - 1]]
-    if hybrid:
+    if hybrid and clock is not None:
         end = (np.minimum if hybrid == "first" else np.maximum)(end, clock)
     seen = lives <= end
     left = at_risk[0] - seen @ (1 + removed)[:, None]

@@ -1,10 +1,11 @@
 """A large fleet as a few hundred cells, within each of which units run much the same risk."""
 
 import heapq
+from collections.abc import Sequence
 
 import numpy as np
 
-from bayesburr.common.arrays import Floats, Indices
+from bayesburr.common.arrays import Flags, Floats, Indices
 from bayesburr.methods.fleet.units import Fleet
 
 _CELLS_A_GROUP = 6
@@ -20,10 +21,10 @@ def condensed(fleet: Fleet, probes: Floats, most: int) -> tuple[Fleet, Floats]:
     places /= np.maximum(places.std(axis=1, keepdims=True), 1e-300)
     order = np.argsort(groups := fleet.groups, kind="stable")
     first = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
-    cells = _divided(places, fleet.count, first, max(most, _CELLS_A_GROUP * len(first)))
+    cells = _divided(places, fleet.counts, first, max(most, _CELLS_A_GROUP * len(first)))
 
     def mean(values: Floats, rows: Indices) -> Floats:
-        return values[:, rows] @ fleet.count[rows] / fleet.count[rows].sum()
+        return values[:, rows] @ fleet.counts[rows] / fleet.counts[rows].sum()
 
     def central(rows: Indices) -> int:
         return rows[((places[:, rows].T - mean(places, rows)) ** 2).sum(axis=1).argmin()]
@@ -33,15 +34,15 @@ def condensed(fleet: Fleet, probes: Floats, most: int) -> tuple[Fleet, Floats]:
         -np.log1p(-np.minimum(each, 1 - 1e-15)).sum(axis=0)
         for each in (np.transpose([mean(probes, rows) for rows in cells]), probes[:, chosen])
     )
-    count = np.array([fleet.count[rows].sum() for rows in cells])
+    count = np.array([fleet.counts[rows].sum() for rows in cells])
     factor = np.divide(wanted, own, out=np.ones(len(own)), where=own > 0)
-    return fleet.at(chosen)._replace(count=count), factor
+    return fleet.at(chosen)._replace(counts=count), factor
 
 
-def _divided(places: Floats, count: Floats, cells: list[Indices], most: int) -> list[Indices]:
+def _divided(places: Floats, count: Floats, cells: Sequence[Indices], most: int) -> list[Indices]:
     """Halve whichever cell is most scattered, until there are enough."""
 
-    def entry(rows: Indices) -> tuple[float, int, Indices, Floats]:
+    def entry(rows: Indices) -> tuple[float, int, Indices, Flags]:
         own, weight = places[:, rows], count[rows]
         apart = own - (own @ weight / weight.sum())[:, None]
         scatter = apart**2 @ weight

@@ -46,7 +46,9 @@ def predict_failures(
             [_with_effects(found, fleet, each, 1) for each in bootstrap.refitted],
             None,
         )
-    what = f"Failures{'' if cause is None else f' by {cause}'} among {fleet.count.sum():,.0f} units"
+    what = (
+        f"Failures{'' if cause is None else f' by {cause}'} among {fleet.counts.sum():,.0f} units"
+    )
     each = []
     for ahead in horizons.ravel().tolist():
         table, counts = _table(laws, fleet, ahead, cause)
@@ -74,7 +76,7 @@ def _table(laws: list[Laws], fleet: Fleet, horizon: float, cause: Any) -> tuple[
         fleet, factor = condensed(fleet, _checked(chances([probes], fleet, horizon, cause)), most)
     table = _checked(chances(laws, fleet, horizon, cause))
     with np.errstate(divide="ignore"):
-        return table if factor is None else -np.expm1(factor * np.log1p(-table)), fleet.count
+        return table if factor is None else -np.expm1(factor * np.log1p(-table)), fleet.counts
 
 
 def _checked(table: Floats) -> Floats:

@@ -24,11 +24,11 @@ class Fleet(NamedTuple):
     """Rows of units that are alike."""
 
     age: Floats
-    count: Floats
+    counts: Floats
     setting: Setting | None
 
     def at(self, rows: Indices) -> "Fleet":
-        return Fleet(self.age[rows], self.count[rows], self.setting and self.setting[rows])
+        return Fleet(self.age[rows], self.counts[rows], self.setting and self.setting[rows])
 
     @property
     def groups(self) -> Indices:
@@ -40,7 +40,7 @@ class Fleet(NamedTuple):
         columns = self.setting.columns.values() if self.setting else ()
         which = _numbered([self.age, self.groups, *columns])
         first = np.unique(which, return_index=True)[1]
-        return self.at(first)._replace(count=np.bincount(which, self.count))
+        return self.at(first)._replace(counts=np.bincount(which, self.counts))
 
 
 def _numbered(columns: list[Any]) -> Indices:
@@ -60,7 +60,9 @@ def fleet_of(found: Findings, units: Any) -> Fleet:
         raise InputError("The ages of units are finite numbers, 0 or more, in the data's unit.")
     if not ((count >= 0) & (count == np.rint(count))).all():
         raise InputError(f"Failures are counted among whole units. Give them, as in {_EXAMPLE}.")
-    limits.within("The number of units", count.sum(), limits.ROWS, "Predict for a part of them.")
+    limits.within(
+        "The number of units", float(count.sum()), limits.ROWS, "Predict for a part of them."
+    )
     if not count.any():
         raise InputError(f"There is no running unit that could fail. Give some, as in {_EXAMPLE}.")
     age, count, table = age[count > 0], count[count > 0], table[count > 0]
