@@ -75,6 +75,6 @@ SERIES = {
     "rising series of 60": Series(60, 1, "upper", True),
     "level series of 30": Series(30, 0, "upper", True),
     "adverse series of 100": Series(100, 0.7, "lower", True),
-    "records of 100, no trend fitted": Series(100, 0, "upper", False, None),
-    "series of 20, no trend fitted": Series(20, 0, "lower", True, None),
+    "records of 100 without a trend": Series(100, 0, "upper", False, None),
+    "series of 20 without a trend": Series(20, 0, "lower", True, None),
 }

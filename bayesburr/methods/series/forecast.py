@@ -1,7 +1,7 @@
 """The predictions that a fit makes of its series, and the doubts about them."""
 
-from collections.abc import Iterator
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from bayesburr.methods.classical.result import PointFit
 from bayesburr.methods.series.calibration import Calibration, Stretched
 from bayesburr.methods.series.futures import Futures, mixed_hazard
 from bayesburr.methods.series.steady import fitted_wait, wait_of_any_law
+from bayesburr.observations import Records
 from bayesburr.observations.series import even_calendar, length_of
 from bayesburr.results.findings import Findings
 from bayesburr.results.prediction import OverDraws, Prediction, Target, in_blocks
@@ -19,6 +20,7 @@ from bayesburr.results.wait import Hazard, Wait
 
 _PARTICLES, _FEW_PARTICLES = 8192, 100
 _CLEAR_SLOPE = 3.0  # standard errors
+_RECORDS_A_PARAMETER = 3
 
 
 def predict_wait(found: Findings, target: Target, prob: float, refits: int | None) -> Wait:
@@ -34,8 +36,8 @@ def predict_wait(found: Findings, target: Target, prob: float, refits: int | Non
         (hazard, mean), basis = wait_of_any_law(target.k, length, data.n), "exact, from the ranks"
     else:
         hazard, mean = fitted_wait(found, target)
-    if found.best and not calibrate:
-        say(list(_plugged_in(found, of_a_wait=True))[:1])
+    if not calibrate:
+        say([_plugged_in(found) if found.best else _too_few_to_time(found)])
     name = f"Wait for the next {target.kind} record"
     return Wait(name, prob, basis, hazard, mean, even_calendar(data), length or 0)
 
@@ -48,8 +50,7 @@ def predict_under_trend(
     found: Findings, target: Target, prob: float, refits: int | None
 ) -> Prediction:
     if not (refits and found.task.free):
-        if found.best:
-            say(list(_plugged_in(found, of_a_wait=False))[:1])
+        say([found.best and _plugged_in(found)])
         return _record(found, _futures(found, target), target, prob, found.basis)
     calibration = _calibration(found, target, refits)
     first = _record(found, calibration.futures, target, prob, calibration.basis)
@@ -106,15 +107,28 @@ def _calibrated_hazard(calibration: Calibration) -> Hazard:
     return lambda waits: stretch.true(first(waits))
 
 
-def _plugged_in(found: Findings, of_a_wait: bool) -> Iterator[str]:
-    """However long the series, its record lies at the edge of what it shows."""
-    task, fit = found.task, found.fit
-    yield from filter(None, [too_narrow(task)])
-    if not (task.has_trend and of_a_wait and isinstance(fit, PointFit)):
-        return
-    for name in set(task.model.regression.coefficients) & set(task.free):
-        if not fit.params[name] ** 2 > _CLEAR_SLOPE**2 * fit.cov.loc[name, name]:
-            yield (
-                "The data leave the trend's size in doubt, and a wait that plugs in its estimate "
-                "is far too sure. Use calibrate=True, or method='bayes'."
-            )
+def _plugged_in(found: Findings) -> str | None:
+    task, fit = found.task, cast(PointFit, found.fit)
+    if (doubt := too_narrow(task)) or not task.has_trend:
+        return doubt
+    slopes = set(task.model.regression.coefficients) & set(task.free)
+    if all(fit.params[name] ** 2 > _CLEAR_SLOPE**2 * fit.cov.loc[name, name] for name in slopes):
+        return None
+    return (
+        "The data leave the trend's size in doubt, and a prediction that plugs in its estimate is "
+        "too sure. Use calibrate=True, or method='bayes'."
+    )
+
+
+def _too_few_to_time(found: Findings) -> str | None:
+    """A few records rise as if along a trend, whether there is one or not."""
+    data, defaults = found.task.data, found.model.defaults
+    if not (found.task.has_trend and isinstance(data, Records)):
+        return None
+    slopes = set(found.model.regression.coefficients) & set(defaults)
+    if not slopes or data.n > _RECORDS_A_PARAMETER * len(defaults):
+        return None
+    return (
+        f"With {data.n} records for {len(defaults)} parameters, the default prior on the trend has "
+        "a large say in the wait. Fit the whole series, or give the trend a prior of your own."
+    )

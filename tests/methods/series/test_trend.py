@@ -120,7 +120,8 @@ def test_a_posterior_averages_the_sums_over_its_draws():
     mu, sigma, slope = drawn
     law = stats.norm(mu + slope * (61 + np.arange(1, 201)), sigma)
     standing = np.exp(law.logcdf(np.log(SEA.max())).cumsum(axis=1)).mean(axis=0)
-    wait = fit.predict_wait()
+    with pytest.warns(bb.BayesBurrWarning, match="large say in the wait"):
+        wait = fit.predict_wait()
     assert wait.sf([1, 20, 200]) == pytest.approx(standing[[0, 19, 199]], abs=2e-4)
     assert wait.never == pytest.approx(fit.predict_record().never, abs=1e-9)
     assert 0 < wait.never < (slope < 0).mean()
