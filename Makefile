@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-all test-rest quick quick-scalar field-grid tour libraries notebooks run-notebooks docs lint lock clean
+.PHONY: demo test test-all test-rest costs quick quick-scalar field-grid tour libraries notebooks run-notebooks docs lint lock clean
 
 demo: $(READY)  ## the main jobs on shipped data, with tables and pictures left in demo/
 	@mkdir -p demo
@@ -18,7 +18,7 @@ demo: $(READY)  ## the main jobs on shipped data, with tables and pictures left 
 	@cat demo/*.txt
 	@echo; echo "Tables and pictures are in demo/"
 
-test: $(READY)  ## the tests, without their costliest repeats
+test: $(READY)  ## the tests, without the costliest
 	$(PYTEST) -m "not exhaustive"
 
 test-all: $(READY)
@@ -27,7 +27,10 @@ test-all: $(READY)
 test-rest: $(READY)  ## what `make test` leaves out
 	$(PYTEST) -m exhaustive
 
-quick: $(READY)  ## the first case of each test that neither compiles nor samples
+costs: $(READY)  ## time every test, and so sort them into these subsets
+	$(PYTEST) --record-costs
+
+quick: $(READY)  ## the first case of each test that takes under a second
 	$(PYTEST) -m "not slow and not further"
 
 quick-scalar: $(READY)  ## the same without NumPy's vector extensions, which move the last bits

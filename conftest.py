@@ -1,8 +1,10 @@
 """Set-up shared by the tests and the docstring examples."""
 
-import re
+import json
 import sys
 import warnings
+from collections import Counter
+from pathlib import Path
 
 import matplotlib
 import pytest
@@ -36,25 +38,35 @@ def _leave_nothing_behind(request, tmp_path, monkeypatch):
         pyplot.close("all")
 
 
-# Costly repeats of checks that other cases make too. `make test-rest` runs them.
-_EXHAUSTIVE = re.compile(
-    r"gradient_and_draws\[(lognormal|logistic|weibull)"
-    r"|density_that_was_sampled\[(gamma|lognormal|pareto)"
-    r"|match_mpmath_in_both_tails\[(gamma|gen_gamma|burr3|frechet)"
-    r"|equals_the_sum_by_hand\[obbx"
-    r"|converge_on_every_data_set\[obbx"
-    r"|hold_their_size\[censored"
-    r"|test_priors_are_rebuilt"
-    r"|test_tour.py"  # `make tour` runs it, which CI does on Python 3.11
-)
+# Tests are sorted into the subsets by what they were measured to cost; `make costs` does that.
+_COSTS = Path(__file__).parent / "tests" / "costs.json"
+_SLOW, _EXHAUSTIVE = 1.0, 7.0  # seconds
+_measured = Counter()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--record-costs", action="store_true", help=f"rewrite {_COSTS.name}")
+
+
+def pytest_runtest_logreport(report):
+    _measured[report.nodeid] += report.duration
+
+
+def pytest_sessionfinish(session):
+    if session.config.getoption("--record-costs") and not hasattr(session.config, "workerinput"):
+        costly = {name: int(cost) for name, cost in sorted(_measured.items()) if cost >= _SLOW}
+        _COSTS.write_text(json.dumps(costly, indent=0) + "\n", "utf-8")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    seen = set()
+    seen, costs = set(), json.loads(_COSTS.read_text("utf-8"))
     for item in items:
         if (function := item.nodeid.partition("[")[0]) in seen:
             item.add_marker("further")
         seen.add(function)
-        if _EXHAUSTIVE.search(item.nodeid):
+        if (cost := costs.get(item.nodeid, 0)) >= _SLOW:
+            item.add_marker("slow")
+        is_an_example = isinstance(item, pytest.DoctestItem) or item.path.name == "test_manual.py"
+        if cost >= _EXHAUSTIVE and not is_an_example:
             item.add_marker("exhaustive")

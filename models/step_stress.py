@@ -33,8 +33,8 @@ def build_model(lives: bb.Sample) -> pm.Model:
 
 
 def simulate(seed: int = 1) -> bb.Sample:
-    """Eighty units with c = 2, k = 1.5, a scale of 1,200 hours and a power of 4."""
-    exposure = bb.distribution("burr12", c=2, k=1.5, scale=1200).rvs(80, seed=seed)
+    """300 units with c = 2, k = 1.5, a scale of 1,200 hours and a power of 4."""
+    exposure = bb.distribution("burr12", c=2, k=1.5, scale=1200).rvs(300, seed=seed)
     knots = np.append(STARTS, END)
     used = hours_in_steps(knots) @ np.exp(4 * LOG_STRESS)
     return bb.Sample(np.interp(exposure, used, knots), event=exposure < used[-1])

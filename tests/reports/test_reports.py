@@ -40,7 +40,7 @@ def report(result, tmp_path):
         ("eb", ["Future records", "closed form", "too narrow"], 3),
         ("limit", ["edge of the family", "Weibull law"], 2),
         ("umvue", ["no UMVUE"], 2),
-        ("pooled", ["2 groups", "alone"], 0),
+        ("pooled", ["2 groups", "alone"], 1),
     ],
 )
 def test_a_report_is_whole_and_self_contained(kind, words, pictures, tmp_path):

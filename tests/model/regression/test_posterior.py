@@ -103,7 +103,7 @@ def test_the_pymc_model_has_the_likelihood_of_the_draws(fit):
     logp, scale = pm.compile(model.free_RVs, outputs)(*(at[rv.name] for rv in model.free_RVs))
     assert_allclose([*logp, scale], [*expected, at["scale"]], rtol=1e-9)
     with warnings.catch_warnings(action="ignore"):  # one long life sways the posterior
-        ours, theirs = fit.loo(), az.loo(fit.idata)
+        ours, theirs = fit.loo(), az.loo(fit.idata, reff=1.0)  # as ours takes it
     assert_allclose(ours.elpd, theirs.elpd if ARVIZ_1 else theirs.elpd_loo, rtol=1e-6)
     assert fit.extend_idata().posterior_predictive["x"].shape == (4, 1000, 200)
 
