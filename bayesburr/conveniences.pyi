@@ -1,6 +1,6 @@
 from .assess.gof import gof as gof
 from .methods.fleet.forecast import predict_failures as predict_failures
-from .methods.series.forecast import hazard_under_trend as hazard_under_trend
+from .methods.series.forecast import hazard_of_the_wait as hazard_of_the_wait
 from .methods.series.forecast import predict_under_trend as predict_under_trend
 from .methods.series.forecast import predict_wait as predict_wait
 from .plots.data import plot_sample as plot_sample

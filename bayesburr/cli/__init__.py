@@ -7,6 +7,7 @@ import shlex
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache
 
 from bayesburr.cli.arguments import COLUMNS, parser
 from bayesburr.common.errors import BayesBurrError, BayesBurrWarning
@@ -30,7 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", BayesBurrWarning)
-        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+        once = cache(_say)
+        warnings.showwarning = lambda message, *_, **__: once(f"warning: {message}")
         try:
             from bayesburr.cli import commands, output
 

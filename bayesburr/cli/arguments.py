@@ -274,7 +274,7 @@ def _add_records(command: argparse.ArgumentParser) -> None:
         command, "--values", "--time", dest="time", metavar="COLUMN", help="the column of values"
     )
     add(
-        "--times", metavar="COLUMN", help="the observation that set each record, or a series' years"
+        "--times", metavar="COLUMN", help="the observation that set each record, or a series' dates"
     )
     add("--kind", choices=["upper", "lower"], help="upper, unless every value is a lower record")
     add("--k", type=int, default=1, help="follow the k-th best value")

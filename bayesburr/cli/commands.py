@@ -150,7 +150,7 @@ def records(arguments: Namespace) -> None:
         ["lower", "median", "upper", "prob"],
     )
     table = table.assign(never=[each.never for each in predictions]) if arguments.trend else table
-    chances = {m: result.break_probability(m, kind=kind) for m in (1, 10, 100)}
+    chances = {m: float(wait.cdf(m)) for m in (1, 10, 100)}
     listed = ", ".join(f"{m}: {chance:.3g}" for m, chance in chances.items())
     lines = [
         "",

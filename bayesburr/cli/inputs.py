@@ -17,10 +17,12 @@ from bayesburr.methods.fitting import checked_method
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.assembly import IF_ZERO
 from bayesburr.observations.contents import contents
+from bayesburr.observations.dates import instants
 from bayesburr.observations.reading.gaps import complete_rows
 from bayesburr.observations.reading.opening import Form, open_table
 from bayesburr.observations.reading.roles import COLUMNS, SETTINGS, Roles
 from bayesburr.observations.reading.samples import samples_of
+from bayesburr.observations.reading.table import Table
 from bayesburr.observations.records import Kind, representable
 from bayesburr.results.losses import Absolute, GeneralEntropy, Linex, Loss, Squared
 
@@ -43,7 +45,7 @@ def _source(name: str) -> Any:
 
 
 def _read(arguments: Namespace, *more_columns: str) -> list[Any]:
-    """The data, then a sample for each of `more_columns`. Standard input can be read only once."""
+    """The data, then the labels in each of `more_columns`. Standard input can be read only once."""
     offered = [role for role in (*COLUMNS, *SETTINGS) if hasattr(arguments, role)]
     given = {role: getattr(arguments, role) for role in offered}
     given["covariates"] = _covariates(arguments) or None
@@ -74,8 +76,17 @@ def _read(arguments: Namespace, *more_columns: str) -> list[Any]:
         named = {"time": roles.given["time"], "counts": more_columns[0]}
         table = complete_rows(table, {role: table.index(named[role]) for role in named}, roles)
     main = samples_of(table, replace(roles, ignore=[*ignored, *more_columns]))
-    extras = (replace(roles, given={"time": name}, ignore=True) for name in more_columns)
-    return [main, *(samples_of(table, each) for each in extras)]
+    dayfirst = getattr(arguments, "dayfirst", None)
+    return [main, *(_labels(table, name, roles, dayfirst) for name in more_columns)]
+
+
+def _labels(table: Table, name: str, roles: Roles, dayfirst: bool | None) -> pd.Index:
+    if table.is_dated(column := table.index(name)):
+        with table.naming_rows():
+            return pd.DatetimeIndex(instants(name, table.cells(column), dayfirst), name=name)
+    sample: Any = samples_of(table, replace(roles, given={"time": name}, ignore=True))
+    whole = (sample.time == sample.time.round()).all()
+    return pd.Index(sample.time.astype(int) if whole else sample.time, name=name)
 
 
 def formula(arguments: Namespace) -> dict[str, str] | None:
@@ -158,15 +169,16 @@ def records(arguments: Namespace) -> tuple[Data, Kind | None]:
     if isinstance(found, Records) or listed:
         if arguments.whole:
             raise InputError("These are records alone, so there is no whole series. Drop --whole.")
-        ticks = times[0].time if times else None
+        if times and isinstance(times[0], pd.DatetimeIndex):
+            raise InputError(
+                "The times of listed records must be plain numbers, which count observations. If "
+                "these are all the values, add --series."
+            )
+        ticks = times[0].to_numpy() if times else None
         return Records(values, times=ticks, length=arguments.length, **options), None
     if arguments.length:
         raise InputError("--length is for a list of records, and this is a series. Drop it.")
-    series: Any = found
-    if times:
-        labels = times[0].time
-        labels = labels.astype(int) if (labels == labels.round()).all() else labels
-        series = pd.Series(values, pd.Index(labels, name=arguments.times))
+    series: Any = pd.Series(values, times[0]) if times else found
     if not arguments.whole:
         return Records.from_series(series, **options), None
     if arguments.k != 1:

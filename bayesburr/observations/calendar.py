@@ -11,6 +11,11 @@ UNEVEN = (
     "The series' labels do not rise in even steps, but a trend is linear in the position. Sort the "
     "series by time; if it has gaps, fit a Sample with its dates as a covariate and a formula."
 )
+BACKWARDS = (
+    "The series' labels fall, so it seems to run from the newest value to the oldest, but records "
+    "are picked in the order given. Sort the series by time."
+)
+_YEARS = 1500, 2200
 _OFFSETS: dict[str, Callable[[float], Any]] = {
     "number": int,
     "month ends": lambda count: pd.offsets.MonthEnd(int(count)),
@@ -61,7 +66,8 @@ def calendar_of(index: pd.Index) -> Calendar | None:
         return None
     first, step = index[:1].tolist()[0], _even_step(index.to_numpy(float))
     if not step:  # an index without a name is most often what a filter has left
-        return Calendar(first, 0.0, None, name) if name else None
+        are_years = _YEARS[0] <= index.min() and index.max() <= _YEARS[1]
+        return Calendar(first, 0.0, None, name) if name or are_years else None
     return Calendar(first, step, "number", name) if name or first not in (0, 1) else None
 
 

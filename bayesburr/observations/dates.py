@@ -163,7 +163,7 @@ def _instants(columns: Mapping[str, _Dates], dayfirst: Any) -> dict[str, Array]:
         own = _orders([column], dayfirst) if column.lone else shared
         moments[name] = column.moments([order for order in own if order in shared] or own)
     # The zone of as_of matters only if the units' own dates have one.
-    listed = (m for name in ("start", "end") for m in moments[name])
+    listed = (m for name in moments if name != "as_of" for m in moments[name])
     zone = next((m.tzinfo for m in listed if m and m.tzinfo), None)
     instants = {}
     for name, column in columns.items():
@@ -178,6 +178,11 @@ def _instants(columns: Mapping[str, _Dates], dayfirst: Any) -> dict[str, Array]:
         known = [m and m.replace(tzinfo=None) for m in known]
         instants[name] = np.array([*known, None], "datetime64[us]")[column.codes]
     return instants
+
+
+def instants(name: str, values: Any, dayfirst: Any) -> Array:
+    """One column of dates."""
+    return _instants({"start": _Dates(name, values, len(values))}, dayfirst)["start"]
 
 
 def ages(start: Any, end: Any, as_of: Any, dayfirst: Any) -> tuple[Array, Array]:

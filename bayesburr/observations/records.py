@@ -16,7 +16,7 @@ from bayesburr.distributions import Distribution
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import columns
-from bayesburr.observations.calendar import Calendar, calendar_of, calendar_of_ticks
+from bayesburr.observations.calendar import BACKWARDS, Calendar, calendar_of, calendar_of_ticks
 from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.record_count import implausibility
 from bayesburr.observations.rows import Rows
@@ -146,6 +146,8 @@ class Records:
         )
         if isinstance(series, pd.Series | pd.DataFrame):
             records.times, calendar = series.index[records.positions - 1], calendar_of(series.index)
+            if calendar and series.index.is_monotonic_decreasing and series.index.is_unique:
+                warn(BACKWARDS)
         records._calendar = calendar
         return records
 

@@ -1,7 +1,8 @@
 """Data as a series, with a row for each position: what a trend is fitted to."""
 
+from collections.abc import Iterator
 from copy import copy
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -83,6 +84,19 @@ def unplaced(data: Data) -> Data:
 def length_of(data: Data) -> int | None:
     """The number of observations so far, if it is known."""
     return data.n if isinstance(data, Sample) else data.length
+
+
+def label_as_position(data: Data, positions: Any) -> Iterator[str]:
+    """A doubt about positions far beyond the series, which would make sense as its labels."""
+    calendar, length = even_calendar(data), length_of(data) or 0
+    if calendar and isinstance(calendar.first, int | float):
+        for given in np.asarray(positions, float).ravel()[:1]:
+            meant = 1 + (given - calendar.first) / calendar.step
+            if 0 < meant < 5 * length < given:
+                yield (
+                    f"A position counts observations from 1, so {given:g} lies far beyond this "
+                    f"series. For {calendar.name or 'the label'} {given:g}, say position={meant:g}."
+                )
 
 
 def even_calendar(data: Data) -> Calendar | None:

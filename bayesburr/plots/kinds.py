@@ -124,6 +124,8 @@ def plot_fit(fit: Fit, kind: str | None, ax: Axes | None, prob: float, **options
     kinds |= _OF_ALL_SETTINGS if found.needs_a_setting else {}
     if found.needs_a_setting and found.task.has_trend:
         kinds["overview"] = _overview_of_a_trend
+    if kind == "life" and isinstance(found.task.data, Records):
+        raise InputError("The 'life' plot is of a sample, and records are none. Try 'trend'.")
     if kind not in kinds:
         raise unknown("kind of plot", kind, kinds)
     if kind in _OF_A_POSTERIOR and not found.posterior:

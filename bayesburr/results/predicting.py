@@ -131,6 +131,12 @@ class Predicting(ABC):
         if self._task.has_trend:
             count = replicate_count("refits", refits, 20) if calibrate else None
             return conveniences.predict_under_trend(self._findings(), target, prob, count)
+        best = self._findings().best if target.kind == "lower" else None
+        if best and best.law.logcdf(target.start) == -np.inf:
+            raise InputError(
+                f"The fitted law starts at the record, {target.start:g}, so has no lower value "
+                "to predict. Use method='bayes', or a family with no threshold."
+            )
         return self._prediction(target, prob, calibrate, refits, False)
 
     @also(bootstrap="refits")
@@ -206,8 +212,10 @@ class Predicting(ABC):
         target, counts = self._record_ahead(1, kind), numbers(m)
         for count in counts.flat:
             whole_number("m", float(count))
-        if self._task.has_trend:
-            hazard = conveniences.hazard_under_trend(self._findings(), target)
+        found = self._findings()
+        # Empirical Bayes plugs some parameters into its estimates, but into no prediction.
+        if self._task.has_trend or not (found.best or found.drawn.exact):
+            hazard = conveniences.hazard_of_the_wait(found, target)
             return plain(-np.expm1(-hazard(counts)))
 
         def chance(law: Distribution) -> Array:

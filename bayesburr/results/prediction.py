@@ -120,8 +120,8 @@ class Prediction(ABC):
     basis : str
         How the prediction allows for the unknown parameters.
     never : float
-        The chance that the record never comes, which only a trend makes positive. A prediction of
-        its value is conditional on its coming.
+        The chance that the record never comes, as under an adverse trend. A prediction of its
+        value is conditional on its coming.
 
     Examples
     --------

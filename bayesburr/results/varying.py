@@ -19,6 +19,7 @@ from bayesburr.model.regression.predictor import Effect
 from bayesburr.model.regression.setting import Guess, Setting, laws_at
 from bayesburr.observations.covariates import as_table
 from bayesburr.observations.rows import Rows
+from bayesburr.observations.series import POSITION, label_as_position
 from bayesburr.observations.windows import in_rows
 from bayesburr.results.contrast import Contrast, Contrasted
 from bayesburr.results.losses import Loss, checked_loss
@@ -171,6 +172,8 @@ class Varying(Predicting):
         given = held | self._columns_of({} if table is None else table)
         given |= self._columns_of(covariates)
         setting = Setting.of(self._regression("at"), given, self._guess)
+        if self._task.has_trend:
+            say(label_as_position(self.data, given.get(POSITION)))
         if not (table is None or isinstance(table, Mapping)):
             return setting.repeated(len(table))
         return setting if any(map(np.ndim, given.values())) else setting[0]

@@ -53,7 +53,7 @@ class Wait(Prediction):
         """Without a `mean` in closed form, the wait must be short or else perhaps endless."""
         super().__init__(Target(name, 0.0), prob, basis)
         self._hazard, self._mean, self._calendar, self._length = hazard, mean, calendar, length
-        self.never = 0.0 if mean else float(self.sf(np.inf))
+        self.never = float(self.sf(np.inf))
 
     @cached_property
     def mean(self) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
 import bayesburr as bb
 
@@ -103,3 +103,13 @@ def test_causes_within_a_window():
 def test_mistakes(call, message):
     with pytest.raises(bb.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("k", [0.9, 1.1])
+def test_an_interval_for_a_tail_that_may_have_no_mean(k):
+    logs = stats.gamma(1).ppf((np.arange(100) + 0.5) / 100)
+    fit = bb.fit(np.expm1(logs / logs.mean() / k), "lomax", "mle", fixed={"scale": 1})
+    drop = stats.chi2(1).ppf(0.95) / 200
+    lightest = k * optimize.brentq(lambda r: r - 1 - np.log(r) - drop, 1, 2)
+    least = 0.1 ** (-1 / lightest) * lightest / (lightest - 1) - 1
+    assert fit.interval("TVaR", 0.9) == pytest.approx((least, np.inf), rel=1e-4)

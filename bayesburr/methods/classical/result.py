@@ -41,6 +41,8 @@ from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
 
 _QUANTILES = ("ppf", "isf", "median")
+_MOMENTS = {"mean", "var", "std", "moment", "conditional_moment", "residual_moment"}
+_MOMENTS |= {"mean_residual_life", "tail_mean", "layer"}
 _STATUSES = {
     "interior": "The search ended at an optimum with every parameter finite.",
     "limit": "The optimum lies on an edge of the family, so some parameters have no finite value.",
@@ -365,9 +367,20 @@ class PointFit(Fit):
         # A function may have bounds, which only a Wald interval would cross.
         if quantity.nudged(0.0):  # a group's effect is no parameter, so has no profile
             return "wald"
-        if quantity.is_named and not needs_a_profile(self._task) and self._has_wald(quantity):
+        smooth = quantity.is_named and not needs_a_profile(self._task) and self._has_wald(quantity)
+        if smooth and not self._is_infinite(quantity, 2.0):
             return "wald"
         return "bootstrap" if self.method in DISTANCES else "profile"
+
+    def _is_infinite(self, quantity: Quantity, errors: float) -> bool:
+        """Whether a heavy tail makes it so, within so many standard errors of the estimate."""
+        if quantity.method not in _MOMENTS or self._family.endless or not (normal := self._normal):
+            return False
+        moves = errors * np.vstack([normal.root.T, -normal.root.T]) if errors else 0.0
+        values = normal.problem.parameters(np.atleast_2d(normal.point + moves))
+        return bool(
+            self._task.free and np.isinf(quantity.over(normal.problem.family, values)).any()
+        )
 
     def _quick_kind(self, quantity: Quantity) -> str | None:
         """No table waits for bootstraps, or a profile of each parameter, in a large family."""
@@ -391,7 +404,8 @@ class PointFit(Fit):
             return not np.isnan(whole._factors[self._task.free.index(quantity.parameter)]).any()
         if quantity.nudged(0.0) and not quantity.parameter:
             return self._normal is not None
-        return self.status == "interior" and self._normal is not None
+        regular = self.status == "interior" and self._normal is not None
+        return regular and not self._is_infinite(quantity, 0.0)
 
     def _interval(
         self, quantity: Quantity, prob: float, kind: str | None, **options: Any

@@ -18,6 +18,7 @@ def condensed(fleet: Fleet, probes: Floats, most: int) -> tuple[Fleet, Floats]:
     effects are independent.
     """
     places = np.arcsin(np.sqrt(probes))  # on which a binomial's noise is the same everywhere
+    places -= places[:, :1].copy()  # or the rounding of a constant row would outweigh the rest
     places /= np.maximum(places.std(axis=1, keepdims=True), 1e-300)
     order = np.argsort(groups := fleet.groups, kind="stable")
     first = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)

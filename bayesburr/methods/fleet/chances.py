@@ -50,6 +50,19 @@ def chances(laws: list[Laws], fleet: Fleet, horizon: float, cause: Any) -> Float
     return np.concatenate([_chances(each, fleet, horizon, cause) for each in _blocks(laws, fleet)])
 
 
+@np.errstate(all="ignore")
+def sketch_of_a_cause(laws: Laws, fleet: Fleet, horizon: float, cause: Any) -> Floats:
+    """Rows that are alike for units whose chances of a cause are, and that take no integral."""
+    law, whole = laws.of_units(fleet), _chances(laws, fleet, horizon, None)
+    (family, values, _), number = parts(law), cause_number(law, cause)
+    assert family.modes
+    shares = (
+        family.modes.log_share(NUMPY, fleet.age + part * horizon, number, **values)
+        for part in (1e-3, 0.5)
+    )
+    return np.vstack([whole, *(whole * np.nan_to_num(np.exp(share)) for share in shares)])
+
+
 def _blocks(laws: list[Laws], fleet: Fleet) -> Iterator[Laws]:
     step = max(_AT_ONCE // len(fleet.age), 1)
     return (each.some(np.s_[i : i + step]) for each in laws for i in range(0, each.size, step))

@@ -13,7 +13,7 @@ from bayesburr.distributions.inside import parts
 from bayesburr.methods.classical.result import PointFit
 from bayesburr.methods.fleet.calibration import refits_of
 from bayesburr.methods.fleet.cells import condensed
-from bayesburr.methods.fleet.chances import Laws, chances
+from bayesburr.methods.fleet.chances import Laws, chances, sketch_of_a_cause
 from bayesburr.methods.fleet.poisson_binomial import mixed_law
 from bayesburr.methods.fleet.units import Fleet, fleet_of
 from bayesburr.model.regression.family import Regression
@@ -23,6 +23,7 @@ from bayesburr.results.findings import Findings
 
 _EVALUATIONS = 2_000_000  # laws times rows, beyond which rows are gathered into cells
 _AN_INTEGRAL, _LEAST_CELLS = 40, 50
+_MOST_OF_A_CAUSE, _CELLS_OF_A_CAUSE = 4000, 1000
 _PROBES, _EFFECTS, _NODES = 8, 1000, 4000
 _HIDDEN_VARIANCE = 0.3  # of the count's own: leaving out more makes 90% cover under 85%
 
@@ -70,8 +71,11 @@ def _table(laws: list[Laws], fleet: Fleet, horizon: float, cause: Any) -> tuple[
     count, factor = sum(each.size for each in laws), None
     costly = cause is not None or (fleet.setting and fleet.setting.is_costly)
     most = max(_EVALUATIONS // count // (_AN_INTEGRAL if costly else 1), _LEAST_CELLS)
+    chief = max(laws, key=lambda each: each.size)
+    if cause is not None and len(fleet.age) > _MOST_OF_A_CAUSE:  # even probes would take too long
+        sketch = sketch_of_a_cause(chief.some(np.s_[:: -(-chief.size // 2)]), fleet, horizon, cause)
+        fleet = condensed(fleet, _checked(sketch), _CELLS_OF_A_CAUSE)[0]
     if len(fleet.age) > most and count > 2 * _PROBES:
-        chief = max(laws, key=lambda each: each.size)
         probes = chief.some(np.linspace(0, chief.size - 1, _PROBES + 2)[1:-1].astype(int))
         fleet, factor = condensed(fleet, _checked(chances([probes], fleet, horizon, cause)), most)
     table = _checked(chances(laws, fleet, horizon, cause))

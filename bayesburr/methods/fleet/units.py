@@ -1,5 +1,6 @@
 """The units of a fleet: their ages, their numbers and their covariates."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -18,6 +19,8 @@ from bayesburr.observations.covariates import as_table
 from bayesburr.results.findings import Findings
 
 _EXAMPLE = "units={'time': [0, 500], 'counts': [200, 80]}"
+_COUNTS = re.compile(r"(.*[ _])?(counts?|qty|quantity|freq|frequency|units)|n|number|weights")
+_FLAGS = ("event", "failed", "censored", "status")
 
 
 class Fleet(NamedTuple):
@@ -98,8 +101,13 @@ def _listed(found: Findings, units: Any) -> tuple[Floats, Floats, pd.DataFrame]:
     known = ["time", "counts", *getattr(found.family, "covariates", ())]
     # A misspelt "counts" would quietly shrink the fleet. A table may hold anything else.
     for name in set(table) - set(known):
-        if isinstance(units, Mapping) or str(name).lower() in ("count", "counts", "n", "weights"):
+        if isinstance(units, Mapping) or _COUNTS.fullmatch(str(name).lower()):
             raise unknown("column of units", name, known)
+        if str(name).lower() in _FLAGS and table[name].nunique() > 1:
+            raise InputError(
+                f"Every row of units counts as running, but {name!r} suggests that some have "
+                "failed. Keep only the running ones, or drop that column."
+            )
     if "time" not in table:
         raise InputError(f"units needs each unit's age under 'time', as in {_EXAMPLE}.")
     count = numbers(table["counts"]) if "counts" in table else np.ones(len(table))

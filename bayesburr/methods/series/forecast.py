@@ -1,14 +1,17 @@
 """The predictions that a fit makes of its series, and the doubts about them."""
 
+from collections.abc import Collection
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError, say, warn
+from bayesburr.families.namespace import Parameters
 from bayesburr.methods.classical.few import too_narrow
 from bayesburr.methods.classical.result import PointFit
+from bayesburr.methods.classical.wald import Normal
 from bayesburr.methods.series.calibration import Calibration, Stretched
 from bayesburr.methods.series.futures import Futures, mixed_hazard
 from bayesburr.methods.series.steady import fitted_wait, wait_of_any_law
@@ -31,7 +34,7 @@ def predict_wait(found: Findings, target: Target, prob: float, refits: int | Non
         calibration = _calibration(found, target, refits)
         hazard, basis = _calibrated_hazard(calibration), calibration.basis
     elif found.task.has_trend:
-        hazard = hazard_under_trend(found, target)
+        hazard = hazard_of_the_wait(found, target)
     elif calibrate:
         (hazard, mean), basis = wait_of_any_law(target.k, length, data.n), "exact, from the ranks"
     else:
@@ -42,8 +45,10 @@ def predict_wait(found: Findings, target: Target, prob: float, refits: int | Non
     return Wait(name, prob, basis, hazard, mean, even_calendar(data), length or 0)
 
 
-def hazard_under_trend(found: Findings, target: Target) -> Hazard:
-    return _hazard(_futures(found, target))
+def hazard_of_the_wait(found: Findings, target: Target) -> Hazard:
+    if found.task.has_trend:
+        return _hazard(_futures(found, target))
+    return fitted_wait(found, target)[0]
 
 
 def predict_under_trend(
@@ -108,16 +113,29 @@ def _calibrated_hazard(calibration: Calibration) -> Hazard:
 
 
 def _plugged_in(found: Findings) -> str | None:
-    task, fit = found.task, cast(PointFit, found.fit)
+    task, normal = found.task, cast(PointFit, found.fit)._normal
     if (doubt := too_narrow(task)) or not task.has_trend:
         return doubt
     slopes = set(task.model.regression.coefficients) & set(task.free)
-    if all(fit.params[name] ** 2 > _CLEAR_SLOPE**2 * fit.cov.loc[name, name] for name in slopes):
+    if not slopes or (normal and _has_clear_slopes(normal, task.fixed)):
         return None
     return (
         "The data leave the trend's size in doubt, and a prediction that plugs in its estimate is "
         "too sure. Use calibrate=True, or method='bayes'."
     )
+
+
+def _has_clear_slopes(normal: Normal, fixed: Collection[str]) -> bool:
+    """At a limit the summary has no standard errors, but the limiting law has."""
+    names = [n for n in getattr(normal.problem.family, "coefficients", ()) if n not in fixed]
+    if not names:
+        return False
+
+    def slopes(_: Any, values: Parameters) -> Floats:
+        return np.column_stack([values[name] for name in names])
+
+    sizes = np.abs(slopes(None, normal.problem.parameters(normal.point[None])))
+    return bool((sizes > _CLEAR_SLOPE * normal.error(slopes)).all())
 
 
 def _too_few_to_time(found: Findings) -> str | None:

@@ -28,7 +28,7 @@ def _mixture(rates: Floats, weights: Floats) -> Hazard:
     def hazard(waits: Floats) -> Floats:
         with np.errstate(over="ignore", invalid="ignore"):
             hazards = np.where(np.isinf(waits), np.inf, rates[:, None] * waits)
-        return mixed_hazard(np.where(waits > 0, hazards, 0.0), weights)
+        return mixed_hazard(np.where((waits > 0) & rates.any(), hazards, 0.0), weights)
 
     return lambda waits: in_blocks(hazard, waits, len(rates))
 

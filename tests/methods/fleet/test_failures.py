@@ -224,3 +224,25 @@ def test_the_shell(tmp_path, capsys):
 def test_mistakes(call, message):
     with pytest.raises(bb.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("horizon", [30, 1e4])
+def test_a_cause_among_many_distinct_units(horizon):
+    family = bb.competing(early="weibull", wear="weibull")
+    fit = known(family, early_shape=0.5, early_scale=400, wear_shape=4, wear_scale=70)
+    ages = np.random.default_rng(1).uniform(1, 90, 6000)
+    early, wear = stats.weibull_min(0.5, scale=400), stats.weibull_min(4, scale=70)
+    times = np.linspace(1, 300, 100_000)
+    so_far = integrate.cumulative_trapezoid(early.pdf(times) * wear.sf(times), times, initial=0)
+    between = np.interp(ages + horizon, times, so_far) - np.interp(ages, times, so_far)
+    expected = (between / (early.sf(ages) * wear.sf(ages))).sum()
+    found = fit.predict_failures(horizon, units=ages, cause="early")
+    assert found.mean == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("column", "message"), [("Quantity", "Unknown column"), ("event", "only the running")]
+)
+def test_a_table_of_units_hides_no_counts_or_failures(column, message):
+    with pytest.raises(bb.InputError, match=message):
+        FIT.predict_failures(10, units=pd.DataFrame({"time": [0, 5], column: [1, 0]}))

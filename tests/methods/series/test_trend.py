@@ -233,3 +233,26 @@ def test_what_a_trend_refuses(data, options, message):
 def test_labels_out_of_step_are_pointed_out(series):
     with pytest.warns(bb.BayesBurrWarning, match="even steps"):
         bb.fit(series, "lognormal", "mle", trend="time")
+
+
+def test_a_gap_in_unnamed_years_is_pointed_out():
+    with pytest.warns(bb.BayesBurrWarning, match="even steps"):
+        bb.fit(SEA.drop([1960, 1961]).rename_axis(None), "lognormal", "mle", trend="time")
+
+
+def test_a_year_is_not_quietly_taken_for_a_position():
+    with pytest.warns(bb.BayesBurrWarning, match="For year 2030, say position=81"):
+        bb.fit(SEA, "lognormal", "mle", trend="time").at(position=2030)
+
+
+def test_positions_that_set_no_record_are_not_drawn_as_lives():
+    with pytest.raises(bb.InputError, match="Try 'trend'"):
+        known(records_of(SEA), "lognormal", "time", 0.001, sigma=0.03).plot("life")
+
+
+def test_a_clear_slope_is_not_doubted_at_a_limit():
+    series = np.random.default_rng(5).weibull(3, 60) * np.exp(0.012 * np.arange(60))
+    fit = bb.fit(series, "burr12", "mle", trend="time")
+    weibull = bb.fit(series, "weibull", "mle", trend="time")
+    assert fit.status == "limit"
+    assert fit.predict_wait().median == weibull.predict_wait().median  # warnings are errors

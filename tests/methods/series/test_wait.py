@@ -1,11 +1,14 @@
 """The wait for a record without a trend, against closed forms and simulated series."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, stats
 
 import bayesburr as bb
+from bayesburr.cli import main
 from bayesburr.common.errors import silenced
 
 VALUES = [3.0, 1.0, 4.0, 1.5, 5.0, 2.0]
@@ -88,3 +91,34 @@ def test_record_plots_show_the_years():
 def test_the_kind_of_records_is_their_own():
     with pytest.raises(bb.InputError, match="These are upper records"):
         bb.fit(bb.Records([1, 2, 5]), "exponential", "mle").predict_wait(kind="lower")
+
+
+def test_a_law_that_starts_at_the_record_never_breaks_it():
+    fit = bb.fit(np.geomspace(1, 50, 40), "pareto", "mle")
+    wait = fit.predict_wait(kind="lower")
+    assert (wait.never, wait.median) == (1, np.inf)
+    with pytest.raises(bb.InputError, match="starts at the record"):
+        fit.predict_record(kind="lower")
+
+
+def test_the_chance_of_a_record_averages_over_what_empirical_bayes_plugs_in():
+    with silenced():
+        fit = bb.fit(bb.Records([1.2, 2.6, 6.5, 14.2]), "burr12", "eb", fixed={"scale": 1}, seed=1)
+    c, k = (fit.idata.posterior[name].values for name in "ck")
+    expected = 1 - ((1 - (1 + 14.2**c) ** -k) ** 5).mean()
+    assert fit.break_probability(5) == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_series_that_runs_backwards_is_pointed_out():
+    with pytest.warns(bb.BayesBurrWarning, match="newest value to the oldest"):
+        bb.Records.from_series(pd.Series(VALUES, range(2020, 2014, -1)))
+
+
+def test_the_shell_reads_dates_and_waits_for_any_method(tmp_path, capsys):
+    months = pd.date_range("2020-01-01", periods=6, freq="MS")
+    pd.DataFrame({"day": months, "v": VALUES}).to_csv(path := tmp_path / "s.csv", index=False)
+    words = "--values v --times day --whole --fixed c=2,scale=1 --method umvue --calibrate --json"
+    assert main(["records", str(path), *words.split()]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["wait"]["dates"][1].startswith("2020-12-01")
+    assert found["break_probability"]["10"] == pytest.approx(10 / 16)
