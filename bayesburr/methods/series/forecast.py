@@ -55,7 +55,7 @@ def predict_under_trend(
     found: Findings, target: Target, prob: float, refits: int | None
 ) -> Prediction:
     if not (refits and found.task.free):
-        say([found.best and _plugged_in(found)])
+        say([_plugged_in(found)] if found.best else [])
         return _record(found, _futures(found, target), target, prob, found.basis)
     calibration = _calibration(found, target, refits)
     first = _record(found, calibration.futures, target, prob, calibration.basis)
