@@ -15,6 +15,7 @@ from bayesburr.distributions import distribution
 from bayesburr.distributions.inside import parts
 from bayesburr.methods import fitting
 from bayesburr.observations import Records
+from bayesburr.observations.calendar import spelt
 from bayesburr.observations.contents import contents
 from bayesburr.observations.series import POSITION
 from bayesburr.results import Fit
@@ -159,7 +160,9 @@ def records(arguments: Namespace) -> None:
         f"Chance of a new record within so many observations: {listed}",
     ]
     fields = _fields(result) | {"predictions": table, "break_probability": chances}
-    fields["wait"] = {n: getattr(wait, n) for n in ("lower", "median", "upper", "never", "dates")}
+    fields["wait"] = {n: getattr(wait, n) for n in ("lower", "median", "upper", "never")}
+    dates = wait.dates and [spelt(d) if isinstance(d, pd.Timestamp) else d for d in wait.dates]
+    fields["wait"]["dates"] = dates
     deliver(arguments, result, table, fields, lines)
     if arguments.plot:
         options["records"] = kind
