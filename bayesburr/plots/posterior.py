@@ -95,7 +95,10 @@ def _by_another_method(found: Findings, method: str) -> Any:
     if len(model.effects) > 1:
         raise NoMaximumError("Only a sampler takes several groupings.")
     formula = None if model.family is model.base else model.regression.sides
-    other: Any = fitting.fit(fit.data, model.base, method, formula=formula, fixed=fit.fixed)
+    varies: Any = (
+        {"trend": [*formula]} if formula and found.task.has_trend else {"formula": formula}
+    )
+    other: Any = fitting.fit(fit.data, model.base, method, fixed=fit.fixed, **varies)
     return other.at(found.setting.values) if found.setting else other
 
 

@@ -102,7 +102,7 @@ def plot_trend(
         raise InputError("This fit has no trend. Give bb.fit one, as in trend='time'.")
     found = found.at(None).whole()
     data, length, ax = found.task.data, len(found.rows), style.axes(ax)
-    timeline, seen = Timeline(data), found.rows.time[~found.rows.right_censored]
+    timeline, seen = Timeline(data), found.rows.time
     options: dict[str, Any] = {"calibrate": calibrate, "kind": records}
     wait = found.fit.predict_wait(prob, **options) if is_of_records(found) else None
     ahead = 0.4 * length + 2
@@ -119,9 +119,7 @@ def plot_trend(
         style.band(ax, x, *band, label=style.band_label(found, prob))
     ax.plot(x, spread, "--", color=style.FIT, linewidth=0.8, label=[label, "_"])
     if isinstance(data, Sample):
-        kept = np.flatnonzero(data.event)
-        kept = kept[style.thinned(len(kept))]
-        style.points(ax, timeline(kept + 1), data.time[kept], color=style.MUTED)
+        _draw_values(ax, data, timeline)
     shown = [seen, median]
     if wait:
         draw_standing(ax, records_of(data, records), timeline)
@@ -138,6 +136,16 @@ def plot_trend(
     timeline.apply(ax)
     style.legend(ax)
     return ax
+
+
+def _draw_values(ax: Axes, data: Sample, timeline: Timeline) -> None:
+    # At random, since every so many might fall in step with the seasons.
+    some = np.random.default_rng(0).permutation(len(data))[: style.MOST_POINTS]
+    seen, beyond = some[data.event[some]], some[~data.event[some]]
+    style.points(ax, timeline(seen + 1), data.time[seen], color=style.MUTED)
+    if beyond.size:
+        look: dict[str, Any] = {"marker": "^", "markerfacecolor": "none", "label": "censored"}
+        style.points(ax, timeline(beyond + 1), data.time[beyond], color=style.MUTED, **look)
 
 
 def _hold_limits(ax: Axes, values: Floats, spread: Floats) -> None:

@@ -126,6 +126,7 @@ def test_a_posterior_averages_the_sums_over_its_draws():
     assert wait.never == pytest.approx(fit.predict_record().never, abs=1e-9)
     assert 0 < wait.never < (slope < 0).mean()
     assert fit.plot("posterior_predictive").get_xlabel() == "year"
+    assert len(fit.plot("posterior").axes) == 3  # which refits the trend, to mark the MLE
 
 
 def test_calibration_widens_a_known_spread_to_students_law():
@@ -256,3 +257,12 @@ def test_a_clear_slope_is_not_doubted_at_a_limit():
     weibull = bb.fit(series, "weibull", "mle", trend="time")
     assert fit.status == "limit"
     assert fit.predict_wait().median == weibull.predict_wait().median  # warnings are errors
+
+
+def test_a_long_censored_series_is_drawn_evenly():
+    values = np.random.default_rng(1).exponential(size=8000)
+    series = bb.Sample(np.minimum(values, 1), event=values < 1)
+    ax = known(series, "exponential", "time", 0, scale=1).plot("trend")
+    seen, censored = (line.get_xdata() for line in ax.lines if line.get_linestyle() == "None")
+    assert len(censored) / (len(seen) + len(censored)) == pytest.approx(np.exp(-1), abs=0.04)
+    assert (np.append(seen, censored) <= 400).mean() == pytest.approx(0.05, abs=0.02)
