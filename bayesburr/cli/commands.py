@@ -160,9 +160,9 @@ def records(arguments: Namespace) -> None:
         f"Chance of a new record within so many observations: {listed}",
     ]
     fields = _fields(result) | {"predictions": table, "break_probability": chances}
-    fields["wait"] = {n: getattr(wait, n) for n in ("lower", "median", "upper", "never")}
+    marks = {n: getattr(wait, n) for n in ("lower", "median", "upper", "never")}
     dates = wait.dates and [spelt(d) if isinstance(d, pd.Timestamp) else d for d in wait.dates]
-    fields["wait"]["dates"] = dates
+    fields["wait"] = marks | {"dates": dates}
     deliver(arguments, result, table, fields, lines)
     if arguments.plot:
         options["records"] = kind
