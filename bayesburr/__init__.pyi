@@ -1,4 +1,5 @@
 from . import datasets as datasets
+from .assess.bayes_factor import bayes_factor as bayes_factor
 from .assess.comparison import compare as compare
 from .assess.lr_test import lr_test as lr_test
 from .assess.stress_strength import stress_strength as stress_strength

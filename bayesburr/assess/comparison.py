@@ -12,6 +12,7 @@ from bayesburr.common.checks import Seed, probability, seed_number
 from bayesburr.common.errors import BayesBurrError, InputError, collected, silenced, unknown
 from bayesburr.common.synonyms import also
 from bayesburr.families.adjusted import HAZARD, TIME
+from bayesburr.methods.bayes.result import PosteriorFit
 from bayesburr.methods.fitting import TAKE_PRIORS, check_options, family_of, fit, require_a_use
 from bayesburr.methods.formula import data_and_formula
 from bayesburr.methods.labelled import method_specs
@@ -33,6 +34,10 @@ if TYPE_CHECKING:
 Key = tuple[str, str]
 DEFAULT_QUANTITIES: dict[str, Any] = {"median": "median", "B10": "B10"}
 _NEXT_IS_A_RECORD = "P(record)"
+_WIDER = (
+    "The evidence rests on the default priors: 'if wider' is its change if they were twice as "
+    "wide. Trust only larger differences than that."
+)
 _OF_A_LABEL = ("method", "loss", "priors", "fixed")  # the rest are the method's own options
 
 
@@ -263,7 +268,7 @@ class Comparison(Displayed):
     table : pandas.DataFrame
         A row for each family and method: status, criteria, the chosen quantities, and the
         ``reason`` if the fit failed. AIC is ranked among maximum-likelihood fits only, and LOO
-        among full posteriors only, and neither across different data. Where
+        and the evidence among full posteriors only, and neither across different data. Where
         records have a trend, ``P(record)`` is the chance that the next observation sets one.
     estimates : pandas.DataFrame
         Every parameter and quantity of every fit, with its interval and that interval's kind.
@@ -340,6 +345,8 @@ class Comparison(Displayed):
     def _criteria(self, key: Key, found: Findings) -> dict[str, Any]:
         with collected() as caught:
             line = {"status": found.status, "parameters": len(found.task.free), **found.criteria()}
+            if found.task.method == "bayes":
+                line |= self._evidence(key, cast(PosteriorFit, found.fit))
         for message in caught:
             self._remark(key, message)
         if self._of_trends and isinstance(found.task.data, Records):
@@ -349,10 +356,21 @@ class Comparison(Displayed):
             line |= {name: distances[name].item() for name in ("KS", "A2")}
         return line
 
+    def _evidence(self, key: Key, fit: PosteriorFit) -> dict[str, float]:
+        try:
+            log, error, if_wider = fit.evidence()
+        except BayesBurrError as reason:
+            self._remark(key, str(reason))
+            return {}
+        if if_wider:
+            self._remarks[_WIDER] = []
+        return {"log evidence": log, "evidence_se": error, "if wider": if_wider}
+
     def _ranked(self, table: pd.DataFrame) -> pd.DataFrame:
         for name, column, method, sign in (
             ("AIC", "AIC", "mle", 1),
             ("LOO", "elpd_loo", "bayes", -1),
+            ("evidence", "log evidence", "bayes", -1),
         ):
             keys = [key for key, each in self.fits.items() if each.method == method]
             if len(keys) < 2 or column not in table:
@@ -365,8 +383,9 @@ class Comparison(Displayed):
             else:
                 self._remarks[f"{name} is not ranked, since the fits are to different data."] = []
         order = ["status", "parameters", "-2logL", "AIC", "AIC rank", "AICc", "BIC", "KS", "A2"]
-        order += ["elpd_loo", "elpd_se", "LOO rank", _NEXT_IS_A_RECORD, *self._quantities, "reason"]
-        counts = [column for column in ("parameters", "AIC rank", "LOO rank") if column in table]
+        order += ["elpd_loo", "elpd_se", "LOO rank", "log evidence", "evidence_se", "if wider"]
+        order += ["evidence rank", _NEXT_IS_A_RECORD, *self._quantities, "reason"]
+        counts = [c for c in ("parameters", "AIC rank", "LOO rank", "evidence rank") if c in table]
         return table[[c for c in order if c in table]].astype(dict.fromkeys(counts, "Int64"))
 
     def summary(self) -> pd.DataFrame:
@@ -417,7 +436,7 @@ class Comparison(Displayed):
         return [*facts, ("intervals", f"{100 * self._prob:g}%")]
 
     def _table(self) -> pd.DataFrame:
-        hidden = ["reason", "parameters", "AICc", "A2"]
+        hidden = ["reason", "parameters", "AICc", "A2", "evidence_se"]
         shown = formatted(self.table.drop(columns=hidden, errors="ignore"), missing="")
         lines = self.estimates.to_dict("index")
         for label in self._quantities if self.fits else ():

@@ -323,6 +323,8 @@ def _add_model(command: argparse.ArgumentParser) -> None:
         "--family", default="burr12", help="burrx, burr12 (default), obbx, bmw, ..."
     )
     command.add_argument("--method", default="bayes", help="bayes (default), eb, mle, ...")
+    purpose = "how bayes draws: nuts (default), or importance, which starts at once"
+    command.add_argument("--engine", choices=["nuts", "importance"], help=purpose)
     command.add_argument("--save", metavar="FILE", help="write the result, for bayesburr.load")
 
 

@@ -240,6 +240,7 @@ def _fit(data: Any, arguments: Namespace) -> Any:
         fixed=dict(arguments.fixed),
         seed=arguments.seed,
         progressbar=sys.stderr.isatty(),
+        **{"engine": arguments.engine} if arguments.engine else {},
     )
 
 

@@ -71,6 +71,7 @@ _OWN = [
     "seed",
     "progressbar",
     "draws",
+    "engine",
     "tune",
     "chains",
 ]
@@ -148,7 +149,9 @@ def fit(
     progressbar : bool
         Whether to show the sampler's progress.
     **options
-        For ``"bayes"``: ``draws``, ``tune``, ``chains`` and any setting of ``nutpie.sample``.
+        For ``"bayes"``: ``engine``, which is ``"nuts"`` or ``"importance"`` (no compile; NUTS takes
+        over if it fails its test); ``draws``, ``tune``, ``chains`` and any setting of
+        ``nutpie.sample``.
         For ``"eb"``: ``hyper``, which is ``"wang-shi"`` (the default for one sequence of records
         with only the multiplier free) or ``"marginal"``. For ``"percentile"``: ``form``,
         ``"log"`` or ``"quantile"``.

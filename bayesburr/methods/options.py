@@ -47,6 +47,7 @@ class EmpiricalOptions(Options, total=False):
 class SamplerOptions(Options, total=False):
     """Those of ``"bayes"`` under the default priors, which are never conjugate."""
 
+    engine: Literal["nuts", "importance"]
     draws: int
     tune: int
     chains: int

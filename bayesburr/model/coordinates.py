@@ -24,6 +24,11 @@ Bounds = Mapping[str, Range]
 _FEW = -3.0  # the log of a share of the units that hardly adds to the spread of them all
 
 
+def _is_absent(end: Array) -> bool:
+    """A finite end may be a symbol of a compiled model."""
+    return isinstance(end, float) and bool(np.isinf(end))
+
+
 def law_spread(marks: Landmarks) -> Array:
     """The spread of the log times, made good where nearly all units are censored at one time.
 
@@ -180,9 +185,9 @@ class Coordinates:
             high = xp.minimum(high, marks.first_failure)
             log_width = xp.log(high - low)
             u = u + xp.minimum(xp.log_ratio(marks.typical, high), 0.0)
-        elif np.isinf(low) or np.isinf(high):
-            end, sign = (high, -1) if np.isinf(low) else (low, 1)
-            return end + sign * max(abs(end), 1e-3) * xp.exp(u), u
+        elif _is_absent(low) or _is_absent(high):
+            end, sign = (high, -1) if _is_absent(low) else (low, 1)
+            return end + sign * xp.maximum(abs(end), 1e-3) * xp.exp(u), u
         # Measured from the nearer end, so that the end itself can be reached.
         value = xp.where(
             u > 0, high - (high - low) * xp.sigmoid(-u), low + (high - low) * xp.sigmoid(u)

@@ -6,7 +6,7 @@ the log of gaps larger than that. Below, it is uniform in the gap, since the lik
 infinite there, and its product with 1 / gap would have no integral.
 """
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +26,13 @@ class GapPrior:
 
     @property
     def key(self) -> Hashable:
+        return self
+
+    @property
+    def numbers(self) -> Mapping[str, Array]:
+        return {}
+
+    def mapped(self, function: Callable[[Array], Array]) -> "GapPrior":
         return self
 
     def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:

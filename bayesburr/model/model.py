@@ -167,6 +167,14 @@ class Model:
         return self.with_priors({**self.priors, **mapped})
 
     @property
+    def prior_numbers(self) -> list[float]:
+        return [number for prior in self.priors.values() for number in prior.numbers.values()]
+
+    def with_prior_numbers(self, function: Callable[[Array], Array]) -> Self:
+        """The model with each of its `prior_numbers` replaced, in order."""
+        return self.with_priors({n: prior.mapped(function) for n, prior in self.priors.items()})
+
+    @property
     def structure(self) -> Hashable:
-        """Equal for models that differ only in their fixed values and their defaults' numbers."""
+        """Equal for models that differ only in their fixed values and their priors' numbers."""
         return self.family, tuple((name, prior.key) for name, prior in self.priors.items())

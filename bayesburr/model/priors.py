@@ -1,7 +1,7 @@
 """What every prior can do; and the gamma prior, which closed forms use."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -21,7 +21,13 @@ class Prior(Protocol):
 
     @property
     def key(self) -> Hashable:
-        """Equal for priors that compile to the same code."""
+        """Equal for priors that differ only in their `numbers`, and so share compiled code."""
+
+    @property
+    def numbers(self) -> Mapping[str, Array]: ...
+
+    def mapped(self, function: Callable[[Array], Array]) -> "Prior":
+        """The prior with each of its numbers replaced, in order."""
 
     @property
     def bounds(self) -> Range | None:
@@ -46,7 +52,14 @@ class GammaPrior:
 
     @property
     def key(self) -> Hashable:
-        return self
+        return "gamma"
+
+    @property
+    def numbers(self) -> Mapping[str, Array]:
+        return {"shape": self.shape, "rate": self.rate}
+
+    def mapped(self, function: Callable[[Array], Array]) -> "GammaPrior":
+        return replace(self, shape=function(self.shape), rate=function(self.rate))
 
     def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         return gamma.logpdf(xp, params[self.name], self.shape, 1 / self.rate)

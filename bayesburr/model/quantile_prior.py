@@ -1,6 +1,7 @@
 """A prior on a quantile, such as the median life, in place of one on the scale."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from bayesburr.common.errors import InputError
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Parameter
+from bayesburr.model.coordinates import Range
 from bayesburr.model.priors import Prior
 
 
@@ -38,7 +40,19 @@ class QuantilePrior:
             )
         self._level = float(np.log(-np.log1p(-share)))
         self.stated = stated(Parameter(self.subject))
-        self.bounds = self.stated.bounds and self.stated.bounds._replace(level=self._level)
+
+    @property
+    def bounds(self) -> Range | None:
+        return self.stated.bounds and self.stated.bounds._replace(level=self._level)
+
+    @property
+    def numbers(self) -> Mapping[str, Array]:
+        return self.stated.numbers
+
+    def mapped(self, function: Callable[[Array], Array]) -> "QuantilePrior":
+        prior = copy(self)
+        prior.stated = self.stated.mapped(function)
+        return prior
 
     @property
     def key(self) -> Hashable:

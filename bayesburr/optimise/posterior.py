@@ -1,17 +1,21 @@
 """The log posterior under NumPy: for finding its modes without a compile."""
 
+from copy import copy
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.families.parameter import Landmarks
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
+from bayesburr.optimise.condensing import condensed
 from bayesburr.optimise.needles import NeedleTest
 from bayesburr.optimise.posing import posed
 from bayesburr.optimise.problem import Penalty, Problem
 from bayesburr.optimise.spikes import spike_test
+
+_LONG = 1000  # points
 
 
 class LogPosterior:
@@ -20,6 +24,15 @@ class LogPosterior:
     def __init__(self, model: Model, rows: Rows) -> None:
         self.model, self.rows = model, rows
         self.likelihood, self.marks = Likelihood(rows), model.landmarks(rows)
+
+    def condensed(self) -> Self | None:
+        """The posterior of a long sample on a few weighted points, for work that checks it."""
+        plain = self.model.family is self.model.base and self.rows.lower.ndim == 1
+        if not (plain and self.likelihood.size > _LONG and (rough := condensed(self.likelihood))):
+            return None
+        posterior = copy(self)
+        posterior.likelihood = rough
+        return posterior
 
     def placed(self, which: Array) -> tuple[Model, Landmarks]:
         """Each data set of a batch has default priors of its own, as it would in a fit."""

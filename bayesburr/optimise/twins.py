@@ -34,7 +34,7 @@ class Twins(NamedTuple):
             own = list(part.names.values())
             free = [name for name in own if name in names]
             if free and cause not in causes and not set(own) & set(varied):
-                priors = tuple(name in model.priors and model.priors[name].key for name in own)
+                priors = tuple(_stated(model, name) for name in own)
                 key = part.family, tuple(map(model.fixed.get, own)), priors
                 free.sort(key=lambda n: (not parameters[n].sharpness, bool(parameters[n].unit)))
                 alike.setdefault(key, []).append(free)
@@ -57,3 +57,10 @@ class Twins(NamedTuple):
             return 0.0
         copies = sum(lgamma(len(group) + 1) for group in self.groups)
         return np.where((self.in_order(points) == points).all(axis=-1), copies, -np.inf)
+
+
+def _stated(model: Model, name: str) -> Hashable:
+    """Equal for two priors that are the same. Defaults are made so afterwards."""
+    if (prior := model.priors.get(name)) is None:
+        return None
+    return prior.key, () if name in model.defaults else tuple(prior.numbers.values())

@@ -1,6 +1,7 @@
 """A prior that the user gave as a PyMC or PreliZ distribution."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -28,9 +29,11 @@ from bayesburr.ppl.prior_forms import (
     COMPILING,
     INTERPRET,
     arguments,
+    built,
     form_of,
     in_words,
     interpret,
+    with_numbers,
 )
 
 _STRAY_MASS = 1e-3  # the most that a prior may put outside its parameter's domain
@@ -78,11 +81,36 @@ class GivenPrior:
         values = pt.dvector()
         return pytensor.function([values], pm.logp(self.dist, values), mode=INTERPRET)
 
+    @cached_property
+    def _form(self) -> dict[str, Any] | None:
+        return form_of(self.dist)
+
     @property
     def key(self) -> Hashable:
-        """All that a compiled model takes from the prior: its bounds and its log density."""
+        """All that a compiled model takes from the prior, but for its `numbers`."""
+        ends = self.bounds and tuple(np.isfinite(self.bounds[:2]))
+        if self._form:
+            return ends, repr(with_numbers(self._form, lambda _: None))
         value = pt.dscalar()
-        return self.bounds, fingerprint([value], [pm.logp(self.dist, value)])
+        return ends, fingerprint([value], [pm.logp(self.dist, value)])
+
+    @cached_property
+    def numbers(self) -> Mapping[str, Array]:
+        found: list[float] = []
+        self._replaced(lambda number: found.append(number))
+        return {str(place): number for place, number in enumerate(found)}
+
+    def _replaced(self, function: Callable[[Array], Array]) -> tuple[Any, Range | None]:
+        form = self._form and with_numbers(self._form, function)
+        ends = [function(end) if np.isfinite(end) else end for end in (self.bounds or ())[:2]]
+        return form, Range(*ends) if ends else None
+
+    def mapped(self, function: Callable[[Array], Array]) -> "GivenPrior":
+        prior = copy(self)
+        form, prior.bounds = self._replaced(function)
+        prior.dist = built(form) if form else self.dist
+        vars(prior).pop("_density", None)
+        return prior
 
     def logpdf(self, xp: Namespace, params: Parameters, marks: Landmarks) -> Array:
         value = params[self._name]
@@ -101,7 +129,7 @@ class GivenPrior:
         return change_dist_size(self.dist, ())
 
     def describe(self, marks: Landmarks | None) -> str:
-        form = form_of(self.dist)
+        form = self._form
         if is_preliz(self._given) and (words := in_preliz_words(self._given)):
             return words
         return in_words(form) if form else f"{str_for_dist(self.dist)}, as PyMC holds it"
@@ -133,8 +161,8 @@ class UnsavedPrior:
     def _refuse(self, *args: Any) -> Any:
         raise InputError(f"This needs the prior {self._text}, which could not be saved. Fit again.")
 
-    logpdf = draw = unnamed = _refuse
-    key = property(_refuse)
+    logpdf = draw = unnamed = mapped = _refuse
+    key = numbers = property(_refuse)
 
 
 def given_prior(parameter: Parameter, given: Any) -> Any:

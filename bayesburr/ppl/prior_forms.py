@@ -1,6 +1,6 @@
 """A PyMC distribution as its class's name and public arguments, to print or to save."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from threading import RLock
 from typing import Any
 
@@ -9,6 +9,7 @@ import pymc as pm
 import pytensor
 from pytensor.compile.mode import Mode
 
+from bayesburr.common.checks import is_number
 from bayesburr.families.namespace import Array
 from bayesburr.ppl import distributions
 
@@ -64,6 +65,24 @@ def form_of(dist: Any) -> dict[str, Any] | None:
                 values["beta"] = 1 / values.pop("scale")
             return {"class": name, "arguments": values}
     return None
+
+
+def with_numbers(form: Mapping[str, Any], function: Callable[[float], Any]) -> dict[str, Any]:
+    """The form with each finite argument replaced; an infinite one is an end that is absent."""
+    base = {"base": with_numbers(form["base"], function)} if "base" in form else {}
+    values = {n: function(v) if np.isfinite(v) else v for n, v in form["arguments"].items()}
+    return {"class": form["class"], **base, "arguments": values}
+
+
+def built(form: Mapping[str, Any]) -> Any:
+    """The distribution of a form, whose arguments may be symbols."""
+    values = {n: np.float64(v) if is_number(v) else v for n, v in form["arguments"].items()}
+    if form["class"] == "Truncated":
+        ends = {n: v for n, v in values.items() if not (is_number(v) and np.isinf(v))}
+        return pm.Truncated.dist(built(form["base"]), **ends)
+    if form["class"] not in KEYWORDS:
+        raise ValueError(f"it names an unknown prior, {form['class']!r}")
+    return pymc_class(form["class"]).dist(**values)
 
 
 def in_words(form: Mapping[str, Any]) -> str:

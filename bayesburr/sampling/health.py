@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.families.namespace import Array
 
 MOST_R_HAT, LEAST_ESS = 1.01, 400  # Vehtari et al. (2021)
-RELIABLE_K = 0.7  # the largest Pareto shape of a tail whose mean draws can estimate
 
 
 def convergence(chains: Array) -> dict[str, float]:
@@ -18,11 +18,15 @@ def convergence(chains: Array) -> dict[str, float]:
 
 
 class Health(NamedTuple):
-    """Each parameter's R-hat and effective sample sizes, and the number of divergences."""
+    """Each parameter's R-hat and effective sample sizes, and the number of divergences.
+
+    Importance sampling has one effective size, and the Pareto shape of its weights.
+    """
 
     table: dict[str, dict[str, float]]
     divergences: int
     size: int
+    pareto_k: float | None = None
 
     @classmethod
     def of(cls, chains: Mapping[str, Array], diverging: Array) -> "Health":
@@ -31,11 +35,13 @@ class Health(NamedTuple):
 
     @property
     def r_hat(self) -> float:
-        return float(np.fmax.reduce([row["r_hat"] for row in self.table.values()], initial=1.0))
+        return float(
+            np.fmax.reduce([row.get("r_hat", 1.0) for row in self.table.values()], initial=1.0)
+        )
 
     @property
     def ess(self) -> float:
-        sizes = [row[kind] for row in self.table.values() for kind in ("ess_bulk", "ess_tail")]
+        sizes = [row[kind] for row in self.table.values() for kind in row if kind != "r_hat"]
         return float(np.nan_to_num(sizes).min())
 
     @property
@@ -50,6 +56,8 @@ class Health(NamedTuple):
     @property
     def trouble(self) -> str | None:
         """What is wrong and what to try, in plain words."""
+        if self.pareto_k is not None:  # draws that fail their test are never kept
+            return None
         faults = []
         if self.divergences:
             faults.append(
@@ -67,3 +75,12 @@ class Health(NamedTuple):
             else "Try narrower priors, fixing a parameter, or a family with fewer."
         )
         return f"The sampler had trouble: {'; '.join(faults)}. {advice}"
+
+
+class Draws(NamedTuple):
+    """Each free parameter and each of the sampler's statistics, of shape (chain, draw)."""
+
+    chains: dict[str, Array]
+    stats: dict[str, Array]
+    health: Health
+    effects: dict[str, Floats]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.model.likelihood import ONLY
 from bayesburr.optimise.newton import derivatives
@@ -12,6 +13,8 @@ from bayesburr.optimise.problem import Problem
 
 _NEGLIGIBLE = 9.0  # a mode whose Laplace mass is exp(-9) of the largest is left out
 _MOST_MODES = 4
+_STARTS = (0, 2, 4, 8, 32, 48)  # of a posterior's search, by number of parameters
+_MINOR = 0.02  # a mode with a smaller share of the draws is sampled but not reported
 _WIDEST = 2.0  # the largest standard deviation that curvature alone is trusted to give
 _DEGREES = 5  # of the Student laws: heavy enough to cover a skewed mode
 
@@ -56,6 +59,16 @@ def find_modes(problem: Problem, starts: Array) -> list[Frame]:
     return [frames[i] for i in heaviest if masses[i] > max(masses) - _NEGLIGIBLE]
 
 
+def posterior_modes(problem: Problem) -> list[Frame]:
+    starts = problem.starts(_STARTS[np.clip(len(problem.model.own), 1, 5)])[0]
+    if not (frames := find_modes(problem, starts)):
+        raise InputError(
+            "The priors and fixed values give these data no probability. Check them against the "
+            "unit of the data."
+        )
+    return frames
+
+
 class Mixture(NamedTuple):
     """Student laws, one in each frame."""
 
@@ -92,11 +105,21 @@ class Mixture(NamedTuple):
         return self._log_parts(points).argmax(axis=0)
 
     def log_density(self, points: Array) -> Array:
-        """Up to a constant."""
-        return special.logsumexp(self._log_parts(points), axis=0)
+        half = points.shape[-1] / 2
+        constant = np.log(special.poch(_DEGREES / 2, half)) - half * np.log(_DEGREES * np.pi)
+        return np.logaddexp.reduce(self._log_parts(points), axis=0) + constant
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         z = rng.standard_normal((count, len(self.frames[0].centre)))
         z /= np.sqrt(rng.chisquare(_DEGREES, (count, 1)) / _DEGREES)
         chosen = rng.choice(len(self.frames), count, p=self.weights)
         return np.array([frame.place(z) for frame in self.frames])[chosen, np.arange(count)]
+
+
+def mode_labels(mixture: Mixture, points: Array) -> dict[str, Array]:
+    """If several modes matter, the number of each draw's own, the heaviest being 0."""
+    counts = np.bincount(mixture.labels(points).ravel())
+    major = [i for i in np.argsort(-counts) if counts[i] >= _MINOR * counts.sum()]
+    if len(major) < 2:
+        return {}
+    return {"mode": Mixture([mixture.frames[i] for i in major], counts[major]).labels(points)}

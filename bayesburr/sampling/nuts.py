@@ -1,12 +1,13 @@
 """NUTS by nutpie, in well-scaled coordinates, on a model compiled once for each structure.
 
 The sampled density is that of `bayesburr.ppl.model`, carried into `Coordinates`. Data, fixed
-values and the default priors' numbers enter as ``pm.Data``, so a second fit of the same kind
+values and the priors' numbers enter as ``pm.Data``, so a second fit of the same kind
 swaps them in and skips the compile.
 """
 
 from collections import OrderedDict
 from collections.abc import Hashable, Mapping
+from copy import copy
 from itertools import count, pairwise
 from typing import Any, NamedTuple, Protocol
 
@@ -78,8 +79,7 @@ def _data(posterior: LogPosterior, frame: Frame) -> Array:
     fixed = [model.fixed[name] for name in sorted(model.fixed)]
     lengths = [term.weight.size for term in terms]
     columns = [column for term in terms for column in (term.weight, *term.times)]
-    defaults = [x for p in model.defaults.values() for x in p.numbers.values()]
-    scalars = [frame.centre, frame.axes, posterior.marks, fixed, defaults, lengths]
+    scalars = [frame.centre, frame.axes, posterior.marks, fixed, model.prior_numbers, lengths]
     return np.concatenate([*scalars, *columns], axis=None)
 
 
@@ -91,7 +91,11 @@ def sampled_model(posterior: LogPosterior, coordinates: Coordinates, frame: Fram
         axes = [[data[next(place)] for _ in range(d)] for _ in range(d)]
         marks = Landmarks(*(data[next(place)] for _ in Landmarks._fields))
         fixed = {name: data[next(place)] for name in sorted(model.fixed)}
-        model = model.with_default_numbers(lambda _: data[next(place)])
+        model, coordinates = (
+            model.with_prior_numbers(lambda _: data[next(place)]),
+            copy(coordinates),
+        )
+        coordinates.bounds = {name: model.priors[name].bounds for name in coordinates.bounds}  # type: ignore[misc]
         lengths = [data[next(place)].astype("int64") for _ in terms]
 
         z = pm.Flat("z", shape=d)

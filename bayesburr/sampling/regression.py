@@ -52,7 +52,7 @@ class RegressionGraph:
         return (
             (family.base, tuple(family.actions.items()), tuple(family.coefficients)),
             tuple((effect.name, places(effect)) for effect in self._effects),
-            tuple((name, prior.key) for name, prior in self._posterior.model.priors.items()),
+            tuple((n, p.key, p.bounds) for n, p in self._posterior.model.priors.items()),
             (tuple(coordinates.names), coordinates.pivot, coordinates.by_level),
             tuple(term.kind for term in self._posterior.likelihood.terms),
         )
@@ -62,7 +62,7 @@ class RegressionGraph:
         posterior, model, earliest = self._posterior, self._model, self._problem.earliest
         terms = posterior.likelihood.terms
         fixed = [model.fixed[name] for name in sorted(model.fixed)]
-        defaults = [x for prior in model.defaults.values() for x in prior.numbers.values()]
+        stated = model.prior_numbers
         lengths = [term.weight.size for term in terms]
         columns = [column for term in terms for column in (term.weight, *term.times)]
         settings = [0 * t.weight if t.setting is None else t.setting for t in terms]
@@ -70,7 +70,7 @@ class RegressionGraph:
             columns, settings = [*columns, earliest.upper], [*settings, earliest.setting]
         setting = np.concatenate(settings, axis=None).astype(int)
         found = {
-            "numbers": np.concatenate([posterior.marks, fixed, defaults, lengths, *columns], None),
+            "numbers": np.concatenate([posterior.marks, fixed, stated, lengths, *columns], None),
             "linear": self._linear(),
         }
         for j, predictor in enumerate(self._family.predictors.values()):
@@ -110,7 +110,7 @@ class RegressionGraph:
             numbers, place = data["numbers"], count()
             marks = Landmarks(*(numbers[next(place)] for _ in Landmarks._fields))
             fixed = {name: numbers[next(place)] for name in sorted(self._model.fixed)}
-            model = self._model.with_default_numbers(lambda _: numbers[next(place)])
+            model = self._model.with_prior_numbers(lambda _: numbers[next(place)])
             lengths = [numbers[next(place)].astype("int64") for _ in terms]
 
             z = pm.Flat("z", shape=d)

@@ -1,29 +1,26 @@
 """Draws from a posterior: NUTS from each mode, jumps between modes, and more care when needed."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
 from bayesburr.common.arrays import Floats
-from bayesburr.common.errors import InputError
-from bayesburr.families.namespace import Array, Parameters
+from bayesburr.families.namespace import Parameters
 from bayesburr.model.coordinates import Coordinates
 from bayesburr.model.model import Model
 from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.optimise.problem import Problem
 from bayesburr.optimise.regression import RegressionProblem
-from bayesburr.sampling.health import Health
+from bayesburr.sampling.health import Draws, Health
 from bayesburr.sampling.jumps import jump
-from bayesburr.sampling.modes import Frame, Mixture, find_modes
+from bayesburr.sampling.modes import Frame, Mixture, mode_labels, posterior_modes
 from bayesburr.sampling.nuts import Chains, Graph, PlainGraph, checked_settings, run_nuts
 from bayesburr.sampling.regression import RegressionGraph
 
 _ATTEMPTS = 4
-_STARTS = (0, 2, 4, 8, 32, 48)  # of the search for modes, by number of parameters
 _FROZEN = 0.02  # mean squared step, in a mode's variances; independent draws give 2
 _CHECKED_GROUPS = 8
-_MINOR = 0.02  # a mode with a smaller share of the draws is sampled but not reported
 
 
 @dataclass(frozen=True)
@@ -48,15 +45,6 @@ class Plan:
         return plan
 
 
-class Draws(NamedTuple):
-    """Each free parameter and each of the sampler's statistics, of shape (chain, draw)."""
-
-    chains: dict[str, Array]
-    stats: dict[str, Array]
-    health: Health
-    effects: dict[str, Floats]
-
-
 def sample(
     posterior: LogPosterior,
     rng: np.random.Generator,
@@ -69,12 +57,7 @@ def sample(
     passed = checked_settings(passed)
     model, problem = posterior.model, posterior.density()
     free, shapes, grouped = model.free, len(model.own), bool(model.effects)
-    frames = find_modes(problem, problem.starts(_STARTS[np.clip(shapes, 1, 5)])[0])
-    if not frames:
-        raise InputError(
-            "The priors and fixed values give these data no probability. Check them against the "
-            "unit of the data."
-        )
+    frames = posterior_modes(problem)
     plan = Plan(draws, tune, chains, passed, target_accept=0.9 if shapes < 3 else 0.95)
     modes = frames
     near: dict[str, Floats] = {}
@@ -97,7 +80,7 @@ def sample(
             break
         plan, frames = better, mixture.frames
         near = {name: np.median(values, axis=(0, 1)) for name, values in effects.items()}
-    return Draws(named, {**found.stats, **_mode_labels(mixture, found.points)}, health, effects)
+    return Draws(named, {**found.stats, **mode_labels(mixture, found.points)}, health, effects)
 
 
 def _graph(posterior: LogPosterior, problem: Problem, frame: Frame, near: Parameters) -> Graph:
@@ -134,12 +117,3 @@ def _run(
 def _moves(run: Chains, mode: Frame) -> bool:
     steps = mode.squared_distance(mode.centre + np.diff(run.points, axis=1))
     return steps.mean() / len(mode.centre) > _FROZEN
-
-
-def _mode_labels(mixture: Mixture, points: Array) -> dict[str, Array]:
-    """If several modes matter, the number of each draw's own, the heaviest being 0."""
-    counts = np.bincount(mixture.labels(points).ravel())
-    major = [i for i in np.argsort(-counts) if counts[i] >= _MINOR * counts.sum()]
-    if len(major) < 2:
-        return {}
-    return {"mode": Mixture([mixture.frames[i] for i in major], counts[major]).labels(points)}

@@ -3,26 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-import pymc as pm
-
 from bayesburr.common.errors import warn
 from bayesburr.families.parameter import Parameter
 from bayesburr.model.coordinates import Range
 from bayesburr.ppl.given_prior import GivenPrior, UnsavedPrior
-from bayesburr.ppl.prior_forms import KEYWORDS, form_of, pymc_class
+from bayesburr.ppl.prior_forms import built, form_of
 
 
 def decoded(spec: Mapping[str, Any]) -> Any:
     if spec["class"] is None:
         return UnsavedPrior(spec["text"], spec["bounds"] and Range(*spec["bounds"]))
-    values = {name: np.float64(value) for name, value in spec["arguments"].items()}
-    if spec["class"] == "Truncated":
-        ends = {name: value for name, value in values.items() if np.isfinite(value)}
-        return pm.Truncated.dist(decoded(spec["base"]), **ends)
-    if spec["class"] not in KEYWORDS:
-        raise ValueError(f"it names an unknown prior, {spec['class']!r}")
-    return pymc_class(spec["class"]).dist(**values)
+    return built(spec)
 
 
 def encoded(parameter: Parameter, given: Any) -> dict[str, Any]:

@@ -104,7 +104,11 @@ class Estimator:
             formula, trend = (None, [*family.sides]) if family.is_trend else (family.sides, None)
             data, own = with_variation(data, family.base, formula, trend, task.method, stated)
             model = replace(model, family=own)
-        return fit_task(replace(task, data=data, model=model, seed=seed))
+        options = task.options
+        # A checkpoint of format 1 goes on as it began.
+        if task.method == "bayes" and task.edition > 1 and options.keys() <= {"draws", "chains"}:
+            options = {"engine": "importance", **options}
+        return fit_task(replace(task, data=data, model=model, seed=seed, options=options))
 
     def _of_one(self, data: Data, seed: int, asked: Asked, prob: float) -> Array:
         found = np.full((len(asked) + len(self.forecasts), 4), np.nan)

@@ -82,7 +82,8 @@ def simulate(
         Methods of `fit`. A dict maps labels to methods, or to dicts of `fit`'s arguments, such as
         ``{"method": "eb", "hyper": "marginal"}``; those may also name a ``family`` to fit in
         place of the true one, and a ``loss`` for the estimate to minimise; ``calibrate`` and
-        ``refits`` go to its predictions.
+        ``refits`` go to its predictions. The ``engine`` of ``"bayes"`` is ``"importance"`` unless
+        the dict gives it, or a setting of NUTS.
     replicates : int
         The number of data sets for each setting and n.
     quantities : list or dict, optional

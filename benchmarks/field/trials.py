@@ -9,8 +9,6 @@ import numpy as np
 
 import bayesburr as bb
 from bayesburr.common.errors import collected
-from bayesburr.sampling.health import Health
-from bayesburr.sampling.importance import weighted_draws
 from benchmarks.field import fleets, made, series
 from benchmarks.field.designs import DESIGNS, Clock, clock_of, truth, with_a_gap
 from benchmarks.field.regression import REGRESSIONS
@@ -22,7 +20,7 @@ ANSWERED, WARNED, RAISED = 0, 1, 2
 _OF_A_LAW = ("within", "beyond", "prediction")
 COVERAGES = (*_OF_A_LAW, *fleets.MEASURES, *series.MEASURES)
 SIZES = ("gof size", "lr size", "lr edge size")
-# "importance" draws the posterior of "bayes" without NUTS, which allows many more replicates.
+# "importance" is "bayes" with that engine, which allows many more replicates.
 MEASURES = {
     **dict.fromkeys(("mle", "eb", "bayes", "importance"), _OF_A_LAW),
     "tests": (*SIZES, "gof power", "lr power"),
@@ -95,18 +93,6 @@ def _then(first: tuple[Any, int], question: Callable[[Any], Any]) -> Outcome:
     return value, max(first[1], status)
 
 
-def _by_importance(posterior: Any, rng: Any, draws: int, tune: int, chains: int, **_: Any) -> Any:
-    from bayesburr.sampling.sampler import Draws
-
-    free, problem = posterior.model.free, posterior.density()
-    points, effective = weighted_draws(problem, draws * chains, rng)
-    params = problem.parameters(points.reshape(chains, draws, -1))
-    row = {"r_hat": 1.0, "ess_bulk": effective, "ess_tail": effective}
-    health = Health(dict.fromkeys(free, row), 0, draws * chains)
-    stats = {"diverging": np.zeros((chains, draws), bool)}
-    return Draws({name: params[name] for name in free}, stats, health, {})
-
-
 class Trial:
     """The data of one replicate, and what each route makes of them."""
 
@@ -130,11 +116,6 @@ class Trial:
     def outcomes(self) -> list[Outcome]:
         """A value and a status for each of the route's `MEASURES`."""
         route = self.cell.route
-        if route.endswith("importance"):
-            with mock.patch("bayesburr.sampling.sampler.sample", _by_importance):
-                return (
-                    self._coverages("bayes") if route == "importance" else self._forecasts("bayes")
-                )
         if route.startswith(("fleet", "series")):
             return self._forecasts(route.split()[1])
         if route == "tests":
@@ -144,6 +125,8 @@ class Trial:
 
     def fit(self, method: str, data: Any = None, family: Any = None, **options: Any) -> Any:
         data, family = self.data if data is None else data, family or self.family
+        if method == "importance":
+            method, options = "bayes", {**options, "engine": method}
         options |= {"formula": self.varying.formula} if self.varying else {}
         return bb.fit(data, family, method, seed=self.rng, progressbar=False, **options)
 
@@ -181,7 +164,7 @@ class Trial:
                 {},
                 fleets.questions(self.data, self.design, self.law, self.clock, options),
             )
-        fitted = _watched(lambda: self.fit("bayes" if way == "bayes" else "mle", **form))
+        fitted = _watched(lambda: self.fit("mle" if way == "calibrated" else way, **form))
         return [_then(fitted, question) for question in asked]
 
     def _tests(self) -> list[Outcome]:

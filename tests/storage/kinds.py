@@ -96,6 +96,7 @@ FILES_ONLY = {
         sex="male", patient=4
     ),
     "trend": lambda: fit(bb.Records.from_series(SEA), "lognormal", "mle", trend="time"),
+    "importance": lambda: fit(BEARINGS, "burrx", engine="importance", draws=20),
     "shifted": lambda: fit(BEARINGS, bb.shifted("weibull"), "map"),
 }
 

@@ -7,7 +7,7 @@ from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.results.losses import Averaging, GeneralEntropy, Linex, Squared
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
-from bayesburr.sampling.health import RELIABLE_K
+from bayesburr.sampling.tails import RELIABLE_K, pareto_shape
 
 _NO_VARIANCE = 0.5  # the Pareto shape from which a tail has none
 _FEW = 20  # a mean that rests on fewer effective draws has an error above a fifth of itself
@@ -94,14 +94,12 @@ def _fewest_effective(columns: Array) -> float:
 
 
 def _heaviest_tail(columns: Array) -> float:
-    from bayesburr.ppl.compat import smoothed_weights
-
     with np.errstate(all="ignore"):
         top, middle = columns.max(axis=1), np.median(columns, axis=1)
         # No tail can matter when the largest term is within a few times the typical one.
         suspects = columns[np.isfinite(top) & (top - middle > 3)]
         floored = np.maximum(suspects, suspects.max(axis=1, keepdims=True) - 700)
-        return float(np.fmax.reduce(smoothed_weights(floored)[1], initial=0.0))
+        return float(np.fmax.reduce([0.0, *map(pareto_shape, floored)]))
 
 
 def _milder(values: Array, loss: Averaging, has_mean: bool) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 from bayesburr.common import limits
 from bayesburr.common.checks import probability, whole_number
-from bayesburr.common.errors import InputError, warn
+from bayesburr.common.errors import InputError, unknown, warn
 from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.methods.bayes.draws import lack_a_mean
 from bayesburr.methods.bayes.result import PosteriorFit
@@ -16,18 +16,30 @@ from bayesburr.model.priors import GammaPrior
 from bayesburr.model.regression.family import Regression
 from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.results import Task
+from bayesburr.sampling.engines import check_engine, drawn
 
 
 def fit_bayes(
-    task: Task, *, draws: int = 1000, tune: int = 400, chains: int = 4, **passed: Any
+    task: Task,
+    *,
+    engine: str = "nuts",
+    draws: int = 1000,
+    tune: int = 400,
+    chains: int = 4,
+    **passed: Any,
 ) -> PosteriorFit:
     if not task.free:
         raise InputError("Every parameter is fixed, so there is no posterior. Use bb.distribution.")
     _refuse_a_wall(task)
+    check_engine(engine)
     draws, tune = whole_number("draws", draws, 10), whole_number("tune", tune, 10)
     chains = whole_number("chains", chains)
     probability(passed.get("target_accept", 0.9), "target_accept")
     limits.within("The number of draws, with tuning,", (draws + tune) * chains, limits.DRAWS)
+    if engine == "importance" and (
+        strays := passed.keys() - {"target_accept", "maxdepth", "cores"}
+    ):
+        raise unknown("option for engine='importance':", min(strays), ["draws", "chains"])
     task = with_priors(task)
     posterior = LogPosterior(task.model, task.rows)
 
@@ -35,11 +47,11 @@ def fit_bayes(
     if prior := _conjugate_prior(posterior):
         fit, trouble = ConjugateFit(task, prior), None
     else:
-        from bayesburr.sampling.sampler import sample
-
         passed = {"progress_bar": task.progressbar, **passed}
-        found = sample(posterior, task.generator("sampler"), draws, tune, chains, **passed)
+        sizes, rng = (draws, tune, chains), task.generator("sampler")
+        found, notes = drawn(posterior, rng, engine, sizes, passed)
         fit, trouble = SampledFit(task, *found), found.health.trouble
+        fit.notes += tuple(notes)
     doubt, remarks = prior_notes(task, fit._draws)
     if isinstance(fit, SampledFit):
         remarks += [

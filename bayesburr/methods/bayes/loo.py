@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 from bayesburr.families.namespace import Parameters
 from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
-from bayesburr.sampling.health import RELIABLE_K
+from bayesburr.sampling.tails import RELIABLE_K
 
 _ROWS_AT_ONCE = 500
 

@@ -8,15 +8,18 @@ from types import MappingProxyType
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 from scipy.special import softmax
 
 from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import tails
-from bayesburr.common.errors import InputError, unknown, warn
+from bayesburr.common.errors import InputError, say, unknown, warn
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
 from bayesburr.methods.bayes import groups
+from bayesburr.methods.bayes.evidence import Evidence, exact_evidence, sampled_evidence
 from bayesburr.methods.bayes.loo import Loo, leave_one_out
+from bayesburr.methods.bayes.sensitivity import sensitivity_table
 from bayesburr.model.model import Model
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.predictor import Effect
@@ -26,6 +29,7 @@ from bayesburr.results.findings import Findings, Posterior
 from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.results.prediction import Target
 from bayesburr.results.quantiles import quantiles
+from bayesburr.results.quantity import named_quantities
 
 
 class PosteriorFit(Fit):
@@ -116,6 +120,67 @@ class PosteriorFit(Fit):
         if self._loo._doubt:
             warn(self._loo._doubt)
         return self._loo
+
+    def evidence(self) -> Evidence:
+        """Return the log marginal likelihood, by which `bayes_factor` compares models.
+
+        Unlike `loo`, it works for records. It rests on the priors however many the data, and
+        default priors were placed by these same data.
+
+        Returns
+        -------
+        log, se, if_wider
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", engine="importance", seed=1)
+        >>> found = fit.evidence()
+        >>> round(found.log), round(found.if_wider)
+        (-119, -1)
+        """
+        self._require_stated_priors("evidence")
+        if exact := self._exact:
+            return exact_evidence(self._task, exact)
+        found, doubt = self._once("evidence", lambda: sampled_evidence(self._task))
+        say([doubt])
+        return found
+
+    def sensitivity(self, quantities: Any = None) -> pd.DataFrame:
+        """Return how far each quantity moves when the priors, or the data, are given more weight.
+
+        Parameters
+        ----------
+        quantities : list or dict, optional
+            As for `compare`. By default the parameters, the median and the B10 life.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The sensitivities to the ``prior`` and to the ``likelihood``, of which 0.05 or more
+            counts; the ``chief prior``; and a ``diagnosis`` in words.
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", engine="importance", seed=1)
+        >>> fit.sensitivity().loc["B10", "diagnosis"]
+        'the data decide'
+        """
+        self._require_stated_priors("sensitivity")
+        if quantities is None:
+            lives = [] if self._findings().needs_a_setting else ["median", "B10"]
+            quantities = [*self._summarised, *lives]
+        draws, values = self._draws, {}
+        for label, asked in named_quantities(quantities).items():
+            values[label] = self._quantity(*asked).over(self._family, draws)
+            if np.ndim(values[label]) != 1:
+                raise InputError(f"{label} is not one uncertain number. Ask for each by itself.")
+        return sensitivity_table(self._task, draws, values)
+
+    def _require_stated_priors(self, call: str) -> None:
+        if self.method != "bayes":
+            raise InputError(
+                f"Empirical Bayes fits its prior to the data, so has no {call}. Use method='bayes'."
+            )
 
     @property
     def _loo(self) -> Loo:

@@ -17,6 +17,7 @@ from bayesburr.results.losses import Averaging, Loss, Squared
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
 from bayesburr.sampling.health import LEAST_ESS, MOST_R_HAT, Health, convergence
+from bayesburr.sampling.tails import RELIABLE_K
 
 _DRAWN_MIXTURES = 250  # draws: enough for a picture, where each costs a quadrature
 
@@ -72,12 +73,17 @@ class SampledFit(FromDraws):
                 else chain.mean(),
                 "sd": chain.std(ddof=1),
                 **self.interval(name, prob=prob)._asdict(),
-                **(convergence(chain) if self._setting else self._health.table[name]),
+                **self._convergence(name, chain),
                 **({"modes": len(self.modes)} if "mode" in self._stats else {}),
             }
             for name, chain in self._shown_chains.items()
         }
         return self._explained(pd.DataFrame.from_dict(rows, "index").rename_axis("parameter"))
+
+    def _convergence(self, name: str, chain: Floats) -> Mapping[str, float]:
+        if self._health.pareto_k is not None:
+            return {"ess": self._health.ess}
+        return convergence(chain) if self._setting else self._health.table[name]
 
     @property
     def _shown_chains(self) -> dict[str, Floats]:
@@ -108,7 +114,12 @@ class SampledFit(FromDraws):
         return line, tuple(quantiles(values, tails(prob)))
 
     def _diagnosis(self) -> str:
-        health = self._health
+        if (health := self._health).pareto_k is not None:
+            return (
+                f"Importance sampling passed its test: the draws are worth {health.ess:.0f} "
+                f"independent ones, and their weights have a light tail (Pareto k = "
+                f"{health.pareto_k:.2f}, against a limit of {RELIABLE_K})."
+            )
         return health.trouble or (
             f"The sampler ran well: its chains agree (R-hat {health.r_hat:.3f}, against a limit of "
             f"{MOST_R_HAT}), no draw diverged, and the draws are worth at least {health.ess:.0f} "
@@ -119,5 +130,7 @@ class SampledFit(FromDraws):
         return {"health": self._health._asdict(), "statistics": list(self._stats)}
 
     def _sampling(self) -> list[tuple[str, str]]:
+        if (shape := self._health.pareto_k) is not None:
+            return [("draws", f"{self._posterior_size} by importance, Pareto k = {shape:.2f}")]
         chains, length = self._stats["diverging"].shape
         return [("draws", f"{chains} chains of {length}, {self._health.divergences} divergences")]

@@ -152,7 +152,8 @@ def _yielded(model: Model, rows: Rows) -> Model:
 
     Keeping the heavy tails themselves would leave Burr XII's k, for one, with no posterior mean.
     """
-    problem = _HeavyTailed(model, rows).density()
+    posterior = _HeavyTailed(model, rows)
+    problem = (posterior.condensed() or posterior).density()
     problem.is_spike = spike_test(model, rows, integrated=True)
     point, value, _ = problem.best(problem.starts()[:, :_MOST_STARTS])
     mode = problem.parameters(point, np.arange(len(point)))

@@ -17,6 +17,7 @@ from bayesburr.results import Task
 
 _DRAWS = 2000
 _TRIED = 200
+_LONG = 1000  # points, beyond which condensed rows are near enough
 _CHANCE_CONFLICT = 1e-4  # how often a prior that knew the truth would be doubted
 _HARDLY = 0.15  # the largest gap between the prior's cdf and the posterior's
 _FAR_OUT = 0.002  # the prior's mass beyond the posterior's median
@@ -62,6 +63,8 @@ def conflict(task: Task, params: Parameters) -> str | None:
     if len(task.model.effects) > 1:  # whose likelihood no quadrature gives
         return None
     problem = likelihood_problem(task.model, task.rows)
+    if task.family is task.model.base and problem.size > _LONG:
+        problem = problem.rough or problem
     some = {
         name: np.ravel(params[name])[None, :: max(np.size(params[name]) // _TRIED, 1)]
         for name in task.free

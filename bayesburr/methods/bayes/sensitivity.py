@@ -1,0 +1,88 @@
+"""Which quantities the priors move, by power-scaling (Kallioinen et al., 2024)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri, softmax, xlogy
+
+from bayesburr.common.arrays import Floats
+from bayesburr.families.namespace import NUMPY, Parameters
+from bayesburr.model.likelihood import ONLY
+from bayesburr.optimise.posterior import LogPosterior
+from bayesburr.results import Task
+
+_POWER, _SENSITIVE = 1.01, 0.05
+_AT_ONCE = 2_000_000  # draws times rows
+_DIAGNOSES = {
+    (False, False): "the data decide",
+    (False, True): "the data decide",
+    (True, False): "the priors decide",
+    (True, True): "both matter, and may conflict",
+}
+
+
+def sensitivity_table(task: Task, draws: Parameters, values: Mapping[str, Floats]) -> pd.DataFrame:
+    """`values` holds each quantity at each of the `draws`."""
+    priors, likelihood = _log_priors(task, draws), _log_likelihood(task, draws)
+    rows = {}
+    for label, each in values.items():
+        by_prior = {name: _sensitivity(each, logs) for name, logs in priors.items()}
+        prior, data = _sensitivity(each, sum(priors.values())), _sensitivity(each, likelihood)
+        verdict = _DIAGNOSES[prior >= _SENSITIVE, data >= _SENSITIVE]
+        rows[label] = prior, data, max(by_prior, key=by_prior.__getitem__), verdict
+    columns = ["prior", "likelihood", "chief prior", "diagnosis"]
+    return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("quantity")
+
+
+def _log_priors(task: Task, draws: Parameters) -> dict[str, Floats]:
+    """Each on the scale on which it is stated, since a Jacobian is no part of what it says."""
+    found, marks = {}, task.marks
+    for name, prior in task.model.priors.items():
+        if default := task.model.defaults.get(name):
+            found[name] = -(default.score(NUMPY, draws, marks) ** 2) / 2
+        else:
+            found[prior.subject or name] = getattr(prior, "stated", prior).logpdf(
+                NUMPY, draws, marks
+            )
+    return found
+
+
+def _log_likelihood(task: Task, draws: Parameters) -> Floats:
+    if task.model.effects:
+        step = max(_AT_ONCE // len(draws[task.free[0]]), 1)
+        parts = (task.rows[start : start + step] for start in range(0, len(task.rows), step))
+        return sum(task.model.pointwise(rows, draws).sum(axis=-1) for rows in parts)  # type: ignore[return-value]
+    posterior = LogPosterior(task.model, task.rows)
+    params = {**task.fixed, **{name: draws[name][None, :, None] for name in task.free}}
+    with np.errstate(all="ignore"):
+        return (posterior.condensed() or posterior).likelihood(task.model, params, ONLY)[0]
+
+
+def _sensitivity(values: Floats, log_density: Floats) -> float:
+    """How fast the law of `values` moves with the log of the power on a density.
+
+    The distance is taken between normal scores, so that it is the same for a quantity and its log.
+    """
+    if np.isnan(values).any():
+        return np.nan
+    order = np.argsort(values, kind="stable")
+    scores = ndtri((np.arange(len(values)) + 0.5) / len(values))
+    widths = np.diff(scores) * (values[order][1:] > values[order][:-1])
+    if not widths.any():
+        return 0.0
+    even = np.arange(1, len(values)) / len(values)
+    distances = []
+    for power in (1 / _POWER, _POWER):
+        moved = np.cumsum(softmax((power - 1) * log_density[order]))[:-1].clip(0, 1)
+        distances.append(
+            max(_distance(even, moved, widths), _distance(1 - even, 1 - moved, widths))
+        )
+    return float(np.mean(distances) / np.log2(_POWER))
+
+
+def _distance(one: Floats, other: Floats, widths: Floats) -> float:
+    """The cumulative Jensen-Shannon distance between two cdfs, which is at most 1."""
+    middle = (one + other) / 2
+    divergence = widths @ (xlogy(one, one / middle) + xlogy(other, other / middle)) / np.log(2)
+    return float(np.sqrt(max(divergence, 0.0) / (widths @ (one + other))))
