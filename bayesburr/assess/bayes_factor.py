@@ -56,8 +56,8 @@ def bayes_factor(first: PosteriorFit, second: PosteriorFit) -> BayesFactor:
     --------
     >>> data, quick = bb.datasets.load("bearings"), {"engine": "importance", "seed": 1}
     >>> found = bb.bayes_factor(*(bb.fit(data, law, **quick) for law in ("burrx", "exponential")))
-    >>> 100 < found.low < found.value < found.high
-    True
+    >>> round(found.log)
+    6
     """
     if not all(isinstance(fit, PosteriorFit) for fit in (first, second)):
         raise InputError("A Bayes factor needs two fits made with method='bayes'. Or see lr_test.")

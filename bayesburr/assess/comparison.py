@@ -212,6 +212,12 @@ def _formula(fit: Fit) -> str:
     return family.formula if isinstance(family, Regression) else ""
 
 
+def _about(fit: Fit) -> str:
+    """The data as they were given, to which a trend adds the position."""
+    text = repr(fit.data)
+    return text.removesuffix(f"; covariate {POSITION}") if findings(fit).task.has_trend else text
+
+
 def _is_coefficient(name: Any) -> bool:
     return isinstance(name, str) and ":" in name
 
@@ -421,7 +427,7 @@ class Comparison(Displayed):
         return f"Comparison of {len(self.table)} fits"
 
     def _facts(self) -> list[tuple[str, str]]:
-        facts = [("data", text) for text in dict.fromkeys(repr(f.data) for f in self.fits.values())]
+        facts = [("data", text) for text in dict.fromkeys(_about(f) for f in self.fits.values())]
         every = [findings(each) for each in self.fits.values()]
         formulas = set(map(_formula, self.fits.values()))
         facts += [("formula", text) for text in formulas if text and len(formulas) == 1]

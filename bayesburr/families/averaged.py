@@ -37,7 +37,8 @@ def averaged(base: Family, key: str) -> Family:
             own = {n: value[which] for n, value in flat.items()}
             return function(times[which], *adjusted(NUMPY, base, own, {key: spread[which] * z}))
 
-        return _log_normal_mean(integrand, len(times)).reshape(-1, *shape)
+        found = _log_normal_mean(integrand, len(times))
+        return found.reshape(len(found), *shape)
 
     def tails(x: Array, law: Family, params: Parameters) -> Floats:
         level = law.level(NUMPY, x, **params)

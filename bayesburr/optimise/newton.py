@@ -152,7 +152,7 @@ def ascend(
     radius = np.full(len(point), 1.0)
     active = np.flatnonzero(np.isfinite(value) & (promise > 0))
     for iteration in range(iterations):
-        if abandon and iteration % 10 == 9:
+        if abandon and iteration % 10 == 9 and active.size:
             active = active[~abandon(point[active], active)]
         if review and iteration % 10 == 9 and active.size:
             active = active[~review(Ascent(point, value, promise), active)]

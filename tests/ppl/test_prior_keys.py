@@ -63,10 +63,11 @@ PRIORS = {
 
 
 def key(name):
-    return GivenPrior(ALPHA, PRIORS[name]()).key
+    prior = GivenPrior(ALPHA, PRIORS[name]())
+    return prior.key, tuple(prior.numbers.values())
 
 
-def test_keys_are_equal_for_equal_priors_alone():
+def test_keys_and_numbers_are_equal_for_equal_priors_alone():
     keys = {name: key(name) for name in PRIORS}
     assert [pair for pair in combinations(keys, 2) if keys[pair[0]] == keys[pair[1]]] == []
     names = {found: name for name, found in keys.items()}

@@ -129,8 +129,18 @@ def test_sensitivity_names_what_decides(centre, spread, diagnosis):
     table = fit.sensitivity(["mu", "B10"])
     assert table["diagnosis"].tolist() == [diagnosis] * 2
     pd.testing.assert_series_equal(table.iloc[0], table.iloc[1], check_names=False)
-    import arviz as az
 
-    if hasattr(az, "psense"):  # for a normal posterior, normal scores change nothing
-        theirs = float(az.psense(fit.idata, group="prior")["mu"])
-        assert table.loc["mu", "prior"] == pytest.approx(theirs, rel=0.15)
+    def posterior_cdf(power):
+        weights = power / spread**2, 23 / 0.5**2
+        mean = np.average([centre, np.log(BEARINGS.time).mean()], weights=weights)
+        return stats.norm(mean, sum(weights) ** -0.5)
+
+    def distance(p, q):
+        divergence = special.rel_entr(p, (p + q) / 2) + special.rel_entr(q, (p + q) / 2)
+        return np.sqrt(divergence.sum() / np.log(2) / (p + q).sum())
+
+    base = posterior_cdf(1)
+    x = np.linspace(*base.interval(1 - 1 / 4000), 2000)
+    moved = [posterior_cdf(power) for power in (1 / 1.01, 1.01)]
+    both = [max(distance(base.cdf(x), m.cdf(x)), distance(base.sf(x), m.sf(x))) for m in moved]
+    assert table.loc["mu", "prior"] == pytest.approx(np.mean(both) / np.log2(1.01), rel=0.1)
