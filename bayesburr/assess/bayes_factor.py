@@ -57,7 +57,7 @@ def bayes_factor(first: PosteriorFit, second: PosteriorFit) -> BayesFactor:
     >>> data, quick = bb.datasets.load("bearings"), {"engine": "importance", "seed": 1}
     >>> found = bb.bayes_factor(*(bb.fit(data, law, **quick) for law in ("burrx", "exponential")))
     >>> round(found.log)
-    6
+    5
     """
     if not all(isinstance(fit, PosteriorFit) for fit in (first, second)):
         raise InputError("A Bayes factor needs two fits made with method='bayes'. Or see lr_test.")

@@ -28,7 +28,10 @@ def sensitivity_table(task: Task, draws: Parameters, values: Mapping[str, Floats
     rows = {}
     for label, each in values.items():
         by_prior = {name: _sensitivity(each, logs) for name, logs in priors.items()}
-        prior, data = _sensitivity(each, sum(priors.values())), _sensitivity(each, likelihood)
+        prior, data = (
+            _sensitivity(each, np.sum([*priors.values()], axis=0)),
+            _sensitivity(each, likelihood),
+        )
         verdict = _DIAGNOSES[prior >= _SENSITIVE, data >= _SENSITIVE]
         rows[label] = prior, data, max(by_prior, key=by_prior.__getitem__), verdict
     columns = ["prior", "likelihood", "chief prior", "diagnosis"]
@@ -66,15 +69,14 @@ def _sensitivity(values: Floats, log_density: Floats) -> float:
     """
     if np.isnan(values).any():
         return np.nan
-    order = np.argsort(values, kind="stable")
-    scores = ndtri((np.arange(len(values)) + 0.5) / len(values))
-    widths = np.diff(scores) * (values[order][1:] > values[order][:-1])
-    if not widths.any():
+    _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
+    if len(counts) < 2:
         return 0.0
-    even = np.arange(1, len(values)) / len(values)
+    widths = np.diff(ndtri((np.cumsum(counts) - counts / 2) / len(values)))
+    even = np.cumsum(counts)[:-1] / len(values)
     distances = []
     for power in (1 / _POWER, _POWER):
-        moved = np.cumsum(softmax((power - 1) * log_density[order]))[:-1].clip(0, 1)
+        moved = np.bincount(place, softmax((power - 1) * log_density)).cumsum()[:-1].clip(0, 1)
         distances.append(
             max(_distance(even, moved, widths), _distance(1 - even, 1 - moved, widths))
         )
