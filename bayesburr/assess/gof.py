@@ -11,11 +11,11 @@ from scipy import special
 from bayesburr.assess import statistics
 from bayesburr.assess.statistics import Under
 from bayesburr.common import parallel
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import numbers, whole_number
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.inside import parts, random_column, take
-from bayesburr.families.namespace import Array
 from bayesburr.methods.classical.bootstrap import over_replicates, pvalue, refit
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.contents import contents, rows_of
@@ -74,7 +74,7 @@ class Battery:
         rows = self._rows
         return Rows.of(*(np.broadcast_to(c, (count, len(rows))) for c in rows.columns().values()))
 
-    def __call__(self, batch: Rows, under: Under) -> dict[str, Array]:
+    def __call__(self, batch: Rows, under: Under) -> dict[str, Floats]:
         if self.coarse:
             return statistics.spread_distances(self._to_the_last_whole_cell(batch), under)
         steps = statistics.residuals(self._data, batch, under)
@@ -100,7 +100,7 @@ class Battery:
         lower = np.where(cut, np.minimum(batch.lower, start), batch.lower)
         return replace(batch, lower=lower, upper=np.where(cut, np.inf, batch.upper))
 
-    def under(self, law: Distribution, batch: Rows | None = None) -> dict[str, Array]:
+    def under(self, law: Distribution, batch: Rows | None = None) -> dict[str, Floats]:
         """The statistics of `batch`, or of the data, under one law or a column of them."""
         batch = self.observed(*parts(law).shape[:1]) if batch is None else batch
         return self(batch, lambda function, x: function(in_rows(law, batch), x))

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 from scipy.special import chdtrc
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import replicate_count
 from bayesburr.common.errors import InputError
 from bayesburr.common.synonyms import agreed
-from bayesburr.families.namespace import Array
 from bayesburr.methods.classical.bootstrap import over_replicates, pvalue, refit
 from bayesburr.methods.classical.result import PointFit, Verdict
 from bayesburr.model.regression.family import Regression
@@ -137,7 +137,7 @@ def _describe(task: Task) -> str:
     return task.family.name + formula + (f" with {held}" if held else "")
 
 
-def _ratios(small: Task, large: Task, batch: Rows) -> Array:
+def _ratios(small: Task, large: Task, batch: Rows) -> Floats:
     inner, outer = refit(small, batch), refit(large, batch)
     return 2 * np.maximum(outer.value - inner.value, 0.0)[~(inner.failed | outer.failed)]
 

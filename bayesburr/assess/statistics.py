@@ -12,6 +12,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy import special
 
+from bayesburr.common.arrays import Floats
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.inside import level_at
 from bayesburr.families.namespace import NUMPY, Array
@@ -38,7 +39,7 @@ def residuals(data: Data, batch: Rows, under: Under) -> Steps:
     return Steps(_residuals(batch, under, batch.lower), batch.exact, batch.count)
 
 
-def _residuals(batch: Rows, under: Under, x: Array) -> Array:
+def _residuals(batch: Rows, under: Under, x: Floats) -> Floats:
     """A value at its entry would make A^2 infinite, so it goes halfway to the least other one."""
     found = residual(_level(under), batch, x)
     if not (at_entry := batch.exact & (batch.lower == batch.entry)).any():
@@ -51,7 +52,7 @@ def _level(under: Under) -> Callable[[Array], Array]:
     return partial(under, level_at)
 
 
-def distances(steps: Steps) -> dict[str, Array]:
+def distances(steps: Steps) -> dict[str, Floats]:
     """KS, the plain W^2 and A^2, and the sum of squares about Blom's positions."""
     with np.errstate(all="ignore"):
         cdf, logcdf = -np.expm1(-steps.time), NUMPY.log1mexp(-steps.time)
@@ -65,7 +66,7 @@ def distances(steps: Steps) -> dict[str, Array]:
     }
 
 
-def corrected(steps: Steps) -> dict[str, Array]:
+def corrected(steps: Steps) -> dict[str, Floats]:
     """W* and A* of Chen and Balakrishnan (1995): a test of the normal scores' normality."""
     n = steps.time.shape[-1]
     with np.errstate(all="ignore"):
@@ -75,7 +76,7 @@ def corrected(steps: Steps) -> dict[str, Array]:
     return {"W*": plain["W2"] * (1 + 0.5 / n), "A*": plain["A2"] * (1 + 0.75 / n + 2.25 / n**2)}
 
 
-def pearson(steps: Steps, edges: Array) -> Array:
+def pearson(steps: Steps, edges: Floats) -> Floats:
     """Pearson's chi-square on cells whose inner `edges`, as residuals, are a row a data set."""
     below = np.stack([(steps.time <= edge[:, None]).sum(axis=-1) for edge in edges.T], axis=-1)
     observed = np.diff(below, prepend=0, append=steps.n)
@@ -84,7 +85,7 @@ def pearson(steps: Steps, edges: Array) -> Array:
         return np.where(observed == expected, 0.0, (observed - expected) ** 2 / expected).sum(-1)
 
 
-def spread_distances(batch: Rows, under: Under) -> dict[str, Array]:
+def spread_distances(batch: Rows, under: Under) -> dict[str, Floats]:
     """KS, W^2 and A^2 for rows of any kind.
 
     Each row is an interval of the law's cdf within its window, and its units are spread evenly
@@ -115,7 +116,7 @@ def spread_distances(batch: Rows, under: Under) -> dict[str, Array]:
     return {name: np.where(exact_fit, 0.0, value) for name, value in found.items()}
 
 
-def _excess(low: Array, high: Array, share: Array) -> tuple[Array, Array, Array]:
+def _excess(low: Array, high: Array, share: Array) -> tuple[Floats, Floats, Floats]:
     """The knots of the spread units' cdf, and its excess over the uniform on each side of them."""
     abrupt = ~(share < _STEEPEST * (high - low))
     rate = np.where(abrupt, 0.0, share / np.where(abrupt, 1.0, high - low))

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayesburr.common.arrays import Number
+from bayesburr.common.arrays import Floats, Number
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.distributions.expectation import Points, integral, quietly
 from bayesburr.distributions.law import Law
@@ -29,11 +29,11 @@ class Causes(Law[Number]):
             raise InputError("With every mode removed, nothing fails. Keep at least one.")
         return self._keeping(kept)
 
-    def incidence(self, cause: str | int, x: ArrayLike) -> Array:
+    def incidence(self, cause: str | int, x: ArrayLike) -> Floats:
         """The cumulative incidence: the chance of failing by `x` from this cause, and no other."""
         number = self._cause(cause)
 
-        def failing(at: Points) -> tuple[Array, Array]:
+        def failing(at: Points) -> tuple[Floats, Array]:
             logpdf = at.value("logpdf")
             return np.where(logpdf > -np.inf, logpdf + at.value("log_share", number), logpdf), 1.0
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayesburr.common.arrays import Number
+from bayesburr.common.arrays import Floats, Number
 from bayesburr.common.errors import InputError
 from bayesburr.distributions.expectation import Points, far_end, integral, quietly
 from bayesburr.distributions.law import Law, common_shape
@@ -22,7 +22,7 @@ class Entropy(Law[Number]):
 
         return self._if_continuous(integral(self, surprise).times())
 
-    def _if_continuous(self, entropy: Array) -> Array:
+    def _if_continuous(self, entropy: Floats) -> Array:
         """A law of which a share never fails has no density there, and so no entropy."""
         return np.nan * entropy if self._family.endless else entropy
 
@@ -44,7 +44,7 @@ class Entropy(Law[Number]):
         return integral(self, kernel).times()
 
     @quietly
-    def kl_divergence(self, other: Law) -> Array:
+    def kl_divergence(self, other: Law) -> Floats:
         """The Kullback-Leibler divergence of this law from `other`: E[log pdf - log other.pdf]."""
         if not isinstance(other, Law) or other._family.whole_line:
             raise InputError(f"other must be made by bb.distribution, got {other!r}.")
@@ -53,7 +53,7 @@ class Entropy(Law[Number]):
 
         # The other law's cumulative hazard may overflow where this one still has mass, so it is
         # integrated apart, by its log, continued as a power of time.
-        def log_ratio(at: Points) -> tuple[Array, Array]:
+        def log_ratio(at: Points) -> tuple[Floats, Floats]:
             logpdf, x = at.value("logpdf"), np.minimum(at.x, np.exp(at.args[0]))
             return logpdf, logpdf - at.other(other, 3)._evaluate("log_hazard", x)
 

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.common.errors import InputError
 from bayesburr.distributions.law import Law
 from bayesburr.distributions.quadrature import integrate
@@ -41,7 +42,7 @@ class Points(NamedTuple):
         law, x = (self.excess or self)[:2]
         return getattr(law._family, function)(NUMPY, x, *more, **law._values)
 
-    def tails(self) -> tuple[Array, Array]:
+    def tails(self) -> tuple[Floats, Floats]:
         """The log cdf and log sf."""
         level = self.value("level")
         return logcdf_from_level(NUMPY, level), -np.exp(level)
@@ -51,7 +52,7 @@ class Points(NamedTuple):
         return Law(law._family, dict(zip(law._values, self.args[first:], strict=True)))
 
     @property
-    def log_gap(self) -> Array:
+    def log_gap(self) -> Floats:
         """Log |x / centre - 1|."""
         return np.maximum(self.offset, 0) + np.log(-np.expm1(-np.abs(self.offset)))
 
@@ -66,7 +67,7 @@ class Integral(NamedTuple):
     log_scale: Array
     value: Array
 
-    def times(self, log_factor: Array = 0.0) -> Array:
+    def times(self, log_factor: Floats | float = 0.0) -> Array:
         with np.errstate(all="ignore"):
             return np.sign(self.value) * np.exp(self.log + log_factor)
 
@@ -80,9 +81,9 @@ def integral(
     law: Law,
     integrand: Integrand,
     *args: Array,
-    lower: Array = 0.0,
-    upper: Array = np.inf,
-    centre: Array = None,
+    lower: Floats | float = 0.0,
+    upper: Floats | float = np.inf,
+    centre: Floats | float | None = None,
 ) -> Integral:
     """Integrate from `lower` to `upper` within the support; every argument broadcasts."""
     require_lifetime(law)
@@ -110,7 +111,7 @@ def integral(
         log_origin, shift = np.log(origin), NUMPY.log_ratio(origin, centres)
         width = np.clip(np.log(marks[:, [3]]) - np.log(marks[:, [1]]), 1e-14, 16.0) / 4
 
-        def at(step: Array, which: Array) -> tuple[Array, Array]:
+        def at(step: Floats, which: Indices) -> tuple[Array, Array]:
             """The integrand over log time, `step` away from the origin."""
             half = np.exp(step / 2)
             x = np.clip(origin[which] * half * half, first[which], last[which])
@@ -120,7 +121,7 @@ def integral(
             )
             return log_weight + log_x, factor
 
-        def compressed(s: Array, which: Array) -> tuple[Array, Array]:
+        def compressed(s: Floats, which: Indices) -> tuple[Floats, Floats]:
             log_weight, factor = at(width[which] * np.sinh(s), which)
             return log_weight, factor * width[which] * np.cosh(s)
 
@@ -140,13 +141,13 @@ def _beyond_location(
     name: str,
     integrand: Integrand,
     args: tuple[Array, ...],
-    lower: Array,
-    upper: Array,
-    centre: Array,
+    lower: Floats | float,
+    upper: Floats | float,
+    centre: Floats | float | None,
 ) -> Integral:
     """The integral over the time beyond a threshold, just above which much of the mass may lie."""
 
-    def moved(at: Points) -> tuple[Array, Array]:
+    def moved(at: Points) -> tuple[Floats, Floats]:
         start, centre, *own = at.args
         log_x = np.logaddexp(np.log(start), at.log_x)
         gap = ((start - centre) + at.x) / centre
@@ -160,7 +161,9 @@ def _beyond_location(
     return integral(early, moved, start, centre, *args, lower=low, upper=high)
 
 
-def _continue(found: Integral, which: Array, span: Array, log_weight: Array, factor: Array) -> None:
+def _continue(
+    found: Integral, which: Indices, span: Floats, log_weight: Floats, factor: Floats | float
+) -> None:
     """Add what lies beyond an end, from the integrand there and `span` before it."""
     factor = np.broadcast_to(factor, log_weight.shape)
     rate, growth = np.diff(log_weight)[:, 0] / span, -np.diff(factor)[:, 0] / span
@@ -171,7 +174,7 @@ def _continue(found: Integral, which: Array, span: Array, log_weight: Array, fac
     found.value[which] += np.where(some, added, 0.0)
 
 
-def _last_finite(laws: Law, origin: Array, outward: int) -> Array:
+def _last_finite(laws: Law, origin: Floats, outward: int) -> Floats:
     """Where to stop in a tail whose formulas overflow, which would pass for its having ended."""
     x = origin * np.exp(outward * _RUNGS)
     level = laws._evaluate("level", x)
@@ -199,7 +202,7 @@ def far_end(law: Law) -> FarEnd:
     return FarEnd(np.log(x), level, level - law._evaluate("level", x / np.e))
 
 
-def log_power(log_base: Array, exponent: Array) -> Array:
+def log_power(log_base: Floats, exponent: Array) -> Floats:
     """log(base ** exponent), with 0 ** 0 = 1."""
     return np.where(exponent == 0, 0.0, exponent * log_base)
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayesburr.common.arrays import Number
+from bayesburr.common.arrays import Floats, Number
 from bayesburr.common.errors import unknown
 from bayesburr.distributions.expectation import Points, integral, log_power, quietly
 from bayesburr.distributions.moments import Moments
@@ -60,7 +60,7 @@ class Inequality(Moments[Number]):
     def pwm(self, order: ArrayLike = 1, r: ArrayLike = 0, s: ArrayLike = 0) -> Array:
         """The probability-weighted moment E[X^order cdf(X)^r sf(X)^s]."""
 
-        def weighted(at: Points) -> tuple[Array, Array]:
+        def weighted(at: Points) -> tuple[Floats, Array]:
             order, *powers = at.args
             return at.value("logpdf") + order * at.log_x + sum(
                 map(log_power, at.tails(), powers)

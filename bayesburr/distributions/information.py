@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError
 from bayesburr.families import Family
 from bayesburr.families.logspace import mirror
@@ -20,7 +21,7 @@ def expected_information(
     at_risk: Callable[[Array], Array],
     reach: float = 50.0,
     reverse: bool = False,
-) -> Array:
+) -> Floats:
     """The information about `names`.
 
     `at_risk(H)` is the expected number of units under observation at cumulative hazard H, and is
@@ -40,13 +41,13 @@ def expected_information(
     with np.errstate(all="ignore"):
         x = family.quantile(NUMPY, mirror(NUMPY, levels) if reverse else levels, **values)
 
-        def log_rate(name: str, shift: float) -> Array:
+        def log_rate(name: str, shift: float) -> Floats:
             moved = {**values, name: values[name] + shift}
             if reverse:
                 return family.log_reversed_hazard(NUMPY, x, **moved)
             return family.log_hazard(NUMPY, x, **moved)
 
-        def score(name: str) -> Array:
+        def score(name: str) -> Floats:
             size = family.parameters[name].slope_at(values[name]) or 1e-6
             step = _STEP * size
             # A narrow law needs a step that is small against its width.

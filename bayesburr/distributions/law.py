@@ -43,7 +43,7 @@ class Law(Generic[Number]):
         """The density."""
         return _exp(self.logpdf(x))
 
-    def logpdf(self, x: ArrayLike) -> Array:
+    def logpdf(self, x: ArrayLike) -> Floats:
         """The log of the density."""
         return self._evaluate("logpdf", x)
 
@@ -55,7 +55,7 @@ class Law(Generic[Number]):
         """The chance of failure by `x`."""
         return _exp(self.logcdf(x))
 
-    def logcdf(self, x: ArrayLike) -> Array:
+    def logcdf(self, x: ArrayLike) -> Floats:
         """The log of `cdf`, finite beyond where that underflows."""
         return self._evaluate("logcdf", x)
 
@@ -124,7 +124,7 @@ class Law(Generic[Number]):
         random_state: Seed = None,
         *,
         seed: Seed = None,
-    ) -> Array:
+    ) -> Floats:
         """Random draws.
 
         Parameters
@@ -166,22 +166,22 @@ class Law(Generic[Number]):
         """The laws at `index` along the parameters' axes."""
         return self._broadcast(self._shape)._map(lambda value: value[index])
 
-    def _argument(self, x: Any) -> Array:
+    def _argument(self, x: Any) -> Floats:
         values = numbers(x)
         common_shape({"the argument": values.shape, "the parameters": self._shape})
         return values
 
-    def _time(self, x: Any) -> Array:
+    def _time(self, x: Any) -> Floats:
         return self._positive("A time", x, or_zero=True)
 
-    def _positive(self, name: str, value: Any, or_zero: bool = False) -> Array:
+    def _positive(self, name: str, value: Any, or_zero: bool = False) -> Floats:
         values = self._argument(value)
         if (bad := values[values < 0 if or_zero else values <= 0]).size:
             wanted = "zero or more" if or_zero else "positive"
             raise InputError(f"{name} must be {wanted}, got {bad[0]:g}.")
         return values
 
-    def _whole(self, name: str, value: Any, least: int) -> Array:
+    def _whole(self, name: str, value: Any, least: int) -> Floats:
         values = self._argument(value)
         for each in np.unique(values):
             whole_number(name, float(each), least)
@@ -190,8 +190,8 @@ class Law(Generic[Number]):
     def _shares(self, q: ArrayLike) -> Array:
         return shares(self._argument(q))
 
-    def _evaluate(self, function: str, x: ArrayLike) -> Array:
-        def at(x: Array) -> Array:
+    def _evaluate(self, function: str, x: ArrayLike) -> Floats:
+        def at(x: Floats) -> Array:
             return support.evaluate(NUMPY, self._family, function, x, self._values)
 
         x = self._argument(x)
@@ -203,12 +203,12 @@ class Law(Generic[Number]):
                 values[start : start + BLOCK] = at(flat[start : start + BLOCK])
         return values.reshape(x.shape)
 
-    def _quantile(self, level: Array) -> Array:
+    def _quantile(self, level: Array) -> Floats:
         with np.errstate(all="ignore"):
             return support.quantile(NUMPY, self._family, np.asarray(level), self._values)[()]
 
 
-def _exp(log_value: Array) -> Array:
+def _exp(log_value: Floats | float) -> Floats:
     with np.errstate(over="ignore"):
         return np.exp(log_value)
 

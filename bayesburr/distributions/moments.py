@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayesburr.common.arrays import Number
+from bayesburr.common.arrays import Floats, Number
 from bayesburr.distributions.expectation import Points, far_end, integral, log_power, quietly
 from bayesburr.distributions.law import Law
 from bayesburr.families.namespace import Array
@@ -14,11 +14,11 @@ from bayesburr.families.namespace import Array
 _MEMORYLESS = 3e7
 
 
-def _power(at: Points) -> tuple[Array, Array]:
+def _power(at: Points) -> tuple[Floats, Array]:
     return at.value("logpdf") + at.args[0] * at.log_x, 1.0
 
 
-def _distance(at: Points) -> tuple[Array, Array]:
+def _distance(at: Points) -> tuple[Floats, Array]:
     return at.value("logpdf") + log_power(at.log_gap, at.args[0]), 1.0
 
 
@@ -37,7 +37,7 @@ class Moments(Law[Number]):
             return np.exp(self._family.log_moment(order, **self._values))
         return self._with_endless(integral(self, _power, order).times(), order)
 
-    def _with_endless(self, found: Array, power: Array, at_zero: Array = 1.0) -> Array:
+    def _with_endless(self, found: Floats, power: Floats, at_zero: Floats | float = 1.0) -> Array:
         """An expectation over the lives that end, made good for any that do not."""
         if not self._family.endless:
             return found
@@ -52,7 +52,7 @@ class Moments(Law[Number]):
         median = self.median()
         return median * (1 + integral(self, _deviation, 1, centre=median).times())
 
-    def _relative(self, order: ArrayLike, mean: Array) -> Array:
+    def _relative(self, order: ArrayLike, mean: Floats | float) -> Array:
         """E[(X / mean - 1)^order], which is free of the unit."""
         centre = np.where(mean < np.inf, mean, 1.0)
         found = integral(self, _deviation, order, centre=centre).times()
@@ -100,7 +100,7 @@ class Moments(Law[Number]):
         return self._relative(4, mean) / self._relative(2, mean) ** 2 - 3 * excess
 
     @quietly
-    def mgf(self, t: ArrayLike) -> Array:
+    def mgf(self, t: ArrayLike) -> Floats:
         """The moment generating function, E[exp(t X)]."""
         t, far = self._argument(t), far_end(self)
         # It exists for t below the limit of the cumulative hazard over time.
@@ -108,7 +108,7 @@ class Moments(Law[Number]):
         limit = np.select([far.slope < 1 - 1e-9, far.slope > 1 + 1e-9], [0.0, np.inf], linear)
         diverges = (t > 0) & (t >= limit)
 
-        def tilted(at: Points) -> tuple[Array, Array]:
+        def tilted(at: Points) -> tuple[Floats, Array]:
             logpdf = at.value("logpdf")
             return np.where(logpdf == -np.inf, logpdf, logpdf + at.args[0] * at.x), 1.0
 
@@ -122,7 +122,7 @@ class Moments(Law[Number]):
         return np.where(x == np.inf, self._with_endless(found, order), found)[()]
 
     @quietly
-    def conditional_moment(self, order: ArrayLike, age: ArrayLike) -> Array:
+    def conditional_moment(self, order: ArrayLike, age: ArrayLike) -> Floats:
         """E[X^order | X > age]."""
         order, age = self._argument(order), self._time(age)
         near = self._short_of_memoryless(age)
@@ -142,26 +142,26 @@ class Moments(Law[Number]):
         )
         return np.where(near < age, special.gamma(order + 1) / self.hazard(age) ** order, found)[()]
 
-    def _short_of_memoryless(self, age: Array) -> Array:
+    def _short_of_memoryless(self, age: Floats) -> Floats:
         return np.where(self.cumhazard(age) > _MEMORYLESS, 0.0, age)
 
-    def mean_residual_life(self, age: ArrayLike) -> Array:
+    def mean_residual_life(self, age: ArrayLike) -> Floats:
         """The mean life that remains to a unit of this `age`."""
         return self.residual_moment(1, age)
 
     @quietly
-    def reversed_residual_moment(self, order: ArrayLike, age: ArrayLike) -> Array:
+    def reversed_residual_moment(self, order: ArrayLike, age: ArrayLike) -> Floats:
         """E[(age - X)^order | X <= age]: a moment of the time since failure."""
         order, age = self._positive("order", order), self._time(age)
         finite = np.where(age == np.inf, 1.0, age)
         found = integral(self, _distance, order, upper=finite, centre=finite)
         return np.where(age == np.inf, age, found.times(order * np.log(age) - self.logcdf(age)))[()]
 
-    def mean_inactivity_time(self, age: ArrayLike) -> Array:
+    def mean_inactivity_time(self, age: ArrayLike) -> Floats:
         """The mean time since failure, for a unit found failed at this `age`."""
         return self.reversed_residual_moment(1, age)
 
-    def restricted_mean(self, horizon: ArrayLike) -> Array:
+    def restricted_mean(self, horizon: ArrayLike) -> Floats:
         """E[min(X, horizon)], which is finite even where the mean is not."""
         horizon = self._time(horizon)
         within = integral(self, lambda at: (at.value("logsf"), 1.0), upper=horizon)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayesburr.common.arrays import Number
+from bayesburr.common.arrays import Floats, Number
 from bayesburr.common.checks import numbers, record_kind
 from bayesburr.common.errors import InputError
 from bayesburr.distributions.expectation import (
@@ -41,7 +41,7 @@ class Ordered(Moments[Number]):
         """The law of the `n`-th ``"upper"`` or ``"lower"`` `k`-record; the first has n = 1."""
         kind = record_kind(kind)
 
-        def flip(level: Array) -> Array:
+        def flip(level: Floats) -> Floats:
             return level if kind == "upper" else mirror(NUMPY, level)
 
         return self._derived(
@@ -88,7 +88,7 @@ class Ordered(Moments[Number]):
     @quietly
     def order_product_moment(
         self, r: int, s: int, n: int, powers: tuple[float, float] = (1, 1)
-    ) -> Array:
+    ) -> Floats:
         """E[X_r^a X_s^b] for the `r`-th and `s`-th smallest of `n`, where `powers` is (a, b)."""
         if np.ndim(r) or np.ndim(s) or np.ndim(n) or np.shape(powers) != (2,):
             raise InputError("r, s and n are single numbers, and powers is a pair.")
@@ -98,14 +98,14 @@ class Ordered(Moments[Number]):
             return earlier.moment(a + b)
 
         # Given X_r, X_s is the (s - r)-th smallest of the n - r lives beyond it.
-        def inner(at: Points) -> tuple[Array, Array]:
+        def inner(at: Points) -> tuple[Floats, Array]:
             (start,) = at.args
             gained = level_between(NUMPY, start, np.maximum(at.value("level"), start))
             gained = np.where(np.isnan(gained), -np.inf, gained)
             log_density = at.value("logpdf") + np.exp(start)
             return log_density + _order_log_slope(gained, s - r, n - r) + b * at.log_x, 1.0
 
-        def outer(at: Points) -> tuple[Array, Array]:
+        def outer(at: Points) -> tuple[Floats, Array]:
             level = at.value("level")
             near = level < np.log(_FAR)
             given = integral(at.law, inner, level, lower=at.x, upper=np.where(near, np.inf, 0.0))
@@ -115,18 +115,20 @@ class Ordered(Moments[Number]):
         return np.where(later.moment(b) == np.inf, np.inf, integral(self, outer).times())[()]
 
 
-def _order_log_slope(level: Array, r: Array, n: Array) -> Array:
+def _order_log_slope(level: Floats, r: Floats | float, n: Floats | float) -> Floats:
     tails = log_power(logcdf_from_level(NUMPY, level), r - 1) + log_power(-np.exp(level), n - r)
     return tails - special.betaln(r, n - r + 1)
 
 
-def _order_level(level: Array, r: Array, n: Array) -> Array:
+def _order_level(level: Floats | float, r: Floats | float, n: Floats | float) -> Floats:
     logcdf, logsf = logcdf_from_level(NUMPY, level), -np.exp(level)
     below = _log_betainc(r, n - r + 1, logcdf, logsf)
     return level_from_tails(NUMPY, below, _log_betainc(n - r + 1, r, logsf, logcdf))
 
 
-def _log_betainc(a: Array, b: Array, log_u: Array, log_rest: Array) -> Array:
+def _log_betainc(
+    a: Floats | float, b: Floats | float, log_u: Floats | float, log_rest: Floats | float
+) -> Floats:
     """Log I_u(a, b), by its series (DLMF 8.17.8) where the function itself underflows."""
     a, b, log_u, log_rest = np.broadcast_arrays(a, b, log_u, log_rest)
     found = np.array(np.log(special.betainc(a, b, np.exp(log_u))))
@@ -139,7 +141,7 @@ def _log_betainc(a: Array, b: Array, log_u: Array, log_rest: Array) -> Array:
     return found
 
 
-def _record_level(level: Array, n: Array, k: Array) -> Array:
+def _record_level(level: Floats, n: Floats, k: Floats) -> Floats:
     """K times the cumulative hazard at the n-th record is Gamma(n)."""
     scaled = level + np.log(k)
     within = gamma.level(NUMPY, np.exp(np.clip(scaled, -600, 600)), n, 1.0)
@@ -148,6 +150,6 @@ def _record_level(level: Array, n: Array, k: Array) -> Array:
     )
 
 
-def _record_log_slope(level: Array, n: Array, k: Array) -> Array:
+def _record_log_slope(level: Floats, n: Floats, k: Floats | float) -> Floats:
     powers = log_power(np.minimum(level, 1e3), n - 1) + log_power(-np.exp(level), k - 1)
     return powers + n * np.log(k) - special.gammaln(n)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.namespace import Array
 
 # integrand(s, which): for points of shape (panels, nodes) that belong to the integrals `which`,
@@ -28,7 +29,7 @@ _MOST_PANELS = 200  # of one integral at once: more means that rounding noise is
 _PANELS_A_CALL = 800
 
 
-def integrate(integrand: Integrand, edges: Array) -> tuple[Array, Array]:
+def integrate(integrand: Integrand, edges: Floats) -> tuple[Floats, Floats]:
     """Integrate over each row of `edges`, which rise and mark where the first panels meet.
 
     Returns ``(log_scale, value)``; each integral is ``exp(log_scale) * value``.
@@ -56,7 +57,7 @@ def integrate(integrand: Integrand, edges: Array) -> tuple[Array, Array]:
     return log_scale, total
 
 
-def _panels(integrand: Integrand, which: Array, start: Array, width: Array) -> Array:
+def _panels(integrand: Integrand, which: Indices, start: Floats, width: Floats) -> Floats:
     """Each panel's largest log weight, and its mean and roughness in units of that."""
     found = np.empty((3, len(which)))
     for first in range(0, len(which), _PANELS_A_CALL):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayesburr.common.arrays import Number
+from bayesburr.common.arrays import Floats, Number
 from bayesburr.distributions.expectation import REACH, quietly, require_lifetime
 from bayesburr.distributions.law import Law
 from bayesburr.families.logspace import level_within, logcdf_from_level
@@ -17,7 +17,7 @@ class Shape(Law[Number]):
     """The modes and the hazard's shape of a `Distribution`."""
 
     @quietly
-    def modes(self) -> Array:
+    def modes(self) -> Floats:
         """Every local maximum of the density, in rising order along a new last axis.
 
         The start of the support counts if the density falls from there. Where laws differ in
@@ -56,7 +56,7 @@ class Shape(Law[Number]):
         names = np.select(list(shapes.values()), list(shapes), "upside-down")
         return names.reshape(self._shape) if self._shape else str(names[0])
 
-    def _trend(self, function: str) -> tuple[Law, Array, Array]:
+    def _trend(self, function: str) -> tuple[Law, Floats, Floats]:
         """The laws as a column, a grid of log times, and whether `function` rises at each step."""
         require_lifetime(self)
         if (name := self._family.location) and np.any(self._start):
@@ -79,11 +79,11 @@ class Shape(Law[Number]):
         return laws, log_x, np.take_along_axis(signs, latest, axis=1)
 
 
-def _peak(laws: Law, low: Array, high: Array) -> Array:
+def _peak(laws: Law, low: Floats, high: Floats) -> Floats:
     """The root of the log density's slope, which has twice the digits of a direct search."""
     from scipy.optimize.elementwise import find_root
 
-    def slope(log_x: Array, step: Array, *values: Array) -> Array:
+    def slope(log_x: Floats, step: Floats, *values: Array) -> Floats:
         x = np.exp(log_x + np.multiply.outer([1, -1, 2, -2], step))
         at = laws._family.logpdf(NUMPY, x, **dict(zip(laws._values, values, strict=True)))
         return 8 * (at[0] - at[1]) - (at[2] - at[3])

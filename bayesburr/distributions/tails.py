@@ -21,7 +21,7 @@ class Tails(Moments[Number]):
     """The measures of a `Distribution` by which insurers and hydrologists judge extremes."""
 
     @quietly
-    def tail_mean(self, q: ArrayLike) -> Array:
+    def tail_mean(self, q: ArrayLike) -> Floats:
         """The mean of the values beyond the quantile `q`: TVaR, or expected shortfall."""
         edge = self.ppf(q)
         empty = (edge == np.inf) | (edge >= self.ppf(1.0)) | np.isnan(edge)
@@ -29,7 +29,7 @@ class Tails(Moments[Number]):
         return np.where(empty, edge, np.maximum(found, edge))[()]
 
     @quietly
-    def layer(self, attachment: ArrayLike, limit: ArrayLike = np.inf) -> Array:
+    def layer(self, attachment: ArrayLike, limit: ArrayLike = np.inf) -> Floats:
         """The mean payment for the part of a value above `attachment`, up to `limit` at most.
 
         That is E[min(max(X - attachment, 0), limit)], over all values, however small.

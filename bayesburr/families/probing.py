@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags, Floats
 from bayesburr.common.errors import InputError, warn
 from bayesburr.families.family import Family
 from bayesburr.families.logspace import logcdf_from_level
@@ -18,7 +19,7 @@ _TAILS = {"lower": -40.0, "upper": np.log(40.0)}
 _AGREEMENT = 1e-5
 
 
-def _members(parameters: Sequence[Parameter]) -> dict[str, Array]:
+def _members(parameters: Sequence[Parameter]) -> dict[str, Floats]:
     """A column of ordinary values, none of them 1, at which a slip would not show."""
     shifts = np.random.default_rng(0).uniform(0.15, 0.6, (len(parameters), 4, 1))
     shifts *= np.where((np.arange(len(parameters))[:, None] + np.arange(4)) % 3, 1, -1)[..., None]
@@ -28,7 +29,7 @@ def _members(parameters: Sequence[Parameter]) -> dict[str, Array]:
     }
 
 
-def _where(params: Mapping[str, Array], x: Array, wrong: Array) -> tuple[tuple[int, int], str]:
+def _where(params: Mapping[str, Floats], x: Floats, wrong: Flags) -> tuple[tuple[int, int], str]:
     row, column = np.argwhere(wrong)[0]
     values = ", ".join(f"{name} = {value[row, 0]:.3g}" for name, value in params.items())
     return (row, column), f"x = {np.broadcast_to(x, wrong.shape)[row, column]:.4g} with {values}"
@@ -93,14 +94,14 @@ def check_law(family: Family) -> None:
                 )
 
 
-def _density_over_slope(family: Family, x: Array, params: Mapping[str, Array]) -> Array:
+def _density_over_slope(family: Family, x: Floats, params: Mapping[str, Floats]) -> Floats:
     step = 1e-5
     below, level, above = (family.level(NUMPY, x * np.exp(h), **params) for h in (-step, 0, step))
     log_slope = np.log((above - below) / (2 * step) / x) + level - np.exp(level)
     return np.exp(family.logpdf(NUMPY, x, **params) - log_slope)
 
 
-def _levels(family: Family, name: str, value: Array, stretch: float = 1.0) -> tuple[Array, Array]:
+def _levels(family: Family, name: str, value: Array, stretch: float = 1.0) -> tuple[Floats, Floats]:
     """Levels in the body, before and after a parameter becomes ``value(old)``."""
     params = _members(list(family.parameters.values()))
     with np.errstate(all="ignore"):
@@ -115,7 +116,7 @@ def with_scale(family: Family) -> list[Parameter]:
     for name, p in parameters.items():
         for unit in () if p.is_bounded else (1, -1):
 
-            def doubled(old: Array, p: Parameter = p, unit: int = unit) -> Array:
+            def doubled(old: Floats, p: Parameter = p, unit: int = unit) -> Floats:
                 return p.from_log(NUMPY, p.to_log(NUMPY, old) + unit * np.log(2))
 
             if np.allclose(*_levels(family, name, doubled, 2.0), rtol=0, atol=1e-9):
@@ -145,7 +146,7 @@ def is_singular(family: Family, fixed: Mapping[str, float], null: Mapping[str, f
     with np.errstate(all="ignore"):
         x = family.quantile(NUMPY, np.linspace(-6, 2, 40), **values)
 
-        def moved(p: Parameter, by: float) -> Array:
+        def moved(p: Parameter, by: float) -> Floats:
             value = values[p.name] + by * (p.slope_at(values[p.name]) or 1.0)
             return family.level(NUMPY, x, **{**values, p.name: value})
 

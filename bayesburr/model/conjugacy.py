@@ -7,6 +7,7 @@ then conjugate, and theta times the exposure may be a pivot.
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.common.errors import InputError
 from bayesburr.families import Family
 from bayesburr.families.logspace import mirror
@@ -33,14 +34,14 @@ def events(likelihood: Likelihood) -> Array:
     return sum(exact, np.zeros(len(likelihood.offset)))
 
 
-def log_exposure(family: Family, x: Array, params: Parameters) -> Array:
+def log_exposure(family: Family, x: Floats, params: Parameters) -> Floats:
     """log(theta E(x))."""
     assert family.multiplier
     level = family.level(NUMPY, x, **params)
     return level if family.multiplier.tail == "logsf" else mirror(NUMPY, level)
 
 
-def exposures(family: Family, likelihood: Likelihood, params: Parameters, which: Array) -> Array:
+def exposures(family: Family, likelihood: Likelihood, params: Parameters, which: Indices) -> Floats:
     """Theta times each data set's total exposure; shapes are as for `Likelihood`."""
     with np.errstate(all="ignore"):
         return likelihood.total(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters
 from bayesburr.model.model import Model
 from bayesburr.model.terms import Term, terms_of
@@ -29,7 +30,7 @@ class Likelihood:
         """The number of points at which each data set's law is evaluated."""
         return max(sum(term.weight.shape[1] for term in self.terms), 1)
 
-    def __call__(self, model: Model, params: Parameters, which: Array) -> Array:
+    def __call__(self, model: Model, params: Parameters, which: Array) -> Floats:
         """Log-likelihoods of shape (p, m) for parameters of shape (p, m, 1) and p data sets."""
         block = max(BLOCK // max(np.size(value) for value in params.values()), 1024)
         total = self.total(lambda term: model.log_chances(NUMPY, params, term), which, block)
@@ -45,7 +46,7 @@ class Likelihood:
             total = total + np.vecdot(values, term.weight)
         return total
 
-    def blocks(self, which: Array, block: int) -> Iterator[Term]:
+    def blocks(self, which: Indices, block: int) -> Iterator[Term]:
         """The terms of some data sets, in pieces of shape (data sets, 1, at most `block`)."""
         for kind, times, weight, _, setting in self.terms:
             for start in range(0, weight.shape[1], block):

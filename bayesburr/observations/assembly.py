@@ -6,7 +6,6 @@ import numpy as np
 
 from bayesburr.common.arrays import Indices
 from bayesburr.common.errors import InputError, warn
-from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import column, refuse, whole_numbers
 from bayesburr.observations.flags import Status
 from bayesburr.observations.rows import Column, Rows
@@ -19,7 +18,9 @@ IF_ZERO = (
 _IF_SHARES = " Shares, and other frequencies that are not whole, go in weights=."
 
 
-def ends_of_times(time: Column, status: Array | None, step: float | None) -> tuple[Column, Column]:
+def ends_of_times(
+    time: Column, status: Indices | None, step: float | None
+) -> tuple[Column, Column]:
     lower = upper = time
     if status is not None:
         refuse(
@@ -38,7 +39,7 @@ def ends_of_times(time: Column, status: Array | None, step: float | None) -> tup
 
 
 def ends_of_intervals(
-    lower: Column, upper: Column, status: Array | None, step: float | None
+    lower: Column, upper: Column, status: Indices | None, step: float | None
 ) -> tuple[Column, Column]:
     no_lower = np.isnan(lower) | (lower == -np.inf)
     low, high = np.where(no_lower, 0.0, lower), np.where(np.isnan(upper), np.inf, upper)
@@ -67,7 +68,7 @@ def ends_of_intervals(
     return low, high
 
 
-def _as_flagged(low: Column, high: Column, status: Array) -> tuple[Column, Column]:
+def _as_flagged(low: Column, high: Column, status: Indices) -> tuple[Column, Column]:
     """A status says what to make of a row with one time, whichever end it is written in."""
     running, last = status >= Status.CENSORED, np.where(np.isinf(high), low, high)
     two_times = (low > 0) & (low < last)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayesburr.families.namespace import Array
+from bayesburr.common.arrays import Flags, Floats
 from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows
 
@@ -51,17 +51,17 @@ class _Table:
         self.last = int(np.flatnonzero(every)[-1])
         self.noise = np.sqrt(max(self.failures.sum(), 1.0))
 
-    def _beside(self, column: Array) -> tuple[Array, Array]:
+    def _beside(self, column: Floats) -> tuple[Floats, Floats]:
         """The values of the cells before and after each; 0 for one that holds nothing."""
         touch = np.diff(self.place) == 1
         return np.append(0.0, column[:-1] * touch), np.append(column[1:] * touch, 0.0)
 
-    def at_stake(self, leaving: Array) -> Array:
+    def at_stake(self, leaving: Floats | float) -> Floats:
         """The failures that so many units would have in the whole of each cell, in roots."""
         chance = self.failures / self.at_risk
         return leaving * np.maximum(chance, self._beside(chance)[0]) / self.noise
 
-    def crowds(self) -> Array:
+    def crowds(self) -> Floats:
         """The withdrawals in each cell beyond those of a steady stream."""
         before, after = self._beside(self.withdrawn)
         before = np.where(self.place <= 1, after, before)  # those recorded at 0 are not seen
@@ -94,7 +94,7 @@ def settled(grid: Grid, recorded: Rows) -> Settled:
     return found
 
 
-def _without_last_cell(table: _Table, found: Settled, in_last: Array, stake: float) -> Settled:
+def _without_last_cell(table: _Table, found: Settled, in_last: Flags, stake: float) -> Settled:
     """End the test where its last cell begins.
 
     The failures in that cell show how long the test went on, and so next to nothing of the law.
@@ -118,7 +118,7 @@ def _without_last_cell(table: _Table, found: Settled, in_last: Array, stake: flo
     return Settled(rows, True, " ".join(filter(None, [found.note, note])), found.doubt)
 
 
-def _placed(table: _Table, rows: Rows, crowded: Array) -> Settled:
+def _placed(table: _Table, rows: Rows, crowded: Flags) -> Settled:
     """Withdraw each crowd when its cell's failures say, at the pace of the cells around it."""
     values = ", ".join(f"{value:g}" for value in table.value[crowded][:5])
     unknown = f"Many units were withdrawn at a recorded {values}, which may be off by half a step."

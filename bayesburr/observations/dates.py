@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from bayesburr.common.arrays import Flags
 from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import as_one_column, fitted_to, refuse
@@ -185,7 +186,7 @@ def instants(name: str, values: Any, dayfirst: Any) -> Array:
     return _instants({"start": _Dates(name, values, len(values))}, dayfirst)["start"]
 
 
-def ages(start: Any, end: Any, as_of: Any, dayfirst: Any) -> tuple[Array, Array]:
+def ages(start: Any, end: Any, as_of: Any, dayfirst: Any) -> tuple[Array, Flags]:
     """Each unit's age at its end, as a timedelta, and whether it has had no end."""
     if start is None or end is None:
         raise InputError("Dates need both start= and end=.")

@@ -9,6 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations.cell_ends import settled
@@ -136,7 +137,7 @@ class _Watched:
         self._units, self._crowds = rows[~crowded].units(), rows[crowded]
         self._withdrawals, self._looks = Withdrawals(rows), looks
 
-    def _chances(self, law: Distribution) -> Array:
+    def _chances(self, law: Distribution) -> Floats:
         """The chance that a unit of each crowd fails while it is watched."""
         used = residual_under(law, self._crowds, self._crowds.lower)
         return -np.expm1(-np.nan_to_num(used, nan=0.0))
@@ -162,7 +163,7 @@ class _Watched:
         running = crowds.counted(crowds.count - failures)
         return Rows.joined(batch, self._seen(lives, own.lower, own, rng).only(real), running)
 
-    def _seen(self, lives: Array, ends: Array, units: Rows, rng: Generator) -> Rows:
+    def _seen(self, lives: Floats, ends: Floats, units: Rows, rng: Generator) -> Rows:
         before, after = self._looks.around(np.minimum(lives, ends), units, rng)
         running = lives > ends
         lower = np.where(running, ends, np.where(before > 0, np.maximum(before, units.entry), 0.0))

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesburr.common.arrays import Indices
 from bayesburr.common.errors import InputError, warn
-from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import as_one_column, fitted_to, refuse
 
 
@@ -55,7 +55,7 @@ def is_ticked(words: set[str]) -> bool:
     return words in ({"", "*"}, {"", "+"})
 
 
-def statuses(event: Any, censored: Any, failure_code: Any, length: int) -> Array | None:
+def statuses(event: Any, censored: Any, failure_code: Any, length: int) -> Indices | None:
     """The `Status` of each row, if there is a column of flags."""
     if event is not None and censored is not None:
         raise InputError("Give event= or censored=, not both.")
@@ -86,7 +86,7 @@ def failure_words(failure_code: Any) -> set[str]:
     return words
 
 
-def _coded(failure_code: Any, words: list[str], codes: Array) -> dict[str, Status]:
+def _coded(failure_code: Any, words: list[str], codes: Indices) -> dict[str, Status]:
     failures = failure_words(failure_code)
     if absent := sorted(failures - set(words)):
         problem = f"No unit has the status {absent[0]!r}, only {sorted(words)[:12]}."
@@ -108,7 +108,7 @@ def _coded(failure_code: Any, words: list[str], codes: Array) -> dict[str, Statu
     return {word: Status.FAILED if word in failures else Status.CENSORED for word in words}
 
 
-def _meanings(role: str, words: list[str], codes: Array) -> dict[str, Status]:
+def _meanings(role: str, words: list[str], codes: Indices) -> dict[str, Status]:
     truths = TRUTHS | ({"f": False} if "t" in words else {})  # R's T and F
     meanings = OUTCOMES | SIDES
     if is_ticked(set(words)):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags, Floats
 from bayesburr.families.namespace import Array
 from bayesburr.observations.rows import Rows
 
@@ -14,7 +15,7 @@ class Cells(NamedTuple):
     start: Array
     end: Array
 
-    def holding(self, times: Array) -> Array:
+    def holding(self, times: Floats) -> Flags:
         """Whether each time lies strictly within a cell."""
         return np.searchsorted(self.start, times) > np.searchsorted(self.end, times, side="right")
 
@@ -40,7 +41,7 @@ def common_cells(rows: Rows) -> Cells | None:
     return cells if usual else None
 
 
-def life_table(rows: Rows) -> tuple[Cells, Array] | None:
+def life_table(rows: Rows) -> tuple[Cells, Floats] | None:
     """The actuarial cdf at the end of each cell, if some unit comes or goes within one.
 
     The maximum-likelihood estimate would crowd a cell's mass into the sliver after its last
@@ -79,11 +80,13 @@ def life_table(rows: Rows) -> tuple[Cells, Array] | None:
     return Cells(np.where(np.isin(cells.end, exact), cells.end, cells.start), cells.end), cdf
 
 
-def _hazards(cells: Cells, since: Array, until: Array, failed_at: Array, count: Array) -> Array:
+def _hazards(
+    cells: Cells, since: Floats, until: Floats, failed_at: Floats, count: Floats
+) -> Floats:
     """Each cell's failures over the units that it would take to make up the watch kept in it."""
     size = len(cells.end)
 
-    def watched(ends: Array) -> Array:
+    def watched(ends: Floats) -> Floats:
         """For each cell, the sum of the shares of it that lie before the units' `ends`."""
         own = np.searchsorted(cells.end, ends)
         start, width = np.append(cells.start, 0.0), np.append(cells.end - cells.start, 1.0)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.namespace import Array
 from bayesburr.observations.life_table import life_table
 from bayesburr.observations.rows import Rows
@@ -37,14 +38,14 @@ def empirical(rows: Rows) -> Empirical:
     return _turnbull(rows)
 
 
-def _units_from(times: Array, ends: Array, count: Array) -> Array:
+def _units_from(times: Floats, ends: Floats, count: Floats) -> Floats:
     """The number of units whose `ends` are at or after each time."""
     order = np.argsort(ends)
     beyond = np.append(np.cumsum(count[order][::-1])[::-1], 0.0)
     return beyond[np.searchsorted(ends[order], times)]
 
 
-def hazard_steps(rows: Rows) -> tuple[Array, Array]:
+def hazard_steps(rows: Rows) -> tuple[Floats, Floats]:
     """The times of failure, and the share of the units at risk that fail at each."""
     times, which = np.unique(rows.lower[rows.exact], return_inverse=True)
     failures = np.bincount(which, rows.count[rows.exact], len(times))
@@ -69,10 +70,10 @@ def _turnbull(rows: Rows) -> Empirical:
     innermost = np.isin(grid[:-1], opening) & np.isin(grid[1:], closing)
     start, end = grid[:-1][innermost], grid[1:][innermost]
 
-    def cells(low: Array, high: Array) -> tuple[Array, Array]:
+    def cells(low: Floats, high: Floats) -> tuple[Indices, Indices]:
         return np.searchsorted(start, low), np.searchsorted(end, high, side="right")
 
-    def pressure(span: tuple[Array, Array], cdf: Array) -> Array:
+    def pressure(span: tuple[Indices, Indices], cdf: Floats) -> Floats:
         """For each cell, the sum over the rows that cover it of count / probability."""
         weight = rows.count / (cdf[span[1]] - cdf[span[0]])
         changes = np.bincount(span[0], weight, len(cdf)) - np.bincount(span[1], weight, len(cdf))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags, Floats
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations.nonparametric import hazard_steps
@@ -31,7 +32,7 @@ def reach(rows: Rows) -> Reach:
     return Reach(-found.log_time, float(mirror(NUMPY, found.level)), found.spread, np.inf)
 
 
-def _forward(time: Array, failed: Array, entry: Array, count: Array) -> Reach:
+def _forward(time: Array, failed: Flags, entry: Floats, count: Array) -> Reach:
     if not failed.any():
         level = np.log(0.5 / max(count.sum(), 1.0))
         return Reach(np.log(time.max()), level, 0.0, level)
@@ -40,7 +41,7 @@ def _forward(time: Array, failed: Array, entry: Array, count: Array) -> Reach:
     failures = np.bincount(np.searchsorted(times, time[failed]), count[failed])
     logs, shares = np.log(times), failures / failures.sum()
 
-    def at_the_median(values: Array) -> float:
+    def at_the_median(values: Floats) -> float:
         return float(np.interp(0.5, np.cumsum(shares) - shares / 2, values))
 
     spread = np.sqrt(shares @ (logs - shares @ logs) ** 2)

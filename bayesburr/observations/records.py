@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayesburr import conveniences
+from bayesburr.common.arrays import Flags, Floats, Indices
 from bayesburr.common.checks import Seed, generator, record_kind, whole_number
 from bayesburr.common.errors import InputError, warn
 from bayesburr.common.synonyms import also
@@ -227,7 +228,9 @@ class Records:
         return f"{name}, from {self.values[0]:g} to {self.values[-1]:g} {self.unit or ''}".strip()
 
 
-def record_rows(values: Array, kind: Kind, k: int, waits: Array = None, real: Array = True) -> Rows:
+def record_rows(
+    values: Floats, kind: Kind, k: int, waits: Indices | None = None, real: Array = True
+) -> Rows:
     """Records as rows of the likelihood; a batch if `values` has two axes.
 
     A k-th record is the worst of k values that beat the record before it. `waits` counts the
@@ -250,7 +253,7 @@ def record_rows(values: Array, kind: Kind, k: int, waits: Array = None, real: Ar
     return Rows.joined(*parts)
 
 
-def record_at(distribution: Any, distance: Array, kind: Kind) -> Array:
+def record_at(distribution: Any, distance: Floats | float, kind: Kind) -> Floats:
     """The value beyond which lies a share ``exp(-distance)`` of the law."""
     if not isinstance(distribution, Distribution):
         return (distribution.isf if kind == "upper" else distribution.ppf)(np.exp(-distance))
@@ -259,24 +262,24 @@ def record_at(distribution: Any, distance: Array, kind: Kind) -> Array:
         return distribution._quantile(level if kind == "upper" else mirror(NUMPY, level))
 
 
-def distance_of(distribution: Distribution, value: Array, kind: Kind) -> Array:
+def distance_of(distribution: Distribution, value: Array, kind: Kind) -> Floats:
     """The inverse of `record_at`. On this scale records are the arrivals of a Poisson process."""
     return distribution.cumhazard(value) if kind == "upper" else -distribution.logcdf(value)
 
 
-def hazard_of_beating(distribution: Distribution, value: Array, kind: Kind) -> Array:
+def hazard_of_beating(distribution: Distribution, value: Array, kind: Kind) -> Floats:
     """Minus the log of the chance that one observation leaves the record standing."""
     return distance_of(distribution, value, "lower" if kind == "upper" else "upper")
 
 
-def representable(values: Array, kind: Kind) -> Array:
+def representable(values: Floats, kind: Kind) -> Flags:
     """Whether each simulated record is positive, finite and distinct from the one before."""
     with np.errstate(invalid="ignore"):
         steps = np.diff(values, prepend=0.0 if kind == "upper" else np.inf)
     return (values > 0) & (values < np.inf) & (steps > 0 if kind == "upper" else steps < 0)
 
 
-def _in_order(values: Array, kind: Kind) -> Array:
+def _in_order(values: Floats, kind: Kind) -> Floats:
     other: Kind = "lower" if kind == "upper" else "upper"
     advice = (
         f"For {other} records, say kind={other!r}."
@@ -294,7 +297,7 @@ def _in_order(values: Array, kind: Kind) -> Array:
     return values
 
 
-def _ticks(times: Any, length: int) -> Array:
+def _ticks(times: Any, length: int) -> Indices:
     if np.asarray(times).dtype.kind in "mM":
         raise InputError(
             "times must count observations, which dates do not. Give each record's place in the "
@@ -308,7 +311,7 @@ def _ticks(times: Any, length: int) -> Array:
     return ticks
 
 
-def _running_kth_largest(values: Array, k: int) -> Array:
+def _running_kth_largest(values: Floats, k: int) -> Floats:
     """The k-th largest so far, from the k-th value on."""
     if k == 1:
         return np.maximum.accumulate(values)

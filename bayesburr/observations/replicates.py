@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array
@@ -55,7 +56,7 @@ def censored(lives: Array, ends: Array, entry: Array = 0.0, cutoff: Array = np.i
 
 def record_values(
     law: Distribution, shape: tuple[int, int], kind: Kind, k: int, rng: Generator
-) -> Array:
+) -> Floats:
     """Sequences of records, given that floats can hold them, as they can any observed ones."""
     values = np.full(shape, np.nan)
     for _ in range(_REDRAWS):

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags, Floats
 from bayesburr.common.checks import is_number
 from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
@@ -27,7 +28,7 @@ def checked_step(resolution: Any) -> float | None:
     return float(step)
 
 
-def off_grid(steps: Array) -> Array:
+def off_grid(steps: Floats | float) -> Flags:
     return np.abs(steps - np.rint(steps)) > _SLACK
 
 
@@ -54,18 +55,18 @@ class Grid(NamedTuple):
         widely_spread = failures.size and np.ptp(failures) > _FINE / 10
         return cls(step, phase, _FINE * step if widely_spread else np.inf)
 
-    def place(self, values: Array) -> Array:
+    def place(self, values: Floats | float) -> Array:
         """The nearest value of the grid, in steps."""
         return np.rint(values / self.step - self.phase) + self.phase
 
-    def holds(self, values: Array) -> Array:
+    def holds(self, values: Floats | float) -> Flags:
         """Whether each time is one that a failure could be recorded as."""
         return ~off_grid(values / self.step - self.phase)
 
-    def nearest(self, values: Array) -> Array:
+    def nearest(self, values: Floats) -> Floats:
         return self.place(values) * self.step
 
-    def cell(self, values: Array) -> tuple[Array, Array]:
+    def cell(self, values: Floats) -> tuple[Floats, Floats]:
         """The ends of the interval that rounds as each value does."""
         place = self.place(values)
         return np.maximum(place - 0.5, 0.0) * self.step, (place + 0.5) * self.step
@@ -84,7 +85,7 @@ class Grid(NamedTuple):
         )
 
 
-def end_of_test(rows: Rows) -> Array:
+def end_of_test(rows: Rows) -> Floats:
     """The last withdrawal of each data set, as a column; inf if a failure is known to be later."""
     present = rows.count > 0
     last, latest_failure = (
@@ -124,12 +125,12 @@ def spread_out(rows: Rows) -> Rows:
     return Rows.of(time, upper, each.entry, each.cutoff, count * real, setting=each.setting)
 
 
-def _tilts(cells: Rows, width: Array) -> Array:
+def _tilts(cells: Rows, width: Floats) -> Floats:
     """How far the density at each ordered interval's top exceeds its mean, as a share of that."""
     usable = (width > 0) & (cells.count > 0)
     touch = (cells.upper[:, :-1] == cells.lower[:, 1:]) & usable[:, :-1] & usable[:, 1:]
 
-    def across(column: Array) -> Array:
+    def across(column: Floats) -> Floats:
         """The change between an interval's neighbours; it stands in for one that is missing."""
         changes = np.pad(np.where(touch, np.diff(column), 0.0), ((0, 0), (1, 1)))
         return changes[:, :-1] + changes[:, 1:]

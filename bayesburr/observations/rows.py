@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayesburr.common import limits
+from bayesburr.common.arrays import Flags, Floats, Indices
 from bayesburr.common.errors import InputError
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array, shaped
@@ -185,7 +186,7 @@ class Rows:
         count = np.where(each.right_censored, each.count, 1.0) * real
         return each.counted(count)
 
-    def along(self, index: Array) -> "Rows":
+    def along(self, index: Indices) -> "Rows":
         """For each data set of a batch, the rows that its own line of `index` numbers."""
         return Rows.of(*(np.take_along_axis(c, index, -1) for c in self.columns().values()))
 
@@ -222,16 +223,16 @@ class Rows:
         time.flags.writeable = False
         return time
 
-    def _units(self, where: Array = True) -> Array:
+    def _units(self, where: Flags | bool = True) -> Floats:
         return self.count.sum(axis=-1, where=where)
 
-    def _least(self, column: Column) -> Array:
+    def _least(self, column: Column) -> Floats:
         return column.min(axis=-1, where=self.count > 0, initial=np.inf)
 
-    def _greatest(self, column: Column) -> Array:
+    def _greatest(self, column: Column) -> Floats:
         return column.max(axis=-1, where=self.count > 0, initial=0.0)
 
-    def _obstacles(self, free: int) -> dict[str, Array]:
+    def _obstacles(self, free: int) -> dict[str, Flags]:
         """Reasons why a likelihood has no maximum, each with the data sets to which it applies."""
 
         def every(kind: Array) -> Array:
@@ -255,7 +256,7 @@ class Rows:
         """Why no likelihood with `free` parameters has a maximum on these rows, if that is so."""
         return next((reason for reason, holds in self._obstacles(free).items() if holds), None)
 
-    def lack_a_maximum(self, free: int) -> Array:
+    def lack_a_maximum(self, free: int) -> Flags:
         """For each data set of a batch, whether `why_no_maximum` has a reason."""
         return np.any(list(self._obstacles(free).values()), axis=0)
 
@@ -294,7 +295,7 @@ class Rows:
         failed = self._failures(log_time, centre, spread)
         return Landmarks(np.exp(centre), largest, first_failure, spread, level, *failed)
 
-    def _failures(self, log_time: Array, centre: Array, spread: Array) -> tuple[Array, Array]:
+    def _failures(self, log_time: Floats, centre: Floats, spread: Floats) -> tuple[Floats, Floats]:
         """The failures' typical time and spread; stand-ins, if they are too few."""
         if not self.right_censored.any():
             return np.exp(centre), spread
@@ -306,7 +307,7 @@ class Rows:
         return np.exp(np.where(np.isnan(own), centre, own)), np.where(width > 1e-13, width, 1.0)[()]
 
 
-def slots(copies: Array) -> tuple[Array, Array]:
+def slots(copies: Array) -> tuple[Indices, Flags]:
     """Each line's column numbers, each repeated `copies` times; and which are not padding."""
     copies = copies.astype(np.int64)
     totals = copies.sum(axis=1, keepdims=True)

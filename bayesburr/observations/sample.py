@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from bayesburr import conveniences
+from bayesburr.common.arrays import Flags
 from bayesburr.common.errors import InputError, naming_group
 from bayesburr.common.text import notebook_html
-from bayesburr.families.namespace import Array
 from bayesburr.observations.assembly import checked_rows, ends_of_intervals, ends_of_times
 from bayesburr.observations.calendar import Calendar, calendar_of
 from bayesburr.observations.causes import Labels, joined_causes, numbered, own_causes, tally
@@ -429,7 +429,7 @@ def _amount(units: float) -> str:
     return f"{units:.0f}" if isinstance(units, int) or units >= 1e5 else f"{units:.6g}"
 
 
-def _tally(rows: Rows, kinds: dict[str, Array]) -> list[str]:
+def _tally(rows: Rows, kinds: dict[str, Flags]) -> list[str]:
     return [
         f"{_amount(rows.total(where))} {kind}" for kind, where in kinds.items() if rows.total(where)
     ]

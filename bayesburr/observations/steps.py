@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import xlog1py, xlogy
 
+from bayesburr.common.arrays import Floats
 from bayesburr.families.namespace import Array
 
 
@@ -42,23 +43,23 @@ class Steps:
         self.before = np.concatenate([np.zeros_like(self.after[..., :1]), self.after[..., :-1]], -1)
 
     @cached_property
-    def rank(self) -> Array:
+    def rank(self) -> Floats:
         """Johnson's ranks: the expected place of each failure, had no unit been withdrawn."""
         return (self.n + 1) * (1 - np.cumprod(1 - self.failed / (self._at_risk + 1), axis=-1))
 
     @cached_property
-    def middle(self) -> Array:
+    def middle(self) -> Floats:
         return (self.before + self.after) / 2
 
     @cached_property
-    def weight(self) -> Array:
+    def weight(self) -> Floats:
         """The number of units that each step stands for."""
         return self.n * (self.after - self.before)
 
-    def constants(self) -> tuple[Array, Array]:
+    def constants(self) -> tuple[Floats, Floats]:
         """The parts of W^2 and A^2 that do not depend on the law."""
 
-        def area(u: Array) -> Array:
+        def area(u: Floats) -> Floats:
             """An antiderivative of 2 u log u + 2 (1 - u) log(1 - u)."""
             return xlogy(u**2, u) - xlog1py((1 - u) ** 2, -u) - u
 
@@ -66,12 +67,12 @@ class Steps:
         return self.n[..., 0] * cubes / 12, self.n[..., 0] * area(self.after[..., -1])
 
 
-def cramer_von_mises(cdf: Array, middle: Array, weight: Array) -> Array:
+def cramer_von_mises(cdf: Floats, middle: Floats, weight: Array) -> Floats:
     """W^2, less its constant."""
     return (weight * (cdf - middle) ** 2).sum(axis=-1)
 
 
-def anderson_darling(logcdf: Array, logsf: Array, middle: Array, weight: Array) -> Array:
+def anderson_darling(logcdf: Floats, logsf: Floats, middle: Floats, weight: Floats) -> Floats:
     """A^2, less its constant."""
     with np.errstate(invalid="ignore"):
         terms = weight * (middle * logcdf + (1 - middle) * logsf)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayesburr.families.namespace import Array
+from bayesburr.common.arrays import Floats
 from bayesburr.observations import Data, Sample
 from bayesburr.observations.cell_ends import doubt_about_stream, doubt_about_window, settled
 from bayesburr.observations.rounding import off_grid, spread_out
@@ -72,7 +72,7 @@ def remarks_on_cells(data: Data) -> tuple[str | None, str | None]:
     return found.note, " ".join(filter(None, [found.doubt, *others])) or None
 
 
-def _likely_step(values: Array) -> float | None:
+def _likely_step(values: Floats) -> float | None:
     """The longest step on whose multiples, or midway between them, all the values lie."""
     steps = np.diff(values).min() / np.arange(1, _MOST_STEPS_IN_A_GAP + 1)
     for step in steps:

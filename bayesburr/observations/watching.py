@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.families.namespace import Array
 from bayesburr.observations.life_table import Cells, common_cells
 from bayesburr.observations.nonparametric import hazard_steps
@@ -31,7 +32,7 @@ class Horizon:
         # Kept finite, since under late entry units arrive after a risk set empties.
         self._total = np.cumsum(-np.log(np.maximum(1 - hazards, 1e-20)))
 
-    def draw(self, least: Array, shape: tuple[int, ...], rng: Generator) -> Array:
+    def draw(self, least: Floats, shape: tuple[int, ...], rng: Generator) -> Array:
         """Times that are known to be at `least` so late; inf where the estimate has none."""
         passed = np.append(0.0, self._total)[np.searchsorted(self._times, least)]
         reached = passed - np.log1p(-rng.random(shape))
@@ -83,14 +84,14 @@ class Looks(Protocol):
 class Continuous:
     """Every failure is seen as it happens."""
 
-    def around(self, lives: Array, units: Rows, rng: Generator) -> tuple[Array, Array]:
+    def around(self, lives: Floats, units: Rows, rng: Generator) -> tuple[Floats, Floats]:
         return lives, lives
 
 
 class OneLook:
     """The only look is that which ends the watch."""
 
-    def around(self, lives: Array, units: Rows, rng: Generator) -> tuple[Array, Array]:
+    def around(self, lives: Floats, units: Rows, rng: Generator) -> tuple[Floats, Floats]:
         return np.zeros(lives.shape), np.full(lives.shape, np.inf)
 
 
@@ -100,7 +101,7 @@ class Schedule:
     def __init__(self, times: Array) -> None:
         self.times = times
 
-    def around(self, lives: Array, units: Rows, rng: Generator) -> tuple[Array, Array]:
+    def around(self, lives: Floats, units: Rows, rng: Generator) -> tuple[Floats, Floats]:
         after = np.searchsorted(self.times, lives)
         return np.append(0.0, self.times)[after], np.append(self.times, np.inf)[after]
 
@@ -116,7 +117,7 @@ class ByAge:
         self._continuous = np.zeros(len(self._ends) + 1, dtype=bool)
         self._continuous[2 * np.searchsorted(classes.end, exact, side="right")] = True
 
-    def around(self, lives: Array, units: Rows, rng: Generator) -> tuple[Array, Array]:
+    def around(self, lives: Floats, units: Rows, rng: Generator) -> tuple[Floats, Floats]:
         before, after = self._schedule.around(lives, units, rng)
         seen = self._continuous[np.searchsorted(self._ends, lives)]
         return np.where(seen, lives, before), np.where(seen, lives, after)
@@ -143,7 +144,7 @@ class OwnPace:
     def _shows_a_gap(rows: Rows) -> Array:
         return rows.exact | rows.interval_censored
 
-    def around(self, lives: Array, units: Rows, rng: Generator) -> tuple[Array, Array]:
+    def around(self, lives: Floats, units: Rows, rng: Generator) -> tuple[Floats, Floats]:
         borrowed = rng.choice(self._gaps, lives.shape, p=self._shares)
         gap = np.where(self._shows_a_gap(units), units.upper - units.lower, borrowed)
         drawn = np.maximum(-self._first.draw(-units.lower, lives.shape, rng), 0.0)
@@ -177,7 +178,7 @@ def _by_age(rows: Rows) -> ByAge | None:
     return None if times is None else ByAge(classes, times, exact)
 
 
-def _common_times(rows: Rows) -> Array | None:
+def _common_times(rows: Rows) -> Floats | None:
     """The looks, if no unit was seen within another's interval.
 
     A look that found nothing on either side is not among the rows, so stretches without a failure

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.distributions import Distribution
 from bayesburr.families.logspace import level_between, level_within, logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array
@@ -22,7 +23,7 @@ def with_new_groups(law: Distribution, count: int, rng: np.random.Generator) -> 
     return Distribution(law._family.with_new_groups(law._values, count, rng), law._values)
 
 
-def residual(level: Callable[[Array], Array], rows: Rows, x: Array) -> Array:
+def residual(level: Callable[[Array], Array], rows: Rows, x: Floats) -> Floats:
     """The cumulative hazard used up by `x` within each window, given the law's `level`."""
     with np.errstate(all="ignore"):
         used = level(x)
@@ -34,11 +35,13 @@ def residual(level: Callable[[Array], Array], rows: Rows, x: Array) -> Array:
         return np.exp(used)
 
 
-def residual_under(law: Distribution, rows: Rows, x: Array) -> Array:
+def residual_under(law: Distribution, rows: Rows, x: Floats) -> Floats:
     return residual(lambda at: in_rows(law, rows)._evaluate("level", at), rows, x)
 
 
-def value_within(law: Distribution, log_share: Array, start: Array, end: Array) -> Array:
+def value_within(
+    law: Distribution, log_share: Floats, start: Floats | float, end: Floats | float
+) -> Floats:
     """The value below which lies ``exp(log_share)`` of the law's mass in ``(start, end]``."""
     with np.errstate(all="ignore"):
         levels = (law._evaluate("level", bound) for bound in (start, end))
@@ -54,6 +57,6 @@ def lifetimes(rows: Rows, law: Distribution, count: int, rng: np.random.Generato
         return _value(law, np.log(exponentials))
 
 
-def _value(law: Distribution, level: Array) -> Array:
+def _value(law: Distribution, level: Floats) -> Floats:
     # A draw beyond the range of floats is kept at its end.
     return np.clip(law._quantile(level), np.finfo(float).tiny, np.finfo(float).max)

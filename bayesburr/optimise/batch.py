@@ -80,8 +80,8 @@ def best_of_each(problem: Problem, hopeless: Array, starts: Array | None = None)
 
     failed = hopeless | ~np.isfinite(value)
     parts = []
-    for number, (law, *versions) in enumerate(candidates):
-        if (index := np.flatnonzero((winner == number) & ~failed)).size:
+    for place, (law, *versions) in enumerate(candidates):
+        if (index := np.flatnonzero((winner == place) & ~failed)).size:
             chosen = (
                 {name: np.broadcast_to(v, len(every))[index] for name, v in version.items()}
                 for version in versions

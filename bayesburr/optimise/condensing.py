@@ -9,6 +9,7 @@ from copy import copy
 import numpy as np
 from scipy.special import expit
 
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.namespace import Array
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.terms import Term
@@ -36,14 +37,14 @@ def _parts(term: Term) -> list[Term]:
     return parts
 
 
-def _group_starts(n: int) -> Array:
+def _group_starts(n: int) -> Indices:
     """Ranks evenly spaced in logit, more finely as n grows and the likelihood sharpens."""
     reach, width = np.log(2 * n), 1.2 * n**-0.125
     ranks = np.rint(n * expit(np.arange(-reach, reach, width))).astype(int)
     return np.unique([0, 1, *ranks[ranks < n], n - 1])
 
 
-def _gauss_points(times: Array, weight: Array) -> tuple[Array, Array]:
+def _gauss_points(times: Floats, weight: Floats) -> tuple[Floats, Floats]:
     # Padding moves to the middle, so that each extreme value keeps a group to itself.
     logs, total = np.log(times), weight.sum(axis=1, keepdims=True)
     middle = (weight * logs).sum(axis=1, keepdims=True) / np.where(total > 0, total, 1.0)

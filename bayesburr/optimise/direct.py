@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags, Floats, Indices
 from bayesburr.families.burr12 import BURR12
 from bayesburr.families.family import Family
 from bayesburr.families.namespace import BLOCK, Array
@@ -67,11 +68,11 @@ class _Standard:
             {"shape": power, "scale": scale} if k is None else {"c": power, "k": k, "scale": scale}
         )
 
-    def pareto(self) -> Array:
+    def pareto(self) -> Floats:
         exposure = np.vecdot(self.weights[:, 0], np.maximum(self.t - self._first[:, None], 0.0))
         return self.constant - self.failures * np.log(exposure)
 
-    def clumped(self) -> Array:
+    def clumped(self) -> Flags:
         """Whether the failures fall in a few clumps, before each of which may lie a maximum."""
         mean = self.total / self.failures
         spread = np.sqrt(self.weights[:, 5].sum(axis=1) / self.failures - mean * mean)
@@ -102,7 +103,7 @@ def maxima(family: Family, rows: Rows, thorough: bool) -> dict[Family, Found]:
         clear &= ~data.clumped()
         params = data.parameters(a, c, k)
 
-    def nearby(step: float) -> dict[str, Array]:
+    def nearby(step: float) -> dict[str, Floats]:
         sums = _sums(data, np.array([[a[0], c[0]]]), which[:1])[..., 0]
         (aa, ac, cc), (ak, ck) = k[0] * sums[2, :3] + sums[2, 3:], k[0] * sums[1, :2]
         d = data.failures[0]
@@ -114,14 +115,14 @@ def maxima(family: Family, rows: Rows, thorough: bool) -> dict[Family, Found]:
     return {BURR12: burr, WEIBULL: weibull._replace(sure=left & clear)}
 
 
-def _nearby(point: list[float], information: Array, step: float) -> Array:
+def _nearby(point: list[float], information: Array, step: float) -> Floats:
     """Points `step` standard errors out along each principal axis, and then as far back."""
     curvature, axes = np.linalg.eigh(information)
     moves = step * axes / np.sqrt(curvature)
     return np.array(point)[:, None] + np.concatenate([moves, -moves], axis=1)
 
 
-def _weibull(data: _Standard) -> tuple[Found, Array]:
+def _weibull(data: _Standard) -> tuple[Found, Flags]:
     """The Weibull maximum, and whether Burr XII's likelihood falls as k comes down from inf."""
     d, top = data.failures, data.t.max(axis=1)
     below_top, c, done = data.t - top[:, None], np.full(len(d), 1.2), np.zeros(len(d), bool)
@@ -140,7 +141,7 @@ def _weibull(data: _Standard) -> tuple[Found, Array]:
     hazards = powers * (d / total)[:, None]
     slope = np.vecdot(data.weights[:, 0] * hazards / 2 - data.weights[:, 3], hazards)
 
-    def nearby(step: float) -> dict[str, Array]:
+    def nearby(step: float) -> dict[str, Floats]:
         mean, square = first[0] / total[0], second[0] / total[0]
         information = d[0] * np.array([[1, mean], [mean, square + 1 / c[0] ** 2]])
         return data.parameters(*_nearby([log_k[0], c[0]], information, step))
@@ -149,7 +150,7 @@ def _weibull(data: _Standard) -> tuple[Found, Array]:
     return Found(params, value, sure, nearby), slope < 0
 
 
-def _sums(data: _Standard, point: Array, which: Array) -> Array:
+def _sums(data: _Standard, point: Floats, which: Indices) -> Floats:
     """Softplus(z) and its two derivatives against each of the six weights: (3, 6, points)."""
     n = data.t.shape[1]
     sums, down = np.zeros((len(which), 3, 6)), max(BLOCK // n, 1)
@@ -166,7 +167,7 @@ def _sums(data: _Standard, point: Array, which: Array) -> Array:
     return sums.transpose(1, 2, 0)
 
 
-def _newton(data: _Standard, point: Array, which: Array) -> tuple[Array, Array, Array, Array]:
+def _newton(data: _Standard, point: Floats, which: Indices) -> tuple[Floats, Floats, Floats, Flags]:
     """The log-likelihood, the best k, an uphill step, and whether the surface is concave."""
     (a, c), d, total = point.T, data.failures[which], data.total[which]
     sums = _sums(data, point, which)
@@ -186,7 +187,7 @@ def _newton(data: _Standard, point: Array, which: Array) -> tuple[Array, Array, 
     return value, k, step, (cc > 0) & (reduced > 0)
 
 
-def _burr(data: _Standard, point: Array, which: Array, is_peak: Array) -> tuple[Array, ...]:
+def _burr(data: _Standard, point: Floats, which: Indices, is_peak: Flags) -> tuple[Array, ...]:
     """Climb from each point; return a, c, k, the log-likelihood, and whether the climb is done."""
     value, k, step, _ = _newton(data, point, which)
     done, active = np.zeros(len(which), bool), np.flatnonzero(np.isfinite(value))

@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.namespace import Array
 
 # objective(points, which): values of shape (p, m) at points of shape (p, m, d), for the p
@@ -38,7 +39,7 @@ class Ascent(NamedTuple):
         return Ascent(*(part[np.arange(len(part)), self.value.argmax(axis=1)] for part in self))
 
 
-def near(objective: Objective, point: Array, which: Array) -> Objective:
+def near(objective: Objective, point: Floats, which: Indices) -> Objective:
     """A stand-in with the same derivatives at each point, if the objective has a cheaper one."""
     own = getattr(objective, "near", None)
     return own(point, which) if own else objective
@@ -52,7 +53,7 @@ class Through:
     place: Objective
     cost: Objective | None = None
 
-    def __call__(self, points: Array, which: Array) -> Array:
+    def __call__(self, points: Array, which: Array) -> Floats:
         values = self.objective(placed := self.place(points, which), which)
         if self.cost is None:
             return values
@@ -60,13 +61,13 @@ class Through:
             values = values - self.cost(placed, which)
         return np.where(np.isfinite(values), values, -np.inf)
 
-    def near(self, point: Array, which: Array) -> "Through":
+    def near(self, point: Floats, which: Indices) -> "Through":
         inner = near(self.objective, self.place(point[:, None], which)[:, 0], which)
         return self if inner is self.objective else replace(self, objective=inner)
 
 
 @cache
-def stencil(d: int) -> Array:
+def stencil(d: int) -> Floats:
     axes = np.eye(d)
     rows, columns = np.triu_indices(d, 1)
     forward = np.concatenate([axes, axes[rows] + axes[columns]])
@@ -75,7 +76,7 @@ def stencil(d: int) -> Array:
 
 def derivatives(
     objective: Objective, point: Array, value: Array, which: Array, step: float = STEP
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Floats]:
     """Central-difference gradients (p, d) and Hessians (p, d, d) at points of known value."""
     if (stand_in := near(objective, point, which)) is not objective:
         value = stand_in(point[:, None], which)[:, 0]
@@ -84,7 +85,7 @@ def derivatives(
     )
 
 
-def differences(values: Array, value: Array, step: float) -> tuple[Array, Array]:
+def differences(values: Floats, value: Floats, step: float) -> tuple[Floats, Floats]:
     """The same, from the values on a `stencil`."""
     values = values.reshape(len(values), 2, -1)
     d = isqrt(2 * values.shape[-1])
@@ -99,12 +100,12 @@ def differences(values: Array, value: Array, step: float) -> tuple[Array, Array]
 
 
 @cache
-def _pairs(d: int) -> tuple[Array, ...]:
+def _pairs(d: int) -> tuple[Indices, ...]:
     return np.triu_indices(d, 1)
 
 
 def curvatures(
-    objective: Objective, point: Array, value: Array, which: Array, axes: Array
+    objective: Objective, point: Floats, value: Floats, which: Indices, axes: Floats
 ) -> tuple[Array, Array]:
     """The principal curvatures (p, k), least first, and their axes (p, k, d) within `axes`.
 
@@ -135,8 +136,8 @@ def curvatures(
 
 def ascend(
     objective: Objective,
-    start: Array,
-    which: Array,
+    start: Floats,
+    which: Indices,
     iterations: int = 200,
     abandon: Callable[[Array, Array], Array] | None = None,
     review: Callable[[Ascent, Array], Array] | None = None,
@@ -199,5 +200,5 @@ def ascend(
     return Ascent(point, value, promise)
 
 
-def _along(point: Array, axes: Array, z: Array, which: Array) -> Array:
+def _along(point: Floats, axes: Floats, z: Floats, which: Indices) -> Floats:
     return point[:, None] + z @ axes

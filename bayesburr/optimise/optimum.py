@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.common.errors import NoMaximumError
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
@@ -162,7 +163,7 @@ def direct_optimum(problem: Problem, rows: Rows) -> Optimum | None:
     return None
 
 
-def _lower_maxima(found: Ascent, best: float) -> Array:
+def _lower_maxima(found: Ascent, best: float) -> Floats:
     """The distinct points of rest below the best, in order."""
     kept: list[int] = []
     for i in np.argsort(-found.value):
@@ -189,7 +190,7 @@ def limit_problems(problem: Problem) -> Iterator[tuple[Limit, Problem]]:
             yield limit, problem.under(limit.law, fixed)
 
 
-def search_limits(problem: Problem) -> tuple[list[tuple[Limit, Problem, Ascent]], Array, Array]:
+def search_limits(problem: Problem) -> tuple[list[tuple[Limit, Problem, Ascent]], Indices, Floats]:
     """Each limit's best ends; and for each data set, which limit is highest, and how high."""
     height = np.full(len(problem.marks.spread), -np.inf)
     number = np.zeros(len(height), int)
@@ -217,7 +218,7 @@ def shown_at(limit: Limit, values: Parameters) -> dict[str, Array]:
         }
 
 
-def _as_limit(family: Family, limit: Limit, optimum: Optimum, point: Array) -> Optimum:
+def _as_limit(family: Family, limit: Limit, optimum: Optimum, point: Floats) -> Optimum:
     runs = {name: to for name, to in limit.values.items() if isinstance(to, float)}
     at_limit = _numbers(shown_at(limit, optimum.shown))
     stated = {
@@ -358,7 +359,7 @@ def _is_threshold(problem: Problem, j: int) -> bool:
     return problem.names[j] == problem.family.threshold
 
 
-def _growth(problem: Problem, start: Array, stop: Array) -> dict[str, float]:
+def _growth(problem: Problem, start: Floats, stop: Floats) -> dict[str, float]:
     """The change in the log of each parameter that moves between two points."""
     before, after = problem.parameters(start), problem.parameters(stop)
     with np.errstate(all="ignore"):
@@ -369,7 +370,7 @@ def _growth(problem: Problem, start: Array, stop: Array) -> dict[str, float]:
     return {name: change for name, change in growth.items() if abs(change) > 1e-2}
 
 
-def _runaways(problem: Problem, point: Array, edges: list[int]) -> dict[str, float]:
+def _runaways(problem: Problem, point: Floats, edges: list[int]) -> dict[str, float]:
     """The parameters that are still moving out on the edges, and where to."""
     nearer, parameters = point.copy(), problem.family.parameters
     nearer[edges] -= 4 * np.sign(point[edges]) * problem.lengths[0, edges]
@@ -380,11 +381,13 @@ def _runaways(problem: Problem, point: Array, edges: list[int]) -> dict[str, flo
     }
 
 
-def _moved_along(problem: Problem, point: Array, axes: Array) -> list[str]:
+def _moved_along(problem: Problem, point: Floats, axes: Floats) -> list[str]:
     return [name for axis in axes for name in _growth(problem, point, point + axis)]
 
 
-def _root_covariance(problem: Problem, end: Ascent, moving: list[int]) -> tuple[Array, Array]:
+def _root_covariance(
+    problem: Problem, end: Ascent, moving: list[int]
+) -> tuple[Floats | None, Floats]:
     """A square root of the inverse curvature along `moving`, and the axes that have none.
 
     The root is None if there are such axes, or the point is not at rest.

@@ -4,7 +4,8 @@ from copy import copy
 from functools import partial
 from typing import Any, Self
 
-from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.common.arrays import Floats, Indices
+from bayesburr.families.namespace import NUMPY, Parameters
 from bayesburr.families.parameter import Landmarks
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
@@ -34,21 +35,21 @@ class LogPosterior:
         posterior.likelihood = rough
         return posterior
 
-    def placed(self, which: Array) -> tuple[Model, Landmarks]:
+    def placed(self, which: Indices) -> tuple[Model, Landmarks]:
         """Each data set of a batch has default priors of its own, as it would in a fit."""
         if self.rows.lower.ndim == 1:
             return self.model, self.marks
 
-        def chosen(numbers: Array) -> Array:
+        def chosen(numbers: Floats) -> Floats:
             return numbers[which, None, None]
 
         return self.model.with_default_numbers(chosen), Landmarks(*map(chosen, self.marks))
 
-    def log_prior(self, params: Parameters, which: Array) -> Array:
+    def log_prior(self, params: Parameters, which: Indices) -> Floats:
         model, marks = self.placed(which)
         return model.log_prior(NUMPY, params, marks)
 
-    def _log_prior_for_mode(self, in_logs: bool, params: Parameters, which: Array) -> Array:
+    def _log_prior_for_mode(self, in_logs: bool, params: Parameters, which: Indices) -> Floats:
         defaults, marks = self.model.defaults, self.placed(which)[1]
         if in_logs:
             change = -sum(prior.log_slope(NUMPY, params, marks) for prior in defaults.values())

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags, Floats, Indices
 from bayesburr.families import Family
 from bayesburr.families.family import Limit
 from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters, shaped
@@ -85,7 +86,7 @@ class Problem:
         self.names, self.least_entry = self.coordinates.names, least_entry
 
     @cached_property
-    def lengths(self) -> Array:
+    def lengths(self) -> Floats:
         """A natural step along each coordinate, for each data set."""
         return self.coordinates.lengths(self.marks)
 
@@ -137,12 +138,12 @@ class Problem:
         shape = np.shape(points)[:-1]
         return {name: shaped(params[name], shape) for name in self.family.parameters}
 
-    def _map(self, points: Array, which: Array) -> tuple[dict[str, Array], Array]:
+    def _map(self, points: Floats, which: Indices | int) -> tuple[dict[str, Floats], Floats]:
         marks = Landmarks(*(mark[which] for mark in self.marks))
         point = [points[..., j] for j in range(points.shape[-1])]
         return self.coordinates.parameters(NUMPY, point, self.fixed, marks)
 
-    def __call__(self, points: Array, which: Array) -> Array:
+    def __call__(self, points: Array, which: Array) -> Floats:
         with np.errstate(all="ignore"):
             params, log_jacobian = self._map(points, which[:, None])
             values = self.evaluate(params, which, points.shape[1])
@@ -153,7 +154,7 @@ class Problem:
                 usable &= self.family.parameters[name].has_digits(params[name])
         return np.where(usable, values, -np.inf)
 
-    def evaluate(self, params: Parameters, which: Array, count: int) -> Array:
+    def evaluate(self, params: Parameters, which: Indices, count: int) -> Floats:
         """The criterion at parameters of shape (p, count), taken in cache-sized blocks."""
         values = np.empty((len(which), count))
         across = min(count, max(BLOCK // self.size, 16))
@@ -201,7 +202,7 @@ class Problem:
         kept = ranks[: max(usual - guesses.shape[1], 3)]
         return np.concatenate([self._ranked(points)[0][:, kept], guesses], axis=1)
 
-    def _starts_at_an_end(self, points: Array, j: int, count: int) -> Array:
+    def _starts_at_an_end(self, points: Floats, j: int, count: int) -> Floats:
         """Starts for a law whose coordinate `j` is an end of its support.
 
         That end is best at the extreme value, or a little short of it. Further off, truncation
@@ -216,7 +217,7 @@ class Problem:
         use = np.isfinite(values) & ((np.arange(count) > 0) | bool(sure))
         return np.where(use[..., None], pinned, short)
 
-    def _starts_below_a_spike(self, points: Array, j: int, count: int) -> Array:
+    def _starts_below_a_spike(self, points: Floats, j: int, count: int) -> Floats:
         """The best points at each of several gaps below the first failure.
 
         The best of all would be the nearest, from which a climb goes up the spike.
@@ -227,13 +228,13 @@ class Problem:
             found.append(self._ranked(points)[0][:, : max(count // 6, 1)])
         return np.concatenate(found, axis=1)
 
-    def _ranked(self, points: Array) -> tuple[Array, Array]:
+    def _ranked(self, points: Floats) -> tuple[Floats, Floats]:
         """Each data set's points and their values, best first."""
         values = (self.rough or self)(points, np.arange(len(points)))
         order = np.argsort(-values, axis=1, kind="stable")
         return np.take_along_axis(points, order[..., None], 1), np.take_along_axis(values, order, 1)
 
-    def search(self, starts: Array | None = None, to_beat: Array = -np.inf) -> Ascent:
+    def search(self, starts: Floats | None = None, to_beat: Floats | float = -np.inf) -> Ascent:
         """Climb from every start; the results have the data sets along their first axis.
 
         A long climb is given up once it is too slow to pass `to_beat`, or another's summit.
@@ -250,7 +251,7 @@ class Problem:
         which = np.repeat(np.arange(sets), count)
         lengths = self.lengths[which]
 
-        def abandon(ends: Ascent, active: Array) -> Array:
+        def abandon(ends: Ascent, active: Indices) -> Flags:
             spikes = self.on_spike(ends.point * lengths, which)
             summits = np.where((ends.promise < SETTLED) & ~spikes, ends.value, -np.inf)
             bar = np.maximum(summits.reshape(sets, count).max(axis=1), to_beat)[which]
@@ -270,7 +271,7 @@ class Problem:
             ends.value[self.on_spike(ends.point, which) | (ends.promise > CLIMBING)] = -np.inf
         return Ascent(*(part.reshape(sets, count, *part.shape[1:]) for part in ends))
 
-    def on_spike(self, points: Array, which: Array) -> Array:
+    def on_spike(self, points: Floats, which: Indices) -> Flags:
         if not self.is_spike:
             return np.zeros(len(points), bool)
         return self.is_spike(self.parameters(points, which), which)
@@ -282,7 +283,7 @@ class Problem:
         ends = self.search(starts, to_beat).highest()
         return ends.point, ends.value, self.is_regular(ends)
 
-    def is_regular(self, ends: Ascent) -> Array:
+    def is_regular(self, ends: Ascent) -> Flags:
         """Whether each data set's end is a point of rest, with a curvature in every direction."""
         point, value, promise = ends
         regular = (promise < SETTLED) & np.isfinite(value)
@@ -293,7 +294,7 @@ class Problem:
         return regular
 
 
-def best_distinct(ends: Ascent) -> Array:
+def best_distinct(ends: Ascent) -> Floats:
     """Each data set's best few ends; nan, from which no search starts, stands for a repeat."""
     order = np.argsort(-ends.value, axis=1, kind="stable")
     with np.errstate(invalid="ignore"):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags, Floats
 from bayesburr.families import Family
 from bayesburr.families.logspace import log_mass_between
 from bayesburr.families.namespace import NUMPY, Array, Parameters
@@ -22,7 +23,7 @@ from bayesburr.optimise.needles import NeedleTest, needle_test, starts_steeply
 _PEAK = 4.0
 
 
-def _is_peak(family: Family, params: Parameters, x: Array, other: Array) -> Array:
+def _is_peak(family: Family, params: Parameters, x: Floats, other: Floats) -> Flags:
     with np.errstate(all="ignore"):
         ends = np.minimum(x, other), np.maximum(x, other)
         mass = log_mass_between(NUMPY, *(family.level(NUMPY, end, **params) for end in ends))
@@ -38,7 +39,7 @@ class SpikeTest:
     extreme: Array
     neighbour: Array
 
-    def __call__(self, params: Parameters, which: Array) -> Array:
+    def __call__(self, params: Parameters, which: Array) -> Flags:
         return _is_peak(self.family, params, self.extreme[which], self.neighbour[which])
 
     @property
@@ -68,7 +69,7 @@ class _MovingSpikeTest(SpikeTest):
     seen: Array
     sign: float
 
-    def __call__(self, params: Parameters, which: Array) -> Array:
+    def __call__(self, params: Parameters, which: Array) -> Flags:
         family, rows = self.family, self.batch[which]
         columns = {name: np.reshape(value, (-1, 1)) for name, value in params.items()}
         with np.errstate(all="ignore"):
@@ -90,7 +91,7 @@ class _EitherEnd(SpikeTest):
     smallest: SpikeTest
     largest: SpikeTest
 
-    def __call__(self, params: Parameters, which: Array) -> Array:
+    def __call__(self, params: Parameters, which: Array) -> Flags:
         return self.smallest(params, which) | self.largest(params, which)
 
     def under(self, family: Family) -> SpikeTest | None:

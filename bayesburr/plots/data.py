@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError, unknown
-from bayesburr.families.namespace import Array, Formula
+from bayesburr.families.namespace import Formula
 from bayesburr.observations import Sample
 from bayesburr.observations.contents import contents, rows_of
 from bayesburr.plots import style
@@ -54,7 +55,7 @@ def _survival(footing: Footing, ax: Axes) -> None:
     style.legend(ax)
 
 
-def total_time_on_test(footing: Footing) -> tuple[Array, Array]:
+def total_time_on_test(footing: Footing) -> tuple[Floats, Floats]:
     """The scaled transform: the area under the survival curve, against the share failed."""
     times, cdf = corners(footing)
     area = np.append(0.0, np.cumsum(np.diff(times) * (1 - (cdf[1:] + cdf[:-1]) / 2)))
@@ -109,7 +110,7 @@ def _density(footing: Footing, ax: Axes) -> None:
     style.legend(ax)
 
 
-def _quartiles(footing: Footing) -> Array:
+def _quartiles(footing: Footing) -> Floats:
     """Where the estimate stays level at one, the middle of that stretch; nan if not reached."""
     (times, cdf), shares = corners(footing), np.array([0.25, 0.5, 0.75])
     reached, left = (np.interp(shares + e, cdf, times, right=np.nan) for e in (-1e-10, 1e-10))

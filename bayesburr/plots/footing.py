@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.inside import at_level, level_at, log_hazard
 from bayesburr.families import logspace
@@ -105,7 +106,7 @@ class Footing:
             return found.estimate(quantity, Absolute()), found.interval(quantity, prob, None)
         return found.curve(quantity, prob)
 
-    def of_law(self, law: Distribution, function: str, at: Array) -> Array:
+    def of_law(self, law: Distribution, function: str, at: Floats) -> Floats:
         """A law's function, given a value within the window."""
         with np.errstate(all="ignore"):
             if function == "ppf":
@@ -116,7 +117,7 @@ class Footing:
         start = level_at(law, self.entry) if self.entry else -np.inf
         return start, level_at(law, self.cutoff)
 
-    def _unbounded(self, law: Distribution, function: str, at: Array) -> Array:
+    def _unbounded(self, law: Distribution, function: str, at: Floats) -> Floats:
         """The log of the density or quantile, or else the level, within the window."""
         start, end = self._levels(law)
         with np.errstate(all="ignore"):
@@ -129,7 +130,7 @@ class Footing:
             return log_hazard(law, at) - used - logspace.log_chance(NUMPY, start, end)
 
 
-def _unbroken(rows: Rows, since: Array, until: Array) -> Rows:
+def _unbroken(rows: Rows, since: Floats, until: Floats) -> Rows:
     """The rows of the stretch with most failures over which some unit is always at risk.
 
     No nonparametric estimate can cross a gap: it would fall to zero, or assume no failures there.

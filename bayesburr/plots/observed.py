@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from bayesburr.common.arrays import Floats
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data
 from bayesburr.observations.contents import rows_of
@@ -51,14 +52,14 @@ def _last_seen(footing: Footing) -> float:
     return float(np.where(rows.right_censored, rows.lower, rows.upper).max())
 
 
-def _failure_quantiles(footing: Footing, shares: Sequence[float]) -> Array:
+def _failure_quantiles(footing: Footing, shares: Sequence[float]) -> Floats:
     """Of the times of failure, or of all the times if no unit has failed."""
     rows = footing.rows
     rows = rows if rows.right_censored.all() else rows[~rows.right_censored]
     return np.quantile(rows.time, shares, weights=rows.count, method="inverted_cdf")
 
 
-def corners(footing: Footing, thin: bool = False) -> tuple[Array, Array]:
+def corners(footing: Footing, thin: bool = False) -> tuple[Floats, Floats]:
     """The cdf as a line: upright at an exact value, sloping across an interval."""
     estimate = footing.estimate
     kept = style.thinned(len(estimate.cdf)) if thin else slice(None)
@@ -68,7 +69,7 @@ def corners(footing: Footing, thin: bool = False) -> tuple[Array, Array]:
     return np.concatenate([[footing.entry], times, [last]]), np.repeat(levels, 2)
 
 
-def staircase(ax: Axes, footing: Footing, kind: str, **look: Any) -> Array:
+def staircase(ax: Axes, footing: Footing, kind: str, **look: Any) -> Floats:
     """Draw the cdf, survival or cumulative hazard, and return its heights."""
     rows, (times, cdf) = footing.rows, corners(footing, thin=True)
     cumhazard = -np.log1p(-np.where(cdf < 1 - 1e-9, cdf, np.nan))
@@ -90,7 +91,7 @@ def survival_limits(ax: Axes, heights: Array) -> None:
     ax.ticklabel_format(axis="y", useOffset=False)
 
 
-def histogram(ax: Axes, footing: Footing, time: TimeAxis, **look: Any) -> Array:
+def histogram(ax: Axes, footing: Footing, time: TimeAxis, **look: Any) -> Floats:
     """Draw bars of the estimate's mass, which allow for censoring, and return their heights."""
     (times, cdf), edges = corners(footing), _edges(footing, time)
     # The first bin holds a value that lies on its lower edge.
@@ -102,7 +103,7 @@ def histogram(ax: Axes, footing: Footing, time: TimeAxis, **look: Any) -> Array:
     return heights
 
 
-def cells(footing: Footing) -> tuple[Array, Array]:
+def cells(footing: Footing) -> tuple[Floats, Floats]:
     """Where each step's mass lies. Heavily tied values were rounded, and reach to meet."""
     rows, (_, start, end, _) = footing.rows, footing.estimate
     if (start < end).any() or not 1 < len(end) <= rows.total(rows.exact) / 2:
@@ -117,7 +118,7 @@ def end_of_watch(footing: Footing) -> float:
     return footing.cutoff if footing.estimate.cdf[-1] > 1 - 1e-9 else corners(footing)[0][-1]
 
 
-def _edges(footing: Footing, time: TimeAxis) -> Array:
+def _edges(footing: Footing, time: TimeAxis) -> Floats:
     """Even bins, moved to where they cut no interval and share out rounded values fairly."""
     rows, (start, end) = footing.rows, cells(footing)
     failures, stop = rows.total(~rows.right_censored), end_of_watch(footing)

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import numbers, tails
 from bayesburr.common.errors import InputError, NoMaximumError, collected, silenced
 from bayesburr.common.text import without_slashes
@@ -24,7 +25,7 @@ _WIDE = 12  # a ratio of quantiles beyond which a parameter is drawn on a log ax
 Marks = dict[str, dict[str, float]]
 
 
-def needs_log_axis(draws: Array) -> bool:
+def needs_log_axis(draws: Floats) -> bool:
     low, high = np.quantile(draws, [0.005, 0.995])
     return bool(draws.min() > 0 and high > _WIDE * low)
 
@@ -37,7 +38,7 @@ def density(draws: Array, log: bool) -> tuple[Array, Array]:
     return np.exp(np.minimum(grid, 700)) if log else grid, heights
 
 
-def _marginal(found: Findings, name: str, log: bool) -> tuple[Array, Array]:
+def _marginal(found: Findings, name: str, log: bool) -> tuple[Floats, Floats]:
     if (closed := found.drawn.exact) is None:
         return density(found.drawn.reported()[name].ravel(), log)
     from scipy.stats import gamma

@@ -131,7 +131,7 @@ def _standing(records: Any, laws: Distribution, ax: Axes, rng: Any, wide: bool) 
 def _around(records: Records, paths: Array, ax: Axes, wide: bool) -> Array:
     """Set the scale by the records, and keep the paths within reach of it."""
     values = records.values
-    reach = max(values.max() / values.min(), 1.2) * (100 if wide else 1)
+    reach = max(float(values.max() / values.min()), 1.2) * (100 if wide else 1)
     low, high = values.min() / reach, values.max() * reach
     style.log_scale(ax, "y")
     ax.set(ylim=(low, high), ylabel=style.value_label(records))

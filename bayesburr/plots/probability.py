@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.namespace import Array
 from bayesburr.plots import style
@@ -27,7 +28,7 @@ _DECADES = 10.0 ** np.arange(-10, 1)
 _PERCENTS = [50, 10, 90, *_DECADES[::-1], 99, 99.9, 99.999, 25, 75, *5 * _DECADES, *2 * _DECADES]
 
 
-def positions(footing: Footing, most: int) -> tuple[Array, Array]:
+def positions(footing: Footing, most: int) -> tuple[Indices, Floats]:
     """Which steps of the observed cdf to draw, and the middle of each; for an interval, its top."""
     estimate = footing.estimate
     before = np.append(0.0, estimate.cdf[:-1])
@@ -48,7 +49,7 @@ def observed_positions(found: Findings) -> tuple[Footing, Array, Array]:
 
 
 def _against_diagonal(
-    found: Findings, ax: Axes, fitted: Array, band: Any, observed: Array, prob: float
+    found: Findings, ax: Axes, fitted: Floats, band: Any, observed: Floats, prob: float
 ) -> None:
     style.points(ax, fitted, observed, label="data")
     ax.plot(fitted, fitted, color=style.FIT, label=style.literal(found.family.title))

@@ -6,8 +6,8 @@ from typing import Any, cast
 import numpy as np
 from matplotlib.axes import Axes
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError, silenced
-from bayesburr.families.namespace import Array
 from bayesburr.methods.classical.estimators import fit_optimum
 from bayesburr.methods.classical.profile import allowed_drop
 from bayesburr.methods.classical.result import PointFit
@@ -46,7 +46,7 @@ def _loglik(task: Task, name: str, value: float) -> float:
         return np.nan
 
 
-def _grid(best: PointFit, name: str, prob: float) -> tuple[Array, bool]:
+def _grid(best: PointFit, name: str, prob: float) -> tuple[Floats, bool]:
     low, high = best.interval(name, prob=1 - (1 - prob) / 10, kind="profile")
     if (parameter := findings(best).family.parameters[name]).is_bounded:
         margin = 1e-6 * (high - low)

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.common.text import printable
 from bayesburr.families.namespace import Array
@@ -137,7 +138,7 @@ def value_label(data: Any) -> str:
     return literal(f"value ({data.unit})" if data.unit else "value")
 
 
-def points(ax: Axes, x: Array, y: Array, **look: Any) -> None:
+def points(ax: Axes, x: Floats, y: Floats, **look: Any) -> None:
     look = {"marker": "o", "color": ink(), "markersize": 3.5 if len(x) < 300 else 1.5, **look}
     ax.plot(x, y, linestyle="none", alpha=0.75, **look)
 

@@ -5,9 +5,9 @@ They rest on the likelihood alone, so every method's result gives the same one.
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
-from bayesburr.families.namespace import Array
 from bayesburr.model.regression.setting import Setting, laws_at
 from bayesburr.observations import Data, Records
 from bayesburr.observations.replicates import replicates
@@ -106,16 +106,16 @@ class _BootstrapDistance:
         for count, what in ((self._optima.at_limit, "at a limit"), (self._optima.failed, "failed")):
             self.basis += f", {count.sum()} {what}" if count.any() else ""
 
-    def chance(self, distance: Array, beyond: bool) -> Array:
+    def chance(self, distance: Floats, beyond: bool) -> Floats:
         target, optima = self._target, self._optima
 
-        def average(distances: Array) -> Array:
+        def average(distances: Floats) -> Floats:
             values = optima.each(lambda law, at: target.value(law, distances, at), self._starts)
             true = target.distance(self._truth, values, self._starts)
             return GammaDistance(target.steps).chance(true[~optima.failed], beyond).mean(axis=0)
 
         return in_blocks(average, distance, len(self._starts))
 
-    def distance(self, chance: Array, beyond: bool) -> Array:
+    def distance(self, chance: Floats, beyond: bool) -> Floats:
         found = invert(lambda distance: self.chance(distance, beyond), chance, rising=not beyond)
         return np.where(chance == int(beyond), 0.0, np.where(chance == 1 - beyond, np.inf, found))

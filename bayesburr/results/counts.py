@@ -6,9 +6,8 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayesburr.common.arrays import Floats
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.common.checks import numbers
-from bayesburr.families.namespace import Array
 from bayesburr.results.prediction import Prediction, Target
 from bayesburr.results.several import Predictions
 
@@ -46,7 +45,7 @@ class Count(Prediction):
         found = np.pad(self._pmf, 1)[self._place(x, len(self._pmf) + 1)] * (x == np.floor(x))
         return np.where(np.isnan(x), np.nan, found)[()]
 
-    def _place(self, x: Array, last: int) -> Array:
+    def _place(self, x: Floats, last: int) -> Indices | int:
         """How many of the tabulated counts are at most `x`."""
         return np.clip(np.nan_to_num(np.floor(x)) - self._least + 1, 0, last).astype(int)
 
@@ -55,11 +54,11 @@ class Count(Prediction):
         sums = np.append(0.0, np.cumsum(self._pmf[::-1] if beyond else self._pmf))
         return (sums[::-1] if beyond else sums) / sums[-1]
 
-    def _chance(self, value: Array, beyond: bool) -> Array:
+    def _chance(self, value: Floats, beyond: bool) -> Floats:
         found = self._tail(beyond)[self._place(value, len(self._pmf))]
         return np.where(np.isnan(value), np.nan, found)
 
-    def _value(self, chance: Array, beyond: bool) -> Array:
+    def _value(self, chance: Floats, beyond: bool) -> Floats:
         tail = self._tail(beyond)[1:]
         place = (
             np.searchsorted(-tail, -chance * _ROUNDING)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.tails import Window
 from bayesburr.families.namespace import Array
@@ -19,7 +20,7 @@ _FOR_REPORTED_VALUES = "For the law of the values that could be seen, ask fit.gi
 _MUCH = 0.1  # a share of the law
 
 
-def _share_outside(laws: Distribution, low: float, high: float) -> Array:
+def _share_outside(laws: Distribution, low: float, high: float) -> Floats:
     return laws.cdf(low) + laws.sf(high)
 
 
@@ -29,7 +30,7 @@ def _extent(rows: Rows) -> tuple[float, float]:
     return seen.time[~seen.right_censored].min(initial=seen.time.max()), seen.time.max()
 
 
-def remoteness(times: Array, laws: Distribution, rows: Rows) -> Array:
+def remoteness(times: Floats | float, laws: Distribution, rows: Rows) -> Array:
     """How far beyond the data each time lies: the log of the growth in the hazard that they reach.
 
     Below the data it is the reversed hazard's. Of several plausible `laws`, the middle one counts.
@@ -42,7 +43,7 @@ def remoteness(times: Array, laws: Distribution, rows: Rows) -> Array:
     return np.where((at[..., 0] > 0) & (at[..., 0] < np.inf), np.maximum(found, 0.0), 0.0)
 
 
-def times_of(quantity: Quantity, laws: Distribution) -> Array:
+def times_of(quantity: Quantity, laws: Distribution) -> Floats | None:
     """The times at which the law matters to a quantity: one for each number, if it has such."""
     if quantity.method in _OF_A_TIME:
         return quantity.args[0]

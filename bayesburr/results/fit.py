@@ -203,7 +203,7 @@ class Fit(Varying, Displayed):
 
     def _one_sided(
         self, quantity: Quantity, prob: float, kind: str | None, side: str, options: dict[str, Any]
-    ) -> tuple[Array, Array]:
+    ) -> tuple[Floats, Floats]:
         if side not in ("lower", "upper"):
             raise unknown("side", side, ["lower", "upper"])
         if kind == "hdi":
@@ -214,7 +214,7 @@ class Fit(Varying, Displayed):
 
     def _bound(
         self, quantity: Quantity, prob: float, kind: str | None, end: int, **options: Any
-    ) -> Array:
+    ) -> Floats:
         """A lower bound if `end` is 0, an upper one if 1: an end of an equal-tailed interval."""
         end = end if prob >= 0.5 else 1 - end
         if kind == "calibrated":

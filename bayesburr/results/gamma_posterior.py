@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import tails
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
@@ -40,14 +41,14 @@ class GammaPosterior:
     def laws(self, multipliers: Array) -> Distribution:
         return Distribution(self.family, {**self.others, self.name: multipliers})
 
-    def at_shares(self, shares: Array) -> Array:
+    def at_shares(self, shares: Floats | float) -> Floats:
         return np.maximum(special.gammaincinv(self.shape, shares) / self.rate, 1e-300)
 
-    def _values(self, quantity: Quantity, multipliers: Array) -> Array:
+    def _values(self, quantity: Quantity, multipliers: Floats) -> Floats:
         with np.errstate(all="ignore"):
             return quantity.over(self.family, {**self.others, self.name: multipliers})
 
-    def quantiles(self, quantity: Quantity, shares: Array) -> Array:
+    def quantiles(self, quantity: Quantity, shares: Array) -> Floats:
         """Exact for a quantity that is monotone in the multiplier."""
         shares = np.asarray(shares)
         probes = self._values(quantity, self.at_shares(special.expit(np.linspace(-14, 14, 57))))
@@ -60,7 +61,7 @@ class GammaPosterior:
         spread = self._values(quantity, self.at_shares(_EVEN_SHARES))
         return np.where(rising | falling, found, quantiles(spread, shares))
 
-    def image(self, quantity: Quantity, prob: float) -> tuple[Array, Array]:
+    def image(self, quantity: Quantity, prob: float) -> tuple[Floats, Floats]:
         """The range of a quantity over the multiplier's equal-tailed interval."""
         low, high = self.at_shares(np.array(tails(prob)))
         values = self._values(quantity, np.geomspace(low, high, 401))
@@ -69,7 +70,7 @@ class GammaPosterior:
     def shortest(self, quantity: Quantity, prob: float) -> tuple[Array, Array]:
         return shortest(self._values(quantity, self.at_shares(_EVEN_SHARES)), prob)
 
-    def estimate(self, quantity: Quantity, loss: Averaging) -> Array:
+    def estimate(self, quantity: Quantity, loss: Averaging) -> Floats:
         method = None if quantity.window else quantity.method  # closed forms are of the whole law
         with np.errstate(all="ignore"):
             if quantity.parameter == self.name or is_proportional(self.family, method):
@@ -90,7 +91,7 @@ class GammaPosterior:
             "use loss=bb.Absolute()."
         )
 
-    def nodes(self, depth: float = _DEPTHS[0]) -> tuple[Array, Array]:
+    def nodes(self, depth: float = _DEPTHS[0]) -> tuple[Floats, Floats]:
         """Multipliers and log weights of a trapezoid rule in the log of the multiplier.
 
         Adaptive quadrature would stop where the density is small, and so miss the tails in which
@@ -114,7 +115,7 @@ class GammaPosterior:
             log_weights[0] = np.logaddexp(log_weights[0], np.log(below))
         return shape / self.rate * np.exp(u[kept]), log_weights
 
-    def _integrate(self, quantity: Quantity, loss: Averaging, depth: float) -> Array:
+    def _integrate(self, quantity: Quantity, loss: Averaging, depth: float) -> Floats | None:
         """The estimate, or None if its integrand has not died away at the ends of the nodes."""
         multipliers, log_weights = self.nodes(depth)
         values = self._values(quantity, multipliers)

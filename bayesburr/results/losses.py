@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import is_number
 from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
@@ -60,16 +61,16 @@ class Squared(Averaging):
     9.0
     """
 
-    def __call__(self, estimate: ArrayLike, truth: ArrayLike) -> Array:
+    def __call__(self, estimate: ArrayLike, truth: ArrayLike) -> Floats:
         return np.subtract(estimate, truth) ** 2
 
-    def _log_integrand(self, values: Array) -> Array:
+    def _log_integrand(self, values: Floats) -> Floats:
         return np.log(np.abs(values))
 
-    def _estimate(self, values: Array, log_weights: Array) -> Array:
+    def _estimate(self, values: Floats, log_weights: Floats) -> Floats:
         return (np.exp(log_weights) * values).sum(axis=0)
 
-    def _of_gamma(self, shape: float, scale: Array) -> Array:
+    def _of_gamma(self, shape: float, scale: Floats | float) -> Array:
         return shape * scale
 
 
@@ -96,13 +97,13 @@ class Linex(Averaging):
     def __post_init__(self) -> None:
         _require_finite("a", self.a)
 
-    def __call__(self, estimate: ArrayLike, truth: ArrayLike) -> Array:
+    def __call__(self, estimate: ArrayLike, truth: ArrayLike) -> Floats:
         return _linex(self.a * np.subtract(estimate, truth))
 
-    def _log_integrand(self, values: Array) -> Array:
+    def _log_integrand(self, values: Floats) -> Floats:
         return -self.a * values if self.a else Squared()._log_integrand(values)
 
-    def _estimate(self, values: Array, log_weights: Array) -> Array:
+    def _estimate(self, values: Floats, log_weights: Floats) -> Floats:
         if abs(self.a) < 1e-200:
             return Squared()._estimate(values, log_weights)
         heaviest = values[log_weights.argmax()]
@@ -117,7 +118,7 @@ class Linex(Averaging):
         ).sum(axis=0)
         return centre - np.where(np.abs(log_mean) < 0.1, np.log1p(sliver), log_mean) / self.a
 
-    def _of_gamma(self, shape: float, scale: Array) -> Array:
+    def _of_gamma(self, shape: float, scale: Floats | float) -> Floats:
         tilt = np.asarray(self.a * scale)
         if (tilt <= -1).any():
             bound = -1 / np.ravel(scale)[tilt.argmin()]
@@ -153,16 +154,16 @@ class GeneralEntropy(Averaging):
     def __post_init__(self) -> None:
         _require_finite("q", self.q)
 
-    def __call__(self, estimate: ArrayLike, truth: ArrayLike) -> Array:
+    def __call__(self, estimate: ArrayLike, truth: ArrayLike) -> Floats:
         return _linex(self.q * _log(np.divide(estimate, truth)))
 
-    def _log_integrand(self, values: Array) -> Array:
+    def _log_integrand(self, values: Floats) -> Floats:
         return Linex(self.q)._log_integrand(_log(values))
 
-    def _estimate(self, values: Array, log_weights: Array) -> Array:
+    def _estimate(self, values: Floats, log_weights: Floats) -> Floats:
         return np.exp(Linex(self.q)._estimate(_log(values), log_weights))
 
-    def _of_gamma(self, shape: float, scale: Array) -> Array:
+    def _of_gamma(self, shape: float, scale: Floats | float) -> Array:
         q = self.q
         if q >= shape:
             raise InputError(
@@ -183,12 +184,12 @@ def checked_loss(loss: Any) -> Loss:
     return loss or Squared()
 
 
-def _linex(z: Array) -> Array:
+def _linex(z: Floats | float) -> Floats:
     with np.errstate(over="ignore", invalid="ignore"):
         return np.where(np.isinf(z), np.inf, np.expm1(z) - z)[()]
 
 
-def _log(values: Array) -> Array:
+def _log(values: Floats | float) -> Floats:
     if np.any(values < 0):
         raise InputError("General entropy loss needs a positive quantity. Use bb.Linex instead.")
     with np.errstate(divide="ignore"):

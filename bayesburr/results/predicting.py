@@ -218,7 +218,7 @@ class Predicting(ABC):
             hazard = conveniences.hazard_of_the_wait(found, target)
             return plain(-np.expm1(-hazard(counts)))
 
-        def chance(law: Distribution) -> Array:
+        def chance(law: Distribution) -> Floats:
             return -np.expm1(-counts * hazard_of_beating(law, target.start, target.kind))
 
         quantity = self._quantity(chance, is_probability=True)

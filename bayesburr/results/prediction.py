@@ -36,7 +36,7 @@ class Target(NamedTuple):
     steps: int = 1
     window: Window = EVERYTHING
 
-    def distance(self, law: Distribution, value: Array, start: Array = None) -> Array:
+    def distance(self, law: Distribution, value: Floats, start: Floats | None = None) -> Floats:
         law = self.window.of(law)
         origin = distance_of(law, self.start if start is None else start, self.kind)
         with np.errstate(invalid="ignore"):
@@ -63,12 +63,12 @@ class GammaDistance(NamedTuple):
 
     steps: int
 
-    def chance(self, distance: Array, beyond: bool) -> Array:
+    def chance(self, distance: Floats | float, beyond: bool) -> Floats:
         if self.steps == 1:  # ten times as quick
             return np.exp(-distance) if beyond else -np.expm1(-distance)
         return (special.gammaincc if beyond else special.gammainc)(self.steps, distance)
 
-    def distance(self, chance: Array, beyond: bool) -> Array:
+    def distance(self, chance: Floats, beyond: bool) -> Floats:
         return (special.gammainccinv if beyond else special.gammaincinv)(self.steps, chance)
 
 
@@ -79,14 +79,14 @@ class BetaPrimeDistance(NamedTuple):
     shape: float
     rate: float
 
-    def chance(self, distance: Array, beyond: bool) -> Array:
+    def chance(self, distance: Floats | float, beyond: bool) -> Floats:
         with np.errstate(divide="ignore"):
             ratio = np.divide(distance, self.rate)
             if beyond:
                 return special.betainc(self.shape, self.steps, 1 / (1 + ratio))
             return special.betainc(self.steps, self.shape, 1 / (1 + 1 / ratio))
 
-    def distance(self, chance: Array, beyond: bool) -> Array:
+    def distance(self, chance: Floats, beyond: bool) -> Floats:
         direct, complement = special.betaincinv, special.betainccinv
         near = (complement if beyond else direct)(self.steps, self.shape, chance)
         far = (direct if beyond else complement)(self.shape, self.steps, chance)
@@ -94,13 +94,13 @@ class BetaPrimeDistance(NamedTuple):
             return self.rate * near / far
 
 
-def invert(function: Callable[[Array], Array], chance: Array, rising: bool) -> Array:
+def invert(function: Callable[[Array], Array], chance: Floats, rising: bool) -> Floats:
     """The positive argument at which a monotone `function` equals `chance`."""
     sign = 1.0 if rising else -1.0
     return np.exp(NUMPY.solve_increasing(lambda _, x: sign * function(x), sign * chance, {}))
 
 
-def in_blocks(function: Callable[[Array], Array], x: Array, width: int) -> Array:
+def in_blocks(function: Callable[[Array], Array], x: Floats | float, width: int) -> Floats:
     """Apply to `x` a function of a flat array that takes `width` floats for each element."""
     blocks = np.array_split(np.ravel(x), 1 + np.size(x) * width // _MOST_AT_ONCE)
     return np.concatenate([function(block) for block in blocks]).reshape(np.shape(x))
@@ -179,11 +179,11 @@ class Prediction(ABC):
         """The value that is exceeded with probability `q`."""
         return self._value(shares(q), self._upward)[()]
 
-    def rvs(self, size: Any = None, random_state: Seed = None, *, seed: Seed = None) -> Array:
+    def rvs(self, size: Any = None, random_state: Seed = None, *, seed: Seed = None) -> Floats:
         """Random draws; the arguments are those of `Distribution.rvs`."""
         return self._draw(size, generator(agreed(seed=seed, random_state=random_state)[1]))[()]
 
-    def _draw(self, size: Any, rng: np.random.Generator) -> Array:
+    def _draw(self, size: Any, rng: np.random.Generator) -> Floats:
         return self._value(np.asarray(rng.random(size)), True)
 
     @cached_property
@@ -226,10 +226,10 @@ class ThroughOneLaw(Prediction):
         super().__init__(target, prob, basis)
         self._law, self._distances = law, distances
 
-    def _chance(self, value: Array, beyond: bool) -> Array:
+    def _chance(self, value: Floats, beyond: bool) -> Floats:
         return np.asarray(self._distances.chance(self._target.distance(self._law, value), beyond))
 
-    def _value(self, chance: Array, beyond: bool) -> Array:
+    def _value(self, chance: Floats, beyond: bool) -> Floats:
         return np.asarray(self._target.value(self._law, self._distances.distance(chance, beyond)))
 
 
@@ -252,15 +252,15 @@ class OverDraws(Prediction):
         self._laws, (count,), self._starts = laws, laws._shape, starts
         self._weights = np.full(count, 1 / count) if weights is None else weights
 
-    def _chance(self, value: Array, beyond: bool) -> Array:
-        def average(values: Array) -> Array:
+    def _chance(self, value: Floats | float, beyond: bool) -> Floats:
+        def average(values: Floats) -> Floats:
             distances = self._target.distance(self._laws, values[:, None], self._starts)
             chances = GammaDistance(self._target.steps).chance(distances, beyond)
             return np.average(chances, axis=1, weights=self._weights)
 
         return in_blocks(average, value, len(self._weights))
 
-    def _value(self, chance: Array, beyond: bool) -> Array:
+    def _value(self, chance: Floats, beyond: bool) -> Floats:
         value = invert(lambda x: self._chance(x, beyond), chance, rising=beyond != self._upward)
         near, far = self._target.start, self._target.window.below if self._upward else 0.0
         value = np.where(
@@ -268,7 +268,7 @@ class OverDraws(Prediction):
         )
         return np.where(chance == int(beyond), near, value)
 
-    def _draw(self, size: Any, rng: np.random.Generator) -> Array:
+    def _draw(self, size: Any, rng: np.random.Generator) -> Floats:
         chosen = rng.choice(len(self._weights), size, p=self._weights)
         starts = None if self._starts is None else self._starts[chosen]
         distances = rng.standard_gamma(self._target.steps, size)

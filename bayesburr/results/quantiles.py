@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.families.namespace import Array
 
 
-def quantiles(values: Array, shares: Array) -> Array:
+def quantiles(values: Floats, shares: Array) -> Floats:
     """Quantiles along the first axis; unlike NumPy's, they tolerate infinite values."""
     with np.errstate(invalid="ignore"):
         smooth = np.quantile(values, shares, axis=0)
@@ -14,7 +15,7 @@ def quantiles(values: Array, shares: Array) -> Array:
     return np.where(np.isfinite(smooth), smooth, np.quantile(values, shares, 0, method="nearest"))
 
 
-def shortest(values: Array, prob: float) -> tuple[Array, Array]:
+def shortest(values: Floats, prob: float) -> tuple[Array, Array]:
     """The shortest interval that holds a share `prob` of the values."""
     ordered = np.sort(values, axis=0)
     span = min(int(prob * len(ordered)), len(ordered) - 1)

@@ -143,7 +143,7 @@ class Quantity:
             return f"{self.name}({', '.join(map(str, self.args))})"
         return self.name
 
-    def __call__(self, distribution: Distribution) -> Array:
+    def __call__(self, distribution: Distribution) -> Floats:
         return np.asarray(self._function(self.window.of(distribution), *self.args), dtype=float)[()]
 
     def asking(self, what: Any, args: tuple[Any, ...] = ()) -> "Quantity":

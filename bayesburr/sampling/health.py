@@ -11,7 +11,7 @@ from bayesburr.families.namespace import Array
 MOST_R_HAT, LEAST_ESS = 1.01, 400  # Vehtari et al. (2021)
 
 
-def convergence(chains: Array) -> dict[str, float]:
+def convergence(chains: Floats) -> dict[str, float]:
     from bayesburr.ppl import compat
 
     return compat.convergence(chains)

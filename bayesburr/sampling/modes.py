@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.model.likelihood import ONLY
@@ -30,10 +31,10 @@ class Frame(NamedTuple):
         variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(points.T)))
         return cls(points.mean(axis=0), axes * np.sqrt(np.maximum(variances, 1e-24)))
 
-    def place(self, z: Array) -> Array:
+    def place(self, z: Floats) -> Array:
         return self.centre + z @ self.axes.T
 
-    def squared_distance(self, points: Array) -> Array:
+    def squared_distance(self, points: Floats) -> Array:
         return (((points - self.centre) @ np.linalg.inv(self.axes).T) ** 2).sum(axis=-1)
 
     @property
@@ -41,7 +42,7 @@ class Frame(NamedTuple):
         return float(np.linalg.slogdet(self.axes)[1])
 
 
-def find_modes(problem: Problem, starts: Array) -> list[Frame]:
+def find_modes(problem: Problem, starts: Floats) -> list[Frame]:
     """Climb from starts of shape (count, d); return the modes that matter, the heaviest first."""
     ends = problem.search(starts[None])
     points, values, promises = (part[0] for part in ends)
@@ -76,7 +77,7 @@ class Mixture(NamedTuple):
     weights: Array
 
     @classmethod
-    def fitted(cls, frames: list[Frame], points: Array) -> "Mixture":
+    def fitted(cls, frames: list[Frame], points: Floats) -> "Mixture":
         """Fit one law for each of `frames` to the points that it explains best."""
         mixture = cls(frames, np.full(len(frames), 1 / len(frames)))
         for _ in range(5):
@@ -90,7 +91,7 @@ class Mixture(NamedTuple):
             mixture = cls(frames, 0.8 * counts / len(points) + 0.2 / len(frames))
         return mixture
 
-    def _log_parts(self, points: Array) -> Array:
+    def _log_parts(self, points: Floats) -> Floats:
         power = (_DEGREES + points.shape[-1]) / 2
         return np.array(
             [
@@ -101,10 +102,10 @@ class Mixture(NamedTuple):
             ]
         )
 
-    def labels(self, points: Array) -> Array:
+    def labels(self, points: Floats) -> Indices:
         return self._log_parts(points).argmax(axis=0)
 
-    def log_density(self, points: Array) -> Array:
+    def log_density(self, points: Floats) -> Floats:
         half = points.shape[-1] / 2
         constant = np.log(special.poch(_DEGREES / 2, half)) - half * np.log(_DEGREES * np.pi)
         return np.logaddexp.reduce(self._log_parts(points), axis=0) + constant
@@ -116,7 +117,7 @@ class Mixture(NamedTuple):
         return np.array([frame.place(z) for frame in self.frames])[chosen, np.arange(count)]
 
 
-def mode_labels(mixture: Mixture, points: Array) -> dict[str, Array]:
+def mode_labels(mixture: Mixture, points: Floats) -> dict[str, Array]:
     """If several modes matter, the number of each draw's own, the heaviest being 0."""
     counts = np.bincount(mixture.labels(points).ravel())
     major = [i for i in np.argsort(-counts) if counts[i] >= _MINOR * counts.sum()]

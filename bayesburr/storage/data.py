@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesburr.common.arrays import Floats
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Records
 from bayesburr.observations.calendar import Calendar, calendar_of_ticks
@@ -51,7 +52,7 @@ def encoded(data: Data) -> dict[str, Any]:
 
 
 def decoded(
-    about: Mapping[str, Any], columns: Mapping[str, Array], covariates: pd.DataFrame | None = None
+    about: Mapping[str, Any], columns: Mapping[str, Floats], covariates: pd.DataFrame | None = None
 ) -> Data:
     data, calendar = _undated(about, columns, covariates), labels.decoded(about.get("calendar"))
     if "calendar" not in about and isinstance(times := getattr(data, "times", None), np.ndarray):
@@ -61,7 +62,7 @@ def decoded(
 
 
 def _undated(
-    about: Mapping[str, Any], columns: Mapping[str, Array], covariates: pd.DataFrame | None
+    about: Mapping[str, Any], columns: Mapping[str, Floats], covariates: pd.DataFrame | None
 ) -> Data:
     if (saved := about["records"]) is None:
         rows = Rows.of(*(columns[name] for name in COLUMNS))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bayesburr import __version__
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError
 from bayesburr.families import FAMILIES
 from bayesburr.families.family import Family
@@ -131,7 +132,7 @@ def _about_family(found: Findings) -> dict[str, Any]:
     return about
 
 
-def _probe(family: Family, x: Array, values: Mapping[str, float]) -> Array:
+def _probe(family: Family, x: Array, values: Mapping[str, float]) -> Floats:
     with np.errstate(all="ignore"):
         return family.logpdf(NUMPY, np.array(x), **values)
 

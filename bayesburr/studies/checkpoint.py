@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.atomic import replacing
 from bayesburr.common.errors import InputError
 from bayesburr.common.parallel import Block
-from bayesburr.families.namespace import Array
 
 _FORMAT = 2
 
@@ -63,13 +63,13 @@ class Checkpoint:
     def _path(self, block: Block) -> Path:
         return self._folder / f"block-{'-'.join(map(str, (*block.key[1:], block.size)))}.npy"
 
-    def load(self, block: Block) -> Array:
+    def load(self, block: Block) -> Floats | None:
         """The block's results; None if they are absent or damaged, and so still to do."""
         try:
             return np.load(self._path(block), allow_pickle=False)
         except (OSError, ValueError, EOFError):
             return None
 
-    def save(self, block: Block, results: Array) -> None:
+    def save(self, block: Block, results: Floats) -> None:
         with replacing(self._path(block)) as draft, draft.open("wb") as file:
             np.save(file, results)

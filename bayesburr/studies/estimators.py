@@ -6,6 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError, NoMaximumError, collected, silenced
 from bayesburr.families.namespace import Array, Parameters
 from bayesburr.methods.classical import wald
@@ -58,7 +59,7 @@ class Estimator:
 
     def __call__(
         self, design: Design, batch: Rows, asked: Asked, prob: float, seeds: Array
-    ) -> Array:
+    ) -> Floats:
         """An array (data sets, quantities, 4): estimate, lower, upper and index in `STATUSES`.
 
         Predictions follow the quantities, with their medians as estimates.
@@ -79,7 +80,7 @@ class Estimator:
         varies = design.covariates is not None or design.has_trend or self.task.has_trend
         return varies or self.task.method in (*_WITH_POSTERIOR, "umvue")
 
-    def _of_batch(self, batch: Rows, asked: Asked, prob: float, found: Array) -> None:
+    def _of_batch(self, batch: Rows, asked: Asked, prob: float, found: Floats) -> None:
         task, problem = self.task, problem_of(self.task, batch)
         starts = None
         if self.start is not None and problem.names:
@@ -110,7 +111,7 @@ class Estimator:
             options = {"engine": "importance", **options}
         return fit_task(replace(task, data=data, model=model, seed=seed, options=options))
 
-    def _of_one(self, data: Data, seed: int, asked: Asked, prob: float) -> Array:
+    def _of_one(self, data: Data, seed: int, asked: Asked, prob: float) -> Floats:
         found = np.full((len(asked) + len(self.forecasts), 4), np.nan)
         loss = self.loss if self.task.method in _WITH_POSTERIOR else None
         kind = "wald" if self.task.method in ("mle", "map") else None

@@ -122,7 +122,7 @@ class Study(Displayed):
         return super()._page().with_plots(self.plot, ["bias", "rmse"])
 
 
-def _mean(values: Array) -> tuple[float, float]:
+def _mean(values: Floats) -> tuple[float, float]:
     """A mean and its standard error."""
     if not len(values):
         return np.nan, np.nan

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesburr.common import parallel
+from bayesburr.common.arrays import Floats
 from bayesburr.common.parallel import Block
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
@@ -38,7 +39,7 @@ class Work:
             for start in range(0, block.size, most):
                 yield Block(min(most, block.size - start), (seed, setting, n, block.key[3] + start))
 
-    def __call__(self, piece: Block) -> Array:
+    def __call__(self, piece: Block) -> Floats:
         seed, setting, n, first = piece.key
         full = parallel.block_size(n, _MOST_DRAWN)
         start = first % full

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import tails
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
@@ -73,7 +74,7 @@ class ConjugateFit(PosteriorFit):
         return task.options.get("chains", 4), task.options.get("draws", 1000)
 
     @cached_property
-    def _chains(self) -> dict[str, Array]:  # type: ignore[override]
+    def _chains(self) -> dict[str, Floats]:  # type: ignore[override]
         size, gamma = self._size(self._task), self._gamma
         draws = self._task.generator("posterior").gamma(gamma.shape, 1 / gamma.rate, size)
         return {gamma.name: np.maximum(draws, 1e-300)}
@@ -92,7 +93,7 @@ class ConjugateFit(PosteriorFit):
         columns = ["estimate", "sd", "lower", "upper"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
 
-    def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
+    def _estimate(self, quantity: Quantity, loss: Loss) -> Floats:
         if isinstance(loss, Averaging):
             return self._gamma.estimate(quantity, loss)
         assert isinstance(loss, Absolute)
@@ -108,7 +109,9 @@ class ConjugateFit(PosteriorFit):
             return self._gamma.shortest(quantity, prob)
         return tuple(self._gamma.quantiles(quantity, tails(prob)))
 
-    def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
+    def _curve(
+        self, quantity: Quantity, prob: float
+    ) -> tuple[Floats, tuple[Floats, Floats] | None]:
         return self._estimate(quantity, Squared()), self._interval(quantity, prob, None)
 
     def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:

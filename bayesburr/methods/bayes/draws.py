@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError, warn
-from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.families.namespace import NUMPY, Parameters
 from bayesburr.results.losses import Averaging, GeneralEntropy, Linex, Squared
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
@@ -15,7 +16,7 @@ _MEANS = (Squared(), Linex(0), GeneralEntropy(-1))
 _USE_THE_MEDIAN = "The posterior median is safe: use loss=bb.Absolute()."
 
 
-def estimate(values: Array, loss: Averaging, quantity: Quantity, has_mean: bool) -> Array:
+def estimate(values: Floats, loss: Averaging, quantity: Quantity, has_mean: bool) -> Floats:
     """The Bayes estimate, with a warning if the draws cannot support it.
 
     `has_mean` says that the posterior mean is known to exist.
@@ -51,14 +52,14 @@ def lack_a_mean(draws: Parameters) -> list[str]:
         return [n for n, v in draws.items() if _fault(np.log(np.abs(v)), _NO_VARIANCE)]
 
 
-def _is_bounded(values: Array, loss: Averaging, quantity: Quantity) -> bool:
+def _is_bounded(values: Floats, loss: Averaging, quantity: Quantity) -> bool:
     """Whether what the loss averages has a ceiling, so that its expectation is finite."""
     return isinstance(loss, Linex) and (
         quantity.is_probability or bool(loss.a > 0 and (values >= 0).all())
     )
 
 
-def _weakness(values: Array, loss: Averaging, has_mean: bool) -> str:
+def _weakness(values: Floats, loss: Averaging, has_mean: bool) -> str:
     """Why the draws cannot support the estimate; empty if they can."""
     allowed_in_a_mean = np.inf if has_mean else RELIABLE_K
     with np.errstate(all="ignore"):
@@ -72,7 +73,7 @@ def _weakness(values: Array, loss: Averaging, has_mean: bool) -> str:
         return _fault(log_distances, allowed_in_a_mean)
 
 
-def _fault(log_terms: Array, heaviest_allowed: float) -> str:
+def _fault(log_terms: Floats, heaviest_allowed: float) -> str:
     """Why a mean of these terms cannot be trusted; empty if it can.
 
     The Pareto shape sees a heavy tail early, but has nothing to fit once one term dwarfs the rest.
@@ -85,7 +86,7 @@ def _fault(log_terms: Array, heaviest_allowed: float) -> str:
     return ", and ".join(faults)
 
 
-def _fewest_effective(columns: Array) -> float:
+def _fewest_effective(columns: Floats) -> float:
     """Kish's effective number of terms, in the column that has the fewest."""
     with np.errstate(all="ignore"):
         top = columns.max(axis=1, keepdims=True)
@@ -93,7 +94,7 @@ def _fewest_effective(columns: Array) -> float:
         return float(np.fmin.reduce(terms.sum(1) ** 2 / (terms**2).sum(1), initial=np.inf))
 
 
-def _heaviest_tail(columns: Array) -> float:
+def _heaviest_tail(columns: Floats) -> float:
     with np.errstate(all="ignore"):
         top, middle = columns.max(axis=1), np.median(columns, axis=1)
         # No tail can matter when the largest term is within a few times the typical one.
@@ -102,7 +103,7 @@ def _heaviest_tail(columns: Array) -> float:
         return float(np.fmax.reduce([0.0, *map(pareto_shape, floored)]))
 
 
-def _milder(values: Array, loss: Averaging, has_mean: bool) -> str:
+def _milder(values: Floats, loss: Averaging, has_mean: bool) -> str:
     """Advice on the loss's constant, with a smaller one that the draws support if there is one."""
     assert isinstance(loss, Linex | GeneralEntropy)
     with np.errstate(all="ignore"):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags, Floats
 from bayesburr.common.checks import tails
 from bayesburr.common.errors import warn
 from bayesburr.distributions import Distribution
@@ -27,7 +28,7 @@ _RECORDS_A_PARAMETER = 2
 class FromDraws(PosteriorFit):
     """A `PosteriorFit` whose uncertainty is that of its draws."""
 
-    def _values(self, quantity: Quantity) -> Array:
+    def _values(self, quantity: Quantity) -> Floats:
         return quantity.over(self._family, self._draws)
 
     def _interval(self, quantity: Quantity, prob: float, kind: str | None) -> tuple[Array, Array]:
@@ -46,7 +47,7 @@ class FromDraws(PosteriorFit):
         return OverDraws(target, prob, self._method_name, laws, weights)
 
     @property
-    def _scores(self) -> dict[str, Array]:
+    def _scores(self) -> dict[str, Floats]:
         return self._once("scores", lambda: scores(self._task, self._draws))
 
     @property
@@ -81,7 +82,7 @@ class FromDraws(PosteriorFit):
     def _likeliest(self) -> Optimum | None:
         return None if self._task.given else self._once("mle", lambda: likeliest(self._task))
 
-    def _decided_by_prior(self, quantity: Quantity, far: Array) -> str | None:
+    def _decided_by_prior(self, quantity: Quantity, far: Floats) -> str | None:
         if not np.any(far):
             return None
         shares, chiefs = prior_shares(self._scores, values := self._values(quantity))
@@ -98,7 +99,7 @@ class FromDraws(PosteriorFit):
         advice = "Try others" if self._task.given else "Give priors of your own"
         return f"{quantity} reaches so far beyond the data that {how}. {advice}, or ask nearer."
 
-    def _is_ruled_out(self, quantity: Quantity, values: Array, where: Array) -> bool:
+    def _is_ruled_out(self, quantity: Quantity, values: Floats, where: Flags | bool) -> bool:
         """Priors may decide by shutting out a distant region, of which the draws show nothing."""
         of_a_group = quantity.setting and quantity.setting.codes
         if not np.any(where) or of_a_group or (best := self._likeliest) is None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bayesburr.common import limits
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.model import Model
@@ -40,7 +41,7 @@ def axes(model: Model) -> tuple[dict[str, list[str]], dict[str, list[Any]]]:
     return dims, coords
 
 
-def _variables(fit: "PosteriorFit") -> dict[str, Array]:
+def _variables(fit: "PosteriorFit") -> dict[str, Floats]:
     """Every variable of the fit's PyMC model."""
     model, drawn = fit._model, dict(fit._sampled)
     for effect in model.effects:
@@ -74,7 +75,7 @@ def sample_stats(fit: "PosteriorFit") -> dict[str, Array]:
     return stats | {new: stats[old] for old, new in _ARVIZ_NAMES.items() if old in stats}
 
 
-def _log_priors(fit: "PosteriorFit") -> dict[str, Array]:
+def _log_priors(fit: "PosteriorFit") -> dict[str, Floats]:
     """Each prior's log density as it was stated; none unless the draws came from all of them."""
     if fit._model.priors.keys() != fit._chains.keys():
         return {}
@@ -90,11 +91,11 @@ def _log_priors(fit: "PosteriorFit") -> dict[str, Array]:
         return {}
 
 
-def prior_draws(model: Model, task: Task) -> dict[str, Array]:
+def prior_draws(model: Model, task: Task) -> dict[str, Floats]:
     return model.draw_priors(task.marks, _PRIOR_DRAWS, task.generator("prior"))
 
 
-def requested_group(fit: "PosteriorFit", name: str) -> dict[str, Array]:
+def requested_group(fit: "PosteriorFit", name: str) -> dict[str, Floats]:
     if name == "posterior_predictive":
         shape = next(iter(fit._chains.values())).shape
         return {OBSERVED: _predictive(fit, fit._draws, name).reshape(*shape, -1)}
@@ -105,7 +106,7 @@ def requested_group(fit: "PosteriorFit", name: str) -> dict[str, Array]:
     return {OBSERVED: _predictive(fit, drawn, name)[None]}
 
 
-def _predictive(fit: "PosteriorFit", params: Parameters, purpose: str) -> Array:
+def _predictive(fit: "PosteriorFit", params: Parameters, purpose: str) -> Floats:
     """Draws of a posterior are of the same groups; those of a prior, of new ones."""
     rows, laws = shown_rows(fit.data), fit._model.distribution(params)
     (count,), rng = laws._shape, fit._task.generator(purpose)

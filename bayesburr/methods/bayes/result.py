@@ -218,7 +218,7 @@ class PosteriorFit(Fit):
         return draws.mean(axis=0), draws.std(axis=0, ddof=1), *quantiles(draws, tails(prob))
 
     @property
-    def _draws(self) -> dict[str, Array]:
+    def _draws(self) -> dict[str, Floats]:
         return self._posterior.draws
 
     @property
@@ -242,7 +242,7 @@ class PosteriorFit(Fit):
         return {"elpd_loo": score.elpd, "elpd_se": score.se}
 
     @staticmethod
-    def _weights(laws: Distribution, target: Target, survivor: bool, log_weights: Array) -> Array:
+    def _weights(laws: Distribution, target: Target, survivor: bool, log_weights: Floats) -> Floats:
         """The laws' weights, tilted by a survivor's having reached its age."""
         return softmax(
             log_weights + (target.window.of(laws).logsf(target.start) if survivor else 0.0)

@@ -105,7 +105,9 @@ class SampledFit(FromDraws):
             return draws.estimate(self._values(quantity), loss, quantity, has_mean)
         return quantiles(self._values(quantity), 0.5)
 
-    def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
+    def _curve(
+        self, quantity: Quantity, prob: float
+    ) -> tuple[Floats, tuple[Floats, Floats] | None]:
         step = max(self._posterior_size // _DRAWN_MIXTURES, 1) if quantity.is_of_a_mixture else 1
         some = {name: v[::step] if np.ndim(v) else v for name, v in self._draws.items()}
         values = quantity.over(self._family, some)

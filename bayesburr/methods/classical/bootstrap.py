@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesburr.common import parallel
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
 from bayesburr.methods.classical.criteria import problem_of
@@ -37,8 +38,8 @@ def refit(task: Task, batch: Rows, near: Optimum | None = None) -> Optima:
     return search_batch(task, batch, problem, starts)
 
 
-def search_batch(task: Task, batch: Rows, problem: Problem, starts: Array = None) -> Optima:
-    def search(index: Array) -> Optima:
+def search_batch(task: Task, batch: Rows, problem: Problem, starts: Floats | None = None) -> Optima:
+    def search(index: Indices) -> Optima:
         return best_of_each(problem_of(task, batch[index]), np.zeros(len(index), bool))
 
     if starts is None and task.method == "mle" and direct.applies(task.model, batch):
@@ -84,7 +85,7 @@ def pvalue(statistic: float, null: Array, count: int) -> tuple[float, str]:
     return float((1 + as_large.sum()) / (1 + len(null))), basis
 
 
-def values_of(optima: Optima, quantity: Quantity) -> Array:
+def values_of(optima: Optima, quantity: Quantity) -> Floats:
     return optima.collect(lambda part: quantity.over(part.law, part.values, part.shown))
 
 
@@ -122,7 +123,7 @@ class Bootstrap:
         self.table = pd.DataFrame({n: self._values(Quantity(task.family, n)) for n in task.free})
         self.table["status"] = np.select([self._failed, at_limit], ["failed", "limit"], "interior")
 
-    def _values(self, quantity: Quantity) -> Array:
+    def _values(self, quantity: Quantity) -> Floats:
         found = [values_of(block, quantity) for block in self._blocks]
         shape = max((values.shape[1:] for values in found), key=len)
         return np.concatenate(

@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import replicate_count
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
@@ -93,7 +94,7 @@ def _fewest_refits(tail: float) -> int:
     return int(np.ceil(1 / min(tail, 1 - tail) - 1e-6)) - 1
 
 
-def _critical(depths: Array, tail: float) -> float:
+def _critical(depths: Floats, tail: float) -> float:
     """The depth that one more replicate would pass with chance `tail`."""
     usable = depths[np.isfinite(depths)]
     if len(usable) < max(len(depths) / 5, _fewest_refits(tail) / 2):
@@ -107,7 +108,7 @@ def _critical(depths: Array, tail: float) -> float:
 
 def _simulated_depths(
     task: Task, optimum: Optimum, quantity: Quantity, at: End, refits: int, n_jobs: int | None
-) -> Array:
+) -> Floats:
     """The signed depths of the true value, in replicates from the law at an end."""
     tether, point = at.tether, at.point
     # On a bound the quantity has no slope, and a point further in gives the spring its width.
@@ -156,11 +157,11 @@ def _signed_depths(
         return np.sign(truth - estimates) * np.sqrt(2 * np.maximum(optima.value - held, 0.0))
 
 
-def _held(tether: Tether, starts: list[Array], target: float, width: float) -> Array:
+def _held(tether: Tether, starts: list[Floats], target: float, width: float) -> Array:
     """Each data set's greatest criterion with the quantity at the target."""
     every = np.arange(len(starts[0]))
 
-    def best_pull(starts: list[Array], width: float, steps: int) -> Pulled:
+    def best_pull(starts: list[Floats], width: float, steps: int) -> Pulled:
         points = np.concatenate(np.broadcast_arrays(*starts))
         ends = tether.pull(points, np.tile(every, len(starts)), target, width, steps=steps)
         best = ends.strained.reshape(len(starts), -1).argmax(axis=0) * len(every) + every

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags, Floats
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.logspace import level_from_logcdf, logcdf_from_level
 from bayesburr.families.namespace import NUMPY, Array, Parameters
@@ -80,7 +81,7 @@ def problem_of(task: Task, rows: Rows | None = None) -> Problem:
     return Problem(model, _Distance(form, steps), marks, steps.time.shape[1])
 
 
-def _spacings(steps: Steps, spread: Array) -> Rows:
+def _spacings(steps: Steps, spread: Floats) -> Rows:
     """Rows whose likelihood is the product of spacings.
 
     Each failure stands for the interval back to the one before, and one more interval follows
@@ -96,7 +97,7 @@ def _spacings(steps: Steps, spread: Array) -> Rows:
     return Rows.joined(Rows.of(lower, upper, count=steps.count), Rows.of(latest[:, -1:], np.inf))
 
 
-def _variance(values: Array, where: Array) -> Array:
+def _variance(values: Floats, where: Flags) -> Floats:
     """That of each line's values `where`, as a column; 1 if they do not vary."""
     share = where / np.maximum(where.sum(axis=1, keepdims=True), 1)
     deviations = values - (share * values).sum(axis=1, keepdims=True)
@@ -126,7 +127,7 @@ class _Distance:
         }
         self._target, self._weight = targets[form]()
 
-    def __call__(self, model: Model, params: Parameters, which: Array) -> Array:
+    def __call__(self, model: Model, params: Parameters, which: Array) -> Floats:
         family = model.family
         time, target, weight = (a[which, None] for a in (self._time, self._target, self._weight))
         if self._form == "quantile":

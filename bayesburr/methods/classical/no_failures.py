@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import tails
 from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import NUMPY, Array
@@ -83,18 +84,18 @@ class NoFailureFit(PointFit):
     def _sign(self) -> int:
         return _direction(self._task)
 
-    def _along(self, quantity: Quantity, distances: Array) -> Array:
+    def _along(self, quantity: Quantity, distances: Array) -> Floats:
         with np.errstate(all="ignore"):
             return quantity.over(
                 self._family, _moved(self._task, self._sign * np.asarray(distances))
             )
 
-    def _limit(self, quantity: Quantity) -> Array:
+    def _limit(self, quantity: Quantity) -> Floats:
         near, far = self._along(quantity, [_FAR / 2, _FAR])
         far = np.where(np.abs(far) < 0.99 * np.abs(near), 0.0, far)
         return np.where(np.abs(far) > 1.01 * np.abs(near), np.copysign(np.inf, far), far)
 
-    def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
+    def _estimate(self, quantity: Quantity, loss: Loss) -> Floats:
         return self._limit(quantity)
 
     def _interval(
@@ -104,10 +105,10 @@ class NoFailureFit(PointFit):
 
     def _bound(
         self, quantity: Quantity, prob: float, kind: str | None, end: int, **_: Any
-    ) -> Array:
+    ) -> Floats:
         return self._not_ruled_out(quantity, 1 - prob)[end]
 
-    def _not_ruled_out(self, quantity: Quantity, chance: float) -> tuple[Array, Array]:
+    def _not_ruled_out(self, quantity: Quantity, chance: float) -> tuple[Floats, Floats]:
         from scipy.optimize import brentq
 
         def excess(distance: float) -> float:
@@ -121,7 +122,7 @@ class NoFailureFit(PointFit):
         limit = self._limit(quantity)
         return np.fmin(np.fmin.reduce(values), limit), np.fmax(np.fmax.reduce(values), limit)
 
-    def _band(self, quantity: Quantity, prob: float) -> tuple[Array, Array] | None:
+    def _band(self, quantity: Quantity, prob: float) -> tuple[Floats, Floats] | None:
         return self._interval(quantity, prob, None)
 
     def _default_kind(self, quantity: Quantity) -> str:

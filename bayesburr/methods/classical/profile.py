@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
+from bayesburr.common.arrays import Floats
 from bayesburr.families.namespace import Array
 from bayesburr.methods.classical.tether import Tether, tethers
 from bayesburr.methods.classical.wald import Unbounded
@@ -60,7 +61,7 @@ def has_corners(optimum: Optimum) -> bool:
 
 def profile_interval(
     problem: Problem, optimum: Optimum, quantity: Quantity, prob: float
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Floats]:
     shapes = problem.model.base.parameters  # a coefficient moves the threshold
     # A threshold's likelihood ratio is chi-square on two degrees, which errs wide for the rest.
     df = 1 + (
@@ -79,7 +80,7 @@ def ends_of_each(
     quantity: Quantity,
     end: Callable[["Profile", int], float],
     sides: tuple[bool, bool] = (True, True),
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Floats]:
     """The interval for each element of a quantity, from its ends on the unbounded scale."""
     scale = Unbounded(problem, quantity)
     shape = scale.at(optimum.point[None]).shape[1:]
@@ -142,7 +143,7 @@ class Profile:
         return [Profile(*self._fitted, each).end(-1, 0.999 * depth) for each in asked]
 
 
-def _starts(tether: Tether, summit: Array, others: Array = ()) -> Array:
+def _starts(tether: Tether, summit: Floats, others: Array = ()) -> Floats:
     """The summit, and points from which another branch of the profile may be found."""
     if not len(summit):
         return summit[None]
@@ -176,7 +177,7 @@ class _Tracer:
     def _depth_at(self, end: End) -> float:
         return self._depth_of(end.tether.heights(end.point[None], ONLY)[0])
 
-    def _furthest(self, tether: Tether, points: Array) -> End | None:
+    def _furthest(self, tether: Tether, points: Floats) -> End | None:
         """The furthest of some points that are within the depth."""
         points = points[tether.heights(points, ONLY.repeat(len(points))) >= self._floor]
         reach = self._sign * tether.at(points)
@@ -188,7 +189,7 @@ class _Tracer:
     def _beyond(self, one: End, other: End) -> bool:
         return not self._sign * one.value <= self._sign * other.value and not np.isnan(one.value)
 
-    def extend(self, end: End, tether: Tether, starts: Array) -> End:
+    def extend(self, end: End, tether: Tether, starts: Floats) -> End:
         """Carry an end further, if any maximum that these starts lead to does so."""
         if self._sign * end.value == np.inf:
             return end

@@ -201,7 +201,7 @@ class PointFit(Fit):
         return fit
 
     @cached_property
-    def _factors(self) -> Array:
+    def _factors(self) -> Floats:
         regular = self.status == "interior" and not self._on_envelope
         if self._normal is None or not regular or not self._task.free:
             return np.full((len(self._summarised), 1), np.nan)
@@ -317,7 +317,7 @@ class PointFit(Fit):
             return np.nan, np.nan, np.nan
         return error, *self._interval(self._quantity(name), prob, "wald")
 
-    def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
+    def _estimate(self, quantity: Quantity, loss: Loss) -> Floats:
         if not isinstance(loss, Squared | Absolute):
             warn(
                 f"{loss} has no effect on an estimate by {self._method_name}, which has no "
@@ -458,7 +458,7 @@ class PointFit(Fit):
 
     def _bound(
         self, quantity: Quantity, prob: float, kind: str | None, end: int, **options: Any
-    ) -> Array:
+    ) -> Floats:
         if kind in (None, "profile") and self._on_threshold(quantity):
             # The least value is never below the threshold, so an interval misses on one side only.
             return self._interval(quantity, prob, "profile")[end]
@@ -478,7 +478,7 @@ class PointFit(Fit):
     @staticmethod
     def _bootstrap_interval(
         quantity: Quantity, prob: float, refits: Bootstrap
-    ) -> tuple[Array, Array]:
+    ) -> tuple[Floats, Floats]:
         if refits.failed_share > 0.5:
             raise InputError(f"These data are too few for a bootstrap ({refits}).")
         if refits.failed_share or (refits.limit_share and quantity.parameter):
@@ -488,10 +488,12 @@ class PointFit(Fit):
             )
         return tuple(quantiles(refits._values(quantity)[~refits._failed], tails(prob)))
 
-    def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
+    def _curve(
+        self, quantity: Quantity, prob: float
+    ) -> tuple[Floats, tuple[Floats, Floats] | None]:
         return self._estimate(quantity, Squared()), self._band(quantity, prob)
 
-    def _band(self, quantity: Quantity, prob: float) -> tuple[Array, Array] | None:
+    def _band(self, quantity: Quantity, prob: float) -> tuple[Floats, Floats] | None:
         if self._normal is None or self._on_threshold(quantity):
             return None
         return self._normal.interval(quantity, prob)

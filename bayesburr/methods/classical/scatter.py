@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from bayesburr.common import parallel
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.methods.classical.criteria import problem_of
@@ -28,12 +29,12 @@ _STEP = 1e-4
 _MOST_GAIN = 5.0
 
 
-def root_covariance(task: Task, problem: Problem, optimum: Optimum) -> Array:
+def root_covariance(task: Task, problem: Problem, optimum: Optimum) -> Floats:
     """R such that R R' is the estimate's covariance in the coordinates of the law's `problem`."""
     root, law = optimum.root_covariance, Distribution(optimum.law, optimum.values)
     sandwich, d = task.edition == 1 and task.rows.complete, root.shape[1]
 
-    def moved(moves: Array) -> Parameters:
+    def moved(moves: Floats) -> Parameters:
         return problem.parameters(optimum.law_point + moves @ root.T)
 
     count, found = _REPLICATES if sandwich or d < 4 else _COSTLY_REPLICATES, []
@@ -53,37 +54,37 @@ def root_covariance(task: Task, problem: Problem, optimum: Optimum) -> Array:
 
 
 def _criterion(
-    batch: Problem, moved: Callable[[Array], Parameters], moves: Array, which: Array
-) -> Array:
+    batch: Problem, moved: Callable[[Array], Parameters], moves: Floats, which: Indices
+) -> Floats:
     with np.errstate(all="ignore"):
         values = batch.evaluate(moved(moves), which, moves.shape[1])
     return np.where(np.isfinite(values), values, -np.inf)
 
 
-def _either_way(d: int) -> Array:
+def _either_way(d: int) -> Floats:
     return _STEP * np.concatenate([np.eye(d), -np.eye(d)])
 
 
-def _slopes(objective: Objective, origin: Array, which: Array) -> Array:
+def _slopes(objective: Objective, origin: Floats, which: Indices) -> Floats:
     values = objective(origin[:, None] + _either_way(origin.shape[1]), which)
     with np.errstate(invalid="ignore"):
         return np.subtract(*np.split(values, 2, axis=1)) / (2 * _STEP)
 
 
-def _climbs(objective: Objective, origin: Array, which: Array) -> Array:
+def _climbs(objective: Objective, origin: Floats, which: Indices) -> Floats:
     ends = ascend(objective, origin, which, _LONGEST_CLIMB)
     return ends.point[np.isfinite(ends.value)]
 
 
-def _marks(task: Task, law: Distribution, d: int) -> Array:
+def _marks(task: Task, law: Distribution, d: int) -> Floats:
     """`d` times that divide evenly the part of the law that the failures reach."""
     last = task.rows.time[~task.rows.right_censored & (task.rows.count > 0)].max()
     return law.ppf(law.cdf(last) * (np.arange(d) + 0.5) / d)
 
 
 def _features(
-    law: Distribution, times: Array, moved: Callable[[Array], Parameters], moves: Array
-) -> Array:
+    law: Distribution, times: Floats, moved: Callable[[Array], Parameters], moves: Floats
+) -> Floats:
     """The mean of each moved law's levels at `times`, and the logs of their rises."""
     columns = {name: value[:, None] for name, value in moved(moves).items()}
     with np.errstate(all="ignore"):
@@ -91,7 +92,7 @@ def _features(
         return np.column_stack([levels.mean(axis=1), np.log(np.diff(levels))])
 
 
-def _straightened(moves: Array, features: Callable[[Array], Array]) -> Array:
+def _straightened(moves: Floats, features: Callable[[Array], Array]) -> Floats:
     """The moves that would change the curve as much, were it linear in them.
 
     Features of the curve are near normal where parameters follow a bent ridge or run to a limit,
@@ -106,7 +107,7 @@ def _straightened(moves: Array, features: Callable[[Array], Array]) -> Array:
     return straight if straight.std(axis=0).max() < _MOST_GAIN * plain.std(axis=0).max() else plain
 
 
-def _reined_in(points: Array) -> Array:
+def _reined_in(points: Floats) -> Floats:
     """The points, with those that a normal law would hardly give drawn in."""
     centre = np.median(points, axis=0)
     reach = _REACH * np.median(np.abs(points - centre), axis=0) / special.ndtri(0.75)

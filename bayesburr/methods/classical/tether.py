@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags, Floats, Indices
 from bayesburr.families import Family
 from bayesburr.families.family import Limit
 from bayesburr.families.logspace import level_from_logcdf
@@ -63,7 +64,7 @@ class Tether(Unbounded):
                 return np.full_like(found, -np.inf) if law in self._vanished else found
             return self._forward(self._quantity.over(law, values, shown))
 
-    def at(self, points: Array, which: Array = 0) -> Array:
+    def at(self, points: Floats, which: Indices | int = 0) -> Array:
         shape = points.shape[:-1]
         if 0 in shape:
             return np.empty(shape)
@@ -71,7 +72,7 @@ class Tether(Unbounded):
         shown = shown_at(self._limit, values) if self._limit else None
         return self.of(self.problem.family, values, shown).reshape(shape)
 
-    def _excess(self, points: Array, which: Array, target: float) -> Array:
+    def _excess(self, points: Array, which: Array, target: float) -> Floats:
         """How far the quantity is beyond the target; in levels, where that saves a root search."""
         if not self._by_level:
             return self.at(points, which) - target
@@ -91,12 +92,12 @@ class Tether(Unbounded):
             )
         return np.nan if self._level is None else float(np.log(self.problem.marks.typical[0]))
 
-    def drawn_in(self, points: Array) -> Array:
+    def drawn_in(self, points: Floats) -> Floats:
         """The nearest points at which every coordinate has an effect; one for each data set."""
         reach = _NEAR * self.problem.lengths
         return points.clip(-reach, reach)
 
-    def slope(self, point: Array) -> Array:
+    def slope(self, point: Floats) -> Floats:
         """The quantity's change for a natural step along each coordinate."""
         steps = 1e-5 * np.diag(self.problem.lengths[0])
         ahead, behind = self.at(point + np.stack([steps, -steps]))
@@ -124,7 +125,7 @@ class Tether(Unbounded):
         heights = self.problem(points[:, None], which)[:, 0]
         return np.where(self._spurious(points, which), -np.inf, heights)
 
-    def _spurious(self, points: Array, which: Array) -> Array:
+    def _spurious(self, points: Floats, which: Indices) -> Flags:
         problem, params = self.problem, self.problem.parameters(points, which)
         ends = np.stack([problem.marks.first_failure[which], problem.marks.largest[which]])
         with np.errstate(all="ignore"):
@@ -135,8 +136,8 @@ class Tether(Unbounded):
 
     def pull(
         self,
-        starts: Array,
-        which: Array,
+        starts: Floats,
+        which: Indices,
         target: float,
         width: float,
         goal: float = -np.inf,
@@ -144,7 +145,7 @@ class Tether(Unbounded):
     ) -> Pulled:
         """Climb from each start, and give up on those too slow to bring `strained` to `goal`."""
 
-        def energy(points: Array, which: Array) -> Array:
+        def energy(points: Floats, which: Indices) -> Floats:
             stretch = self._excess(points, which[:, None], target) / width
             # Linear far out, so that a distant start is drawn in and not flung.
             return _ELASTIC * (np.hypot(stretch, _ELASTIC) - _ELASTIC)
@@ -153,7 +154,7 @@ class Tether(Unbounded):
         lengths = self.problem.lengths[which]
         before = np.full(len(starts), -np.inf)
 
-        def futile(moves: Array, rows: Array) -> Array:
+        def futile(moves: Floats, rows: Indices) -> Flags:
             values = strained(moves[:, None], which[rows])[:, 0]
             gain, before[rows] = values - before[rows], values
             return (

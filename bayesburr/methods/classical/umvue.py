@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import numbers, whole_number
 from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
@@ -36,7 +37,7 @@ def fit_umvue(task: Task) -> "UnbiasedFit":
     return UnbiasedFit(task, Optimum(np.nan, np.zeros(1), task.family, values, values))
 
 
-def _exposure_and_slope(family: Family, values: Any, x: Array) -> tuple[Array, Array]:
+def _exposure_and_slope(family: Family, values: Any, x: Floats | float) -> tuple[Floats, Floats]:
     """E(x) and |E'(x)|."""
     assert family.multiplier
     unit = Distribution(family, {**values, family.multiplier.name: 1.0})
@@ -45,7 +46,7 @@ def _exposure_and_slope(family: Family, values: Any, x: Array) -> tuple[Array, A
         return -log_tail, np.exp(unit.logpdf(x) - log_tail)
 
 
-def _curve(function: str, family: Family, log_tail: Array, rate: Array) -> Array:
+def _curve(function: str, family: Family, log_tail: Floats | float, rate: Floats | float) -> Floats:
     """The pdf, cdf or sf, from the log of the multiplier's tail and that log's slope."""
     assert family.multiplier
     if function == "pdf":
@@ -53,7 +54,7 @@ def _curve(function: str, family: Family, log_tail: Array, rate: Array) -> Array
     return np.exp(log_tail) if f"log{function}" == family.multiplier.tail else -np.expm1(log_tail)
 
 
-def unbiased(function: str, family: Family, n: Array, total: Array, at: Array) -> Array:
+def unbiased(function: str, family: Family, n: Array, total: Floats | float, at: Array) -> Floats:
     """The UMVUE of a curve, from the events, their total exposure, and E and E' `at` a point."""
     exposure, slope = at
     with np.errstate(all="ignore"):
@@ -75,7 +76,7 @@ class UnbiasedFit(PointFit):
 
     _INTERVAL_KINDS = ("exact",)
 
-    def _estimate(self, quantity: Quantity, loss: Loss) -> Array:
+    def _estimate(self, quantity: Quantity, loss: Loss) -> Floats:
         family, plug_in = self._family, super()._estimate(quantity, loss)
         method = None if quantity.window else quantity.method
         if quantity.parameter or conjugacy.is_proportional(family, method):
@@ -89,13 +90,15 @@ class UnbiasedFit(PointFit):
         at = _exposure_and_slope(family, self.fixed, *quantity.args)
         return unbiased(method, family, self._pivot.shape, self._pivot.rate, at)
 
-    def _curve(self, quantity: Quantity, prob: float) -> tuple[Array, tuple[Array, Array] | None]:
+    def _curve(
+        self, quantity: Quantity, prob: float
+    ) -> tuple[Floats, tuple[Floats, Floats] | None]:
         try:
             return super()._curve(quantity, prob)
         except InputError:
             return super()._estimate(quantity, Squared()), self._band(quantity, prob)
 
-    def _band(self, quantity: Quantity, prob: float) -> tuple[Array, Array] | None:
+    def _band(self, quantity: Quantity, prob: float) -> tuple[Floats, Floats] | None:
         return self._interval(quantity, prob, "exact")
 
     def _diagnosis(self) -> str:
@@ -108,7 +111,7 @@ class UnbiasedFit(PointFit):
         return float(self._factors[0, 0]), *self.interval(name, prob=prob)
 
     @property
-    def _factors(self) -> Array:
+    def _factors(self) -> Floats:
         spare = self._pivot.shape - 2
         return np.array([[self.params[self._pivot.name] / np.sqrt(spare) if spare else np.inf]])
 
@@ -163,7 +166,7 @@ def exact_risk(distribution: Distribution, n: int, x: Any) -> pd.DataFrame:
     log_constant = n * np.log(n) - n - special.gammaln(n)
 
     def moment(function: str, method: str, order: int) -> Array:
-        def integrand(u: Array, exposure: Array, slope: Array) -> Array:
+        def integrand(u: Floats, exposure: Floats, slope: Floats) -> Floats:
             total = n * np.exp(u)
             if method == "mle":
                 estimate = _curve(function, family, -n * exposure / total, n * slope / total)

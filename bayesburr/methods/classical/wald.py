@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayesburr.common.arrays import Floats
+from bayesburr.common.arrays import Floats, Indices
 from bayesburr.common.errors import InputError
 from bayesburr.distributions.information import expected_information
 from bayesburr.families.logspace import logcdf_from_level
@@ -50,24 +50,24 @@ class Unbounded:
         elif quantity.range[0] == 0:
             self._forward, self._back = np.log, np.exp
 
-    def at(self, points: Array, which: Array = 0) -> Array:
+    def at(self, points: Floats, which: Indices | int = 0) -> Array:
         """The values, of shape (n, ...), at n points in the problem's coordinates."""
         values = self._quantity.over(self._problem.family, self._problem.parameters(points, which))
         with np.errstate(all="ignore"):
             return self._forward(values)
 
-    def around(self, centre: Array, changes: Array, prob: float) -> tuple[Array, Array]:
+    def around(self, centre: Floats | float, changes: Floats, prob: float) -> tuple[Floats, Floats]:
         """The normal interval, from the changes for one standard error along each axis."""
         reach = special.ndtri((1 + prob) / 2) * np.hypot.reduce(changes, axis=-1, initial=0.0)
         return self.back(centre - reach, centre + reach)
 
-    def back(self, one_end: Array, other_end: Array) -> tuple[Array, Array]:
+    def back(self, one_end: Floats | float, other_end: Floats | float) -> tuple[Floats, Floats]:
         with np.errstate(all="ignore"):
             ends = self._back(one_end), self._back(other_end)
         return np.minimum(*ends), np.maximum(*ends)
 
 
-def _level(distribution: Array, x: Array) -> Array:
+def _level(distribution: Array, x: Array) -> Floats:
     return distribution._evaluate("level", x)
 
 
@@ -78,7 +78,7 @@ class Normal(NamedTuple):
     point: Array
     root: Array
 
-    def _sensitivity(self, at: Formula) -> tuple[Array, Array]:
+    def _sensitivity(self, at: Formula) -> tuple[Floats, Floats]:
         """A quantity's value, and its change for one standard error along each axis."""
         step = 1e-5 / np.linalg.norm(self.root, axis=0)
         moves = (self.root * step).T
@@ -108,12 +108,12 @@ class Normal(NamedTuple):
         changes = self._sensitivity(lambda points: function(family, parameters(points)))[1]
         return np.hypot.reduce(changes, axis=-1, initial=0.0)
 
-    def factors(self, names: list[str], setting: Setting | None = None) -> Array:
+    def factors(self, names: list[str], setting: Setting | None = None) -> Floats:
         """F such that F F' is the parameters' covariance; nan in the row of one that has none."""
         problem, family = self.problem, self.problem.family
         parameters = [(setting.family if setting else family).parameters[name] for name in names]
 
-        def on_log_scales(points: Array) -> Array:
+        def on_log_scales(points: Floats) -> Floats:
             params = laws_at(setting, family, family, problem.parameters(points)).params
             return np.array([p.to_log(NUMPY, params[p.name]) for p in parameters]).T
 
@@ -133,8 +133,8 @@ def principal_axes(problem: Problem, optima: Optima, which: Array) -> tuple[Arra
 
 
 def intervals(
-    problem: Problem, optima: Optima, which: Array, quantities: list[Quantity], prob: float
-) -> Array:
+    problem: Problem, optima: Optima, which: Indices, quantities: list[Quantity], prob: float
+) -> Floats:
     """Wald intervals of shape (data sets, quantities, 2), for regular optima within a batch."""
     found, d = np.full((len(which), len(quantities), 2), np.nan), len(problem.names)
     if not (d and len(which)):
@@ -171,7 +171,7 @@ def inverse(cov: pd.DataFrame, kind: str) -> pd.DataFrame:
     return pd.DataFrame(np.linalg.inv(cov / sizes) / sizes, cov.index, cov.columns)
 
 
-def information(task: Task, values: Parameters, kind: str) -> Array:
+def information(task: Task, values: Parameters, kind: str) -> Floats:
     """The observed or expected information, in the stated parameters."""
     family, data, names = task.family, task.data, task.free
     if kind == "observed":
@@ -180,7 +180,7 @@ def information(task: Task, values: Parameters, kind: str) -> Array:
         slopes = [family.parameters[name].slope_at(values[name]) for name in names]
         sizes = np.where(real, values.get("scale", 1.0), slopes)
 
-        def loglik(points: Array, _: Array) -> Array:
+        def loglik(points: Floats, _: Array) -> Floats:
             moved = dict(zip(names, np.moveaxis(centre + sizes * points, -1, 0), strict=True))
             return task.model.pointwise(task.rows, {**values, **moved}).sum(axis=-1)
 

@@ -7,6 +7,7 @@ coordinates and starts, find the prior.
 import numpy as np
 from scipy import special
 
+from bayesburr.common.arrays import Floats
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model import conjugacy
@@ -15,7 +16,7 @@ from bayesburr.model.model import Model
 from bayesburr.model.terms import Term
 
 
-def _log_rate(family: Family, x: Array, params: Parameters) -> Array:
+def _log_rate(family: Family, x: Floats, params: Parameters) -> Floats:
     """The log of the slope of theta E(x): the hazard, or the reversed hazard."""
     if family.multiplier and family.multiplier.tail == "logsf":
         return family.log_hazard(NUMPY, x, **params)
@@ -32,7 +33,7 @@ class PseudoLikelihood:
     def __init__(self, likelihood: Likelihood) -> None:
         self._likelihood = likelihood
 
-    def __call__(self, model: Model, params: Parameters, which: Array) -> Array:
+    def __call__(self, model: Model, params: Parameters, which: Array) -> Floats:
         family = model.family
 
         def law(term: Term) -> Array:
@@ -63,17 +64,17 @@ class MarginalLikelihood:
     Problem number i gives the prior the shape ``shapes[i]``.
     """
 
-    def __init__(self, groups: Likelihood, shapes: Array) -> None:
+    def __init__(self, groups: Likelihood, shapes: Floats) -> None:
         self._groups, self._shapes = groups, np.atleast_1d(shapes)
         self._events = conjugacy.events(groups)[:, None, None]
 
-    def __call__(self, model: Model, params: Parameters, which: Array) -> Array:
+    def __call__(self, model: Model, params: Parameters, which: Array) -> Floats:
         family = model.family
         grid = np.broadcast_shapes(*map(np.shape, params.values()))[:2]
         flat = {name: np.reshape(v, (1, -1, 1)) if np.ndim(v) else v for name, v in params.items()}
         every = np.arange(len(self._events))
 
-        def log_rates(term: Term) -> Array:
+        def log_rates(term: Term) -> Floats:
             (x,) = term.times
             return _log_rate(family, x, flat) if term.kind == "logpdf" else np.zeros_like(x)
 

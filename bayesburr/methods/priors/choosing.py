@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesburr.common.arrays import Indices
 from bayesburr.common.errors import InputError
 from bayesburr.families import Family
 from bayesburr.families.namespace import NUMPY, Array, Parameters
@@ -133,7 +134,7 @@ def _tolerance(prior: DefaultPrior, model: Model) -> float:
 class _HeavyTailed(LogPosterior):
     """The posterior if each default prior were a Student law, which gives way to the data."""
 
-    def log_prior(self, params: Parameters, which: Array) -> Array:
+    def log_prior(self, params: Parameters, which: Indices) -> Array:
         model, marks = self.placed(which)
         total = 0.0
         for prior in model.priors.values():

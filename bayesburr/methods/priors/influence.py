@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import chdtri, ndtri
 
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError, NoMaximumError
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.default_prior import DefaultPrior
@@ -103,7 +104,7 @@ def _prior_draws(task: Task) -> Parameters:
     return task.model.draw_priors(task.marks, _DRAWS, task.generator("influence"))
 
 
-def _comparable(task: Task, name: str, prior: Prior, params: Parameters) -> Array:
+def _comparable(task: Task, name: str, prior: Prior, params: Parameters) -> Floats:
     """The draws of what a prior was stated for, on a scale without bounds."""
     with np.errstate(all="ignore"):
         if isinstance(prior, DefaultPrior):
@@ -113,7 +114,7 @@ def _comparable(task: Task, name: str, prior: Prior, params: Parameters) -> Arra
         return task.family.parameters[name].to_log(NUMPY, params[name])
 
 
-def scores(task: Task, posterior: Parameters) -> dict[str, Array]:
+def scores(task: Task, posterior: Parameters) -> dict[str, Floats]:
     """The posterior's draws, in the terms in which each prior is standard normal."""
     found, drawn = {}, None
     for name, prior in task.model.priors.items():
@@ -129,7 +130,7 @@ def scores(task: Task, posterior: Parameters) -> dict[str, Array]:
     return found
 
 
-def prior_shares(scores: Mapping[str, Array], values: Array) -> tuple[Array, Array]:
+def prior_shares(scores: Mapping[str, Floats], values: Floats) -> tuple[Floats, Array]:
     """The share of a quantity's posterior variance that is the priors', and the chief of them.
 
     A quantity's covariance with a score is how far it would move if that prior moved by one

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags
 from bayesburr.common.errors import InputError
-from bayesburr.families.namespace import Array
 from bayesburr.observations.flags import OUTCOMES, TRUTHS
 from bayesburr.observations.reading.cells import HEAD, SPACES, Grid
 from bayesburr.observations.reading.numerals import is_missing, is_numeral
@@ -49,7 +49,7 @@ def _spaced_header(header: list[Any], body: Grid, wanted: int) -> list[Any]:
     return header
 
 
-def _has_row_names(header: list[Any], body: Grid, beyond: Array, width: int, wanted: int) -> bool:
+def _has_row_names(header: list[Any], body: Grid, beyond: Flags, width: int, wanted: int) -> bool:
     """Whether the rows begin with names, for which R writes no header."""
     first = list(body.cells[:, 0])
     if header[0] == "" or (body.cells[:, width + 1 :] != "").any() or len(set(first)) < len(first):
@@ -83,7 +83,7 @@ def _is_word(cell: str) -> bool:
     return cell[:1].isalpha() and not (is_missing(cell) or cell.casefold() in {*TRUTHS, *OUTCOMES})
 
 
-def _refuse_long_rows(body: Grid, beyond: Array, width: int) -> None:
+def _refuse_long_rows(body: Grid, beyond: Flags, width: int) -> None:
     # A remark beside the table is harmless. A number there means that cells have slipped.
     for i in np.flatnonzero(beyond):
         if body.separator in (SPACES, ",") or any(map(is_numeral, body.cells[i, width:])):

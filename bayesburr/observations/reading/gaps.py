@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from bayesburr.common.arrays import Flags
 from bayesburr.common.errors import InputError, warn
-from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import refuse
 from bayesburr.observations.dates import spelling
 from bayesburr.observations.flags import MARKS, failure_words, is_ticked
@@ -63,7 +63,7 @@ def complete_rows(table: Table, columns: Mapping[str, int], roles: Roles) -> Tab
     return table.only(~gaps) if gaps.any() else table
 
 
-def _for_missing_times(table: Table, columns: Mapping[str, int], empty: Array) -> str:
+def _for_missing_times(table: Table, columns: Mapping[str, int], empty: Flags) -> str:
     advice = "If the unit had not failed, write the time at which it was last seen"
     for j in set(range(len(table.names))[:50]) - set(columns.values()):
         absent = numerals.missing_among(table.cells(j).tolist())

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from bayesburr.common.arrays import Indices
 from bayesburr.common.errors import warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import refuse
@@ -21,7 +22,7 @@ _PEAK_CODES = {"4": "<", "8": ">"}  # of the USGS's annual floods
 _HISTORIC = "7"
 
 
-def marked_numbers(table: Table, column: int) -> tuple[Column, Array]:
+def marked_numbers(table: Table, column: int) -> tuple[Column, Indices]:
     """A column's numbers, and the `Status` that each one's own mark gives it."""
     cells = table.cells(column).tolist()
     status = np.full(len(cells), Status.FAILED)

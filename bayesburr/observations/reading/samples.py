@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesburr.common.arrays import Indices
 from bayesburr.common.errors import InputError, naming_group
 from bayesburr.families.namespace import Array
 from bayesburr.observations.assembly import require_units
@@ -125,7 +126,7 @@ def _has_row_names(table: Table, times_elsewhere: bool) -> bool:
 
 def _sample(
     table: Table, columns: Mapping[str, int], values: Mapping[str, Any]
-) -> tuple[Sample, Array]:
+) -> tuple[Sample, Indices]:
     """The sample, and the table's row for each of its own."""
     given = {**values}
     for role in columns.keys() & _IF_EMPTY:
@@ -160,7 +161,7 @@ def _sample(
     return Sample(time, **given), source
 
 
-def _with_flags(marks: Array, cells: Array, *flags: Any) -> Array:
+def _with_flags(marks: Indices, cells: Array, *flags: Any) -> Indices:
     """The marks in the cells, checked against a column of flags if there is one."""
     event, censored, failure_code = flags
     if (status := statuses(event, censored, failure_code, len(marks))) is None:

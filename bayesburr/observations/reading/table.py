@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesburr.common.arrays import Indices
 from bayesburr.common.errors import InputError, unknown, warn
 from bayesburr.families.namespace import Array
 from bayesburr.observations.columns import RowError
@@ -227,7 +228,7 @@ def _likely_header(head: list[list[Any]]) -> int:
     return at
 
 
-def _mention_lost_rows(rows: list[list[Any]], numbers: Array, named: bool) -> None:
+def _mention_lost_rows(rows: list[list[Any]], numbers: Indices, named: bool) -> None:
     """Warn where a row that was taken for a title or a header may have been data."""
     *titles, header = map(_filled, rows)
     for number, title in zip(numbers, titles, strict=False):

@@ -8,8 +8,8 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from bayesburr.common.arrays import Indices
 from bayesburr.common.errors import InputError, warn
-from bayesburr.families.namespace import Array
 from bayesburr.observations.flags import MARKS, OUTCOMES, SIDES, TRUTHS, Status, is_ticked
 from bayesburr.observations.reading.qualifiers import (
     NOT_DETECTED,
@@ -55,7 +55,7 @@ def is_flag(table: Table, column: int) -> bool:
 
 
 def refuse_unused_status(
-    table: Table, free: Collection[int], roles: Roles, kinds: Array | None
+    table: Table, free: Collection[int], roles: Roles, kinds: Indices | None
 ) -> None:
     """Stop at a column that says which units failed, unless the rows already say the same.
 
@@ -85,7 +85,7 @@ def refuse_unused_status(
         raise InputError(f"Column {name!r} seems to say which units failed. {advice}")
 
 
-def _agrees(table: Table, column: int, kinds: Array | None) -> bool:
+def _agrees(table: Table, column: int, kinds: Indices | None) -> bool:
     """Whether a column says no more than which rows are running, or left-censored."""
     if kinds is None or len(table.words(column)) > _FEW:
         return False
@@ -113,7 +113,7 @@ def warn_of_unused(
     roles: Roles,
     columns: Mapping[str, int],
     rows: Rows,
-    kinds: Array,
+    kinds: Indices,
 ) -> None:
     """Name, in one warning, each column that may matter, with the way to use it."""
     taken = {*roles.given, *columns}
