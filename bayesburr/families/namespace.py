@@ -26,6 +26,8 @@ def shaped(value: Array, shape: tuple[int, ...]) -> Array:
     """A read-only view, as from `np.broadcast_to`, which is slow even with nothing to do."""
     if not isinstance(value, np.ndarray) or value.shape != shape:
         return np.broadcast_to(value, shape)
+    if not value.flags.writeable:
+        return value
     view = value.view()
     view.flags.writeable = False
     return view

@@ -39,6 +39,7 @@ from bayesburr.methods.options import (
     Trend,
 )
 from bayesburr.model.model import Model
+from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data, Sample, as_data
 from bayesburr.observations.contents import for_family
 from bayesburr.observations.ties import (
@@ -195,8 +196,9 @@ def fit(
         result = fit_task(task(data))
         _note_rounding([(result, data)])
         note_made_family(result, law)
-        note_a_distant_origin(result)
-        note_uneven_labels(result)
+        if isinstance(law, Regression):
+            note_a_distant_origin(result)
+            note_uneven_labels(result)
         return result
     tasks = {}
     for offset, (label, group) in enumerate(groups.items()):

@@ -132,9 +132,7 @@ def _check_groupings(family: Regression, method: str) -> None:
 
 
 def note_a_distant_origin(fit: Fit) -> None:
-    if not isinstance(family := findings(fit).family, Regression):
-        return
-    central = findings(fit).central()
+    family, central = findings(fit).model.regression, findings(fit).central()
     reported = central._family.reported(central._values)
     for name in set(family.baselines) & set(reported):
         if reported[name] in central._family.parameters[name].ends:

@@ -86,7 +86,9 @@ class Rows:
         return self.changed(count=count, offset=0.0)
 
     def as_batch(self) -> "Rows":
-        return self if self.lower.ndim == 2 else self[None]
+        if self.lower.ndim == 2:
+            return self
+        return Rows(*(column[None] for column in self.columns().values()))
 
     def __len__(self) -> int:
         return len(self.lower)

@@ -107,7 +107,7 @@ def spike_test(model: Model, rows: Rows, integrated: bool = False) -> SpikeTest 
     """
     family, free = model.family, set(model.free)
     able = family.spike and any(set(needed) <= free for needed in family.spike.needs)
-    if not family.location and _causes_hold_every_mode(family, rows.as_batch()):
+    if family.modes and not family.location and _causes_hold_every_mode(family, rows.as_batch()):
         return None
     if family.location or (family.spike and family.spike.on == "any"):
         return needle_test(model, rows, integrated) if able or starts_steeply(model) else None

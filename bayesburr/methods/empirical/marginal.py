@@ -64,7 +64,7 @@ class MarginalLikelihood:
     Problem number i gives the prior the shape ``shapes[i]``.
     """
 
-    def __init__(self, groups: Likelihood, shapes: Floats) -> None:
+    def __init__(self, groups: Likelihood, shapes: Floats | float) -> None:
         self._groups, self._shapes = groups, np.atleast_1d(shapes)
         self._events = conjugacy.events(groups)[:, None, None]
 
