@@ -89,12 +89,16 @@ def interruptible():
     signal.signal(signal.SIGINT, before)
 
 
-def test_an_interrupt_stops_the_fit_and_the_next_one_works(interruptible):
+def test_an_interrupt_stops_the_fit_and_the_next_one_works(interruptible, monkeypatch):
+    monkeypatch.setattr("bayesburr.optimise.posterior._LONG", np.inf)  # so that the fit is long
     data = bb.distribution("burrx", alpha=2, lam=1).rvs(20_000, seed=1)
     bb.fit(data[:20], "burrx", **QUIET)
-    threading.Timer(2, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
-        bb.fit(data, "burrx", draws=20_000, **QUIET)
+    (timer := threading.Timer(2, _thread.interrupt_main)).start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            bb.fit(data, "burrx", draws=20_000, **QUIET)
+    finally:
+        timer.cancel()
     assert bb.fit(data[:200], "burrx", **QUIET).params["alpha"] == pytest.approx(2, rel=0.3)
 
 
