@@ -54,7 +54,14 @@ def calendar_of(index: pd.Index) -> Calendar | None:
     """None if the labels only number the rows, or are not times."""
     if len(index) < 2 or (isinstance(index, pd.RangeIndex) and index.start == 0):
         return None
-    name = "" if index.name is None else str(index.name)
+    try:
+        with np.errstate(all="ignore"):
+            return _calendar_of(index, "" if index.name is None else str(index.name))
+    except (OverflowError, TypeError, ValueError):  # dates beyond pandas' range, or of mixed kinds
+        return None
+
+
+def _calendar_of(index: pd.Index, name: str) -> Calendar | None:
     if index.inferred_type == "date":
         index = pd.DatetimeIndex(index)
     if isinstance(index, pd.DatetimeIndex):

@@ -1,6 +1,7 @@
 """Samples and records as plain data."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayesburr.common.arrays import Floats
+from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Records
 from bayesburr.observations.calendar import Calendar, calendar_of_ticks
@@ -30,7 +32,9 @@ def stored_rows(data: Data) -> Rows:
 def encoded(data: Data) -> dict[str, Any]:
     held = contents(data := unplaced(data))
     about: dict[str, Any] = {"unit": data.unit, "rows": len(held.rows), "records": None}
-    about["calendar"] = labels.encoded(held.calendar)
+    about["calendar"] = None
+    with suppress(InputError):  # a time zone that no file can hold must not stop a sample's saving
+        about["calendar"] = labels.encoded(held.calendar)
     if isinstance(data, Records):
         names = ("values", "kind", "k", "positions", "length")
         about["records"] = {name: getattr(data, name) for name in names}

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayesburr as bb
+from bayesburr.common.errors import silenced
 from bayesburr.storage import labels, zones
 from tests.storage import kinds
 
@@ -109,7 +110,8 @@ def pooled(*names):
 
 
 def of_records(index):
-    records = bb.Records.from_series(pd.Series([1.0, 2.5, 4.0], index))
+    with silenced():  # about labels that fall
+        records = bb.Records.from_series(pd.Series([1.0, 2.5, 4.0], index))
     return kinds.fit(records, "exponential", "mle")
 
 

@@ -1,5 +1,6 @@
 """The wait for a record without a trend, against closed forms and simulated series."""
 
+import datetime as dt
 import json
 
 import numpy as np
@@ -122,3 +123,19 @@ def test_the_shell_reads_dates_and_waits_for_any_method(tmp_path, capsys):
     found = json.loads(capsys.readouterr().out)
     assert found["wait"]["dates"][1].startswith("2020-12-01")
     assert found["break_probability"]["10"] == pytest.approx(10 / 16)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [dt.date(year, 1, 1) for year in (1, 5000, 9999)],
+        [dt.date(2000, 1, 1), dt.datetime(2000, 1, 2, tzinfo=dt.UTC), dt.date(2000, 1, 3)],
+        [-np.inf, 0.0, np.inf],
+        pd.to_datetime([None, "2001-01-01", "2002-01-01"]),
+        pd.PeriodIndex([None, "2001", "2002"], freq="Y"),
+    ],
+)
+def test_any_labels_leave_a_sample_usable(labels, tmp_path):
+    series = pd.Series([1.0, 2.0, 6.0], pd.Index(labels, name="when"))
+    bb.fit(series, "exponential", "mle").save(tmp_path / "labelled.nc")
+    assert "median 3" in repr(bb.load(tmp_path / "labelled.nc").predict_wait(calibrate=True))
