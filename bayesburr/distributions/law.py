@@ -149,7 +149,7 @@ class Law(Generic[Number]):
     @property
     def _start(self) -> Array:
         """Where the support starts."""
-        return self._values[self._family.threshold] if self._family.threshold else 0.0
+        return self._family.support_start(NUMPY, self._values)
 
     @property
     def _last_level(self) -> Array:

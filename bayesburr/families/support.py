@@ -38,7 +38,7 @@ def quantile(xp: Namespace, family: Family, level: Array, params: Parameters) ->
     """Return the time at which the log cumulative hazard reaches `level`."""
     if family.whole_line:
         return family.quantile(xp, level, **params)
-    start = params[family.threshold] if family.threshold else 0.0
+    start = family.support_start(xp, params)
     inside = (level > -np.inf) & (level < np.inf)
     time = family.quantile(xp, xp.where(inside, level, 0.0), **params)
     if family.threshold:

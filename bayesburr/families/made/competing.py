@@ -140,6 +140,8 @@ def build(*families: Family, labels: Sequence[str]) -> Family:
         held={name: value for part in parts for name, value in part.held.items()},
     )
     family.exact_tails = all(each.exact_tails for each in families)
+    if all(each.threshold or each.late_modes for each in families):
+        family.late_modes = [(part.family, part.names) for part in parts]
     late = any(part.threshold for part in parts)
     family.modes = Modes(tuple(labels), tuple(parts), log_rates, keeping, cuts, late)
     return family
