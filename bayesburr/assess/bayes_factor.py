@@ -6,7 +6,6 @@ import numpy as np
 
 from bayesburr.common.errors import InputError, warn
 from bayesburr.methods.bayes.result import PosteriorFit
-from bayesburr.observations.causes import SOME_USE_CAUSES
 from bayesburr.results.findings import findings
 
 _NOTABLE = np.log(3)
@@ -61,11 +60,7 @@ def bayes_factor(first: PosteriorFit, second: PosteriorFit) -> BayesFactor:
     """
     if not all(isinstance(fit, PosteriorFit) for fit in (first, second)):
         raise InputError("A Bayes factor needs two fits made with method='bayes'. Or see lr_test.")
-    one, other = (findings(fit).task.plain_rows for fit in (first, second))
-    if one.cause.any() != other.cause.any():
-        raise InputError(SOME_USE_CAUSES)
-    if not one.same_as(other):
-        raise InputError("The two fits are to different data. Fit both models to the same data.")
+    findings(first).task.require_the_data_of(findings(second).task)
     above, below = first.evidence(), second.evidence()
     log = above.log - below.log
     logs = log + np.subtract.outer([0, above.if_wider], [0, below.if_wider])

@@ -14,7 +14,6 @@ from bayesburr.methods.classical.result import PointFit, Verdict
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.nesting import nested
 from bayesburr.observations import Records
-from bayesburr.observations.causes import SOME_USE_CAUSES
 from bayesburr.observations.rows import Rows
 from bayesburr.results import Task
 from bayesburr.results.findings import findings
@@ -66,10 +65,7 @@ def lr_test(
         raise InputError("A likelihood-ratio test needs two fits made with method='mle'.")
     spelling, refits = agreed(refits=refits, bootstrap=bootstrap)
     small, large = findings(restricted).task, findings(full).task
-    if small.rows.cause.any() != large.rows.cause.any():
-        raise InputError(SOME_USE_CAUSES)
-    if not small.plain_rows.same_as(large.plain_rows):
-        raise InputError("The two fits are to different data. Fit both models to the same data.")
+    small.require_the_data_of(large)
     if small.family is not small.model.base and not _in_one_order(small, large):
         raise InputError("Formulas are compared row by row. Fit both to the rows in one order.")
     df, null = len(large.free) - len(small.free), nested(small.model, large.model)

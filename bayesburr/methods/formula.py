@@ -132,7 +132,8 @@ def _check_groupings(family: Regression, method: str) -> None:
 
 
 def note_a_distant_origin(fit: Fit) -> None:
-    family, central = findings(fit).model.regression, findings(fit).central()
+    found = findings(fit)
+    family, central = found.model.regression, found.central()
     reported = central._family.reported(central._values)
     for name in set(family.baselines) & set(reported):
         if reported[name] in central._family.parameters[name].ends:

@@ -19,6 +19,11 @@ from bayesburr.optimise.spikes import spike_test
 _LONG = 1000  # points
 
 
+def is_long(model: Model, size: int) -> bool:
+    """Whether a posterior's work may be done on condensed rows, which hold no covariates."""
+    return model.family is model.base and size > _LONG
+
+
 class LogPosterior:
     """A model's log-likelihood on some rows, plus its log prior."""
 
@@ -28,8 +33,8 @@ class LogPosterior:
 
     def condensed(self) -> Self | None:
         """The posterior of a long sample on a few weighted points, for work that checks it."""
-        plain = self.model.family is self.model.base and self.rows.lower.ndim == 1
-        if not (plain and self.likelihood.size > _LONG and (rough := condensed(self.likelihood))):
+        long = self.rows.lower.ndim == 1 and is_long(self.model, self.likelihood.size)
+        if not (long and (rough := condensed(self.likelihood))):
             return None
         posterior = copy(self)
         posterior.likelihood = rough

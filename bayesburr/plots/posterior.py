@@ -95,10 +95,7 @@ def _by_another_method(found: Findings, method: str) -> Any:
     fit, model = found.fit, found.model
     if len(model.effects) > 1:
         raise NoMaximumError("Only a sampler takes several groupings.")
-    formula = None if model.family is model.base else model.regression.sides
-    varies: Any = (
-        {"trend": [*formula]} if formula and found.task.has_trend else {"formula": formula}
-    )
+    varies = {} if model.family is model.base else model.regression.asked
     other: Any = fitting.fit(fit.data, model.base, method, fixed=fit.fixed, **varies)
     return other.at(found.setting.values) if found.setting else other
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from bayesburr.distributions import Distribution
@@ -25,7 +24,7 @@ from bayesburr.observations.windows import with_new_groups
 from bayesburr.plots import levels, style
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.observed import TimeAxis, corners, staircase, survival_limits
-from bayesburr.plots.series import Timeline, draw_standing
+from bayesburr.plots.series import Timeline, draw_numbered, draw_standing
 from bayesburr.results.findings import Findings
 
 _REPLICATES = 60
@@ -109,12 +108,10 @@ def _counted(
 
 
 def _records(records: Any, laws: Distribution, ax: Axes, rng: Any, wide: bool) -> list[Array]:
-    numbers, values = np.arange(1, records.n + 1), records.values
+    numbers = np.arange(1, records.n + 1)
     steps = rng.standard_exponential((_REPLICATES, records.n))
     paths = record_at(laws, steps.cumsum(axis=1) / records.k, records.kind)
-    ax.plot(numbers, values, "o-", color=style.ink(), linewidth=1, label="records")
-    ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-    ax.set_xlabel(f"{records.kind} record number")
+    draw_numbered(ax, records, label="records")
     return [(numbers, path) for path in _around(records, paths, ax, wide)]
 
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from bayesburr.common.checks import tails, whole_number
@@ -13,8 +12,9 @@ from bayesburr.observations.calendar import spelt
 from bayesburr.observations.records import Kind
 from bayesburr.observations.series import even_calendar
 from bayesburr.plots import style
-from bayesburr.plots.series import Timeline, records_of, scale_to
+from bayesburr.plots.series import Timeline, draw_numbered, records_of, scale_to
 from bayesburr.results.findings import Findings
+from bayesburr.results.prediction import A_PERCENT
 
 _MOST_TIMES = 14
 
@@ -44,8 +44,7 @@ def plot_records(
     median, *ends = np.clip([[past.values[-1]] * len(shares), *fan], 1e-150, 1e150).T
 
     ax, future = style.axes(ax), past.n + np.arange(steps + 1)
-    numbers = np.arange(1, past.n + 1)
-    ax.plot(numbers, past.values, "o-", color=style.ink(), linewidth=1, label="records", zorder=3)
+    draw_numbered(ax, past, label="records", zorder=3)
     _mark_times(ax, past, data)
     ax.plot(
         future,
@@ -53,7 +52,7 @@ def plot_records(
         "o--",
         color=style.FIT,
         markerfacecolor="none",
-        label="median" + ", if it comes" * (predictions[-1].never > 0.005),
+        label="median" + ", if it comes" * (predictions[-1].never > A_PERCENT),
     )
     for number, coverage in enumerate(coverages):
         look: dict[str, Any] = {"color": style.FIT, "alpha": 0.14 + 0.07 * number, "linewidth": 0}
@@ -61,8 +60,6 @@ def plot_records(
         ax.fill_between(future, *ends[2 * number : 2 * number + 2], label=label, **look)
 
     scale_to(ax, np.concatenate([past.values, *ends]), data)
-    ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-    ax.set_xlabel(f"{past.kind} record number")
     style.legend(ax, loc="upper left" if past.kind == "upper" else "lower left")
     return ax
 

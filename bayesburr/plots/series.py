@@ -19,7 +19,7 @@ from bayesburr.plots import style
 from bayesburr.results.findings import Findings
 from bayesburr.results.losses import Absolute
 from bayesburr.results.outlook import is_of_records
-from bayesburr.results.prediction import Prediction
+from bayesburr.results.prediction import A_PERCENT, Prediction
 
 _GRID = 60
 
@@ -71,12 +71,17 @@ def draw_standing(ax: Axes, records: Records, timeline: Timeline) -> None:
     )
 
 
+def draw_numbered(ax: Axes, records: Records, **look: Any) -> None:
+    numbers = np.arange(1, records.n + 1)
+    ax.plot(numbers, records.values, "o-", color=style.ink(), linewidth=1, **look)
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+    ax.set_xlabel(f"{records.kind} record number")
+
+
 def plot_standing(records: Records, ax: Axes | None) -> Axes:
     ax = style.axes(ax)
     if records.length is None:
-        ax.plot(np.arange(1, records.n + 1), records.values, "o-", color=style.ink(), linewidth=1)
-        ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-        ax.set_xlabel(f"{records.kind} record number")
+        draw_numbered(ax, records)
     else:
         draw_standing(ax, records, timeline := Timeline(records))
         timeline.apply(ax)
@@ -167,7 +172,7 @@ def _draw_next(
     ax.plot([first, last], [value.median] * 2, **look)
     ax.plot([middle] * 2, [value.lower, value.upper], **look)
     label = f"next record, {100 * wait.prob:g}%"
-    label += f" (never: {wait.never:.0%})" * (wait.never > 0.005)
+    label += f" (never: {wait.never:.0%})" * (wait.never > A_PERCENT)
     mark = "o" if wait.median <= edge else ">"
     ax.plot(middle, value.median, mark, label=label, clip_on=False, **look)
 
@@ -187,7 +192,7 @@ def plot_wait(
     timeline = Timeline(data)
     x = timeline(length + waits) if length else waits
     ax.step(x, wait.cdf(waits), where="post", color=style.FIT)
-    if wait.never > 0.005:
+    if wait.never > A_PERCENT:
         label = f"ever: {1 - wait.never:.0%}"
         ax.axhline(1 - wait.never, color=style.MUTED, linestyle="--", linewidth=1, label=label)
     if length:

@@ -24,7 +24,7 @@ from bayesburr.optimise.optimum import Optimum
 from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.results.losses import Loss
 from bayesburr.results.quantity import Quantity
-from bayesburr.results.task import METHODS, Task
+from bayesburr.results.task import Task
 
 if TYPE_CHECKING:
     from bayesburr.results.fit import Fit
@@ -187,13 +187,6 @@ class Findings:
     @property
     def status(self) -> str:
         return self.best.optimum.status if self.best else "posterior"
-
-    @property
-    def basis(self) -> str:
-        """How a prediction that is not calibrated allows for the unknown parameters."""
-        if self.posterior:
-            return METHODS[self.task.method]
-        return "plug-in: ignores the error of the estimates" if self.task.free else "known law"
 
     @property
     def values(self) -> Parameters:

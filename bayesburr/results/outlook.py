@@ -8,6 +8,7 @@ from bayesburr.observations.contents import contents
 from bayesburr.results.display import formatted
 from bayesburr.results.findings import Findings
 from bayesburr.results.losses import Absolute
+from bayesburr.results.prediction import A_PERCENT
 
 _MOST_SETTINGS, _MOST_GROUPS = 12, 50
 _LIVES = {"B1 (1% failed)": 0.01, "B10 (10% failed)": 0.1, "median": 0.5, "B90 (90% failed)": 0.9}
@@ -28,7 +29,7 @@ def outlook(found: Findings) -> dict[str, pd.DataFrame | str]:
         try:
             for steps in (1, 2, 3):
                 ahead = fit.predict_record(steps)
-                unless = f", if it comes ({1 - ahead.never:.0%})" * (ahead.never > 0.005)
+                unless = f", if it comes ({1 - ahead.never:.0%})" * (ahead.never > A_PERCENT)
                 rows[f"{steps} ahead{unless}"] = ahead.median, ahead.lower, ahead.upper
         except InputError as error:
             return {title: str(error)}

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from bayesburr.common.errors import InputError
 from bayesburr.families import Family
 from bayesburr.families.parameter import Landmarks
 from bayesburr.model.model import Model
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data
+from bayesburr.observations.causes import SOME_USE_CAUSES
 from bayesburr.observations.contents import rows_of
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.series import unplaced
@@ -29,6 +31,7 @@ METHODS = {
     "cvm": "minimum Cramér-von Mises distance",
     "ad": "minimum Anderson-Darling distance",
 }
+WITH_POSTERIOR = ("bayes", "eb")
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,21 @@ class Task:
     def plain_rows(self) -> Rows:
         """Those by which two fits are seen to be of the same data, under a trend or not."""
         return rows_of(unplaced(self.data))
+
+    def require_the_data_of(self, other: "Task") -> None:
+        if self.rows.cause.any() != other.rows.cause.any():
+            raise InputError(SOME_USE_CAUSES)
+        if not self.plain_rows.same_as(other.plain_rows):
+            raise InputError(
+                "The two fits are to different data. Fit both models to the same data."
+            )
+
+    @property
+    def basis(self) -> str:
+        """How a prediction that is not calibrated allows for the unknown parameters."""
+        if self.method in WITH_POSTERIOR:
+            return METHODS[self.method]
+        return "plug-in: ignores the error of the estimates" if self.free else "known law"
 
     @property
     def rows(self) -> Rows:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesburr.common.arrays import Floats
 from bayesburr.observations.calendar import Calendar, spelt
-from bayesburr.results.prediction import Prediction, Target
+from bayesburr.results.prediction import GammaDistance, Prediction, Target
 
 # Minus the log of the chance that each of these numbers of observations brings no record.
 Hazard: TypeAlias = Callable[[Floats], Floats]
@@ -74,7 +74,7 @@ class Wait(Prediction):
 
     def _chance(self, value: Floats, beyond: bool) -> Floats:
         hazard = self._hazard(np.floor(np.nan_to_num(value, posinf=np.inf)).clip(0))
-        found = np.exp(-hazard) if beyond else -np.expm1(-hazard)
+        found = GammaDistance(1).chance(hazard, beyond)
         return np.where(np.isnan(value), np.nan, found)
 
     def _value(self, chance: Floats, beyond: bool) -> Floats:

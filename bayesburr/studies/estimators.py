@@ -20,12 +20,12 @@ from bayesburr.observations.rows import Rows
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss
 from bayesburr.results.quantity import Quantity
+from bayesburr.results.task import WITH_POSTERIOR
 from bayesburr.studies.design import Design
 from bayesburr.studies.forecasts import Forecast
 from bayesburr.studies.varying import is_a_parameter
 
 STATUSES = ("ok", "limit", "warned", "failed")
-_WITH_POSTERIOR = ("bayes", "eb")
 
 Asked = Mapping[str, tuple[Any, tuple[Any, ...]]]
 
@@ -78,7 +78,7 @@ class Estimator:
     def _is_one_by_one(self, design: Design) -> bool:
         """A formula's starts and priors are placed for each data set, as in a user's call."""
         varies = design.covariates is not None or design.has_trend or self.task.has_trend
-        return varies or self.task.method in (*_WITH_POSTERIOR, "umvue")
+        return varies or self.task.method in (*WITH_POSTERIOR, "umvue")
 
     def _of_batch(self, batch: Rows, asked: Asked, prob: float, found: Floats) -> None:
         task, problem = self.task, problem_of(self.task, batch)
@@ -102,8 +102,9 @@ class Estimator:
         task, model = self.task, self.task.model
         if isinstance(family := model.family, Regression):
             stated = [*task.fixed, *task.given]
-            formula, trend = (None, [*family.sides]) if family.is_trend else (family.sides, None)
-            data, own = with_variation(data, family.base, formula, trend, task.method, stated)
+            data, own = with_variation(
+                data, family.base, **family.asked, method=task.method, stated=stated
+            )
             model = replace(model, family=own)
         options = task.options
         # A checkpoint of format 1 goes on as it began.
@@ -113,7 +114,7 @@ class Estimator:
 
     def _of_one(self, data: Data, seed: int, asked: Asked, prob: float) -> Floats:
         found = np.full((len(asked) + len(self.forecasts), 4), np.nan)
-        loss = self.loss if self.task.method in _WITH_POSTERIOR else None
+        loss = self.loss if self.task.method in WITH_POSTERIOR else None
         kind = "wald" if self.task.method in ("mle", "map") else None
         with collected() as caught:
             try:

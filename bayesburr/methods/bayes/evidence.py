@@ -59,23 +59,18 @@ def sampled_evidence(task: Task) -> tuple[Evidence, str | None]:
         )
     log, found = _integral(task, task.model)
     error = np.sqrt(max(1 / found.effective - 1 / len(found.points), 0.0))
-    wider = {n: replace(p, spread=2 * p.spread) for n, p in task.model.defaults.items()}
-    # Wider priors may reach where these draws do not, so they get their own.
-    other = (
-        _integral(task, task.model.with_priors({**task.model.priors, **wider}), _LEAST)[0]
-        if wider
-        else log
-    )
-    doubt = (
-        None
-        if found.passes(_LEAST)
-        else (
+    change, doubt = 0.0, None
+    if wider := {n: replace(p, spread=2 * p.spread) for n, p in task.model.defaults.items()}:
+        # Wider priors may reach where these draws do not, so they get their own.
+        model = task.model.with_priors({**task.model.priors, **wider})
+        change = _integral(task, model, _LEAST)[0] - log
+    if not found.passes(_LEAST):
+        doubt = (
             f"The evidence rests on {found.effective:.0f} effective draws (Pareto k = "
             f"{found.pareto_k:.2f}), so it may be lower than the truth by more than its error. Try "
             "narrower priors, or compare by loo()."
         )
-    )
-    return Evidence(log, float(error), other - log), doubt
+    return Evidence(log, float(error), change), doubt
 
 
 def _integral(task: Task, model: Model, enough: int = _ENOUGH) -> tuple[float, Weighted]:
@@ -84,8 +79,10 @@ def _integral(task: Task, model: Model, enough: int = _ENOUGH) -> tuple[float, W
         problem = posterior.density()
         frames = posterior_modes(problem)
         found = adapted(problem, frames, rng, enough, _MOST_ROUNDS)
+        if posterior is whole:
+            break
         params = problem.parameters(found.resampled(2000, rng))
-        if posterior is whole or is_faithful(posterior, whole, {n: params[n] for n in model.free}):
+        if is_faithful(posterior, whole, {n: params[n] for n in model.free}):
             break
     mean = logsumexp(found.log_weights) - np.log(len(found.points))
     return float(mean + _missing_constant(whole, problem, frames[0])), found

@@ -25,13 +25,10 @@ _DIAGNOSES = {
 def sensitivity_table(task: Task, draws: Parameters, values: Mapping[str, Floats]) -> pd.DataFrame:
     """`values` holds each quantity at each of the `draws`."""
     priors, likelihood = _log_priors(task, draws), _log_likelihood(task, draws)
-    rows = {}
+    together, rows = np.sum([*priors.values()], axis=0), {}
     for label, each in values.items():
         by_prior = {name: _sensitivity(each, logs) for name, logs in priors.items()}
-        prior, data = (
-            _sensitivity(each, np.sum([*priors.values()], axis=0)),
-            _sensitivity(each, likelihood),
-        )
+        prior, data = _sensitivity(each, together), _sensitivity(each, likelihood)
         verdict = _DIAGNOSES[prior >= _SENSITIVE, data >= _SENSITIVE]
         rows[label] = prior, data, max(by_prior, key=by_prior.__getitem__), verdict
     columns = ["prior", "likelihood", "chief prior", "diagnosis"]

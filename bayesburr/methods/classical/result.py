@@ -327,7 +327,7 @@ class PointFit(Fit):
         return quantity.of(optimum.law, optimum.values, optimum.shown)
 
     def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
-        basis = self._findings().basis
+        basis = self._task.basis
         if self._setting and self._setting.codes:
             return self._predict_in_a_group(target, prob, basis, survivor)
         return ThroughOneLaw(target, prob, basis, self.distribution, GammaDistance(target.steps))

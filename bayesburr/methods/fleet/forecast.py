@@ -95,12 +95,12 @@ def _checked(table: Floats) -> Floats:
 def _plausible(found: Findings, fleet: Fleet) -> tuple[list[Laws], str]:
     if best := found.best:
         laws = Laws.of(best.optimum.law, best.optimum.values)
-        return [_with_effects(found, fleet, laws, _EFFECTS)], found.basis
+        return [_with_effects(found, fleet, laws, _EFFECTS)], found.task.basis
     if exact := found.drawn.exact:
         values = parts(exact.laws(exact.at_shares((np.arange(_NODES) + 0.5) / _NODES))).values
     else:
         values = found.values
-    return [Laws.of(found.family, values)], found.basis
+    return [Laws.of(found.family, values)], found.task.basis
 
 
 def _with_effects(found: Findings, fleet: Fleet, laws: Laws, repeats: int) -> Laws:

@@ -14,11 +14,11 @@ from bayesburr.model.obstacles import why_no_maximum
 from bayesburr.model.priors import Prior
 from bayesburr.optimise.optimum import Optimum, find_optimum
 from bayesburr.optimise.posing import likelihood_problem
+from bayesburr.optimise.posterior import is_long
 from bayesburr.results import Task
 
 _DRAWS = 2000
 _TRIED = 200
-_LONG = 1000  # points, beyond which condensed rows are near enough
 _CHANCE_CONFLICT = 1e-4  # how often a prior that knew the truth would be doubted
 _HARDLY = 0.15  # the largest gap between the prior's cdf and the posterior's
 _FAR_OUT = 0.002  # the prior's mass beyond the posterior's median
@@ -64,7 +64,7 @@ def conflict(task: Task, params: Parameters) -> str | None:
     if len(task.model.effects) > 1:  # whose likelihood no quadrature gives
         return None
     problem = likelihood_problem(task.model, task.rows)
-    if task.family is task.model.base and problem.size > _LONG:
+    if is_long(task.model, problem.size):
         problem = problem.rough or problem
     some = {
         name: np.ravel(params[name])[None, :: max(np.size(params[name]) // _TRIED, 1)]

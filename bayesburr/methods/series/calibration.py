@@ -25,7 +25,7 @@ from bayesburr.optimise.batch import Optima
 from bayesburr.optimise.optimum import Optimum, find_optimum, require_an_optimum
 from bayesburr.optimise.posing import likelihood_problem
 from bayesburr.results import Task
-from bayesburr.results.prediction import Prediction, Target
+from bayesburr.results.prediction import GammaDistance, Prediction, Target
 
 _SCORES = np.linspace(-2.8, 2.8, 15)  # the normal scores at which the slope's error is taken
 _FUTURES, _COPIES = 16, 2  # for each refit: true futures, and particles for each slope
@@ -67,7 +67,7 @@ class Stretched(Prediction):
     def _chance(self, value: Floats, beyond: bool) -> Floats:
         with np.errstate(divide="ignore"):
             hazard = self._stretch.true(-np.log(self._first._chance(value, True).clip(max=1)))
-        return np.exp(-hazard) if beyond else -np.expm1(-hazard)
+        return GammaDistance(1).chance(hazard, beyond)
 
     def _value(self, chance: Floats, beyond: bool) -> Floats:
         with np.errstate(divide="ignore"):

@@ -28,7 +28,7 @@ _RECORDS_A_PARAMETER = 3
 
 def predict_wait(found: Findings, target: Target, prob: float, refits: int | None) -> Wait:
     """`refits` is None unless the prediction is to be calibrated."""
-    data, basis, mean = found.task.data, found.basis, None
+    data, basis, mean = found.task.data, found.task.basis, None
     calibrate, length = refits and found.task.free, length_of(data)
     if found.task.has_trend and refits and calibrate:
         calibration = _calibration(found, target, refits)
@@ -56,7 +56,7 @@ def predict_under_trend(
 ) -> Prediction:
     if not (refits and found.task.free):
         say([_plugged_in(found)] if found.best else [])
-        return _record(found, _futures(found, target), target, prob, found.basis)
+        return _record(found, _futures(found, target), target, prob, found.task.basis)
     calibration = _calibration(found, target, refits)
     first = _record(found, calibration.futures, target, prob, calibration.basis)
     ahead = Stretched(target, first, calibration.of_the_value(target.steps))

@@ -87,7 +87,7 @@ class Futures:
         """Each line's hazard up to each of the scheduled waits."""
         waits, going, start = self._waits, np.arange(len(self)), 0
         rates = np.full((len(self), len(waits) - 1), _OVERWHELMING)
-        middles, widths = (waits[:-1] + 1 + waits[1:]) / 2, np.diff(waits)
+        middles, widths = _middles(waits), np.diff(waits)
         totals = np.zeros(len(self))
         while going.size and start < len(widths):
             span, part = np.s_[start : start + max(_AT_ONCE // len(self), 24)], self[going]
@@ -142,10 +142,10 @@ class Futures:
 
     def at_next_record(self) -> Self:
         """As `at_record` for one step, without chance: a particle for each block of each line."""
-        totals, waits = self._totals, self._waits
+        totals = self._totals
         chances = np.exp(-totals[:, :-1]) * -np.expm1(-np.diff(totals))
         lines, blocks = np.nonzero(chances > 1e-18 * chances.max())
-        ahead = (waits[blocks] + 1 + waits[blocks + 1]) / 2
+        ahead = _middles(self._waits)[blocks]
         return self._moved(lines, ahead, chances[lines, blocks])
 
     def drawn(self, steps: int, rng: np.random.Generator) -> Floats:
@@ -170,6 +170,11 @@ class Futures:
     def _moved(self, lines: Indices, ahead: Floats, chance: Floats) -> Self:
         some = self[lines]
         return replace(some, position=some.position + ahead, weight=some.weight * chance)
+
+
+def _middles(waits: Floats) -> Floats:
+    """The steps ahead whose laws stand for the blocks between these waits."""
+    return (waits[:-1] + 1 + waits[1:]) / 2
 
 
 def _carried_on(rates: Floats, before: Floats) -> Floats:

@@ -128,6 +128,12 @@ class Regression(Family):
         return {key: predictor.terms.text for key, predictor in self.predictors.items()}
 
     @property
+    def asked(self) -> dict[str, Any]:
+        """The arguments of `fit` that give it."""
+        formula, trend = (None, list(self.sides)) if self.is_trend else (self.sides, None)
+        return {"formula": formula, "trend": trend}
+
+    @property
     def formula(self) -> str:
         return ", ".join(f"{key} ~ {text}" for key, text in self.sides.items())
 
