@@ -63,6 +63,10 @@ def roles_of(name: str) -> dict[str, Any]:
     return {role: columns for role, columns in roles.items() if columns}
 
 
+def label_of(name: str) -> str:
+    return str(_entry(name)["label"])
+
+
 def names() -> list[str]:
     """Return the names of the shipped data sets.
 
@@ -111,8 +115,9 @@ def load(name: str) -> Data:
     """
     entry, frame = _entry(name), table(name)
     if entry["records"]:
-        return Records(frame[entry["time"]], kind=entry["records"])
-    return Sample(**{role: frame[columns] for role, columns in roles_of(name).items()})
+        return Records(frame[entry["time"]], kind=entry["records"], name=label_of(name))
+    columns = {role: frame[columns] for role, columns in roles_of(name).items()}
+    return Sample(**columns, name=label_of(name))
 
 
 def credit(name: str) -> str:

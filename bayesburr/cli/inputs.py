@@ -175,10 +175,12 @@ def records(arguments: Namespace) -> tuple[Data, Kind | None]:
                 "these are all the values, add --series."
             )
         ticks = times[0].to_numpy() if times else None
-        return Records(values, times=ticks, length=arguments.length, **options), None
+        return Records(
+            values, times=ticks, length=arguments.length, name=found.name, **options
+        ), None
     if arguments.length:
         raise InputError("--length is for a list of records, and this is a series. Drop it.")
-    series: Any = pd.Series(values, times[0]) if times else found
+    series: Any = pd.Series(values, times[0], name=found.name) if times else found
     if not arguments.whole:
         return Records.from_series(series, **options), None
     if arguments.k != 1:

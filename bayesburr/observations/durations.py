@@ -9,8 +9,8 @@ import pandas as pd
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.observations.columns import as_one_column
 
-_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
-_SECONDS |= {"months": 2_629_800, "years": 31_557_600}  # a year is 365.25 days, or 12 months
+SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+SECONDS |= {"months": 2_629_800, "years": 31_557_600}  # a year is 365.25 days, or 12 months
 
 
 def in_one_unit(unit: str | None, **columns: Any) -> tuple[str | None, list[Any]]:
@@ -25,15 +25,15 @@ def in_one_unit(unit: str | None, **columns: Any) -> tuple[str | None, list[Any]
     if plain and unit is None:
         raise InputError(f"{timed[0]} holds timedeltas but {plain[0]} numbers. Name their unit=.")
     unit = unit or "days"
-    if unit not in _SECONDS:
-        raise unknown("unit", unit, _SECONDS)
+    if unit not in SECONDS:
+        raise unknown("unit", unit, SECONDS)
     for name in timed:
         raw = arrays[name]
         assert raw is not None
         flat = raw.ravel()
         if flat.dtype == object and not all(_is_one(cell) or pd.isna(cell) for cell in flat):
             raise InputError(f"{name} mixes timedeltas with other values. Use one kind.")
-        one = np.timedelta64(_SECONDS[unit], "s")
+        one = np.timedelta64(SECONDS[unit], "s")
         try:
             durations = flat if flat.dtype.kind == "m" else pd.to_timedelta(flat).to_numpy()
             arrays[name] = (durations / one).reshape(raw.shape)

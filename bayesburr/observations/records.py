@@ -19,6 +19,7 @@ from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import columns
 from bayesburr.observations.calendar import BACKWARDS, Calendar, calendar_of, calendar_of_ticks
 from bayesburr.observations.durations import in_one_unit
+from bayesburr.observations.naming import checked_name, column_name
 from bayesburr.observations.record_count import implausibility
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.sample import Sample
@@ -44,11 +45,12 @@ class Records:
     length : int, optional
         With `times`, the number of observations in the whole series, if it goes on after the
         last record.
-    unit : str, optional
+    unit, name : str, optional
         As for `Sample`.
 
     Attributes
     ----------
+    name : str or None
     values : ndarray
     kind : str
     k : int
@@ -80,7 +82,9 @@ class Records:
         k: int = 1,
         length: int | None = None,
         unit: str | None = None,
+        name: str | None = None,
     ) -> None:
+        self.name = checked_name(name) or column_name(values)
         columns.require_aligned(values=values, times=times)
         self.unit, (values,) = in_one_unit(unit, values=values)
         self.kind, self.k = record_kind(kind), whole_number("k", k)
@@ -130,7 +134,7 @@ class Records:
         >>> bb.Records.from_series(flow).times.tolist()
         [1871, 1872, 1874, 1878, 1879]
         """
-        calendar = None
+        calendar, name = None, column_name(series)
         if isinstance(series, Sample):
             if not series._given.complete or (series.counts != 1).any():
                 raise InputError("Records need a series of exact values: no censoring or counts.")
@@ -149,7 +153,7 @@ class Records:
             records.times, calendar = series.index[records.positions - 1], calendar_of(series.index)
             if calendar and series.index.is_monotonic_decreasing and series.index.is_unique:
                 warn(BACKWARDS)
-        records._calendar = calendar
+        records._calendar, records.name = calendar, name
         return records
 
     @classmethod
@@ -187,7 +191,7 @@ class Records:
 
     def without_times(self) -> "Records":
         """Return the values alone, so that a fit ignores the waits between them."""
-        records = Records(self.values, kind=self.kind, k=self.k, unit=self.unit)
+        records = Records(self.values, kind=self.kind, k=self.k, unit=self.unit, name=self.name)
         records._doubt = self._doubt
         return records
 

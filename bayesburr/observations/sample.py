@@ -23,6 +23,7 @@ from bayesburr.observations.dates import ages
 from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.flags import Status, statuses
 from bayesburr.observations.joining import labelled, require_one_unit
+from bayesburr.observations.naming import checked_name, column_name, shared_name
 from bayesburr.observations.rounding import Grid, checked_step
 from bayesburr.observations.rows import Column, Rows
 
@@ -73,9 +74,13 @@ class Sample:
     cause : array_like, optional
         The label of each failure's mode, for a family made by `competing`; None, nan or "" where
         it is not known. That of a unit still running is not used.
+    name : str, optional
+        What the values are, for axes and reports, such as "life (h)". By default their column's.
 
     Attributes
     ----------
+    name : str or None
+        It may be assigned to.
     unit : str or None
     resolution : float or None
 
@@ -91,6 +96,7 @@ class Sample:
     Sample of 3: 3 failed, 0 censored; covariates celsius, lot
     """
 
+    name: str | None = None
     _calendar: Calendar | None = None
 
     def __init__(
@@ -113,7 +119,9 @@ class Sample:
         dayfirst: bool | None = None,
         covariates: Any = None,
         cause: Any = None,
+        name: str | None = None,
     ) -> None:
+        self.name = checked_name(name) or column_name(time) or ("age" if time is None else None)
         if isinstance(time, pd.Series):
             self._calendar = calendar_of(time.index)
         spans = {"time": time, "entry": entry, "cutoff": cutoff}
@@ -185,6 +193,7 @@ class Sample:
         amounts = {"counts": counts, "weights": weights, "removed": removed}
         flags = {"event": event, "censored": censored, "cause": cause}
         require_aligned(**ends, **flags, **amounts, **indexed(covariates))
+        name = shared_name(column_name(lower), column_name(upper))
         unit, (lower, upper, entry, cutoff, step) = in_one_unit(unit, **ends, resolution=resolution)
         step, low = checked_step(step), column("lower", lower)
         status = statuses(event, censored, failure_code, len(low))
@@ -192,7 +201,7 @@ class Sample:
         rows, sources = checked_rows(low, high, entry, cutoff, counts, weights, removed, step)
         table = own_table(covariates, len(low), sources)
         causes = own_causes(cause, len(low), sources, rows)
-        return cls._of(rows, unit, step, weights is not None, table, causes)
+        return cls._of(rows, unit, step, weights is not None, table, causes, name)
 
     @classmethod
     def progressive(
@@ -224,6 +233,7 @@ class Sample:
         """
         columns = {"failures": failures, "removed": removed, "weights": weights, "cause": cause}
         require_aligned(**columns, **indexed(covariates))
+        name = column_name(failures)
         unit, (failures, step) = in_one_unit(unit, failures=failures, resolution=resolution)
         step, time = checked_step(step), times("failures", failures, if_zero=None)
         refuse(
@@ -237,7 +247,7 @@ class Sample:
         rows, sources = checked_rows(*ends, weights=weights, removed=withdrawn, step=step)
         table = own_table(covariates, len(time), sources)
         causes = own_causes(cause, len(time), sources, rows)
-        return cls._of(rows, unit, step, weights is not None, table, causes)
+        return cls._of(rows, unit, step, weights is not None, table, causes, name)
 
     @classmethod
     def _of(
@@ -248,8 +258,10 @@ class Sample:
         weighted: bool = False,
         covariates: pd.DataFrame | None = None,
         causes: Labels | None = None,
+        name: str | None = None,
     ) -> Self:
         sample = cls.__new__(cls)
+        sample.name = name
         sample._hold(rows, unit, resolution, weighted, covariates, causes)
         return sample
 
@@ -278,6 +290,7 @@ class Sample:
             any(each._weighted for each in parts),
             labelled(samples, tables),
             joined_causes([(each._causes, len(each)) for each in parts]),
+            names.pop() if len(names := {each.name for each in parts}) == 1 else None,
         )
 
     def _in_settings(self, setting: ArrayLike) -> Self:

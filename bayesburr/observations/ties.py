@@ -18,7 +18,7 @@ _MOST_STEPS_IN_A_GAP = 20
 def with_exact_values(data: Data) -> Data:
     """A rounded sample with its failures spaced over their intervals; other data as given."""
     if isinstance(data, Sample) and data.resolution and data._recorded.right_censored_at_most:
-        return Sample._of(spread_out(data._rows)[0], data.unit)
+        return Sample._of(spread_out(data._rows)[0], data.unit, name=data.name)
     return data
 
 

@@ -58,7 +58,7 @@ def plot_curves(
             heights.append(min(_height(upper), 2.5 * heights[-1]))
             drawn.append(np.maximum(lower, 1 - 2 * (1 - line)))
 
-    time.apply(ax, next((f.data for f in distinct if f.data.unit), distinct[0].data))
+    time.apply(ax, next((f.data for f in distinct if f.data.unit or f.data.name), distinct[0].data))
     if kind == "sf":
         survival_limits(ax, np.concatenate(drawn))
     else:

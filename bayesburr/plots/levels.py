@@ -122,7 +122,7 @@ def _standing_for(rows: Rows, scores: Floats, most: int) -> tuple[Indices, Float
 
 def _beside(found: Findings, rows: Rows) -> Findings:
     plain = rows.changed(setting=0.0, cause=0.0)
-    shown = sample_of(plain, found.task.data.unit, None, False, None)
+    shown = sample_of(plain, found.task.data.unit, name=found.task.data.name)
     return in_its_window(replace(found, shown=shown))
 
 

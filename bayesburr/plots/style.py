@@ -14,6 +14,7 @@ from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.common.text import printable
 from bayesburr.families.namespace import Array
+from bayesburr.observations.naming import Measure
 from bayesburr.results.findings import Findings
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -135,7 +136,7 @@ def number_axis(ax: Axes, log: bool) -> None:
 
 
 def value_label(data: Any) -> str:
-    return literal(f"value ({data.unit})" if data.unit else "value")
+    return literal(Measure.of(data).label())
 
 
 def points(ax: Axes, x: Floats, y: Floats, **look: Any) -> None:

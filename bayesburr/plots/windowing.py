@@ -31,7 +31,7 @@ def in_its_window(found: Findings) -> Findings:
         raise InputError(f"There are no data to draw {found.window}. Widen the window.")
     entry, cutoff = np.maximum(rows.entry, above), np.minimum(rows.cutoff, below)
     rows = Rows.of(lower, upper, entry, cutoff, count)[count > 0]
-    return replace(found, shown=sample_of(rows, found.shown.unit))
+    return replace(found, shown=sample_of(rows, found.shown.unit, name=found.shown.name))
 
 
 def _share_within(

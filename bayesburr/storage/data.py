@@ -15,6 +15,7 @@ from bayesburr.observations import Data, Records
 from bayesburr.observations.calendar import Calendar, calendar_of_ticks
 from bayesburr.observations.causes import own_causes
 from bayesburr.observations.contents import contents, dated, records_of, sample_of
+from bayesburr.observations.naming import checked_name
 from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.series import unplaced
@@ -32,7 +33,7 @@ def stored_rows(data: Data) -> Rows:
 def encoded(data: Data) -> dict[str, Any]:
     held = contents(data := unplaced(data))
     about: dict[str, Any] = {"unit": data.unit, "rows": len(held.rows), "records": None}
-    about["calendar"] = None
+    about["name"], about["calendar"] = checked_name(data.name), None
     with suppress(InputError):  # a time zone that no file can hold must not stop a sample's saving
         about["calendar"] = labels.encoded(held.calendar)
     if isinstance(data, Records):
@@ -59,6 +60,7 @@ def decoded(
     about: Mapping[str, Any], columns: Mapping[str, Floats], covariates: pd.DataFrame | None = None
 ) -> Data:
     data, calendar = _undated(about, columns, covariates), labels.decoded(about.get("calendar"))
+    data.name = checked_name(about.get("name"))
     if "calendar" not in about and isinstance(times := getattr(data, "times", None), np.ndarray):
         assert isinstance(data, Records)
         return dated(data, calendar_of_ticks(times, data.k))

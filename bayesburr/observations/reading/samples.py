@@ -14,6 +14,7 @@ from bayesburr.observations.columns import refuse
 from bayesburr.observations.covariates import taken
 from bayesburr.observations.flags import Status, is_ticked, statuses
 from bayesburr.observations.joining import Groups
+from bayesburr.observations.naming import checked_name, shared_name
 from bayesburr.observations.reading import numerals, qualifiers
 from bayesburr.observations.reading.covariates import (
     cause_labels,
@@ -64,6 +65,7 @@ def samples_of(table: Table, roles: Roles) -> Sample | dict[str, Sample]:
     values["covariates"] = {name: covariate(table, j) for name, j in covariates.items()}
     with table.naming_rows():
         sample, source = _sample(table, columns, values)
+    sample.name = sample.name or _name(table, columns)
     rows = sample._given[: len(table.grid.rows)]
     sides = [rows.right_censored, rows.left_censored & ~rows.exact]
     kinds = np.select(sides, [Status.RIGHT, Status.LEFT], Status.FAILED)
@@ -75,6 +77,14 @@ def samples_of(table: Table, roles: Roles) -> Sample | dict[str, Sample]:
     if "group" not in columns:
         return sample
     return _split(sample, table.only(source), columns["group"], label_of(roles.given["group"]))
+
+
+def _name(table: Table, columns: Mapping[str, int]) -> str | None:
+    if "time" not in columns:
+        return shared_name(table.names[columns["lower"]], table.names[columns["upper"]])
+    name = table.names[columns["time"]]
+    # Columns without a header go by letters.
+    return None if len(name) == 1 and name.isupper() else checked_name(name)
 
 
 def _for_dates(roles: Roles) -> str:
@@ -191,6 +201,12 @@ def _split(sample: Sample, table: Table, column: int, title: str) -> dict[str, S
             covariates = taken(sample._covariates, own)
             causes = None if sample.cause is None else sample.cause[own]
             groups[name] = Sample._of(
-                rows, sample.unit, sample.resolution, sample._weighted, covariates, causes
+                rows,
+                sample.unit,
+                sample.resolution,
+                sample._weighted,
+                covariates,
+                causes,
+                sample.name,
             )
     return groups
