@@ -19,10 +19,11 @@ from bayesburr.observations.calendar import spelt
 from bayesburr.observations.contents import contents
 from bayesburr.observations.series import POSITION
 from bayesburr.results import Fit
-from bayesburr.results.display import Displayed, formatted
+from bayesburr.results.display import Displayed
 from bayesburr.results.findings import findings
 from bayesburr.results.losses import Absolute
 from bayesburr.results.quantity import named_quantities
+from bayesburr.results.table import formatted
 from bayesburr.studies import simulate as studies
 
 
@@ -132,7 +133,7 @@ class _Groups(Displayed):
     def _facts(self) -> list[tuple[str, str]]:
         return [(label, repr(fit.data)) for label, fit in self._fits.items()]
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self, prob: float = 0.95) -> pd.DataFrame:
         return self._summary
 
 

@@ -1,4 +1,4 @@
-"""Text and HTML reprs: a title, labelled facts, a table and notes."""
+"""Text, HTML and LaTeX forms of a result: a title, labelled facts, a table and notes."""
 
 import textwrap
 from abc import ABC, abstractmethod
@@ -11,30 +11,12 @@ from typing import Any
 import pandas as pd
 
 from bayesburr import conveniences
+from bayesburr.common.checks import probability, whole_number
+from bayesburr.common.errors import InputError, unknown
+from bayesburr.common.latex import latex
 from bayesburr.common.text import notebook_html, printable
-
-_FORMATS = {"ess_bulk": ".0f", "ess_tail": ".0f", "r_hat": ".3f", "KS": ".4f"}
-_FORMATS |= dict.fromkeys(["-2logL", "AIC", "AICc", "BIC", "elpd_loo", "elpd_se"], ".2f")
-
-
-def number(value: float, digits: int = 5) -> str:
-    """Significant digits, without an exponent for the thousands and millions."""
-    text = f"{value:.{digits}g}"
-    return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e9 else text
-
-
-def formatted(table: pd.DataFrame, missing: str = "n/a", digits: int = 5) -> pd.DataFrame:
-    """The table as text."""
-
-    def cell(value: Any, column: Any) -> str:
-        if pd.isna(value):
-            return missing
-        if isinstance(value, float):
-            return format(value, _FORMATS[column]) if column in _FORMATS else number(value, digits)
-        return str(value)
-
-    cells = {column: [cell(value, column) for value in table[column]] for column in table}
-    return pd.DataFrame(cells, index=table.index)
+from bayesburr.results.table import formatted, legend_of, named_ends
+from bayesburr.results.table import number as number
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +53,8 @@ class Displayed(ABC):
     """A result that prints well in a terminal and in a notebook."""
 
     notes: tuple[str, ...] = ()
+    _DIGITS = 4  # in print
+    _prob: float | None = None  # that of its intervals, if they are already made
 
     @property
     @abstractmethod
@@ -83,9 +67,25 @@ class Displayed(ABC):
     @abstractmethod
     def summary(self) -> pd.DataFrame: ...
 
-    def _table(self) -> pd.DataFrame:
-        table = self.summary().rename(columns={"lower": "2.5%", "upper": "97.5%"})
-        return formatted(table).rename_axis([None] * table.index.nlevels)
+    def _numbers(self, prob: float) -> pd.DataFrame:
+        """The table that is shown, with its legend."""
+        summary: Callable[..., pd.DataFrame] = self.summary
+        return summary() if self._prob else summary(prob)
+
+    def _cells(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
+        return formatted(numbers.rename(columns=named_ends(prob)), digits=digits or 5)
+
+    def _table(self, prob: float = 0.95) -> pd.DataFrame:
+        cells = self._cells(self._numbers(prob), prob, None)
+        return cells.rename_axis([None] * cells.index.nlevels)
+
+    def _checked(self, prob: float | None) -> float:
+        if self._prob and prob not in (None, self._prob):
+            raise InputError(
+                f"These intervals were made with prob={self._prob:g}. Give prob= to the call that "
+                "made them."
+            )
+        return probability(self._prob or 0.95 if prob is None else prob)
 
     def _page(self) -> Page:
         return Page(self._title, self._facts(), {"Estimates": self._table()}, self.notes)
@@ -104,6 +104,65 @@ class Displayed(ABC):
         table = self._table()
         body = table.to_html(border=0) if len(table) else ""
         return notebook_html(self._title, facts + body + notes)
+
+    def to_latex(
+        self,
+        path: Any = None,
+        *,
+        caption: str | None = None,
+        label: str | None = None,
+        columns: Sequence[str] | None = None,
+        digits: int | None = None,
+        prob: float | None = None,
+    ) -> str:
+        r"""Return the table as LaTeX that needs no package. Any notes come first, as comments.
+
+        Parameters
+        ----------
+        path : path, optional
+            A file to write it to as well.
+        caption, label : str, optional
+            Either puts the ``tabular`` in a ``table``. The caption is text, and is escaped.
+        columns : list of str, optional
+            Those to keep, by their printed names.
+        digits : int, optional
+            Significant digits; by default 4, or 3 for a study.
+        prob : float, optional
+            The probability of a fit's intervals; by default 0.95.
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("bearings"), "exponential", "mle")
+        >>> print(fit.to_latex(columns=["estimate", "se"]))  # doctest: +ELLIPSIS
+        % Exponential by maximum likelihood
+        ...
+        parameter & estimate & se \\
+        \hline
+        scale & $72.23$ & $15.06$ \\
+        ...
+        """
+        numbers = self._numbers(self._checked(prob))
+        return self._latex(numbers, path, caption, label, columns, digits, prob)
+
+    def _latex(
+        self,
+        numbers: pd.DataFrame,
+        path: Any,
+        caption: str | None,
+        label: str | None,
+        columns: Sequence[str] | None,
+        digits: int | None,
+        prob: float | None,
+    ) -> str:
+        digits = self._DIGITS if digits is None else whole_number("digits", digits)
+        cells = self._cells(numbers, self._checked(prob), digits)
+        if columns is not None:
+            columns = [columns] if isinstance(columns, str) else list(columns)
+            for name in (name for name in columns if name not in cells):
+                raise unknown("column", name, cells.columns)
+            cells = cells[columns]
+        cells.attrs = numbers.attrs
+        return latex(cells, legend_of(cells), [self._title, *self.notes], path, caption, label)
 
     def report(self, path: Any) -> None:
         """Write one self-contained HTML page: data, model, estimates, diagnostics and plots.

@@ -24,7 +24,7 @@ from bayesburr.optimise.optimum import Optimum
 from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.results.losses import Loss
 from bayesburr.results.quantity import Quantity
-from bayesburr.results.task import Task
+from bayesburr.results.task import METHODS, Task
 
 if TYPE_CHECKING:
     from bayesburr.results.fit import Fit
@@ -187,6 +187,11 @@ class Findings:
     @property
     def status(self) -> str:
         return self.best.optimum.status if self.best else "posterior"
+
+    @property
+    def middle(self) -> str:
+        """What an estimate under absolute loss is, in words."""
+        return METHODS[self.task.method] if self.best else "posterior median"
 
     @property
     def values(self) -> Parameters:

@@ -38,6 +38,10 @@ from bayesburr.results.losses import Loss, checked_loss
 from bayesburr.results.outlook import kinds_of_plot, outlook
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.ratios import ratios_in_words, with_ratios
+from bayesburr.results.table import (
+    Table,
+    explained,
+)
 from bayesburr.results.task import METHODS, Task
 from bayesburr.results.varying import Varying
 
@@ -89,7 +93,7 @@ class Fit(Varying, Displayed):
         """Point estimates, with the fixed values; posterior means where there is a posterior."""
 
     @abstractmethod
-    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+    def summary(self, prob: float = 0.95) -> Table:
         """Return a table with a row for each estimated parameter.
 
         Parameters
@@ -313,7 +317,7 @@ class Fit(Varying, Displayed):
         bins: Any = None,
         n_jobs: int | None = None,
         refits: int | None = None,
-    ) -> pd.DataFrame:
+    ) -> Table:
         """Return goodness-of-fit statistics and, from an optimiser, information criteria.
 
         Records are tested through their cumulative-hazard spacings, and right-censored samples
@@ -345,7 +349,8 @@ class Fit(Varying, Displayed):
         A2         0.343     0.58  bootstrap of 199 refits
         """
         name, size = agreed(refits=refits, bootstrap=bootstrap or None)
-        return conveniences.gof(self, replicate_count(name, size, 19) if size else 0, bins, n_jobs)
+        count = replicate_count(name, size, 19) if size else 0
+        return Table(conveniences.gof(self, count, bins, n_jobs))
 
     def plot(
         self, kind: str | None = None, ax: "Axes | None" = None, prob: float = 0.95, **options: Any
@@ -469,12 +474,17 @@ class Fit(Varying, Displayed):
         """The rows of the summary: the unknowns, or at a setting the parameters of its law."""
         return self._setting.varying(self.fixed) if self._setting else self._task.free
 
-    def _explained(self, summary: pd.DataFrame) -> pd.DataFrame:
-        whole = isinstance(self._family, Regression) and self._setting is None
-        return with_ratios(summary, self._task.model.regression) if whole else summary
+    @property
+    def _estimate_is(self) -> str:
+        return self._method_name
 
-    def _table(self) -> pd.DataFrame:
-        return ratios_in_words(super()._table())
+    def _explained(self, summary: pd.DataFrame) -> Table:
+        whole = isinstance(self._family, Regression) and self._setting is None
+        table = with_ratios(summary, self._task.model.regression) if whole else summary
+        return explained(table, {"estimate": self._estimate_is})
+
+    def _cells(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
+        return ratios_in_words(super()._cells(numbers, prob, digits))
 
     def _facts(self) -> list[tuple[str, str]]:
         held = ", ".join(f"{name} = {value:g}" for name, value in self.fixed.items())

@@ -175,6 +175,13 @@ class GeneralEntropy(Averaging):
         return np.exp(_log(scale) + (special.gammaln(shape) - special.gammaln(shape - q)) / q)
 
 
+def estimate_under(loss: Loss) -> str:
+    """What a posterior's estimate is, in words."""
+    if isinstance(loss, Squared | Absolute):
+        return f"posterior {'mean' if isinstance(loss, Squared) else 'median'}"
+    return f"posterior estimate under {loss}"
+
+
 def checked_loss(loss: Any) -> Loss:
     if loss is not None and not isinstance(loss, Absolute | Averaging):
         raise InputError(

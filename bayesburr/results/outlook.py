@@ -5,10 +5,10 @@ import pandas as pd
 from bayesburr.common.errors import InputError
 from bayesburr.observations import Records
 from bayesburr.observations.contents import contents
-from bayesburr.results.display import formatted
 from bayesburr.results.findings import Findings
 from bayesburr.results.losses import Absolute
 from bayesburr.results.prediction import A_PERCENT
+from bayesburr.results.table import formatted
 
 _MOST_SETTINGS, _MOST_GROUPS = 12, 50
 _LIVES = {"B1 (1% failed)": 0.01, "B10 (10% failed)": 0.1, "median": 0.5, "B90 (90% failed)": 0.9}

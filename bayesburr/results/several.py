@@ -13,10 +13,14 @@ from bayesburr.common.checks import numbers, probability
 from bayesburr.common.errors import InputError, collected, say
 from bayesburr.distributions import Distribution
 from bayesburr.model.regression.setting import Setting
-from bayesburr.results.display import Displayed, formatted
+from bayesburr.results.display import Displayed
 from bayesburr.results.intervals import Interval
 from bayesburr.results.losses import Absolute, Loss
 from bayesburr.results.prediction import Prediction
+from bayesburr.results.table import (
+    Table,
+    explained,
+)
 
 _AT_ONCE = 2_000_000  # settings times arguments times draws
 _LEAST_DRAWS = 50  # what the differences of a Wald interval cost
@@ -96,10 +100,11 @@ class FitsAt(Displayed):
         """For a fit by an optimiser, the settings' laws along one axis."""
         return self._in(self._setting).distribution
 
-    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+    def summary(self, prob: float = 0.95) -> Table:
         """Return the settings, each with its median life and an interval for that."""
         ends = self.interval("median", prob=prob)._asdict()
-        return self.settings.assign(median=self.estimate("median", loss=Absolute()), **ends)
+        table = self.settings.assign(median=self.estimate("median", loss=Absolute()), **ends)
+        return explained(table, {"median": self._estimate_is})
 
     def plot(self, kind: str = "sf", ax: Any = None, prob: float = 0.95) -> Any:
         """Draw a curve for each setting: "sf", "cdf", "pdf", "hazard", "cumhazard" or "paper"."""
@@ -109,12 +114,17 @@ class FitsAt(Displayed):
     def _title(self) -> str:
         return f"{self._in(None)._title}, at {len(self):,} settings"
 
-    def _facts(self) -> list[tuple[str, str]]:
-        return [("shown", f"the first {_SHOWN}")] * (len(self) > _SHOWN)
+    @property
+    def _estimate_is(self) -> str:
+        return self._in(None)._findings().middle
 
-    def _table(self) -> pd.DataFrame:
-        first = FitsAt(self._in, self._setting[:_SHOWN], self._draws).summary()
-        return formatted(first.rename(columns={"lower": "2.5%", "upper": "97.5%"}))
+    def _facts(self) -> list[tuple[str, str]]:
+        shown = [("shown", f"the first {_SHOWN}")] * (len(self) > _SHOWN)
+        return [*shown, ("estimate", self._estimate_is)]
+
+    def _table(self, prob: float = 0.95) -> pd.DataFrame:
+        first = FitsAt(self._in, self._setting[:_SHOWN], self._draws)
+        return self._cells(first.summary(prob), prob, None)
 
 
 class Predictions:

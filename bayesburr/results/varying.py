@@ -26,6 +26,10 @@ from bayesburr.results.losses import Loss, checked_loss
 from bayesburr.results.predicting import Predicting
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.several import FitsAt
+from bayesburr.results.table import (
+    Table,
+    explained,
+)
 
 Value: TypeAlias = str | float | bool
 Kept = TypeVar("Kept")
@@ -118,7 +122,7 @@ class Varying(Predicting):
         say([*doubts[:1], self._too_short(target, None)])
         return Contrast(*map(plain, found))
 
-    def effects(self, prob: float = 0.95) -> pd.DataFrame:
+    def effects(self, prob: float = 0.95) -> Table:
         """Return each group's effect under a ``(1 | group)``, drawn towards the others'.
 
         Parameters
@@ -148,7 +152,8 @@ class Varying(Predicting):
             )
             for effect in effects
         }
-        return pd.concat(tables, names=["effect", "group"])
+        mean = "posterior mean" if self._findings().posterior else "mean given the estimates"
+        return explained(pd.concat(tables, names=["effect", "group"]), {"estimate": mean})
 
     def _regression(self, call: str) -> Regression:
         if not isinstance(self._family, Regression):

@@ -11,13 +11,21 @@ from bayesburr import conveniences
 from bayesburr.common.arrays import Floats
 from bayesburr.common.synonyms import also
 from bayesburr.families.namespace import Array
-from bayesburr.results.display import Displayed, Page, formatted
-from bayesburr.results.losses import Loss, Squared
+from bayesburr.results.display import Displayed, Page
+from bayesburr.results.losses import Loss, Squared, estimate_under
 from bayesburr.results.quantiles import quantiles
+from bayesburr.results.table import (
+    Table,
+    explained,
+    formatted,
+    number,
+    percent,
+)
 from bayesburr.studies.estimators import STATUSES
 
 KEYS = ["setting", "n", "method", "quantity"]
 METRICS = ["mean", "bias", "mse", "rmse", "risk", "coverage", "width"]
+_AVERAGES, _WITH_ERRORS = ("bias", "mse", "risk"), "means over the replicates (Monte Carlo error)"
 
 
 class Cell(NamedTuple):
@@ -52,12 +60,26 @@ class Study(Displayed):
     0    2.0  0.4       0
     """
 
+    _DIGITS = 3
+    _prob: float
+
     def __init__(
-        self, cells: Mapping[tuple, Cell], loss: Loss, prob: float, seed: int, about: Mapping
+        self,
+        cells: Mapping[tuple, Cell],
+        loss: Loss,
+        prob: float,
+        seed: int,
+        about: Mapping[str, str],
+        losses: Mapping[str, Loss],
     ) -> None:
+        """`losses` are those of the methods that have a posterior."""
         self._cells, self._loss, self._prob, self._about, self.seed = cells, loss, prob, about, seed
         rows = [dict(zip(KEYS, key, strict=True)) | _summary(c, loss) for key, c in cells.items()]
-        self.table = pd.DataFrame(rows)
+        said = [f"{label} gives the {estimate_under(each)}" for label, each in losses.items()]
+        predicted = [bool(np.ndim(cell.truth)) for cell in cells.values()]
+        said = said * (not all(predicted)) + ["a prediction is its median"] * any(predicted)
+        self._legend = {"method": "; ".join(said)} if said else {}
+        self.table = explained(pd.DataFrame(rows), self._legend)
         remarks = {
             "failed": "Replicates that failed have no estimate, as when no unit fails before "
             "the test stops, so the figures leave them out.",
@@ -79,17 +101,20 @@ class Study(Displayed):
         }
         return pd.concat(parts, names=[*KEYS, "replicate"]).reset_index()
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self) -> Table:
         """Return the main columns of `table`."""
         table = self.table
-        shown = ["truth", "bias", "bias_se", "rmse", "rmse_se"]
+        shown = ["truth", "bias", "bias_se", "mse", "mse_se", "rmse", "rmse_se"]
         shown += ["risk", "risk_se"] * (self._loss != Squared())
         shown += ["coverage", "width"] * bool(table["coverage"].notna().any())
         shown += ["median"] * bool(table["limit"].any())
         shown += [name for name in STATUSES[1:] if table[name].any()]
         order = ["setting"] * (table["setting"].nunique() > 1) + ["quantity", "method", "n"]
         ranks = table[order].apply(lambda column: pd.factorize(column)[0])
-        return table.loc[ranks.sort_values(order).index].set_index(order)[shown]
+        ordered = table.loc[ranks.sort_values(order).index].set_index(order)
+        legend = dict.fromkeys(_AVERAGES, "means over the replicates")
+        legend |= dict.fromkeys(["coverage", "width"], f"means, of {percent(self._prob)} intervals")
+        return explained(ordered[shown], self._legend | legend)
 
     @also(kind="metric")
     def plot(self, metric: str = "rmse", ax: Any = None, *, quantity: str | None = None) -> Any:
@@ -113,10 +138,22 @@ class Study(Displayed):
         return "Simulation study"
 
     def _facts(self) -> list[tuple[str, str]]:
-        return list(self._about.items())
+        figures = f"{_WITH_ERRORS}; {percent(self._prob)} intervals"
+        estimates = [("estimates", text) for text in self._legend.values()]
+        return [*self._about.items(), *estimates, ("figures", figures)]
 
-    def _table(self) -> pd.DataFrame:
-        return formatted(self.summary(), digits=3)
+    def _numbers(self, prob: float) -> pd.DataFrame:
+        table = self.summary()
+        table.attrs["legend"] |= dict.fromkeys(_AVERAGES, _WITH_ERRORS)
+        return table
+
+    def _cells(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
+        cells = formatted(numbers, digits=digits or self._DIGITS)
+        for name in (name for name in METRICS if f"{name}_se" in numbers):
+            errors = (f" ({number(e, 2)})" if np.isfinite(e) else "" for e in numbers[f"{name}_se"])
+            cells[name] = list(map(str.__add__, cells[name], errors))
+            del cells[f"{name}_se"]
+        return cells
 
     def _page(self) -> Page:
         return super()._page().with_plots(self.plot, ["bias", "rmse"])

@@ -30,6 +30,7 @@ from bayesburr.optimise.twins import Twins
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss, checked_loss
 from bayesburr.results.quantity import named_quantities
+from bayesburr.results.task import WITH_POSTERIOR
 from bayesburr.studies.checkpoint import Checkpoint, format_of
 from bayesburr.studies.design import Design
 from bayesburr.studies.estimators import Estimator
@@ -233,7 +234,10 @@ def simulate(
         else {"formula": true.regression.formula}
     )
     about |= {"search": "one climb from the truth"} if search == "local" else {}
-    return Study(cells, loss, prob, number, about | {"loss": repr(loss), "seed": str(number)})
+    about |= {"loss": repr(loss), "seed": str(number)}
+    pairs = zip(specs, estimators[0], strict=True)
+    losses = {label: each.loss for label, each in pairs if each.task.method in WITH_POSTERIOR}
+    return Study(cells, loss, prob, number, about, losses)
 
 
 def _require_estimable(law: Distribution, design: Design, held: Mapping[str, float]) -> None:

@@ -26,6 +26,9 @@ from bayesburr.results.prediction import (
     ThroughOneLaw,
 )
 from bayesburr.results.quantity import Quantity
+from bayesburr.results.table import (
+    Table,
+)
 
 
 class ConjugateFit(PosteriorFit):
@@ -83,7 +86,7 @@ class ConjugateFit(PosteriorFit):
     def _some_laws(self) -> Distribution:
         return self._gamma.laws(self._gamma.at_shares(0.5))
 
-    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+    def summary(self, prob: float = 0.95) -> Table:
         gamma, params = self._gamma, self.params
         spread = [np.sqrt(gamma.shape) / gamma.rate, *gamma.at_shares(np.array(tails(prob)))]
         rows = {
@@ -91,7 +94,8 @@ class ConjugateFit(PosteriorFit):
             for name in self._task.free
         }
         columns = ["estimate", "sd", "lower", "upper"]
-        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
+        table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
+        return self._explained(table)
 
     def _estimate(self, quantity: Quantity, loss: Loss) -> Floats:
         if isinstance(loss, Averaging):
@@ -130,6 +134,11 @@ class ConjugateFit(PosteriorFit):
     @property
     def _exact(self) -> GammaPosterior | None:
         return self._gamma
+
+    @property
+    def _estimate_is(self) -> str:
+        plugged = f"; for {', '.join(self._estimated)}, the value that is plugged in"
+        return super()._estimate_is + plugged * bool(self._estimated)
 
     def _diagnosis(self) -> str:
         return "The posterior has a closed form, so there is no sampling error."

@@ -8,7 +8,6 @@ from types import MappingProxyType
 from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 from scipy.special import softmax
 
 from bayesburr.common.arrays import Floats
@@ -30,6 +29,9 @@ from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.results.prediction import Target
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import named_quantities
+from bayesburr.results.table import (
+    Table,
+)
 
 
 class PosteriorFit(Fit):
@@ -145,7 +147,7 @@ class PosteriorFit(Fit):
         say([doubt])
         return found
 
-    def sensitivity(self, quantities: Any = None) -> pd.DataFrame:
+    def sensitivity(self, quantities: Any = None) -> Table:
         """Return how far each quantity moves when the priors, or the data, are given more weight.
 
         Parameters
@@ -174,7 +176,7 @@ class PosteriorFit(Fit):
             values[label] = self._quantity(*asked).over(self._family, draws)
             if np.ndim(values[label]) != 1:
                 raise InputError(f"{label} is not one uncertain number. Ask for each by itself.")
-        return sensitivity_table(self._task, draws, values)
+        return Table(sensitivity_table(self._task, draws, values))
 
     def _require_stated_priors(self, call: str) -> None:
         if self.method != "bayes":
@@ -250,9 +252,12 @@ class PosteriorFit(Fit):
 
     def _facts(self) -> list[tuple[str, str]]:
         priors = [("prior", f"{name} ~ {text}") for name, text in self.priors.items()]
+        return [*super()._facts(), *priors, *self._sampling(), ("estimate", self._estimate_is)]
+
+    @property
+    def _estimate_is(self) -> str:
         of_logs = [name for name in self._summarised if self._quantity(name).is_baseline]
-        mean = "posterior mean" + f"; of the log, for {', '.join(of_logs)}" * bool(of_logs)
-        return [*super()._facts(), *priors, *self._sampling(), ("estimate", mean)]
+        return "posterior mean" + f"; of the log, for {', '.join(of_logs)}" * bool(of_logs)
 
     @abstractmethod
     def _sampling(self) -> list[tuple[str, str]]:

@@ -16,6 +16,10 @@ from bayesburr.results import Task
 from bayesburr.results.losses import Averaging, Loss, Squared
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
+from bayesburr.results.table import (
+    Table,
+    explained,
+)
 from bayesburr.sampling.health import LEAST_ESS, MOST_R_HAT, Health, convergence
 from bayesburr.sampling.tails import RELIABLE_K
 
@@ -52,7 +56,7 @@ class SampledFit(FromDraws):
             )
 
     @cached_property
-    def modes(self) -> pd.DataFrame:
+    def modes(self) -> Table:
         """Each mode's rough ``share`` of the posterior, and the parameters' medians within it."""
         draws = pd.DataFrame(
             {name: chain.ravel() for name, chain in self._in(None)._shown_chains.items()}
@@ -60,12 +64,12 @@ class SampledFit(FromDraws):
         labels = np.ravel(self._stats.get("mode", np.zeros(len(draws), int)))
         table = draws.groupby(labels).median().rename_axis("mode")
         table.insert(0, "share", draws.groupby(labels).size() / len(draws))
-        return table
+        return explained(table, dict.fromkeys(draws, "posterior median within the mode"))
 
     def _statistics(self) -> Mapping[str, Array]:
         return self._stats
 
-    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+    def summary(self, prob: float = 0.95) -> Table:
         rows = {
             name: {
                 "estimate": self.estimate(name)

@@ -39,6 +39,9 @@ from bayesburr.results.losses import Absolute, Loss, Squared
 from bayesburr.results.prediction import GammaDistance, OverDraws, Prediction, Target, ThroughOneLaw
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
+from bayesburr.results.table import (
+    Table,
+)
 
 _QUANTILES = ("ppf", "isf", "median")
 _MOMENTS = {"mean", "var", "std", "moment", "conditional_moment", "residual_moment"}
@@ -187,7 +190,7 @@ class PointFit(Fit):
             heights = log_likelihood(self._family, self._task.rows, others)
             lower = pd.DataFrame({**self._family.reported(others), "loglik": heights})
             table = pd.concat([table, lower], ignore_index=True)
-        return table[[*self._task.free, "loglik"]]
+        return Table(table[[*self._task.free, "loglik"]])
 
     @property
     def _normal(self) -> wald.Normal | None:
@@ -303,7 +306,7 @@ class PointFit(Fit):
         pvalue = exact_pvalue(pivot.shape, product, alternative)
         return Verdict(2 * product, int(2 * pivot.shape), pvalue, "exact chi-square")
 
-    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+    def summary(self, prob: float = 0.95) -> Table:
         prob = probability(prob)
         params = self.params
         rows = {name: (params[name], *self._summary_row(name, prob)) for name in self._summarised}

@@ -22,6 +22,7 @@ from bayesburr.optimise.optimum import Optimum
 from bayesburr.results import Task
 from bayesburr.results.losses import Loss, Squared
 from bayesburr.results.quantity import Quantity
+from bayesburr.results.table import Table
 
 
 def fit_umvue(task: Task) -> "UnbiasedFit":
@@ -116,7 +117,7 @@ class UnbiasedFit(PointFit):
         return np.array([[self.params[self._pivot.name] / np.sqrt(spare) if spare else np.inf]])
 
 
-def exact_risk(distribution: Distribution, n: int, x: Any) -> pd.DataFrame:
+def exact_risk(distribution: Distribution, n: int, x: Any) -> Table:
     """Return the exact bias and mean squared error of the MLE and UMVUE of the pdf and cdf.
 
     The multiplier (Burr X's alpha, Burr XII's k, OBBX's theta) is estimated from a complete
@@ -191,4 +192,4 @@ def exact_risk(distribution: Distribution, n: int, x: Any) -> pd.DataFrame:
         for function in ("pdf", "cdf")
         for method in ("mle", "umvue")
     }
-    return pd.concat(tables, names=["function", "method", "x"])
+    return Table(pd.concat(tables, names=["function", "method", "x"]))

@@ -20,6 +20,9 @@ from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
+from bayesburr.results.table import (
+    Table,
+)
 from bayesburr.sampling.health import LEAST_ESS
 from bayesburr.sampling.importance import weighted_draws
 
@@ -115,14 +118,15 @@ class JointFit(FromDraws, ConjugateFit):
         multipliers = shared[name] * gammas / (self.hyper["shape"] + total[0])
         return np.clip(multipliers, 1e-300, 1e300)
 
-    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+    def summary(self, prob: float = 0.95) -> Table:
         params = self.params
         rows = {
             name: [params[name], chain.std(ddof=1), *self.interval(name, prob=prob)]
             for name, chain in self._chains.items()
         }
         columns = ["estimate", "sd", "lower", "upper"]
-        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
+        table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
+        return self._explained(table)
 
     @property
     def _exact(self) -> None:

@@ -11,6 +11,10 @@ from bayesburr.common.errors import unknown
 from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.model.conjugacy import statistics
 from bayesburr.results.display import Displayed, Page
+from bayesburr.results.table import (
+    Table,
+    explained,
+)
 
 
 class PooledFit(Displayed):
@@ -33,6 +37,7 @@ class PooledFit(Displayed):
     group
     north   0.53      0.73
     south   3.44      2.51
+    estimate: posterior mean
     >>> prediction = pooled["north"].predict_record()
     """
 
@@ -83,7 +88,7 @@ class PooledFit(Displayed):
     def _page(self) -> Page:
         return replace(super()._page(), pictures={"groups": self.plot})
 
-    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+    def summary(self, prob: float = 0.95) -> Table:
         """Return each group's multiplier: fitted ``alone``, then shrunken, with its interval."""
         rows = []
         for fit in self._fits.values():
@@ -96,7 +101,8 @@ class PooledFit(Displayed):
                     **shrunken,
                 }
             )
-        return pd.DataFrame(rows, index=pd.Index(list(self._fits), name="group"))
+        table = pd.DataFrame(rows, index=pd.Index(list(self._fits), name="group"))
+        return explained(table, {"estimate": "posterior mean"})
 
     @property
     def _title(self) -> str:
@@ -105,4 +111,4 @@ class PooledFit(Displayed):
     def _facts(self) -> list[tuple[str, str]]:
         shared = ", ".join(f"{name} = {v:g}" for name, v in self._first._estimated.items())
         facts = [fact for fact in self._first._facts() if fact[0] in ("fixed", "prior")]
-        return facts + [("shared", shared)] * bool(shared)
+        return [*facts, *[("shared", shared)] * bool(shared), ("estimate", "posterior mean")]
