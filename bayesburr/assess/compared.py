@@ -200,7 +200,7 @@ class Comparison(Displayed):
         }
         own = pd.DataFrame([found.get(key, {}) for key in self.table.index], self.table.index)
         own = own.drop(columns=self._quantities, errors="ignore")
-        table = self.table.join(own, rsuffix=" (parameter)")
+        table = self.table.join(own.rename(columns={n: f"{n} (parameter)" for n in self.table}))
         return explained(table, self._legend([*self._quantities, *own]))
 
     def to_latex(
@@ -286,7 +286,7 @@ class Comparison(Displayed):
         legend |= {label: f"{legend.get(label, 'estimate')} {ends}" for label in self._quantities}
         return explained(table, legend)
 
-    def _cells(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
+    def _as_text(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
         shown = formatted(numbers, "", digits or 5)
         for label in self._quantities if self.fits else ():
             lines = (self._lines.get((*key, label)) for key in shown.index)

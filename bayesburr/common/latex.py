@@ -18,6 +18,9 @@ _SPECIAL |= {mark: f"${mark}$" for mark in "<>|"}
 _SPECIAL |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _SPECIAL |= {'"': "''", "\N{MINUS SIGN}": "$-$", "\N{DIVISION SLASH}": "/", "\n": " "}
 _SPECIAL |= {"≤": r"$\leq$", "≥": r"$\geq$", "≈": r"$\approx$", "∞": r"$\infty$"}
+for _figure, (_above, _below) in enumerate(zip("⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉", strict=True)):
+    _SPECIAL |= {_above: f"$^{_figure}$", _below: f"$_{_figure}$"}
+_SPECIAL["⁻"] = "$^-$"
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
 _CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 for _name in f"{_GREEK} upsilon phi chi psi omega {_CAPITALS}".split():

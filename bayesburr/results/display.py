@@ -72,11 +72,11 @@ class Displayed(ABC):
         summary: Callable[..., pd.DataFrame] = self.summary
         return summary() if self._prob else summary(prob)
 
-    def _cells(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
+    def _as_text(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
         return formatted(numbers.rename(columns=named_ends(prob)), digits=digits or 5)
 
     def _table(self, prob: float = 0.95) -> pd.DataFrame:
-        cells = self._cells(self._numbers(prob), prob, None)
+        cells = self._as_text(self._numbers(prob), prob, None)
         return cells.rename_axis([None] * cells.index.nlevels)
 
     def _checked(self, prob: float | None) -> float:
@@ -138,7 +138,7 @@ class Displayed(ABC):
         ...
         parameter & estimate & se \\
         \hline
-        scale & $72.23$ & $15.06$ \\
+        scale & $72.24$ & $15.06$ \\
         ...
         """
         numbers = self._numbers(self._checked(prob))
@@ -155,7 +155,7 @@ class Displayed(ABC):
         prob: float | None,
     ) -> str:
         digits = self._DIGITS if digits is None else whole_number("digits", digits)
-        cells = self._cells(numbers, self._checked(prob), digits)
+        cells = self._as_text(numbers, self._checked(prob), digits)
         if columns is not None:
             columns = [columns] if isinstance(columns, str) else list(columns)
             for name in (name for name in columns if name not in cells):

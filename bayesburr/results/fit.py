@@ -483,8 +483,8 @@ class Fit(Varying, Displayed):
         table = with_ratios(summary, self._task.model.regression) if whole else summary
         return explained(table, {"estimate": self._estimate_is})
 
-    def _cells(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
-        return ratios_in_words(super()._cells(numbers, prob, digits))
+    def _as_text(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
+        return ratios_in_words(super()._as_text(numbers, prob, digits))
 
     def _facts(self) -> list[tuple[str, str]]:
         held = ", ".join(f"{name} = {value:g}" for name, value in self.fixed.items())

@@ -124,7 +124,7 @@ class FitsAt(Displayed):
 
     def _table(self, prob: float = 0.95) -> pd.DataFrame:
         first = FitsAt(self._in, self._setting[:_SHOWN], self._draws)
-        return self._cells(first.summary(prob), prob, None)
+        return self._as_text(first.summary(prob), prob, None)
 
 
 class Predictions:

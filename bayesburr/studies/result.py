@@ -147,7 +147,7 @@ class Study(Displayed):
         table.attrs["legend"] |= dict.fromkeys(_AVERAGES, _WITH_ERRORS)
         return table
 
-    def _cells(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
+    def _as_text(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
         cells = formatted(numbers, digits=digits or self._DIGITS)
         for name in (name for name in METRICS if f"{name}_se" in numbers):
             errors = (f" ({number(e, 2)})" if np.isfinite(e) else "" for e in numbers[f"{name}_se"])

@@ -13,7 +13,7 @@ import bayesburr as bb
 from bayesburr.results.table import Table
 from tests.storage import kinds
 
-TEXT = "[5%] a_b & $x^2$ #1 {~} \\input <é> α"
+TEXT = "[5%] a_b & $x^2$ #1 {~} \\input <é> \N{GREEK SMALL LETTER ALPHA}"
 ESCAPED = (
     r"{[}5\%{]} a\_b \& \$x\textasciicircum{}2\$ \#1 \{\textasciitilde{}\} "
     r"\textbackslash{}input $<$é$>$ $\alpha$"
