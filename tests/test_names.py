@@ -43,7 +43,7 @@ def test_an_argument_given_by_place_counts():
 
 @pytest.mark.slow
 def test_plots_take_each_others_names():
-    assert bb.compare([FIT]).plot("forest", quantity="B10").axes[0].get_xlabel() == "B10"
+    assert bb.compare([FIT]).plot("forest", quantity="B10").axes[0].get_xlabel().startswith("B10")
     study = bb.simulate(LAW, 9, replicates=2, seed=1)
     assert study.plot(kind="bias", quantity="shape").get_ylabel() == "bias"
 

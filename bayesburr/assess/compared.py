@@ -41,7 +41,7 @@ class Compared(NamedTuple):
 
     fits: Mapping[Key, Fit]
     estimates: pd.DataFrame
-    quantities: list[str]
+    quantities: Mapping[str, tuple[Any, tuple[Any, ...]]]
     prob: float
 
 
@@ -79,7 +79,7 @@ class Comparison(Displayed):
         losses: Mapping[str, Loss],
     ) -> None:
         self.fits = {key: each for key, each in outcomes.items() if not isinstance(each, str)}
-        self._prob, self._loss, self._quantities = prob, loss, list(quantities)
+        self._prob, self._loss, self._quantities = prob, loss, dict(quantities)
         self._losses = losses  # of the labels that have their own
         self._of_trends = any(findings(each).task.has_trend for each in self.fits.values())
         self._remarks: dict[str, list[Key]] = {}
@@ -104,7 +104,7 @@ class Comparison(Displayed):
         self.estimates = explained(table, self._legend(["estimate"]))
         index = pd.MultiIndex.from_tuples(list(lines), names=["family", "method"])
         table = self._ranked(pd.DataFrame(list(lines.values()), index))
-        self.table = explained(table, self._legend(self._quantities))
+        self.table = explained(table, self._legend([*self._quantities]))
         self.notes = tuple(
             f"{', '.join(map(' by '.join, keys))}: {text}" if keys else text
             for text, keys in self._remarks.items()
@@ -237,18 +237,29 @@ class Comparison(Displayed):
         return self.estimates.to_dict("index")
 
     @also(quantity="quantities")
-    def plot(self, kind: str = "sf", ax: "Axes | None" = None, **options: Any) -> Any:
+    def plot(
+        self,
+        kind: str = "sf",
+        ax: "Axes | None" = None,
+        *,
+        label: str | None = None,
+        color: Any = None,
+        **options: Any,
+    ) -> Any:
         """Draw the fits together.
 
         Parameters
         ----------
         kind : str
             ``"pdf"``, ``"cdf"``, ``"sf"``, ``"hazard"`` or ``"cumhazard"`` for the curves over
-            the data, or ``"forest"`` for the intervals.
+            the data, ``"paper"`` for probability paper, or ``"forest"`` for the intervals.
         ax : matplotlib.axes.Axes, optional
             For a plot of one panel.
+        label, color : optional
+            As for `Fit.plot`.
         **options
-            For ``"forest"``: ``quantities``, the labels or parameters to show.
+            For ``"forest"``: ``quantities``, the labels or parameters to show. For ``"paper"``:
+            ``paper`` and ``quantities``, as for `Fit.plot`; by default the comparison's own.
 
         Examples
         --------
@@ -258,7 +269,7 @@ class Comparison(Displayed):
         if not self.fits:
             raise InputError("Every fit failed, so there is nothing to draw; see the table.")
         compared = Compared(self.fits, self.estimates, self._quantities, self._prob)
-        return conveniences.plot_comparison(compared, kind, ax, **options)
+        return conveniences.plot_comparison(compared, kind, ax, label=label, color=color, **options)
 
     @property
     def _title(self) -> str:

@@ -91,7 +91,15 @@ class Distribution(
         ]
         return np.reshape(matrices, (*self._shape, len(names), len(names)))
 
-    def plot(self, kind: str = "pdf", ax: Any = None, *, x: ArrayLike | None = None) -> Any:
+    def plot(
+        self,
+        kind: str = "pdf",
+        ax: Any = None,
+        *,
+        x: ArrayLike | None = None,
+        label: str | None = None,
+        color: Any = None,
+    ) -> Any:
         """Draw one line for each set of parameters, and return the axes.
 
         Parameters
@@ -100,9 +108,11 @@ class Distribution(
         ax : matplotlib.axes.Axes, optional
         x : array_like, optional
             Where to evaluate the function.
+        label, color : optional
+            As for `Fit.plot`.
 
         Examples
         --------
         >>> ax = bb.distribution("burrx", alpha=[0.3, 1, 4], lam=1).plot("hazard")
         """
-        return conveniences.plot_shapes(self, kind, ax, x)
+        return conveniences.plot_shapes(self, kind, ax, x, label=label, color=color)

@@ -10,6 +10,9 @@ from bayesburr.observations.durations import SECONDS
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(([^()]+)\)|\[([^\[\]]+)\])")
 _COUNTED = {*SECONDS, "cycles", "km", "kilometres", "kilometers", "miles", "revolutions"}
+_OF_A_LIFE = re.compile(
+    r".*(life|lives|time|fail|surviv|duration|strength|mileage).*|age|ttf|hrs?|min|[dhstxy]|values?"
+)
 
 
 class Measure(NamedTuple):
@@ -31,6 +34,18 @@ class Measure(NamedTuple):
             if not unit or unit.casefold().startswith(stated.casefold()):
                 return cls(found[1] or None, unit or stated)
         return cls(name, unit)
+
+    @property
+    def is_a_life(self) -> bool:
+        """Whether "failed" and "survival" suit the values, as they do not suit claims or floods."""
+        # Words are not cut at a slash, since m3/s is no time.
+        words = re.findall(r"[^\s_.,()]+", f"{self.name or ''} {self.unit or ''}".casefold())
+        return not words or any(word in _COUNTED or _OF_A_LIFE.fullmatch(word) for word in words)
+
+    @property
+    def per_unit(self) -> str | None:
+        unit = self.unit
+        return unit and f"per {unit.removesuffix('s') if unit in _COUNTED else unit}"
 
     def label(self, otherwise: str = "value") -> str:
         if self.name and self.unit:

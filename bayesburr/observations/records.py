@@ -213,14 +213,14 @@ class Records:
         number = pd.RangeIndex(1, self.n + 1, name="record")
         return pd.DataFrame({"value": self.values, **times}, index=number)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, *, label: str | None = None, color: Any = None) -> Any:
         """Draw the standing record through time; without times, against the record's number.
 
         Examples
         --------
         >>> ax = bb.Records([9.1, 7.4, 7.0], kind="lower", times=[1990, 1992, 2001]).plot()
         """
-        return conveniences.plot_standing(self, ax)
+        return conveniences.plot_standing(self, ax, label=label, color=color)
 
     def _repr_html_(self) -> str:
         return notebook_html(repr(self), self.to_frame().to_html(border=0, max_rows=10))

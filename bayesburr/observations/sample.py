@@ -398,7 +398,14 @@ class Sample:
             frame["cause"] = self._causes
         return beside(frame, self._covariates) if covariates else frame
 
-    def plot(self, kind: str | None = None, ax: Any = None) -> Any:
+    def plot(
+        self,
+        kind: str | None = None,
+        ax: Any = None,
+        *,
+        label: str | None = None,
+        color: Any = None,
+    ) -> Any:
         """Take a first look at the data. Every plot allows for censoring and truncation.
 
         Parameters
@@ -407,6 +414,8 @@ class Sample:
             A kernel density, the survival curve, a box plot, total time on test, or a Q-Q plot
             against the normal law, with a band. By default the first four.
         ax : matplotlib.axes.Axes, optional
+        label, color : optional
+            As for `Fit.plot`.
 
         Returns
         -------
@@ -416,7 +425,7 @@ class Sample:
         --------
         >>> ax = bb.datasets.load("aarset").plot("ttt")
         """
-        return conveniences.plot_sample(self, kind, ax)
+        return conveniences.plot_sample(self, kind, ax, label=label, color=color)
 
     def _repr_html_(self) -> str:
         return notebook_html(repr(self), self.to_frame(True).to_html(border=0, max_rows=10))

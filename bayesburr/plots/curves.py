@@ -7,36 +7,27 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayesburr.families.namespace import Array
-from bayesburr.observations import Sample, require_one_unit
-from bayesburr.observations.contents import rows_of
-from bayesburr.plots import style
-from bayesburr.plots.footing import Footing
+from bayesburr.observations import Sample
+from bayesburr.observations.naming import Measure
+from bayesburr.plots import estimates, reach, style, words
+from bayesburr.plots.footing import Footing, footings_of
 from bayesburr.plots.observed import TimeAxis, histogram, rug, staircase, survival_limits
 from bayesburr.results.findings import Findings
-
-LABELS = {
-    "pdf": "density",
-    "cdf": "probability of failure",
-    "sf": "survival",
-    "hazard": "hazard",
-    "cumhazard": "cumulative hazard",
-}
 
 
 def plot_curves(
     fits: Mapping[str, Findings], kind: str, ax: Axes | None, prob: float, of_one_fit: bool = False
 ) -> Axes:
     """One function for each labelled fit, beside its own data. Bands are drawn for one fit only."""
-    require_one_unit(found.shown for found in fits.values())
-    ax, footings = style.axes(ax), _footings(fits)
+    ax, footings = style.axes(ax), footings_of(fits)
     distinct = list(dict.fromkeys(footings.values()))
-    time, drawn, heights = TimeAxis.of(*distinct), [], []
+    time, drawn, heights = TimeAxis.of(ax, *distinct), [], []
     one_window = kind == "hazard" or len({(f.entry, f.cutoff) for f in distinct}) == 1
     for place, footing in enumerate(distinct):
         look: dict[str, Any] = {}
         if len(distinct) > 1:
             labels = [label for label in fits if footings[label] is footing]
-            look["color"] = style.line_style(list(fits).index(labels[0]))["color"]
+            look["color"] = style.colour(list(fits).index(labels[0]))
             look["label"] = style.literal(f"data of {' and '.join(labels)}")
             look["label"] = None if of_one_fit else look["label"]
         drawn.append(_draw_data(ax, footing, kind, time, place, look))
@@ -45,38 +36,39 @@ def plot_curves(
     for number, (label, found) in enumerate(fits.items()):
         footing, label = footings[label], style.literal(label)
         grid = time.grid if kind == "hazard" else footing.inside(time.grid)
+        grid = estimates.affordable(found, grid)
         line, band = footing.curve(found, kind, grid, prob)
         # On a log axis, areas mean something only for the density of log time.
         stretch = grid * np.log(10) if kind == "pdf" and time.log else 1.0
         drawn.append(line := line * stretch)
         label = label if one_window else footing.label(label)
-        ax.plot(grid, line, label=label, **style.line_style(number))
+        ax.plot(grid, line, label=style.lead(label, len(fits) == 1), **style.line_style(number))
         heights.append(_height_to_show(kind, footing, grid, line))
         if band is not None and (len(fits) == 1 or of_one_fit):
             lower, upper = (end * stretch for end in band)
             style.band(ax, grid, lower, upper, **style.band_look(found, prob, number, len(fits)))
             heights.append(min(_height(upper), 2.5 * heights[-1]))
-            drawn.append(np.maximum(lower, 1 - 2 * (1 - line)))
+            drawn += [np.maximum(lower, 1 - 2 * (1 - line))] * (kind == "sf")
 
-    time.apply(ax, next((f.data for f in distinct if f.data.unit or f.data.name), distinct[0].data))
+    data = max((each.data for each in distinct), key=lambda d: (bool(d.unit), bool(d.name)))
+    time.apply(ax, data)
     if kind == "sf":
         survival_limits(ax, np.concatenate(drawn))
+    elif kind == "hazard" and _needs_logs(ax, time, lines := reach.finite(*drawn)):
+        style.log_scale(ax, "y")
+        positive = lines[lines > 0]
+        reach.hold(ax, "y", reach.around(np.quantile(positive, [0.1, 0.9]), positive, True, 0.2))
     else:
         ax.set_ylim(0, min(1.1 * max(heights), 1.02 if kind == "cdf" else np.inf) or None)
-    label = "density per decade" if kind == "pdf" and time.log else LABELS[kind]
+    label = words.curve(kind, data, time.log)
     ax.set_ylabel(distinct[0].label(label) if one_window and kind != "hazard" else label)
-    style.legend(ax)
     return ax
 
 
-def _footings(fits: Mapping[str, Findings]) -> dict[str, Footing]:
-    """Each fit's footing; fits to the same data share one."""
-    footings: dict[str, Footing] = {}
-    for label, found in fits.items():
-        data, rows = found.shown, rows_of(found.shown)
-        same = (f for f in footings.values() if f.data is data or rows_of(f.data).same_as(rows))
-        footings[label] = next(same, None) or Footing.of(data)
-    return footings
+def _needs_logs(ax: Axes, time: TimeAxis, hazards: Array) -> bool:
+    """Over decades of time, a hazard that falls as a power would be one spike at the start."""
+    wanted = time.log and hazards.size and hazards.max() > 30 * np.median(hazards) > 0
+    return style.is_log(ax, wanted, "y") and bool((hazards > 0).any())
 
 
 def _height_to_show(kind: str, footing: Footing, grid: Array, line: Array) -> float:
@@ -99,7 +91,8 @@ def _draw_data(
 ) -> Array:
     """Draw the data as `kind` shows them, and return the heights that they reach."""
     if kind == "hazard" or not footing.has_curve:
-        label = "failures" if isinstance(footing.data, Sample) else "records"
+        label = "failures" if Measure.of(footing.data).is_a_life else "values"
+        label = label if isinstance(footing.data, Sample) else "records"
         rug(ax, footing.data, 0.02 + 0.035 * place, **look or dict(color=style.ink(), label=label))
         return np.empty(0)
     if kind == "pdf":

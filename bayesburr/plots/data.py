@@ -10,7 +10,7 @@ from bayesburr.common.errors import InputError, unknown
 from bayesburr.families.namespace import Formula
 from bayesburr.observations import Sample
 from bayesburr.observations.contents import contents, rows_of
-from bayesburr.plots import style
+from bayesburr.plots import style, words
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.normal import plot_normal_qq
 from bayesburr.plots.observed import (
@@ -22,10 +22,17 @@ from bayesburr.plots.observed import (
     staircase,
     survival_limits,
 )
+from bayesburr.plots.overlay import layered
 from bayesburr.results.findings import Findings
 
 
+@layered
 def plot_sample(sample: Sample, kind: str | None, ax: Axes | None) -> Any:
+    style.of("data", sample)
+    return _draw(sample, kind, ax)
+
+
+def _draw(sample: Sample, kind: str | None, ax: Axes | None) -> Any:
     if kind is not None and kind not in _KINDS:
         raise unknown("kind of plot", kind, _KINDS)
     rows = rows_of(sample)
@@ -45,14 +52,16 @@ def plot_sample(sample: Sample, kind: str | None, ax: Axes | None) -> Any:
 def plot_data_of(kind: str, found: Findings, ax: Axes | None, prob: float) -> Axes:
     if not isinstance(found.shown, Sample):
         raise InputError("This plot needs a sample, and records are none. Try 'records'.")
-    return plot_sample(found.shown, kind, ax)
+    return _draw(found.shown, kind, ax)
 
 
 def _survival(footing: Footing, ax: Axes) -> None:
-    survival_limits(ax, staircase(ax, footing, "sf"))
-    TimeAxis.of(footing).apply(ax, footing.data)
-    ax.set_ylabel(footing.label("survival"))
-    style.legend(ax)
+    look = {"color": style.colour(), "linewidth": 1.5, "marks": "censored"}
+    survival_limits(
+        ax, staircase(ax, footing, "sf", label=style.lead(footing.estimate.name), **look)
+    )
+    TimeAxis.of(ax, footing).apply(ax, footing.data)
+    ax.set_ylabel(footing.label(words.curve("sf", footing.data)))
 
 
 def total_time_on_test(footing: Footing) -> tuple[Floats, Floats]:
@@ -66,7 +75,7 @@ def total_time_on_test(footing: Footing) -> tuple[Floats, Floats]:
 def _ttt(footing: Footing, ax: Axes) -> None:
     shares, area = total_time_on_test(footing)
     kept = style.thinned(len(shares))
-    ax.plot(shares[kept], area[kept], color=style.FIT, label="data")
+    ax.plot(shares[kept], area[kept], label=style.lead("data"), **style.line_style())
     ax.plot([0, 1], [0, 1], "--", color=style.MUTED, linewidth=1, label="constant hazard")
     ax.set(xlabel="share of failures", xlim=(0, 1), ylim=(0, 1))
     ax.set_ylabel(footing.label("scaled total time on test"))
@@ -74,7 +83,6 @@ def _ttt(footing: Footing, ax: Axes) -> None:
     ax.set_title(
         reading + "\na cutoff alone makes it rise" * (footing.cutoff < np.inf), size="small"
     )
-    style.legend(ax, loc="lower right")
 
 
 def _kernels(footing: Footing) -> Formula | None:
@@ -100,14 +108,13 @@ def _kernels(footing: Footing) -> Formula | None:
 
 
 def _density(footing: Footing, ax: Axes) -> None:
-    histogram(ax, footing, time := TimeAxis.of(footing))
+    histogram(ax, footing, time := TimeAxis.of(ax, footing))
     if of_log := _kernels(footing):
         grid = np.unique(np.clip(time.grid, footing.entry, end_of_watch(footing)))
         density = of_log(np.log(grid)) * (np.log(10) if time.log else 1 / grid)
-        ax.plot(grid, density, color=style.FIT, label="kernel estimate")
+        ax.plot(grid, density, label=style.lead("kernel estimate"), **style.line_style())
     time.apply(ax, footing.data)
-    ax.set(ylabel=footing.label("density per decade" if time.log else "density"), ylim=(0, None))
-    style.legend(ax)
+    ax.set(ylabel=footing.label(words.curve("pdf", footing.data, time.log)), ylim=(0, None))
 
 
 def _quartiles(footing: Footing) -> Floats:
@@ -119,7 +126,7 @@ def _quartiles(footing: Footing) -> Floats:
 
 def _box(footing: Footing, ax: Axes) -> None:
     """Quartiles of the nonparametric estimate; those that censoring hides are left off."""
-    estimate, time = footing.estimate, TimeAxis.of(footing)
+    estimate, time = footing.estimate, TimeAxis.of(ax, footing)
     first, median, third = _quartiles(footing)
     seen = estimate.end[style.thinned(len(estimate.end))]
     scale = np.log if time.log else np.positive
@@ -127,22 +134,29 @@ def _box(footing: Footing, ax: Axes) -> None:
     far = (scale(seen) < scale(first) - reach) | (scale(seen) > scale(third) + reach)
     box = {"q1": first, "med": median, "q3": third, "fliers": seen[far]}
     box |= {"whislo": seen[~far].min(initial=first), "whishi": seen[~far].max(initial=third)}
-    remarks = [footing.condition]
+    row, remarks = 1 - len(style.layer().earlier), [footing.condition]
     given = contents(footing.data).given
     if running := given.total(given.right_censored):
         share = _percent(running / footing.data.n)
         remarks.append(f"{share} are censored ({running:,} of {footing.data.n:,})")
     if np.isnan(third):
         known = [value for value in (first, median) if not np.isnan(value)]
-        ax.vlines(known, 0.8, 1.2, color=style.FIT)
-        style.points(ax, seen, np.ones(len(seen)))
+        ax.vlines(known, row - 0.2, row + 0.2, color=style.colour(), label=style.lead())
+        style.points(ax, seen, np.full(len(seen), row), color=style.colour())
         marked = "lines mark quartiles" if known else "no quartile"
         remarks.append(f"the cdf reaches {_percent(estimate.cdf[-1])}: {marked}")
     else:
-        ax.bxp([box], orientation="horizontal", widths=0.4, medianprops={"color": style.FIT})
+        line = {"color": style.colour()}
+        look: dict[str, Any] = dict.fromkeys(["boxprops", "whiskerprops", "capprops"], line)
+        look["medianprops"] = {**line, "linewidth": 2.5}
+        look["flierprops"] = {"markeredgecolor": style.colour(), "markersize": 4}
+        drawn = ax.bxp(
+            [box], [row], widths=0.4, orientation="horizontal", manage_ticks=False, **look
+        )
+        drawn["medians"][0].set_label(style.lead())
     ax.set_title("\n".join(filter(None, remarks)), size="small")
     time.apply(ax, footing.data)
-    ax.set(yticks=[], ylim=(0.5, 1.5))
+    ax.set(yticks=[], ylim=(row - 0.5, row + 0.5))
 
 
 def _percent(share: float) -> str:

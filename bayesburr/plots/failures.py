@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from bayesburr.common.checks import is_number, tails
 from bayesburr.common.errors import InputError
-from bayesburr.plots import style
+from bayesburr.plots import style, words
 from bayesburr.results.findings import Findings
 
 _HORIZONS = 20
@@ -33,17 +33,16 @@ def plot_failures(
         grid, prob, units=units, cause=cause, calibrate=calibrate, refits=refits
     )
     ax, first = style.axes(ax), counts[0]
-    ax.plot(grid, counts.mean, color=style.FIT, label="mean")
+    ax.plot(grid, counts.mean, label=style.lead("mean", whole=False), **style.line_style())
     for coverage in [prob, *[0.5] * (prob > 0.5)]:
         label = f"{100 * coverage:g}% prediction"
         alpha = style.BAND_ALPHA * (1 if coverage == prob else 1.6)
         style.band(ax, grid, *counts.ppf(tails(coverage)).T, label=label, alpha=alpha)
-    unit, by = found.task.data.unit, "" if cause is None else f" by {cause}"
-    ax.set_xlabel(style.literal("time from now" + f" ({unit})" * bool(unit)))
+    by = "" if cause is None else f" by {cause}"
+    ax.set_xlabel(words.in_unit("time from now", found.task.data))
     ax.set_ylabel(style.literal(f"failures{by} among {first.units:,} units"))
     ax.set(xlim=(0, horizon), ylim=(0, 1.05 * max(counts.upper.max(), counts.mean.max(), 1)))
     ax.set_title(first.basis, size="small")
     ax.yaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     style.few_ticks(ax)
-    style.legend(ax, loc="upper left")
     return ax

@@ -4,6 +4,7 @@ Truncated data say nothing of the mass outside that window. Placing them on the 
 take that mass from the fit, and so draw the data towards the curve that they are to check.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,9 +19,9 @@ from bayesburr.observations import Data, Sample
 from bayesburr.observations.contents import contents, rows_of
 from bayesburr.observations.nonparametric import Empirical, empirical
 from bayesburr.observations.rows import Rows
+from bayesburr.plots import estimates
 from bayesburr.results.display import number
 from bayesburr.results.findings import Curve, Findings
-from bayesburr.results.losses import Absolute
 
 # Each function, from the scale without bounds on which `Footing._unbounded` gives it.
 _BACK: dict[str, Formula] = {
@@ -88,7 +89,9 @@ class Footing:
         entry, cutoff = np.maximum(rows.entry, self.entry), np.minimum(rows.cutoff, self.cutoff)
         return replace(rows, entry=entry, cutoff=cutoff)
 
-    def curve(self, found: Findings, function: str, at: Array, prob: float) -> Curve:
+    def curve(
+        self, found: Findings, function: str, at: Array, prob: float, median: bool = False
+    ) -> Curve:
         """A fit's line and band. Truncation hides nothing of a hazard, which is left whole."""
         if function == "hazard" or not self.condition:
             quantity = found.quantity(function, (at,))
@@ -101,10 +104,7 @@ class Footing:
             with np.errstate(over="ignore"):
                 back = _BACK[function]
                 return back(line), band and tuple(np.sort(back(np.array(band)), axis=0))
-        if function == "ppf" and found.posterior:
-            # A far quantile's mean follows a few draws, or does not exist.
-            return found.estimate(quantity, Absolute()), found.interval(quantity, prob, None)
-        return found.curve(quantity, prob)
+        return estimates.curve(found, quantity, prob, median or function == "ppf")
 
     def of_law(self, law: Distribution, function: str, at: Floats) -> Floats:
         """A law's function, given a value within the window."""
@@ -128,6 +128,16 @@ class Footing:
                 return logspace.level_inside(NUMPY, level, start, end)
             used = np.exp(logspace.level_between(NUMPY, start, level))
             return log_hazard(law, at) - used - logspace.log_chance(NUMPY, start, end)
+
+
+def footings_of(fits: Mapping[str, Findings]) -> dict[str, Footing]:
+    """Each fit's footing; fits to the same data share one."""
+    footings: dict[str, Footing] = {}
+    for label, found in fits.items():
+        data, rows = found.shown, rows_of(found.shown)
+        same = (f for f in footings.values() if f.data is data or rows_of(f.data).same_as(rows))
+        footings[label] = next(same, None) or Footing.of(data)
+    return footings
 
 
 def _unbroken(rows: Rows, since: Floats, until: Floats) -> Rows:

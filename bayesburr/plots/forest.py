@@ -5,16 +5,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
-from bayesburr.assess.comparison import Compared
+from bayesburr.assess.compared import Compared
 from bayesburr.common.errors import InputError, unknown
-from bayesburr.plots import style
+from bayesburr.plots import rows, style, words
+from bayesburr.results.findings import findings
 
-_LOOKS: dict[str, dict[str, Any]] = {
-    "credible": {"color": style.FIT, "marker": "o"},
-    "confidence": {"color": style.ACCENT, "marker": "s"},
-}
+_MARKERS = {"credible": "o", "confidence": "s"}
 
 
 def plot_forest(
@@ -22,71 +19,46 @@ def plot_forest(
 ) -> Any:
     known = list(comparison.estimates.index.unique("quantity"))
     one_family = len({family for family, _ in comparison.fits}) == 1
-    default = known if one_family else comparison.quantities or known
+    default = known if one_family else list(comparison.quantities) or known
     labels = [quantities] if isinstance(quantities, str) else list(quantities or default)
     for label in set(labels) - set(known):
         raise unknown("quantity", label, known)
     if ax is not None and len(labels) > 1:
         raise InputError(f"Each quantity has its own panel. With ax, say quantities={labels[0]!r}.")
 
-    keys = list(comparison.fits)
-    if ax is None:
-        size = (2 + 2.4 * len(labels), 1.3 + 0.33 * len(keys))
-        axes = list(style.figure(size).subplots(1, len(labels), sharey=True, squeeze=False)[0])
-    else:
-        axes = [ax]
+    keys, fits = list(comparison.fits), list(map(findings, comparison.fits.values()))
+    axes = [ax] if ax is not None else _panels(len(labels), len(keys))
     lines = comparison.estimates.to_dict("index")
     for label, panel in zip(labels, axes, strict=True):
-        _panel(panel, [lines.get((*key, label)) for key in keys])
-        panel.set_xlabel(style.literal(label))
-    axes[0].set_yticks(range(len(keys)), [style.literal(", ".join(key)) for key in keys])
-    axes[0].set_ylim(len(keys) - 0.5, -0.5)
-
-    kinds = {_kind(line) for line in lines.values()}
-    handles = [
-        Line2D([], [], label=f"{100 * comparison.prob:g}% {kind}", **look)
-        for kind, look in _LOOKS.items()
-        if kind in kinds
-    ]
-    if ax is not None:
-        style.legend(ax, handles=handles)
-        return ax
-    figure = axes[0].figure
-    figure.legend(handles=handles, loc="outside upper center", ncols=2, frameon=False)
-    return figure
+        heights = rows.placed(panel, [("", ", ".join(key)) for key in keys], always_named=True)
+        own = {row: lines.get((*key, label)) for row, key in zip(heights, keys, strict=True)}
+        _panel(panel, {row: line for row, line in own.items() if line}, comparison.prob)
+        panel.set_xlabel(words.quantity(label, fits[0].shown, *(each.model.base for each in fits)))
+    return axes[0].figure if ax is None else ax
 
 
-def _kind(line: Any) -> str:
-    return "credible" if line["interval"] == "credible" else "confidence"
+def _panels(count: int, length: int) -> list[Axes]:
+    down = -(-count // 4)
+    across = -(-count // down)
+    figure = style.figure((2 + 2.4 * across, 0.4 + down * (0.9 + 0.33 * length)))
+    grid = figure.subplots(down, across, sharey=True, squeeze=False).ravel()
+    for spare in grid[count:]:
+        spare.remove()
+    return list(grid[:count])
 
 
-def _panel(ax: Axes, lines: list[Any]) -> None:
-    drawn = {row: line for row, line in enumerate(lines) if line}
+def _panel(ax: Axes, lines: dict[float, Any], prob: float) -> None:
     values = np.array(
-        [[line[c] for c in ("estimate", "lower", "upper")] for line in drawn.values()]
+        [[line[c] for c in ("estimate", "lower", "upper")] for line in lines.values()], float
     )
-    finite = values[np.isfinite(values) & (values != 0)]
-    if not finite.size:
-        return
-    log = finite.min() > 0 and finite.max() > 20 * finite.min()
-    if log:
-        style.log_scale(ax)
-    else:
-        style.few_ticks(ax)
-    margin = 1.3 if log else 0.08 * (np.ptp(finite) or 1.0)
-    left, right = (
-        (finite.min() / margin, finite.max() * margin)
-        if log
-        else (finite.min() - margin, finite.max() + margin)
-    )
-    for (row, line), marks in zip(drawn.items(), values, strict=True):
-        look, (estimate, *ends) = _LOOKS[_kind(line)], np.clip(marks, left, right)
-        ax.plot(ends, [row, row], color=look["color"])
-        ax.plot(estimate, row, **look)
-        for open_ended, edge, arrow in (
-            (marks[1] < left, left, "<"),
-            (marks[2] > right, right, ">"),
-        ):
-            if open_ended:
-                ax.plot(edge, row, arrow, color=look["color"], clip_on=False)
-    ax.set_xlim(left, right)
+    limits, named = rows.scale(ax, values), set()
+    for (row, line), marks in zip(lines.items(), values, strict=True):
+        kind = "credible" if line["interval"] == "credible" else "confidence"
+        colour = style.colour(list(_MARKERS).index(kind))
+        label = None if kind in named else style.lead(f"{100 * prob:g}% {kind}", whole=False)
+        named.add(kind)
+        ax.plot(np.clip(marks[1:], *limits), [row, row], color=colour)
+        ax.plot(
+            rows.inside(marks[0], limits), row, marker=_MARKERS[kind], color=colour, label=label
+        )
+        rows.mark_ends(ax, row, marks, limits, colour)

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayesburr.assess.comparison import Compared
+from bayesburr.assess.compared import Compared
 from bayesburr.common.checks import options_of
 from bayesburr.common.errors import InputError, collected, say, unknown
 from bayesburr.observations import Records
@@ -26,12 +26,15 @@ from bayesburr.plots import (
     tails,
     terms,
 )
-from bayesburr.plots.curves import LABELS, plot_curves
+from bayesburr.plots.curves import plot_curves
 from bayesburr.plots.failures import plot_failures
 from bayesburr.plots.forest import plot_forest
+from bayesburr.plots.overlay import layered
+from bayesburr.plots.paper import plot_paper, plot_papers
 from bayesburr.plots.profile import plot_profile
 from bayesburr.plots.records import plot_records
 from bayesburr.plots.windowing import in_its_window
+from bayesburr.plots.words import CURVES
 from bayesburr.results import Fit
 from bayesburr.results.findings import Findings, findings
 from bayesburr.results.outlook import is_of_records
@@ -80,10 +83,10 @@ _OF_A_TAIL: dict[str, Callable[..., Any]] = {
 # Each is called as draw(found, ax, prob, **options), with its keyword-only parameters as options.
 _OF_ANY_FIT: dict[str, Callable[..., Any]] = {
     "overview": _overview,
-    **{kind: partial(_curve, kind) for kind in LABELS},
+    **{kind: partial(_curve, kind) for kind in CURVES},
     "pp": probability.plot_pp,
     "qq": probability.plot_qq,
-    "paper": probability.plot_paper,
+    "paper": plot_paper,
     **_OF_A_TAIL,
     "profile": plot_profile,
     "records": plot_records,
@@ -112,14 +115,16 @@ _OF_A_FORMULA: dict[str, Callable[..., Any]] = {
 # In place of the plots of one law, for a regression that is not at a setting.
 _OF_ALL_SETTINGS: dict[str, Callable[..., Any]] = {
     "overview": regression.plot_overview,
-    **{kind: partial(regression.plot_levels, kind) for kind in LABELS},
+    **{kind: partial(regression.plot_levels, kind) for kind in CURVES},
     "paper": regression.plot_paper,
     **dict.fromkeys(["pp", "qq"], regression.plot_residuals),
 }
 
 
+@layered
 def plot_fit(fit: Fit, kind: str | None, ax: Axes | None, prob: float, **options: Any) -> Any:
     found, kind = findings(fit), kind or "overview"
+    style.of(found.title, found.shown, short=found.family.title)
     kinds = _OF_ANY_FIT | _OF_A_POSTERIOR | _OF_A_FORMULA
     kinds |= _OF_ALL_SETTINGS if found.needs_a_setting else {}
     if found.needs_a_setting and found.task.has_trend:
@@ -137,7 +142,7 @@ def plot_fit(fit: Fit, kind: str | None, ax: Axes | None, prob: float, **options
         found.model.regression.refuse()
     of_a_law = kind in _OF_ALL_SETTINGS | _OF_A_TAIL
     if found.needs_a_setting:
-        of_a_law = kind in (*LABELS, "paper")
+        of_a_law = kind in (*CURVES, "paper")
     if not of_a_law:
         return kinds[kind](found.whole() if found.window else found, ax, prob, **options)
     if not found.setting:
@@ -157,11 +162,38 @@ def _beside_its_data(found: Findings) -> Findings:
     return levels.at_its_setting(found)[0] if found.setting else in_its_window(found)
 
 
+def _compared(comparison: Compared) -> dict[str, Findings]:
+    return {", ".join(key): _beside_its_data(findings(fit)) for key, fit in comparison.fits.items()}
+
+
+def _compared_curves(kind: str, comparison: Compared, ax: Axes | None) -> Axes:
+    return plot_curves(_compared(comparison), kind, ax, comparison.prob)
+
+
+def _compared_papers(
+    comparison: Compared, ax: Axes | None, *, paper: str = "weibull", quantities: Any = None
+) -> Axes:
+    known, asked = comparison.quantities, quantities
+    if asked is None:
+        # Some of a table's may be parameters that only one family has.
+        names = {
+            name for fit in comparison.fits.values() for name in findings(fit).family.parameters
+        }
+        asked = {label: (what, *args) for label, (what, args) in known.items() if what not in names}
+    return plot_papers(_compared(comparison), ax, comparison.prob, paper, asked, bands=False)
+
+
+_OF_A_COMPARISON: dict[str, Callable[..., Any]] = {
+    **{kind: partial(_compared_curves, kind) for kind in CURVES},
+    "paper": _compared_papers,
+    "forest": plot_forest,
+}
+
+
+@layered
 def plot_comparison(comparison: Compared, kind: str, ax: Axes | None, **options: Any) -> Any:
-    if kind not in (*LABELS, "forest"):
-        raise unknown("kind of plot", kind, [*LABELS, "forest"])
-    options_of(plot_forest if kind == "forest" else _curve, options, f"the {kind!r} plot")
-    if kind == "forest":
-        return plot_forest(comparison, ax, **options)
-    fits = {", ".join(key): _beside_its_data(findings(fit)) for key, fit in comparison.fits.items()}
-    return plot_curves(fits, kind, ax, comparison.prob)
+    if kind not in _OF_A_COMPARISON:
+        raise unknown("kind of plot", kind, _OF_A_COMPARISON)
+    options_of(_OF_A_COMPARISON[kind], options, f"the {kind!r} plot")
+    style.of("comparison", *(fit.data for fit in comparison.fits.values()))
+    return _OF_A_COMPARISON[kind](comparison, ax, **options)

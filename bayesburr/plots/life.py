@@ -11,8 +11,7 @@ from bayesburr.common.errors import InputError
 from bayesburr.distributions.inside import at_level, level_at
 from bayesburr.observations.covariates import spelt_level
 from bayesburr.observations.windows import in_rows
-from bayesburr.plots import levels, style
-from bayesburr.results.display import number
+from bayesburr.plots import estimates, levels, reach, style, words
 from bayesburr.results.findings import Findings
 
 _LIVES = {"median": 0.5, "B10": 0.1}
@@ -50,7 +49,7 @@ def plot_life(
     grid = np.union1d((np.geomspace if log else np.linspace)(low, high, count), marked)
 
     ax, along = style.axes(ax), found.at(found.settings(pd.DataFrame({**held, by: grid})))
-    line, band = along.curve(along.quantity("ppf", (list(_LIVES.values()),)), prob)
+    line, band = estimates.curve(along, along.quantity("ppf", (list(_LIVES.values()),)), prob, True)
     for j, name in enumerate(_LIVES):
         look, label = style.line_style(j), name
         for place in np.flatnonzero(np.isin(grid, marked)):
@@ -58,26 +57,29 @@ def plot_life(
             ends = (
                 ""
                 if band is None
-                else " ({} to {})".format(*(number(e[place, j], 3) for e in band))
+                else " ({} to {})".format(*(style.spelt(e[place, j]) for e in band))
             )
-            label += f": {number(line[place, j], 3)}{ends} at {grid[place]:g}"
-        ax.plot(grid, line[:, j], label=label, **look)
+            label += f": {style.spelt(line[place, j])}{ends} at {grid[place]:g}"
+        ax.plot(grid, line[:, j], label=style.lead(label, whole=False), **look)
         if band is not None:
             style.band(ax, grid, band[0][:, j], band[1][:, j], color=look["color"])
     others = {name: value for name, value in held.items() if name != by}
-    _draw_units(found, ax, by, others)
+    seen = _draw_units(found, ax, by, others)
     style.number_axis(ax, log)
     style.log_scale(ax, "y")
-    ax.set(xlabel=style.literal(by), ylabel=style.value_label(found.shown))
+    # The lives are what was asked for, so they are followed much further than their bands.
+    lives = reach.around(seen, line[np.isfinite(line)], True, 1, 1e9)
+    reach.hold(ax, "y", reach.around(lives, () if band is None else band, True, 0.2, 10))
+    reach.hold(ax, "x", (low, high))
+    ax.set(xlabel=style.literal(by), ylabel=words.value(found.shown))
     where = ", ".join(f"{name} = {spelt_level(value)}" for name, value in others.items())
     title = f"{100 * prob:g}% bands" + f"; all units moved to {where}" * bool(where)
     ax.set_title(style.literal(title), size="small", wrap=True)
-    style.legend(ax)
     return ax
 
 
-def _draw_units(found: Findings, ax: Axes, by: str, others: Mapping[str, Any]) -> None:
-    rows, table = levels.rows_of(found), found.covariates
+def _draw_units(found: Findings, ax: Axes, by: str, others: Mapping[str, Any]) -> list[float]:
+    rows, table, shown = levels.rows_of(found), found.covariates, []
     for chosen, marker, label in (
         (~rows.right_censored, "o", "failed"),
         (rows.right_censored, "^", "still running"),
@@ -90,5 +92,7 @@ def _draw_units(found: Findings, ax: Axes, by: str, others: Mapping[str, Any]) -
             setting = found.settings(pd.DataFrame({**others, by: stress}))
             used = level_at(in_rows(found.central(), rows[places]), times)
             times = at_level(levels.central_laws(found, setting), used).astype(float)
-        fill = "none" if marker == "^" else style.ink()
-        style.points(ax, stress, times, marker=marker, markerfacecolor=fill, label=label)
+        fill = "none" if marker == "^" else "full"
+        style.points(ax, stress, times, marker=marker, fillstyle=fill, label=label)
+        shown += list(times)
+    return shown

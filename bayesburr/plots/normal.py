@@ -7,7 +7,7 @@ from scipy import special
 from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError
 from bayesburr.observations.nonparametric import hazard_steps
-from bayesburr.plots import style
+from bayesburr.plots import style, words
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.probability import positions
 
@@ -24,7 +24,12 @@ def plot_normal_qq(footing: Footing, ax: Axes) -> None:
     marks = special.ndtri(marks if marks[0] < marks[1] else shares[[0, -1]])
     line = np.polynomial.Polynomial.fit(marks, np.interp(marks, scores, times), 1)
     style.points(ax, scores, times, label="data")
-    ax.plot(scores, line(scores), color=style.FIT, label="normal, through the quartiles")
+    ax.plot(
+        scores,
+        line(scores),
+        label=style.lead("normal, through the quartiles", whole=False),
+        **style.line_style(),
+    )
     if (size := _effective_size(footing)) is None:
         ax.set_title("no band: the intervals or the windows differ", size="small")
     else:
@@ -32,8 +37,7 @@ def plot_normal_qq(footing: Footing, ax: Axes) -> None:
         failed, left = size[kept] * shares, size[kept] * (1 - shares)
         ends = special.betaincinv(failed + 0.5, left + 0.5, _TAILS)
         style.band(ax, scores, *line(special.ndtri(ends)), label="95% band, pointwise")
-    ax.set(xlabel="normal quantile", ylabel=footing.label(style.value_label(footing.data)))
-    style.legend(ax, loc="upper left")
+    ax.set(xlabel="normal quantile", ylabel=footing.label(words.value(footing.data)))
 
 
 def _effective_size(footing: Footing) -> Floats | None:

@@ -10,7 +10,7 @@ from bayesburr.common.arrays import Floats
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Data
 from bayesburr.observations.contents import rows_of
-from bayesburr.plots import style
+from bayesburr.plots import style, words
 from bayesburr.plots.footing import Footing
 
 _GRID = 200
@@ -25,10 +25,10 @@ class TimeAxis(NamedTuple):
     log: bool
 
     @classmethod
-    def of(cls, *footings: Footing) -> "TimeAxis":
+    def of(cls, ax: Axes, *footings: Footing) -> "TimeAxis":
         failures = [_failure_quantiles(each, [0, 0.5, 1]) for each in footings]
         first, last = min(low for low, _, _ in failures), max(map(_last_seen, footings))
-        if log := last > _SKEWED * min(middle for _, middle, _ in failures):
+        if log := style.is_log(ax, last > _SKEWED * min(middle for _, middle, _ in failures)):
             grid = np.geomspace(first / 1.5, last * 1.5, _GRID)
         else:
             start = max(first - 0.3 * (last - first), 0.0) if last < 2 * first < 2 * last else 0.0
@@ -42,9 +42,9 @@ class TimeAxis(NamedTuple):
         return cls(grid, bool(log))
 
     def apply(self, ax: Axes, data: Data) -> None:
-        style.number_axis(ax, self.log)
+        (style.log_scale if self.log else style.few_ticks)(ax)
         start = self.grid[0] if self.log else 2 * self.grid[0] - self.grid[1]
-        ax.set(xlim=(start, self.grid[-1]), xlabel=style.value_label(data))
+        ax.set(xlim=(start, self.grid[-1]), xlabel=words.value(data))
 
 
 def _last_seen(footing: Footing) -> float:
@@ -74,9 +74,9 @@ def staircase(ax: Axes, footing: Footing, kind: str, **look: Any) -> Floats:
     rows, (times, cdf) = footing.rows, corners(footing, thin=True)
     cumhazard = -np.log1p(-np.where(cdf < 1 - 1e-9, cdf, np.nan))
     heights = {"cdf": cdf, "sf": 1 - cdf, "cumhazard": cumhazard}[kind]
-    marks_label = None if look else "censored"
+    marks_label = look.pop("marks", None if look else "censored")
     look = {"color": style.ink(), "label": footing.estimate.name, **look}
-    ax.plot(times, heights, linewidth=1, **look)
+    ax.plot(times, heights, **{"linewidth": 1, **look})
     running = np.unique(rows.lower[rows.right_censored])
     if 0 < len(running) <= 200:
         marks = np.interp(running, times, heights)
@@ -88,7 +88,7 @@ def survival_limits(ax: Axes, heights: Array) -> None:
     """Show as much of the unit interval as the heights need: with few failures, a sliver."""
     fallen = min(1.5 * (1 - np.nanmin(heights)), 1.0) or 1.0
     ax.set_ylim(1 - fallen, 1 + 0.02 * fallen)
-    ax.ticklabel_format(axis="y", useOffset=False)
+    style.without_offset(ax.yaxis)
 
 
 def histogram(ax: Axes, footing: Footing, time: TimeAxis, **look: Any) -> Floats:

@@ -14,33 +14,51 @@ from bayesburr.common.errors import InputError, NoMaximumError, collected, silen
 from bayesburr.common.text import without_slashes
 from bayesburr.families.namespace import Array
 from bayesburr.methods import fitting
-from bayesburr.plots import style
+from bayesburr.plots import reach, style, words
 from bayesburr.results import Fit
-from bayesburr.results.display import number
 from bayesburr.results.findings import Findings
 from bayesburr.results.losses import Absolute, Linex, Squared
+from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import named_quantities
 
 _WIDE = 12  # a ratio of quantiles beyond which a parameter is drawn on a log axis
+_FEWEST_DRAWS = 5
 Marks = dict[str, dict[str, float]]
 
 
 def needs_log_axis(draws: Floats) -> bool:
-    low, high = np.quantile(draws, [0.005, 0.995])
-    return bool(draws.min() > 0 and high > _WIDE * low)
+    """Draws at zero count as having underflowed."""
+    values = reach.finite(draws[draws != 0])
+    if not values.size or values.min() < 0:
+        return False
+    low, high = np.quantile(values, [0.005, 0.995])
+    return bool(high > _WIDE * low)
 
 
-def density(draws: Array, log: bool) -> tuple[Array, Array]:
-    """ArviZ's kernel estimate, of the log of the draws if `log`."""
+def density(draws: Array, log: bool, span: reach.Span) -> tuple[Array, Array]:
+    """ArviZ's kernel estimate within the span, of the log of the draws if `log`."""
     from bayesburr.ppl.compat import kernel_density
 
-    grid, heights = kernel_density(np.log(draws) if log else draws)
-    return np.exp(np.minimum(grid, 700)) if log else grid, heights
+    values, (low, high) = reach.scaled(draws, log), reach.scaled(span, log)
+    slack = 1e-9 * (high - low)
+    inside = values[(values >= low - slack) & (values <= high + slack)]
+    if len(np.unique(inside)) < _FEWEST_DRAWS:
+        return np.array(span), np.full(2, len(inside) / len(values) / (high - low or 1.0))
+    grid, heights = kernel_density(inside)
+    return np.exp(grid) if log else grid, heights * len(inside) / len(values)
+
+
+def _parameter_axis(found: Findings, name: str, ax: Axes, wanted: bool) -> bool:
+    if (log := style.number_axis(ax, wanted)) and (found.drawn.reported()[name] < 0).any():
+        raise InputError(f"{name} can be negative, and these axes are in logs. Give it new axes.")
+    ax.set(xlabel=words.quantity(name, found.shown, found.model.base), yticks=[])
+    return log
 
 
 def _marginal(found: Findings, name: str, log: bool) -> tuple[Floats, Floats]:
     if (closed := found.drawn.exact) is None:
-        return density(found.drawn.reported()[name].ravel(), log)
+        draws = found.drawn.reported()[name].ravel()
+        return density(draws, log, reach.of_draws(draws, log))
     from scipy.stats import gamma
 
     exact = gamma(closed.shape, scale=1 / closed.rate)
@@ -51,7 +69,8 @@ def _marginal(found: Findings, name: str, log: bool) -> tuple[Floats, Floats]:
 
 def plot_marginal(found: Findings, name: str, ax: Axes, prob: float) -> None:
     """One parameter's posterior, shaded over its interval, with a line at its median."""
-    log = needs_log_axis(draws := found.drawn.reported()[name].ravel())
+    draws = found.drawn.reported()[name].ravel()
+    log = _parameter_axis(found, name, ax, needs_log_axis(draws))
     grid, heights = _marginal(found, name, log)
     if name in found.drawn.chains:
         asked = found.quantity(name)
@@ -62,12 +81,14 @@ def plot_marginal(found: Findings, name: str, ax: Axes, prob: float) -> None:
     else:
         lower, upper, median = np.quantile(draws, [*tails(prob), 0.5])
     inside = (grid >= lower) & (grid <= upper)
-    ax.plot(grid, heights, color=style.FIT)
+    ax.plot(grid, heights, label=style.lead(), **style.line_style())
     style.band(ax, grid[inside], 0, heights[inside])
-    ax.vlines(median, 0, np.interp(median, grid, heights), color=style.FIT, linewidth=1)
-    style.number_axis(ax, log)
-    ax.set(xlabel=style.literal(name), yticks=[], ylim=(0, 1.08 * heights.max()))
-    middle, low, high = (number(float(value), 3) for value in (median, lower, upper))
+    ax.vlines(median, 0, np.interp(median, grid, heights), color=style.colour(), linewidth=1)
+    reach.hold(ax, "x", (grid[0], grid[-1]))
+    ax.set(ylim=(0, 1.08 * heights.max()))
+    # Enough digits to tell the ends of a narrow interval apart.
+    digits = int(np.clip(2 + np.log10(1 + abs(median) / (upper - lower or np.inf)), 3, 9))
+    middle, low, high = (style.spelt(float(value), digits) for value in (median, lower, upper))
     ax.set_title(f"median {middle}\n{100 * prob:g}%: {low} to {high}", size="small")
 
 
@@ -106,12 +127,15 @@ def _draw_marks(ax: Axes, marks: Marks, name: str, scale: Any = float, line: str
     for i, (label, params) in enumerate(marks.items(), 1):
         with np.errstate(all="ignore"):
             at = scale(params.get(name, np.nan))
-        look = {**style.line_style(i), "linewidth": 1.3}
+        # The first is drawn as data are, so that it takes no colour from a later plot.
+        look: dict[str, Any] = (
+            {"color": style.ink(), "linestyle": "--"} if i == 1 else style.line_style(i - 1)
+        )
         if low <= at <= high:
             (ax.axvline if line == "v" else ax.axhline)(at, label=label, **look)
         elif name in params or not params:
             ax.plot(
-                [], [], label=f"{label}: {number(params[name], 3)}" if params else label, **look
+                [], [], label=f"{label}: {style.spelt(params[name])}" if params else label, **look
             )
 
 
@@ -128,7 +152,6 @@ def plot_marginals(
     for name, panel in zip(names, panels, strict=True):
         plot_marginal(found, name, panel, prob)
         _draw_marks(panel, marks, name)
-        style.legend(panel)
     return drawn
 
 
@@ -139,22 +162,32 @@ def plot_prior(
     model = found.drawn.model
     with_priors = {*model.priors, *(prior.subject for prior in model.priors.values())}
     names = style.chosen(parameter, [n for n in found.drawn.reported() if n in with_priors])
-    prior = model.draw_priors(found.task.marks, 10_000, found.task.generator("prior plot"))
+    prior = model.draw_priors(found.task.marks, 40_000, found.task.generator("prior plot"))
     prior = found.family.reported(prior)
     drawn, panels = style.one_each(names, ax, f"{found.family.title}: prior and posterior")
     for name, panel in zip(names, panels, strict=True):
-        before = prior[name][np.isfinite(prior[name]) & (prior[name] != 0)]
-        log = needs_log_axis(before) or needs_log_axis(found.drawn.reported()[name].ravel())
+        before, after = prior[name][~np.isnan(prior[name])], found.drawn.reported()[name].ravel()
+        log = _parameter_axis(found, name, panel, needs_log_axis(before) or needs_log_axis(after))
         grid, heights = _marginal(found, name, log)
-        panel.plot(*density(before, log), "--", color=style.ACCENT, label="prior")
-        panel.plot(grid, heights, color=style.FIT, label="posterior")
+        span = _span_of_both(before, (grid[0], grid[-1]), log)
+        beyond = np.mean((before < span[0]) | (before > span[1]))
+        label = "prior" + f", {beyond:.0%} of it off the axis" * bool(beyond > 0.05)
+        # The estimate is poorest at its ends, which are therefore put out of sight.
+        x, y = density(before, log, reach.around(span, before, log, 0.2))
+        panel.plot(x, y, "--", color=style.colour(1), label=style.lead(label, whole=False))
+        panel.plot(grid, heights, color=style.colour(), label=style.lead("posterior", whole=False))
         style.band(panel, grid, 0, heights)
-        style.number_axis(panel, log)
-        low, high = np.quantile(before, [0.01, 0.99])
-        panel.set_xlim(min(low, grid[0]), max(high, grid[-1]))
-        panel.set(xlabel=style.literal(name), yticks=[], ylim=(0, None))
-        style.legend(panel)
+        reach.hold(panel, "x", span, 0.02)
+        panel.set(ylim=(0, 1.08 * max(heights.max(), y.max())))
     return drawn
+
+
+def _span_of_both(prior: Floats, posterior: reach.Span, log: bool) -> reach.Span:
+    """The posterior and the prior near it; if the two are apart, the gap between them too."""
+    first, last = quantiles(prior, [0.01, 0.99])
+    core = [*posterior, *[first] * bool(first > posterior[1]), *[last] * bool(last < posterior[0])]
+    near = reach.around(core, [first, last], log, 6)
+    return reach.around(core, near, log, 0, 1e3) if log else near
 
 
 def _for_arviz(found: Findings) -> tuple[Any, dict[str, Any]]:
@@ -163,13 +196,15 @@ def _for_arviz(found: Findings) -> tuple[Any, dict[str, Any]]:
 
     logs = {name: needs_log_axis(chain) for name, chain in found.drawn.chains.items()}
     shown = {
-        f"log10 {name}" if logs[name] else name: np.log10(chain) if logs[name] else chain
+        f"log10 {name}" if logs[name] else name: np.log10(chain.clip(1e-300, 1e300))
+        if logs[name]
+        else chain
         for name, chain in found.drawn.chains.items()
     }
     scales = {name: np.log10 if log else float for name, log in logs.items()}
     diverging = found.drawn.statistics.get("diverging")
     stats = {} if diverging is None else {"sample_stats": {"diverging": diverging}}
-    shown = {without_slashes(name): chain for name, chain in shown.items()}
+    shown = {style.literal(without_slashes(name)): chain for name, chain in shown.items()}
     return inference_data({"posterior": shown, **stats}, {}), scales
 
 
@@ -180,17 +215,23 @@ def plot_pairs(found: Findings, ax: Axes | None, prob: float, *, mark: Any = "ml
     if len(found.drawn.chains) < 2:
         raise InputError("One parameter has no pairs. Use 'posterior'.")
     (idata, scales), marks = _for_arviz(found), _marks(found, mark)
-    panels, names = pair_panels(idata, len(scales), style.FIT), list(scales)
+    panels, names = pair_panels(idata, len(scales), style.colour()), list(scales)
+    spans = [
+        reach.of_draws(each.values.ravel(), False) for each in idata.posterior.data_vars.values()
+    ]
     for column, row in combinations_with_replacement(range(len(names)), 2):
         panel = panels[row][column]
         line = "h" if row == column and sideways(row, len(names)) else "v"
+        reach.hold(panel, "x" if line == "v" else "y", spans[column])
+        if row == column and line == "v":
+            panel.set(ylabel="", yticks=[])
+        if row > column:
+            reach.hold(panel, "y", spans[row])
         _draw_marks(panel, marks, names[column], scales[names[column]], line)
         if row == len(names) - 1 and line == "v":
             style.few_ticks(panel, 3)
         if row > column:
             _draw_marks(panel, marks, names[row], scales[names[row]], "h")
-        else:
-            style.legend(panel)
     return style.shown_once(panels[0][0].figure)
 
 
@@ -199,10 +240,10 @@ def plot_trace(found: Findings, ax: Axes | None, prob: float, *, mark: Any = "ml
 
     style.refuse_axes(ax, "Drop it.")
     (idata, scales), marks = _for_arviz(found), _marks(found, mark)
-    panels = trace_panels(idata, len(scales), style.PALETTE)
+    colours = [style.colour(chain) for chain in range(idata.posterior.sizes["chain"])]
+    panels = trace_panels(idata, len(scales), colours)
     for (name, scale), (marginal, _) in zip(scales.items(), panels, strict=True):
         _draw_marks(marginal, marks, name, scale)
-        style.legend(marginal)
     return style.shown_once(panels[0][0].figure)
 
 
@@ -228,13 +269,15 @@ def plot_linex(
 
     grid, ax = np.sort(np.ravel(grid)), style.axes(ax)
     values = np.array([estimate(float(a)) for a in grid])
-    ax.plot(grid, values, color=style.FIT, label="Linex estimate")
-    ax.plot(0, estimate(0), "o", color=style.ACCENT, label="posterior mean")
+    ax.plot(grid, values, label=style.lead("Linex estimate"), **style.line_style())
+    if np.isfinite(mean := estimate(0)):
+        ax.plot(0, mean, "o", color=style.colour(), label="posterior mean")
     if (unsound := ~np.isfinite(values)).any():
         look: dict[str, Any] = {"color": style.MUTED, "alpha": 0.2, "linewidth": 0}
         look["transform"] = ax.get_xaxis_transform()
         ax.fill_between(grid, 0, 1, where=unsound, label="none, or not reliable", **look)
-    ax.set(xlabel="a (above 0, overestimating costs more)", ylabel=style.literal(label))
+    ax.set_xlabel("a (above 0, overestimating costs more)")
+    ax.set_ylabel(words.quantity(label, found.shown, found.model.base))
+    reach.hold(ax, "y", reach.around([lower, upper], values, False, 10))
     style.few_ticks(ax)
-    style.legend(ax)
     return ax

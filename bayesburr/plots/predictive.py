@@ -21,7 +21,7 @@ from bayesburr.observations.replicates import lifetimes, replicates
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.series import PlacedRecords
 from bayesburr.observations.windows import with_new_groups
-from bayesburr.plots import levels, style
+from bayesburr.plots import levels, style, words
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.observed import TimeAxis, corners, staircase, survival_limits
 from bayesburr.plots.series import Timeline, draw_numbered, draw_standing
@@ -46,10 +46,10 @@ def plot_predictive(source: str, found: Findings, ax: Axes | None, prob: float) 
     ax = style.axes(ax)
     draw = _records if isinstance(found.shown, Records) else _survival
     draw = _standing if isinstance(found.shown, PlacedRecords) else draw
-    look: dict[str, Any] = {"color": style.FIT, "alpha": 0.25, "linewidth": 0.8, "zorder": 1}
+    look: dict[str, Any] = {"color": style.colour(), "alpha": 0.25, "linewidth": 0.8, "zorder": 1}
+    name = style.lead(f"drawn from the {source}", whole=False)
     for number, line in enumerate(draw(found.shown, laws, ax, rng, wide=source == "prior")):
-        ax.plot(*line, label=None if number else f"drawn from the {source}", **look)
-    style.legend(ax)
+        ax.plot(*line, label=None if number else name, **look)
     return ax
 
 
@@ -59,7 +59,7 @@ def _are_counted(sample: Any) -> bool:
 
 def _survival(sample: Any, laws: Distribution, ax: Axes, rng: Any, wide: bool) -> list[Array]:
     footing = Footing.of(sample)
-    rows, time = footing.rows, TimeAxis.of(footing)
+    rows, time = footing.rows, TimeAxis.of(ax, footing)
     if wide:
         ends = max(rows.time.min() / 100, footing.entry), min(rows.time.max() * 100, footing.cutoff)
         time = TimeAxis(np.geomspace(*ends, len(time.grid)), True)
@@ -71,7 +71,7 @@ def _survival(sample: Any, laws: Distribution, ax: Axes, rng: Any, wide: bool) -
     lowest = [np.interp(time.grid[-1], *line) for line in lines]
     survival_limits(ax, np.append(own, 0.0 if wide else np.quantile(lowest, 0.1)))
     time.apply(ax, sample)
-    ax.set_ylabel(footing.label("survival"))
+    ax.set_ylabel(footing.label(words.curve("sf", sample)))
     return lines
 
 
@@ -131,5 +131,5 @@ def _around(records: Records, paths: Array, ax: Axes, wide: bool) -> Array:
     reach = max(float(values.max() / values.min()), 1.2) * (100 if wide else 1)
     low, high = values.min() / reach, values.max() * reach
     style.log_scale(ax, "y")
-    ax.set(ylim=(low, high), ylabel=style.value_label(records))
+    ax.set(ylim=(low, high), ylabel=words.value(records))
     return np.clip(paths, low / 1e6, high * 1e6)

@@ -11,7 +11,7 @@ from bayesburr.common.errors import InputError, silenced
 from bayesburr.methods.classical.estimators import fit_optimum
 from bayesburr.methods.classical.profile import allowed_drop
 from bayesburr.methods.classical.result import PointFit
-from bayesburr.plots import style
+from bayesburr.plots import style, words
 from bayesburr.results.findings import Findings, findings
 from bayesburr.results.task import Task
 
@@ -70,13 +70,16 @@ def _draw(best: PointFit, name: str, ax: Axes, prob: float) -> None:
     drop = np.array([_loglik(found.task, name, value) for value in grid]) - best.loglik
     on_threshold = bool(found.best and found.best.on_threshold(found.quantity(name)))
     floor = -allowed_drop(prob, 1 + on_threshold)
-    ax.plot(grid, drop, color=style.FIT)
+    ax.plot(grid, drop, label=style.lead(), **style.line_style())
     ax.axhline(
         floor, color=style.MUTED, linestyle="--", linewidth=1, label=f"{100 * prob:g}% limit"
     )
     if inside:
-        ax.plot(estimate, 0, "o", color=style.ACCENT, label="maximum")
+        ax.plot(estimate, 0, "o", color=style.colour(), label="maximum")
     style.number_axis(ax, log)
     top = max(np.nanmax(drop, initial=0.0), 0.0) - 0.15 * floor
-    ax.set(xlabel=style.literal(name), ylabel="relative log-likelihood", ylim=(2.4 * floor, top))
-    style.legend(ax, loc="lower center")
+    ax.set(
+        xlabel=words.quantity(name, found.shown, found.model.base),
+        ylabel="relative log-likelihood",
+        ylim=(2.4 * floor, top),
+    )

@@ -11,7 +11,7 @@ from bayesburr.observations import Data, Records
 from bayesburr.observations.calendar import spelt
 from bayesburr.observations.records import Kind
 from bayesburr.observations.series import even_calendar
-from bayesburr.plots import style
+from bayesburr.plots import reach, style
 from bayesburr.plots.series import Timeline, draw_numbered, records_of, scale_to
 from bayesburr.results.findings import Findings
 from bayesburr.results.prediction import A_PERCENT
@@ -50,23 +50,39 @@ def plot_records(
         future,
         median,
         "o--",
-        color=style.FIT,
+        color=style.colour(),
         markerfacecolor="none",
-        label="median" + ", if it comes" * (predictions[-1].never > A_PERCENT),
+        label=style.lead(
+            "median" + ", if it comes" * (predictions[-1].never > A_PERCENT), whole=False
+        ),
     )
     for number, coverage in enumerate(coverages):
-        look: dict[str, Any] = {"color": style.FIT, "alpha": 0.14 + 0.07 * number, "linewidth": 0}
+        look: dict[str, Any] = {
+            "color": style.colour(),
+            "alpha": 0.14 + 0.07 * number,
+            "linewidth": 0,
+        }
         label = f"{100 * coverage:g}% prediction"
         ax.fill_between(future, *ends[2 * number : 2 * number + 2], label=label, **look)
 
-    scale_to(ax, np.concatenate([past.values, *ends]), data)
-    style.legend(ax, loc="upper left" if past.kind == "upper" else "lower left")
+    middles = reach.around(past.values, median, True, 1, 1e3)
+    span = reach.around(middles, ends, True, 0.5, 30)
+    scale_to(ax, np.array(span), data)
+    reach.hold(ax, "y", span)
     return ax
 
 
 def _mark_times(ax: Axes, records: Records, data: Data) -> None:
     """When each record was set, along the top."""
-    if records.times is None:
+    if earlier := style.layer().earlier:
+        # One row of times cannot speak for two series.
+        lines = (
+            each for layer in earlier for each in layer.artists if each.get_label() == "records"
+        )
+        if not all(np.array_equal(each.get_ydata(), records.values) for each in lines):
+            for top in list(ax.child_axes):
+                top.remove()
+    if records.times is None or earlier:
         return
     timeline, kept = Timeline(data), np.arange(records.n)[:: -(-records.n // _MOST_TIMES)]
     if even_calendar(data):

@@ -7,24 +7,39 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bayesburr.common.checks import options_of
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.distributions.inside import level_at
 from bayesburr.observations.contents import sample_of
 from bayesburr.observations.windows import in_rows
 from bayesburr.plots import levels, life, probability, style, terms
-from bayesburr.plots.curves import LABELS, plot_curves
+from bayesburr.plots.curves import plot_curves
 from bayesburr.plots.footing import Footing
+from bayesburr.plots.overlay import layered
+from bayesburr.plots.paper import plot_papers
+from bayesburr.plots.words import CURVES
 from bayesburr.results import Fit
 from bayesburr.results.findings import Findings, findings
 
 MOVED = "all units moved to this setting by the fit"
 
 
+def _on_paper(
+    parts: Mapping[str, Findings],
+    ax: Axes | None,
+    prob: float,
+    *,
+    paper: str = "weibull",
+    quantities: Any = (),
+) -> Axes:
+    return plot_papers(parts, ax, prob, paper, quantities)
+
+
 def _together(
     parts: Mapping[str, Findings], kind: str, ax: Axes | None, prob: float, **options: Any
 ) -> Axes:
     if kind == "paper":
-        return probability.plot_papers(parts, ax, prob, **options)
+        return _on_paper(parts, ax, prob, **options)
     return plot_curves(parts, kind, ax, prob, of_one_fit=True)
 
 
@@ -35,26 +50,38 @@ def plot_levels(
 
 
 def plot_paper(
-    found: Findings, ax: Axes | None, prob: float, *, by: str | None = None, paper: str = "weibull"
+    found: Findings,
+    ax: Axes | None,
+    prob: float,
+    *,
+    by: str | None = None,
+    paper: str = "weibull",
+    quantities: Any = (),
 ) -> Axes:
-    return _together(_parts(found, by), "paper", ax, prob, paper=paper)
+    return _together(_parts(found, by), "paper", ax, prob, paper=paper, quantities=quantities)
 
 
 def _parts(found: Findings, by: str | None) -> dict[str, Findings]:
     return {label: levels.of_part(found, rows) for label, rows in levels.divided(found, by).items()}
 
 
-def plot_settings(fits: Sequence[Fit], kind: str, ax: Axes | None, prob: float) -> Axes:
+@layered
+def plot_settings(
+    fits: Sequence[Fit], kind: str, ax: Axes | None, prob: float, **options: Any
+) -> Axes:
     """The fit at each of several settings, beside any units that are at it."""
-    if kind not in (*LABELS, "paper"):
-        raise unknown("kind of plot", kind, [*LABELS, "paper"])
+    if kind not in (*CURVES, "paper"):
+        raise unknown("kind of plot", kind, [*CURVES, "paper"])
     if len(fits) > 2 * levels.MOST_LEVELS:
         raise InputError(f"{len(fits)} curves are too many to tell apart. Choose fewer settings.")
+    options_of(_on_paper if kind == "paper" else plot_curves, options, f"the {kind!r} plot")
+    whole = findings(fits[0]).at(None)
+    style.of(whole.title, whole.shown, short=whole.family.title)
     parts = {}
     for found in map(findings, fits):
         beside, were_moved = levels.at_its_setting(found)
         parts[f"{found.setting}" + " (data moved here)" * were_moved] = beside
-    return _together(parts, kind, ax, prob)
+    return _together(parts, kind, ax, prob, **options)
 
 
 def plot_residuals(found: Findings, ax: Axes | None, prob: float, *, by: str | None = None) -> Axes:
@@ -77,15 +104,14 @@ def plot_residuals(found: Findings, ax: Axes | None, prob: float, *, by: str | N
         kept, shares = probability.positions(footing, style.MOST_POINTS)
         # Before the first entry no unit was at risk, so that stretch is taken as the model has it.
         seen = footing.entry - np.log1p(shares * np.expm1(footing.entry - footing.cutoff))
-        colour = style.line_style(number)["color"]
-        style.points(ax, footing.estimate.end[kept], seen, color=colour, label=style.literal(label))
+        name = style.lead(style.literal(label), whole=label == "all units")
+        style.points(ax, footing.estimate.end[kept], seen, label=name, **style.point_style(number))
         reach += [*footing.estimate.end[kept], *seen]
     span = [min(reach, default=0.1), max(reach, default=1.0)]
     ax.plot(span, span, color=style.MUTED, linewidth=1, zorder=0, label="a right model")
     style.log_scale(ax, "x")
     style.log_scale(ax, "y")
     ax.set(xlabel="Cox-Snell residual", ylabel="cumulative hazard of the residuals")
-    style.legend(ax)
     return ax
 
 

@@ -7,12 +7,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from bayesburr.common.errors import InputError, unknown
-from bayesburr.plots import style
+from bayesburr.plots import reach, style
+from bayesburr.plots.overlay import layered
 from bayesburr.studies.result import METRICS
 
 _NAMES = {"mse": "MSE", "rmse": "RMSE", "width": "interval width"}
 
 
+@layered
 def plot_study(
     table: pd.DataFrame, prob: float, metric: str, ax: Axes | None, quantity: str | None
 ) -> Any:
@@ -24,32 +26,59 @@ def plot_study(
     names = names if quantity is None else [quantity]
     if ax is not None and names[1:]:
         raise InputError(f"One ax takes one quantity. Choose it, as in quantity={names[0]!r}.")
+    style.of("study")
     figure, axes = style.wrapped(len(names)) if names[1:] else (None, [style.axes(ax)])
     for name, panel in zip(names, axes, strict=True):
-        _panel(panel, table[table["quantity"] == name], metric)
+        level = {"bias": [0.0], "coverage": [prob]}.get(metric, [])
+        _panel(panel, table[table["quantity"] == name], metric, level)
         panel.set_title(style.literal(name))
-        if metric in ("bias", "coverage"):
-            level = prob if metric == "coverage" else 0
-            panel.axhline(level, color=style.MUTED, linewidth=1, zorder=0)
-    style.legend(axes[0])
+        if level:
+            panel.axhline(level[0], color=style.MUTED, linewidth=1, zorder=0)
     return figure or axes[0]
 
 
-def _panel(ax: Axes, table: pd.DataFrame, metric: str) -> None:
+def _scale(ax: Axes, table: pd.DataFrame, metric: str, level: list[float]) -> reach.Span:
+    """One wild replicate can make a figure of any size, so the smaller figures set the scale."""
+    values, errors = table[metric].to_numpy(float), 2 * table[f"{metric}_se"].to_numpy(float)
+    sizes = np.abs(values) + np.nan_to_num(errors, posinf=0.0)
+    known = sizes[np.isfinite(sizes) & (sizes > 0)]
+    signed = metric in ("bias", "mean", "coverage")
+    most = 50 if signed else 1e6 if metric in ("mse", "risk") else 1e3
+    tame = sizes <= most * (np.quantile(known, 0.25, method="lower") if known.size else 1.0)
+    values, errors = values[tame], errors[tame]
+    wanted = not signed and values.size and values.max() > 20 * values.min() > 0
+    log = style.number_axis(ax, wanted, "y")
+    ends = np.append(values - errors, values + errors)
+    ends = ends[ends > 0] if log else ends if signed else np.maximum(ends, 0)
+    ends = np.minimum(ends, 1) if metric == "coverage" else ends
+    level = level or [0.0] * (not (signed or log))
+    if not values.size:
+        ax.set_yticks([])
+    return reach.hold(
+        ax, "y", reach.around([*values, *level], ends, log, 5 if signed else 0.5, 2), 0.08
+    )
+
+
+def _panel(ax: Axes, table: pd.DataFrame, metric: str, level: list[float]) -> None:
     keys = ["method", *["setting"] * (table["setting"].nunique() > 1)]
-    for number, (key, part) in enumerate(table.groupby(keys, sort=False)):
-        part = part[np.isfinite(part[metric])].sort_values("n")
+    sizes, (low, high) = table["n"].unique(), _scale(ax, table, metric, level)
+    parts = table.groupby(keys, sort=False)
+    for number, (key, part) in enumerate(parts):
+        part = part[part[metric].notna()].sort_values("n")
         look = {"marker": "o", "markersize": 3, "capsize": 2, **style.line_style(number)}
-        label = style.literal(", ".join(key))
-        ax.errorbar(part["n"], part[metric], 2 * part[f"{metric}_se"], label=label, **look)
-    sizes, values = table["n"].unique(), table[metric][np.isfinite(table[metric])]
-    if sizes.max() > 8 * sizes.min():
-        style.log_scale(ax)
-    if len(sizes) <= 7:
-        ax.set_xticks(sizes)
-    if metric not in ("bias", "mean", "coverage") and values.max() > 20 * values.min() > 0:
-        style.log_scale(ax, "y")
-    if np.isinf(table[metric]).any():
-        where: dict[str, Any] = {"transform": ax.transAxes, "size": "small", "color": style.MUTED}
-        ax.text(0.02, 0.03, "infinite values are not drawn", **where)
+        label, inside = (
+            style.lead(style.literal(", ".join(key)), False),
+            part[metric].between(low, high),
+        )
+        bars = 2 * part[f"{metric}_se"].where(inside & np.isfinite(part[f"{metric}_se"]))
+        ax.errorbar(part["n"], part[metric].where(inside), bars, label=label, **look)
+        for n, value in part.loc[~inside, ["n", metric]].to_numpy():
+            edge = high if value > high else low
+            reach.off_the_axis(ax, "y", edge, n, value, look["color"], number)
+    style.number_axis(ax, sizes.max() > 8 * sizes.min())
+    reach.hold(ax, "x", (sizes.min(), sizes.max()), 0.08)
+    layer = style.layer()
+    layer.rows = sorted({*sizes, *(n for each in layer.earlier for n in each.rows)})
+    if len(layer.rows) <= 7:
+        ax.set_xticks(layer.rows)
     ax.set(xlabel="n", ylabel=_NAMES.get(metric, metric))

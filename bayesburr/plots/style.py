@@ -14,13 +14,10 @@ from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError, unknown
 from bayesburr.common.text import printable
 from bayesburr.families.namespace import Array
-from bayesburr.observations.naming import Measure
+from bayesburr.observations import Data, require_one_unit
+from bayesburr.plots.layer import ACTIVE, DASHES, UNNAMED, Layer, layers_of
 from bayesburr.results.findings import Findings
 
-# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-DASHES = ("-", "--", "-.", ":")
-FIT, ACCENT = PALETTE[:2]
 MUTED = "#8C8C8C"
 BAND_ALPHA = 0.22
 MOST_POINTS = 2000  # more than this only makes a picture slow
@@ -33,26 +30,73 @@ def ink() -> str:
     return plt.rcParams["text.color"]
 
 
-def line_style(number: int) -> dict[str, Any]:
-    """A colour and a dash for the n-th of several lines."""
-    dash = DASHES[(number + number // len(PALETTE)) % len(DASHES)]
-    return {"color": PALETTE[number % len(PALETTE)], "linestyle": dash}
+def layer() -> Layer:
+    """The plot that is being drawn."""
+    return ACTIVE.get()
+
+
+def line_style(number: int = 0) -> dict[str, Any]:
+    """A colour and a dash for the n-th of this plot's lines."""
+    return layer().line_style(number)
+
+
+def colour(number: int = 0) -> Any:
+    return line_style(number)["color"]
+
+
+def point_style(number: int) -> dict[str, Any]:
+    """As `line_style`, with a marker for the dash."""
+    look = line_style(number)
+    return {"color": look["color"], "marker": "os^D"[DASHES.index(look["linestyle"])]}
+
+
+def lead(name: str = UNNAMED, whole: bool = True) -> str:
+    """The legend's name for the thing drawn, which `label` replaces; or for a part of it."""
+    layer().leads[name] = whole
+    return name
+
+
+def of(title: str, *data: Data, short: str = "") -> None:
+    """Say what is being drawn. It must be in the unit of what the axes hold."""
+    layer().title, layer().short = title, short or title
+    layer().data = next((each for each in data if each.unit), None)
+    require_one_unit([*data, *(each.data for each in layer().earlier if each.data is not None)])
+
+
+def sharing(ax: Axes, which: str) -> list[Axes]:
+    """The axes and any others that have the same axis."""
+    return list(getattr(ax, f"get_shared_{which}_axes")().get_siblings(ax))
 
 
 def literal(text: object) -> str:
     """Users' text, kept from being read as mathematics."""
-    escaped = printable(text).replace("$", r"\$")
+    escaped = printable(text).replace("$", r"\$" if plt.rcParams["text.parse_math"] else "$")
     return " " + escaped if escaped.startswith("_") else escaped  # legends hide such labels
 
 
 def axes(ax: Axes | None) -> Axes:
-    return plt.subplots(layout="constrained")[1] if ax is None else ax
+    return _ours(plt.figure(layout="constrained")).subplots() if ax is None else ax
+
+
+def _ours(figure: Figure) -> Figure:
+    vars(figure)["_bayesburr"] = {}
+    return figure
+
+
+def make_room(ax: Axes, inches: float) -> None:
+    """Lengthen a figure of our own by what a legend takes from this row of panels."""
+    figure: Any = ax.get_figure(root=True)
+    if (grown := vars(figure).get("_bayesburr")) is not None and (place := ax.get_subplotspec()):
+        row = (id(ax.figure), place.rowspan.start)
+        more = max(inches - grown.get(row, 0.0), 0.0)
+        grown[row] = grown.get(row, 0.0) + more
+        figure.set_figheight(figure.get_figheight() + more)
 
 
 def figure(size: tuple[float, float], title: str = "") -> Figure:
-    found = plt.figure(figsize=size, layout="constrained")
+    found = _ours(plt.figure(figsize=size, layout="constrained"))
     if title:
-        found.suptitle(literal(title))
+        found.suptitle(literal(title), wrap=True)
     return shown_once(found)
 
 
@@ -95,8 +139,23 @@ def log_scale(ax: Axes, which: str = "x") -> None:
     (ax.set_xscale if which == "x" else ax.set_yscale)("log")
     axis: Axis = ax.xaxis if which == "x" else ax.yaxis
     axis.set_major_locator(_RoundLogLocator())
-    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    axis.set_major_formatter(ticker.FuncFormatter(_tick))
     axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def spelt(value: float, digits: int = 3, plain_below: float = 1e7) -> str:
+    """A number in few characters: 2,630,000 or 2.63e8."""
+    if not np.isfinite(value):
+        return str(float(value)).replace("inf", "\N{INFINITY}")
+    rounded = float(f"{value:.{digits}g}")
+    if rounded == 0 or 1e-4 <= abs(rounded) < plain_below:
+        return f"{rounded:,.15g}" if abs(rounded) >= 1e4 else f"{rounded:.15g}"
+    mantissa, exponent = f"{rounded:.{digits - 1}e}".split("e")
+    return f"{float(mantissa):.15g}e{int(exponent)}"
+
+
+def _tick(value: float, _: Any) -> str:
+    return spelt(value, 8, plain_below=1e5)
 
 
 class _RoundLogLocator(ticker.LogLocator):
@@ -107,7 +166,7 @@ class _RoundLogLocator(ticker.LogLocator):
         if decades < 0.7:
             return ticker.MaxNLocator(4).tick_values(vmin, vmax)
         subs = (1, 2, 5) if decades < 1.6 else (1, 3) if decades < 2.5 else (1,)
-        return ticker.LogLocator(subs=subs, numticks=5 if decades < 10 else 3).tick_values(
+        return ticker.LogLocator(subs=subs, numticks=6 if decades < 10 else 4).tick_values(
             vmin, vmax
         )
 
@@ -115,6 +174,11 @@ class _RoundLogLocator(ticker.LogLocator):
 def few_ticks(ax: Axes, most: int = 5) -> None:
     """Keep long numbers on a linear time axis from running together."""
     ax.xaxis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
+
+
+def without_offset(axis: Axis) -> None:
+    if isinstance(formatter := axis.get_major_formatter(), ticker.ScalarFormatter):
+        formatter.set_useOffset(False)
 
 
 def thinned(count: int, most: int = MOST_POINTS) -> Array:
@@ -126,26 +190,31 @@ def thinned(count: int, most: int = MOST_POINTS) -> Array:
     return np.unique(np.concatenate([tail, body, count - 1 - tail]))
 
 
-def legend(ax: Axes, **options: Any) -> None:
-    if options.get("handles") or ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small", framealpha=0.7, edgecolor="none", **options)
+def is_log(ax: Axes, wanted: Any, which: str = "x") -> bool:
+    """An axis that is in use keeps its scale, since a density's heights depend on it."""
+    if getattr(ax, f"get_{which}scale")() == "log":
+        return True
+    return bool(wanted) and not any(map(layers_of, sharing(ax, which)))
 
 
-def number_axis(ax: Axes, log: bool) -> None:
-    (log_scale if log else few_ticks)(ax)
-
-
-def value_label(data: Any) -> str:
-    return literal(Measure.of(data).label())
+def number_axis(ax: Axes, wanted: Any, which: str = "x") -> bool:
+    """Set up a log or a linear axis, and return whether it is the former."""
+    if log := is_log(ax, wanted, which):
+        log_scale(ax, which)
+    elif which == "x":
+        few_ticks(ax)
+    return log
 
 
 def points(ax: Axes, x: Floats, y: Floats, **look: Any) -> None:
     look = {"marker": "o", "color": ink(), "markersize": 3.5 if len(x) < 300 else 1.5, **look}
-    ax.plot(x, y, linestyle="none", alpha=0.75, **look)
+    ax.plot(x, y, linestyle="none", **{"alpha": 0.75, **look})
 
 
 def band(ax: Axes, x: Array, lower: Array, upper: Array, **look: Any) -> None:
-    ax.fill_between(x, lower, upper, linewidth=0, **{"color": FIT, "alpha": BAND_ALPHA, **look})
+    # An end without bound is drawn off the axis; Matplotlib would leave a gap.
+    ends = (np.clip(end, -1e100, 1e100) for end in (lower, upper))
+    ax.fill_between(x, *ends, linewidth=0, **{"color": colour(), "alpha": BAND_ALPHA, **look})
 
 
 def band_label(found: Findings, prob: float) -> str:
@@ -154,10 +223,9 @@ def band_label(found: Findings, prob: float) -> str:
 
 
 def band_look(found: Findings, prob: float, number: int, count: int) -> dict[str, Any]:
-    """That of one among `count` bands, of which the last is named in the legend."""
-    label = band_label(found, prob) if number == count - 1 else None
+    """That of one among `count` bands."""
     alpha = BAND_ALPHA if count == 1 else BAND_ALPHA / 2
-    return {"color": line_style(number)["color"], "alpha": alpha, "label": label}
+    return {"color": colour(number), "alpha": alpha, "label": band_label(found, prob)}
 
 
 def refuse_axes(ax: Axes | None, advice: str) -> None:

@@ -9,7 +9,7 @@ from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.inside import parts, take
 from bayesburr.distributions.tails import Window
-from bayesburr.plots import style
+from bayesburr.plots import reach, style, words
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.observed import TimeAxis, corners
 from bayesburr.plots.probability import observed_positions
@@ -22,21 +22,17 @@ _LEAST_BEYOND = 3  # values, for a mean excess
 
 def _with_band(found: Findings, ax: Axes, x: Floats, curve: Curve, prob: float, name: str) -> None:
     line, band = curve
-    ax.plot(x, line, color=style.FIT, label=style.literal(name))
+    ax.plot(x, line, label=style.lead(style.literal(name)), **style.line_style())
     if band is not None and np.isfinite(line).any():
-        # A band with no upper end is drawn off the top.
-        ends = np.minimum(band, 1e6 * line[np.isfinite(line)].max())
-        style.band(ax, x, *ends, label=style.band_label(found, prob))
+        style.band(ax, x, *band, label=style.band_label(found, prob))
 
 
-def _reach(ax: Axes, *heights: Floats) -> None:
+def _reach(ax: Axes, seen: Floats, line: Floats) -> None:
     """Show the data and the line, on a log axis if the tail would flatten the rest."""
-    shown = np.concatenate(heights)
-    shown = shown[np.isfinite(shown)]
-    low, high = shown.min(), shown.max()
-    if low > 0 and high > 10 * np.median(shown):
-        style.log_scale(ax, "y")
-        ax.set_ylim(low / 1.5, 3 * high)
+    shown = reach.finite(seen, line)
+    low, high = reach.around(seen, reach.finite(line), bool(shown.min() > 0), 2, 1e4)
+    if style.number_axis(ax, low > 0 and high > 10 * np.median(shown), "y"):
+        ax.set_ylim(max(low, float(seen.min()) / 1e4) / 1.5, 3 * high)
     else:
         span = high - low or high
         ax.set_ylim(np.clip(0.0, low - 0.1 * span, low), high + 0.3 * span)
@@ -51,8 +47,10 @@ def plot_tail(found: Findings, ax: Axes | None, prob: float) -> Axes:
     time.apply(ax, found.shown)
     style.log_scale(ax, "y")
     least = 1 - shares.max()
-    ax.set(ylim=(least * max(least, 0.1), least**-0.04), ylabel=footing.label("survival"))
-    style.legend(ax)
+    ax.set(
+        ylim=(least * max(least, 0.1), least**-0.04),
+        ylabel=footing.label(words.curve("sf", found.shown)),
+    )
     return ax
 
 
@@ -71,8 +69,7 @@ def plot_return_level(
     style.log_scale(ax)
     _reach(ax, times, curve[0])
     ax.set(xlim=(0.9, longest), xlabel=footing.label("return period, in values"))
-    ax.set_ylabel(style.value_label(found.shown))
-    style.legend(ax, loc="upper left")
+    ax.set_ylabel(words.value(found.shown))
     return ax
 
 
@@ -89,17 +86,17 @@ def plot_mean_excess(found: Findings, ax: Axes | None, prob: float) -> Axes:
         raise InputError("These data have too few distinct values for a mean excess. Try 'sf'.")
     steps = steps[style.thinned(len(steps))]
     at, excess = times[steps], beyond[steps] / (1 - cdf[steps])
-    log = bool(at[-1] > 10 * np.median(at))
+    log = style.number_axis(ax := style.axes(ax), at[-1] > 10 * np.median(at))
     grid = (np.geomspace if log else np.linspace)(at[0], at[-1], _THRESHOLDS)
-    ax, curve = style.axes(ax), _mean_excess(found, footing, grid, cap, prob)
+    curve = _mean_excess(found, footing, grid, cap, prob)
     style.points(ax, at, excess, label="data")
     name = found.family.title + ", whose mean is infinite" * bool(np.isinf(curve[0]).all())
     _with_band(found, ax, grid, curve, prob, name)
-    style.number_axis(ax, log)
     _reach(ax, excess, curve[0])
-    label = "mean excess" + f",\nof values capped at {cap:g}" * bool(cap < np.inf)
-    ax.set(xlabel=f"threshold {style.value_label(found.shown)}", ylabel=footing.label(label))
-    style.legend(ax)
+    label = words.in_unit("mean excess", found.shown) + f",\nof values capped at {cap:g}" * bool(
+        cap < np.inf
+    )
+    ax.set(xlabel=words.value(found.shown, "threshold"), ylabel=footing.label(label))
     return ax
 
 

@@ -8,37 +8,44 @@ from matplotlib.axes import Axes
 
 from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError, silenced
+from bayesburr.families.namespace import Array
 from bayesburr.model.regression.predictor import Predictor
-from bayesburr.plots import style
+from bayesburr.plots import reach, rows, style
+from bayesburr.plots.overlay import layered
 from bayesburr.results.display import number
 from bayesburr.results.findings import Findings
 from bayesburr.results.ratios import meaning_of
 
-_MOST_LABELS = 45
 
-
-def _forest(ax: Axes | None, labels: Sequence[str], parts: Sequence[tuple[str, Floats]]) -> Axes:
+def _forest(
+    ax: Axes | None,
+    labels: Sequence[str],
+    parts: Sequence[tuple[str, Floats]],
+    marks: Array = (0.0,),
+) -> tuple[Axes, Floats, reach.Span]:
     """Each part is a name and its lines of estimate, lower and upper, in a colour of its own."""
-    named, start = len(labels) <= _MOST_LABELS, 0
+    named, start = len(labels) <= rows.MOST_LABELS, 0
     if ax is None:
-        ax = style.figure((6.4, 1.6 + 0.2 * min(len(labels), _MOST_LABELS))).subplots()
+        ax = style.figure((6.4, 1.6 + 0.22 * min(len(labels), rows.MOST_LABELS))).subplots()
+    owners = [name for name, lines in parts for _ in lines]
+    heights = rows.placed(ax, list(zip(owners, labels, strict=True)))
+    limits = rows.scale(ax, np.vstack([lines for _, lines in parts]), min(marks) > 0, marks)
     for place, (name, lines) in enumerate(parts):
-        rows, colour = (
-            np.arange(start, start := start + len(lines)),
-            style.line_style(place)["color"],
-        )
-        ax.hlines(rows, lines[:, 1], lines[:, 2], colour, linewidth=1.5 if named else 0.5)
+        own, colour = heights[start : (start := start + len(lines))], style.colour(place)
+        ends = np.clip(lines[:, 1:], *limits).T
+        ax.hlines(own, ends[0], ends[1], colors=colour, linewidth=1.5 if named else 0.5)
+        label = style.lead(style.literal(name), whole=False) if parts[1:] else style.lead()
         ax.plot(
-            lines[:, 0], rows, "o", color=colour, ms=4 if named else 1.5, label=style.literal(name)
+            rows.inside(lines[:, 0], limits),
+            own,
+            "o",
+            color=colour,
+            ms=4 if named else 1.5,
+            label=label,
         )
-    roomy = named and bool(ax.get_window_extent().height / ax.figure.dpi > 0.11 * len(labels))
-    ax.set_yticks(
-        range(len(labels) * roomy), list(map(style.literal, labels)) * roomy, size="small"
-    )
-    ax.set_ylim(len(labels) - 0.5, -0.5)
-    if len(parts) > 1:
-        style.legend(ax)
-    return ax
+        for row, line in zip(own, lines, strict=True):
+            rows.mark_ends(ax, row, line, limits, colour)
+    return ax, heights, limits
 
 
 def _steps(predictor: Predictor) -> Floats:
@@ -63,7 +70,7 @@ def plot_coefficients(found: Findings, ax: Axes | None, prob: float) -> Axes:
         parts.append((f"log {meaning}" if "ratio" in meaning else meaning, lines))
     if not parts:
         raise InputError("This formula has no coefficients to draw. Try 'effects'.")
-    ax = _forest(ax, labels, parts)
+    ax, *_ = _forest(ax, labels, parts)
     ax.axvline(0, color=style.MUTED, linewidth=1)
     what = parts[0][0] if len(parts) == 1 else "coefficient"
     ax.set_xlabel(style.literal(f"{what}, {100 * prob:g}% interval"))
@@ -77,22 +84,26 @@ def plot_effects(found: Findings, ax: Axes | None, prob: float) -> Axes:
         for name, part in table.groupby("effect", sort=False)
     }
     labels = [str(group) for part in each.values() for _, group in part.index]
-    ax = _forest(ax, labels, [(name, part.to_numpy()) for name, part in each.items()])
+    ax, *_ = _forest(ax, labels, [(name, part.to_numpy()) for name, part in each.items()])
     ax.axvline(0, color=style.MUTED, linewidth=1)
     what = next(iter(each)) if len(each) == 1 else "the group"
     ax.set(xlabel=style.literal(f"effect of {what}, {100 * prob:g}% interval"), ylabel="group")
     return ax
 
 
+@layered
 def plot_pooled(
     summary: pd.DataFrame, name: str, mean: float, ax: Axes | None, prob: float
 ) -> Axes:
     """Each group's multiplier by itself, and drawn towards the `mean` of the shared prior."""
     lines = summary[["estimate", "lower", "upper"]].to_numpy(float)
-    ax = _forest(ax, list(map(str, summary.index)), [(f"pooled, {100 * prob:g}% interval", lines)])
-    ax.plot(summary["alone"], range(len(summary)), "x", color=style.ACCENT, label="alone")
+    style.of("pooled")
+    alone = summary["alone"].to_numpy(float)
+    near = alone[(alone > lines.min() / 10) & (alone < lines.max() * 10) & (alone > 0)]
+    ax, heights, limits = _forest(ax, list(map(str, summary.index)), [(name, lines)], [mean, *near])
+    ax.plot(rows.inside(alone, limits), heights, "x", color=style.ink(), label="alone")
+    for row, value in zip(heights, alone, strict=True):
+        rows.mark_ends(ax, row, np.array([value]), limits, style.ink())
     ax.axvline(mean, color=style.MUTED, linestyle="--", linewidth=1, label="mean of the groups")
-    style.number_axis(ax, summary["alone"].min() > 0 and lines.max() > 20 * lines.min())
-    ax.set(xlabel=style.literal(name), ylabel="group")
-    style.legend(ax)
+    ax.set(xlabel=style.literal(f"{name}, pooled, {100 * prob:g}% interval"), ylabel="group")
     return ax

@@ -353,7 +353,14 @@ class Fit(Varying, Displayed):
         return Table(conveniences.gof(self, count, bins, n_jobs))
 
     def plot(
-        self, kind: str | None = None, ax: "Axes | None" = None, prob: float = 0.95, **options: Any
+        self,
+        kind: str | None = None,
+        ax: "Axes | None" = None,
+        prob: float = 0.95,
+        *,
+        label: str | None = None,
+        color: Any = None,
+        **options: Any,
     ) -> Any:
         """Draw the fit.
 
@@ -371,14 +378,19 @@ class Fit(Varying, Displayed):
             With a posterior: ``"posterior"``, ``"pairs"``, ``"trace"``, ``"prior"``, ``"linex"``,
             ``"prior_predictive"``, ``"posterior_predictive"``.
         ax : matplotlib.axes.Axes, optional
-            Where to draw a plot of one panel.
+            Where to draw a plot of one panel. It may hold other plots already.
         prob : float
             The coverage of the bands.
+        label : str, optional
+            A name for the legend; of a figure with several panels, its title.
+        color : colour or list of them, optional
+            By default the next that the axes have not used.
         **options
             ``steps`` for ``"records"``. For that, ``"wait"`` and ``"trend"``: ``calibrate``, and
             ``records``, which says ``"upper"`` or ``"lower"`` of a whole series. The arguments of
             `predict_failures` for ``"failures"``. ``paper``: ``"weibull"``, ``"lognormal"``,
-            ``"loglogistic"`` or ``"gumbel"``. ``period``: the longest of
+            ``"loglogistic"`` or ``"gumbel"``. ``quantities``: lives and times that
+            ``"paper"`` is to reach, as in ``["B10", ("sf", 5000)]``. ``period``: the longest of
             ``"return_level"``. ``parameter``: one panel of ``"profile"``,
             ``"posterior"`` or ``"prior"``. ``mark``: methods or fits whose estimates are marked on
             ``"posterior"``, ``"pairs"`` and ``"trace"``; ``"mle"`` unless given. ``quantity`` and
@@ -395,7 +407,9 @@ class Fit(Varying, Displayed):
         >>> fit = bb.fit(bb.datasets.load("automotive"), "weibull", "mle")
         >>> ax = fit.plot("sf")
         """
-        return conveniences.plot_fit(self, kind, ax, probability(prob), **options)
+        return conveniences.plot_fit(
+            self, kind, ax, probability(prob), label=label, color=color, **options
+        )
 
     def save(self, path: Any) -> None:
         """Write the result to one netCDF file, which `bayesburr.load` and ArviZ read.

@@ -106,9 +106,20 @@ class FitsAt(Displayed):
         table = self.settings.assign(median=self.estimate("median", loss=Absolute()), **ends)
         return explained(table, {"median": self._estimate_is})
 
-    def plot(self, kind: str = "sf", ax: Any = None, prob: float = 0.95) -> Any:
+    def plot(
+        self,
+        kind: str = "sf",
+        ax: Any = None,
+        prob: float = 0.95,
+        *,
+        label: str | None = None,
+        color: Any = None,
+        **options: Any,
+    ) -> Any:
         """Draw a curve for each setting: "sf", "cdf", "pdf", "hazard", "cumhazard" or "paper"."""
-        return conveniences.plot_settings(list(self), kind, ax, probability(prob))
+        return conveniences.plot_settings(
+            list(self), kind, ax, probability(prob), label=label, color=color, **options
+        )
 
     @property
     def _title(self) -> str:

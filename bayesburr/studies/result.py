@@ -117,7 +117,15 @@ class Study(Displayed):
         return explained(ordered[shown], self._legend | legend)
 
     @also(kind="metric")
-    def plot(self, metric: str = "rmse", ax: Any = None, *, quantity: str | None = None) -> Any:
+    def plot(
+        self,
+        metric: str = "rmse",
+        ax: Any = None,
+        *,
+        quantity: str | None = None,
+        label: str | None = None,
+        color: Any = None,
+    ) -> Any:
         """Draw a metric against n, with bars of two Monte Carlo errors.
 
         Parameters
@@ -126,12 +134,16 @@ class Study(Displayed):
         ax : matplotlib.axes.Axes, optional
         quantity : str, optional
             One to draw; by default each gets a panel.
+        label, color : optional
+            As for `Fit.plot`.
 
         Returns
         -------
         matplotlib.axes.Axes or matplotlib.figure.Figure
         """
-        return conveniences.plot_study(self.table, self._prob, metric, ax, quantity)
+        return conveniences.plot_study(
+            self.table, self._prob, metric, ax, quantity, label=label, color=color
+        )
 
     @property
     def _title(self) -> str:

@@ -80,10 +80,14 @@ class PooledFit(Displayed):
         """Write every group's result to one netCDF file, as `Fit.save` does."""
         conveniences.save(list(self.values()), path, list(self.keys()), self._as_list)
 
-    def plot(self, ax: Any = None, prob: float = 0.95) -> Any:
+    def plot(
+        self, ax: Any = None, prob: float = 0.95, *, label: str | None = None, color: Any = None
+    ) -> Any:
         """Draw each group's multiplier alone and pooled, and return the axes."""
         mean, table = self.hyper["shape"] / self.hyper["rate"], self.summary(prob)
-        return conveniences.plot_pooled(table, self._first._gamma.name, mean, ax, prob)
+        return conveniences.plot_pooled(
+            table, self._first._gamma.name, mean, ax, prob, label=label, color=color
+        )
 
     def _page(self) -> Page:
         return replace(super()._page(), pictures={"groups": self.plot})
