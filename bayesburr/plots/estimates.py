@@ -10,31 +10,33 @@ from bayesburr.results.losses import Absolute
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
 
-# A law that is averaged over groups takes an integral for each draw at each point.
-_DRAWS_WITH_GROUPS, _POINTS_WITH_GROUPS = 400, 60
+# A law that is averaged over groups or units takes a sum for each draw at each point.
+_DRAWS_OF_A_MIXTURE, _POINTS_OF_A_MIXTURE = 250, 60
 
 
-def _averages_groups(found: Findings) -> bool:
-    setting = found.setting
-    return bool(found.posterior and setting and len(setting.codes) < len(found.model.effects))
+def _is_costly(found: Findings) -> bool:
+    return bool(found.posterior and found.setting and found.setting.is_costly)
 
 
 def affordable(found: Findings, grid: Array) -> Array:
-    if not _averages_groups(found) or len(grid) <= _POINTS_WITH_GROUPS:
+    if not _is_costly(found) or len(grid) <= _POINTS_OF_A_MIXTURE:
         return grid
-    return grid[np.union1d(style.thinned(len(grid), _POINTS_WITH_GROUPS), np.arange(5))]
+    return grid[np.union1d(style.thinned(len(grid), _POINTS_OF_A_MIXTURE), np.arange(5))]
 
 
 def curve(found: Findings, quantity: Quantity, prob: float, median: bool = False) -> Curve:
     """With `median`, a posterior's: a far quantile's mean follows a few draws, if it exists."""
-    if _averages_groups(found):
-        draws = found.values
-        count = max(len(each) for each in draws.values() if np.ndim(each))
-        some = np.unique(np.linspace(0, count - 1, _DRAWS_WITH_GROUPS).astype(int))
-        draws = {name: each[some] if np.ndim(each) else each for name, each in draws.items()}
-        values = quantity.over(found.family, draws)
-        middle, lower, upper = quantiles(values, [0.5, *tails(prob)])
-        return middle if median else values.mean(axis=0), (lower, upper)
-    if median and found.posterior:
+    if not (found.posterior and (median or _is_costly(found))):
+        return found.curve(quantity, prob)
+    if found.posterior.exact:
         return found.estimate(quantity, Absolute()), found.interval(quantity, prob, None)
-    return found.curve(quantity, prob)
+    draws = found.values
+    if _is_costly(found):
+        step = max(max(map(len, map(np.atleast_1d, draws.values()))) // _DRAWS_OF_A_MIXTURE, 1)
+        draws = {name: each[::step] if np.ndim(each) else each for name, each in draws.items()}
+    if quantity.method == "hazard":  # whose own way, for the far tail, takes twice the sums
+        (at,) = quantity.args
+        quantity = quantity.asking(lambda law: np.exp(law.logpdf(at) - law.logsf(at)))
+    values = quantity.over(found.family, draws)
+    middle, lower, upper = quantiles(values, [0.5, *tails(prob)])
+    return middle if median else values.mean(axis=0), (lower, upper)

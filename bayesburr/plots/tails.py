@@ -9,7 +9,7 @@ from bayesburr.common.errors import InputError
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.inside import parts, take
 from bayesburr.distributions.tails import Window
-from bayesburr.plots import reach, style, words
+from bayesburr.plots import estimates, reach, style, words
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.observed import TimeAxis, corners
 from bayesburr.plots.probability import observed_positions
@@ -41,7 +41,7 @@ def _reach(ax: Axes, seen: Floats, line: Floats) -> None:
 def plot_tail(found: Findings, ax: Axes | None, prob: float) -> Axes:
     footing, times, shares = observed_positions(found)
     ax, grid = style.axes(ax), np.geomspace(times.min() / 1.1, 2 * times.max(), 150)
-    time, grid = TimeAxis(grid, True), footing.inside(grid)
+    time, grid = TimeAxis(grid, True), estimates.affordable(found, footing.inside(grid))
     style.points(ax, times, 1 - shares, label="data")
     _with_band(found, ax, grid, footing.curve(found, "sf", grid, prob), prob, found.family.title)
     time.apply(ax, found.shown)

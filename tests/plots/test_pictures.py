@@ -310,6 +310,8 @@ def test_a_curve_over_groups_is_near_the_one_from_every_draw(monkeypatch):
     x, y = fit.plot("sf").lines[-1].get_data()
     assert len(x) <= 70
     assert_allclose(y, fit.estimate("sf", x))
-    monkeypatch.setattr(estimates, "_DRAWS_WITH_GROUPS", 40)
+    x, hazard = fit.plot("hazard").lines[-1].get_data()
+    assert_allclose(hazard, fit.estimate("hazard", x))
+    monkeypatch.setattr(estimates, "_DRAWS_OF_A_MIXTURE", 40)
     some = fit.plot("sf").lines[-1].get_ydata()
     assert 0 < np.abs(some - y).max() < 0.03

@@ -23,8 +23,6 @@ from bayesburr.results.table import (
 from bayesburr.sampling.health import LEAST_ESS, MOST_R_HAT, Health, convergence
 from bayesburr.sampling.tails import RELIABLE_K
 
-_DRAWN_MIXTURES = 250  # draws: enough for a picture, where each costs a quadrature
-
 
 class SampledFit(FromDraws):
     """A `PosteriorFit` held as a sampler's draws.
@@ -112,12 +110,8 @@ class SampledFit(FromDraws):
     def _curve(
         self, quantity: Quantity, prob: float
     ) -> tuple[Floats, tuple[Floats, Floats] | None]:
-        step = max(self._posterior_size // _DRAWN_MIXTURES, 1) if quantity.is_of_a_mixture else 1
-        some = {name: v[::step] if np.ndim(v) else v for name, v in self._draws.items()}
-        values = quantity.over(self._family, some)
-        # A far quantile's mean follows a few draws, or does not exist.
-        line = quantiles(values, 0.5) if quantity.method == "ppf" else values.mean(axis=0)
-        return line, tuple(quantiles(values, tails(prob)))
+        values = self._values(quantity)
+        return values.mean(axis=0), tuple(quantiles(values, tails(prob)))
 
     def _diagnosis(self) -> str:
         if (health := self._health).pareto_k is not None:
