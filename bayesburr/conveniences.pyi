@@ -12,5 +12,5 @@ from .plots.shapes import plot_shapes as plot_shapes
 from .plots.study import plot_study as plot_study
 from .plots.terms import plot_pooled as plot_pooled
 from .ppl.distributions import distribution_class as distribution_class
-from .reports.page import write_report as write_report
+from .reports.writing import write_report as write_report
 from .storage.fits import save as save

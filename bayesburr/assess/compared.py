@@ -9,7 +9,7 @@ import pandas as pd
 
 from bayesburr import conveniences
 from bayesburr.assess.gof import Battery
-from bayesburr.common.checks import whole_number
+from bayesburr.common.checks import probability, whole_number
 from bayesburr.common.errors import BayesBurrError, InputError, collected
 from bayesburr.common.synonyms import also
 from bayesburr.methods.bayes.result import PosteriorFit
@@ -18,9 +18,10 @@ from bayesburr.observations import Records
 from bayesburr.observations.causes import SOME_USE_CAUSES
 from bayesburr.observations.series import POSITION
 from bayesburr.results import Fit
-from bayesburr.results.display import Displayed, Page
+from bayesburr.results.display import Displayed
 from bayesburr.results.findings import Findings, findings
 from bayesburr.results.losses import Absolute, Loss, Squared, estimate_under
+from bayesburr.results.quantity import named_quantities
 from bayesburr.results.table import Table, explained, formatted, number, percent
 
 if TYPE_CHECKING:
@@ -80,6 +81,7 @@ class Comparison(Displayed):
     ) -> None:
         self.fits = {key: each for key, each in outcomes.items() if not isinstance(each, str)}
         self._prob, self._loss, self._quantities = prob, loss, dict(quantities)
+        self._outcomes = outcomes
         self._losses = losses  # of the labels that have their own
         self._of_trends = any(findings(each).task.has_trend for each in self.fits.values())
         self._remarks: dict[str, list[Key]] = {}
@@ -301,16 +303,24 @@ class Comparison(Displayed):
         shown = formatted(numbers, "", digits or 5)
         for label in self._quantities if self.fits else ():
             lines = (self._lines.get((*key, label)) for key in shown.index)
-            shown[label] = [with_interval(line, digits or 4) for line in lines]
+            shown[label] = [_with_interval(line, digits or 4) for line in lines]
         return shown
 
-    def _page(self) -> Page:
-        curves = not any(findings(each).needs_a_setting for each in self.fits.values())
-        kinds = [*["sf"] * curves, "forest"] if self.fits else []
-        return super()._page().with_plots(self.plot, kinds)
+    def _reported_at(self, prob: float | None) -> float:
+        return self._prob if prob is None else probability(prob)
+
+    def _asked_again(self, quantities: Any, prob: float) -> tuple["Comparison", Mapping[str, Any]]:
+        if quantities is None and prob == self._prob:
+            return self, self._quantities
+        asked = self._quantities if quantities is None else named_quantities(quantities)
+        return Comparison(self._outcomes, asked, prob, self._loss, self._losses), asked
 
 
-def with_interval(line: Mapping[str, Any] | None, digits: int = 4) -> str:
+# The same fits with other quantities or intervals, and those quantities by label.
+asked_again = Comparison._asked_again  # noqa: SLF001
+
+
+def _with_interval(line: Mapping[str, Any] | None, digits: int = 4) -> str:
     if line is None or np.isnan(line["estimate"]):
         return ""
     estimate, lower, upper = (number(line[c], digits) for c in ("estimate", "lower", "upper"))

@@ -16,10 +16,11 @@ from bayesburr.common.text import printable
 _OPTIONS = [*COLUMNS, "sheet", "sep", "decimal", "encoding", "layout", "skip", "method", "fixed"]
 _OPTIONS += ["failure_code", "resolution", "unit", "as_of", "dayfirst", "ignore"]
 _KEYWORD = re.compile(rf"(?<![^ ])({'|'.join(_OPTIONS)})=(?=(['\"\d])?)")
+_INTERVAL = re.compile("kind='(wald|profile|calibrated|bootstrap|exact)'")
 _LIST = re.compile(r"(ignore|skip)=(\[.*?\])(?=\.)")
 _SWITCHES = {"event=False": "--all-failed", "drop_missing=True": "--drop-missing"}
 _SWITCHES |= {"dayfirst=True": "--dayfirst", "dayfirst=False": "--no-dayfirst"}
-_SWITCHES |= {"calibrate=True": "--calibrate"}
+_SWITCHES |= {"calibrate=True": "--calibrate", "ask fit.given()": "add --reported"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -54,6 +55,7 @@ def _say(message: str) -> None:
     """Tell the user, with Python's keywords spelt as the shell's options."""
     for keyword, switch in _SWITCHES.items():
         message = message.replace(keyword, switch)
+    message = _INTERVAL.sub(r"--interval \1", message)
     message = _LIST.sub(_listed, message)
     message = _KEYWORD.sub(lambda m: f"--{m[1].replace('_', '-')}{' ' * bool(m[2])}", message)
     print(f"bayesburr: {printable(message)}", file=sys.stderr)

@@ -19,6 +19,7 @@ COLUMNS = {
     "removed": "the number of running units withdrawn at each row's time",
     "start": "the dates on which units were put into service",
     "end": "the dates on which they failed; empty for a unit still running",
+    "cause": "the mode of each failure, for a family such as competing(a=weibull,b=weibull)",
     "group": "labels of groups, fitted one by one; a covariate of --formula; pooled by --method eb",
 }
 _METHODS = (
@@ -70,7 +71,27 @@ def _quantity(text: str) -> tuple[str, tuple[Any, ...]]:
     """A label, and the name with its arguments, from text such as ``layer(10,20)``."""
     if not (match := re.fullmatch(r"\s*([^()]+?)\s*(?:\((.*)\))?\s*", text)):
         raise argparse.ArgumentTypeError(f"expected a quantity such as 'VaR(0.99)'; got {text!r}")
-    return text.strip(), (match[1], *map(_column_or_number, _names(match[2]) if match[2] else ()))
+    return text.strip(), (match[1], *map(_argument, _names(match[2]) if match[2] else ()))
+
+
+def _argument(text: str) -> str | float:
+    """A whole number stays one, since it may be the label of a cause."""
+    return int(text) if re.fullmatch("[0-9]{1,15}", text) else _column_or_number(text)
+
+
+def _quantities(text: str) -> list[tuple[str, tuple[Any, ...]]]:
+    return [_quantity(part) for part in outer_parts(text)]
+
+
+def outer_parts(text: str) -> list[str]:
+    """What lies between the commas that are outside all brackets."""
+    parts: list[str] = []
+    for part in text.split(","):
+        if parts and parts[-1].count("(") > parts[-1].count(")"):
+            parts[-1] += f",{part}"
+        else:
+            parts.append(part)
+    return [part.strip() for part in parts]
 
 
 def _names(text: str) -> list[str]:
@@ -121,11 +142,13 @@ def parser() -> argparse.ArgumentParser:
 
     fit = command(
         "fit",
-        "fit one family and print its summary",
+        "fit one family, and print its parameters, median and B10 life",
         "bearings --family burrx --plot bearings.png",
         "lives.csv --time hours --event failed --family burr12 --method mle",
         "fleet.csv --start installed --end removed --as-of 2024-06-30 --unit years",
         "test.csv --time hours --event failed --formula 'arrhenius(celsius)' --at celsius=25",
+        "automotive --family weibull --quantities 'B1,cdf(36000)' --prob 0.9 --side lower",
+        "returns.csv --time km --event failed --cause mode --family 'competing(a=weibull,b=burrx)'",
         "lives.xlsx --time hours --censored running --report fit.html --save fit.nc",
     )
     _add_data(fit, list(COLUMNS))
@@ -133,6 +156,10 @@ def parser() -> argparse.ArgumentParser:
     _add_trend(fit)
     _add_formula(fit)
     _add_quantity(fit)
+    purpose = "give that bound alone for each quantity, with all of --prob"
+    fit.add_argument("--side", choices=["lower", "upper"], help=purpose)
+    purpose = "that of the quantities: eti or hdi; or wald, profile, calibrated, bootstrap or exact"
+    fit.add_argument("--interval", metavar="KIND", help=purpose)
     _add_window(fit)
     _add_fleet(fit)
     fit.add_argument("--plot-kind", metavar="KIND", help="tail, return_level, mean_excess, sf, ...")
@@ -164,7 +191,7 @@ def parser() -> argparse.ArgumentParser:
         compare,
         "--families",
         "--family",
-        type=_names,
+        type=outer_parts,
         default="burrx,burr12,weibull",
         help="default: %(default)s",
     )
@@ -181,6 +208,8 @@ def parser() -> argparse.ArgumentParser:
     add("--trend", type=_names, metavar="KEYS", help=purpose)
     _add_quantity(compare)
     _add_window(compare)
+    _add_engine(compare)
+    add("--parameters", action="store_true", help="show each fit's parameters too")
     add("--forest", metavar="FILE", help="write a picture of the intervals")
     _add_common(compare)
 
@@ -207,17 +236,19 @@ def _add_at(command: argparse.ArgumentParser) -> None:
 def _add_quantity(command: argparse.ArgumentParser) -> None:
     purpose = "add one such as 'VaR(0.99)', 'TVaR(0.99)', 'layer(10,20)' or 'return_level(100)'"
     command.add_argument("--quantity", type=_quantity, action="append", default=[], help=purpose)
+    purpose = "those to give in place of the usual ones, as 'B1,mean,sf(500)'"
+    command.add_argument(
+        "--quantities", type=_quantities, action="extend", metavar="LIST", help=purpose
+    )
 
 
 def _add_fleet(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("failures to come").add_argument
     purpose = "predict how many survivors fail within this further time; repeatable"
     add("--horizon", type=float, action="append", default=[], metavar="TIME", help=purpose)
-    add("--fleet", metavar="FILE", help="other units: a CSV file of time, counts and covariates")
+    add("--fleet", metavar="FILE", help="other units: a table of time, counts and covariates")
     add("--calibrate", action="store_true", help="allow for the estimates' error by a bootstrap")
-    add(
-        "--prob", type=float, default=0.95, help="that of predictions and quantities (default 0.95)"
-    )
+    add("--mode", metavar="CAUSE", help="count only the failures from this cause")
 
 
 def _add_window(command: argparse.ArgumentParser) -> None:
@@ -262,7 +293,6 @@ def _add_study(command: argparse.ArgumentParser) -> None:
     purpose = "draw series with these true slopes, as time=0.01"
     add("--trend", help=purpose, **values)
     add("--records", choices=["upper", "lower"], help="draw sequences of records")
-    add("--prob", type=float, default=0.95, help="the intervals' probability (default 0.95)")
     add("--n-jobs", type=int, metavar="N", help="workers; -1 for all cores")
     add("--checkpoint", metavar="FOLDER", help="keep finished work, and resume from it")
 
@@ -284,9 +314,9 @@ def _add_records(command: argparse.ArgumentParser) -> None:
         "--length", type=int, metavar="N", help="with --times, the observations in the whole series"
     )
     add("--steps", type=int, default=3, help="how many records ahead (default 3)")
-    add("--prob", type=float, default=0.95, help="the intervals' probability (default 0.95)")
     add("--calibrate", action="store_true", help="give intervals their frequentist coverage")
     add("--unit", help="labels results")
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="01/02/2024 is in February")
     _add_form(command)
 
 
@@ -319,13 +349,19 @@ def _add_form(command: argparse.ArgumentParser) -> None:
 
 
 def _add_model(command: argparse.ArgumentParser) -> None:
-    command.add_argument(
-        "--family", default="burr12", help="burrx, burr12 (default), obbx, bmw, ..."
+    purpose = (
+        "burrx, burr12 (default), weibull, scipy.genextreme, ...; or a made one, as "
+        "'cured(weibull)', 'shifted(burrx)' or 'exponentiated(lomax)'"
     )
+    command.add_argument("--family", default="burr12", help=purpose)
     command.add_argument("--method", default="bayes", help="bayes (default), eb, mle, ...")
+    _add_engine(command)
+    command.add_argument("--save", metavar="FILE", help="write the result, for bayesburr.load")
+
+
+def _add_engine(command: argparse.ArgumentParser) -> None:
     purpose = "how bayes draws: nuts (default), or importance, which starts at once"
     command.add_argument("--engine", choices=["nuts", "importance"], help=purpose)
-    command.add_argument("--save", metavar="FILE", help="write the result, for bayesburr.load")
 
 
 def _add_common(command: argparse.ArgumentParser) -> None:
@@ -337,8 +373,12 @@ def _add_common(command: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="hold a parameter; repeat it, or separate several with commas",
     )
+    purpose = "the probability of every interval (default 0.95)"
+    command.add_argument("--prob", type=float, default=0.95, help=purpose)
     command.add_argument("--seed", type=int, help="makes the result repeatable")
     command.add_argument("--plot", metavar="FILE", help="write a picture (.png, .pdf or .svg)")
     command.add_argument("--report", metavar="FILE", help="write an HTML page")
+    command.add_argument("--title", help="that of the report, and the caption of --latex")
+    command.add_argument("--latex", metavar="FILE", help="write the printed table as LaTeX")
     command.add_argument("--csv", metavar="FILE", help="write the main table")
     command.add_argument("--json", action="store_true", help="print JSON in place of text")

@@ -2,15 +2,17 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from bayesburr.assess import comparison
 from bayesburr.cli import inputs
+from bayesburr.cli.families import family
 from bayesburr.cli.output import deliver, save_picture
 from bayesburr.common.checks import whole_number
-from bayesburr.common.errors import InputError, collected, naming_group, say
+from bayesburr.common.errors import InputError, collected, naming_group, say, warn
 from bayesburr.distributions import distribution
 from bayesburr.distributions.inside import parts
 from bayesburr.methods import fitting
@@ -18,43 +20,35 @@ from bayesburr.observations import Records
 from bayesburr.observations.calendar import spelt
 from bayesburr.observations.contents import contents
 from bayesburr.observations.series import POSITION
+from bayesburr.reports.answers import Bounds, answers, each_placed, headings, placed
+from bayesburr.reports.groups import Separate
 from bayesburr.results import Fit
-from bayesburr.results.display import Displayed
 from bayesburr.results.findings import findings
-from bayesburr.results.losses import Absolute
-from bayesburr.results.quantity import named_quantities
-from bayesburr.results.table import formatted
+from bayesburr.results.table import formatted, named_ends
 from bayesburr.studies import simulate as studies
 
 
 def fit(arguments: Namespace) -> None:
-    data = inputs.data(arguments)
-    apart = isinstance(data, dict) and not arguments.formula
-    for flag in ("at", "quantity", "above", "below", "reported", "horizon", "plot_kind", "paper"):
-        if apart and getattr(arguments, flag):
-            flag = f"--{flag.replace('_', '-')}"
-            raise InputError(
-                f"{flag} asks one fit. Put the groups' column in --formula, or drop {flag}."
-            )
     if (arguments.plot_kind or arguments.paper) and not arguments.plot:
         raise InputError("--plot-kind and --paper choose a picture. Name its file with --plot.")
-    if apart and arguments.method.lower() != "eb":
-        return _fit_each(data, arguments)
-    if (arguments.fleet or arguments.calibrate) and not arguments.horizon:
-        raise InputError("--fleet and --calibrate are for failures to come. Give --horizon.")
-    fleet = {"units": inputs.fleet(arguments), "calibrate": arguments.calibrate}
-    result = _fit(data, arguments)
-    if window := _window(arguments):
-        result = result.given(**{} if window is True else window)
-    table, lines = result.summary(), []
-    fields = {"hyper": result.hyper, "summary": table} if apart else _fields(result)
-    if arguments.at or arguments.quantity or window:
-        fields["at"] = answers = _answers(result, arguments)
-        lines = ["", formatted(answers).to_string()]
+    if (arguments.fleet or arguments.calibrate or arguments.mode) and not arguments.horizon:
+        raise InputError(
+            "--fleet, --mode and --calibrate are for failures to come. Give --horizon."
+        )
+    data = inputs.data(arguments)
+    if isinstance(data, dict) and not arguments.formula:
+        return _fit_groups(data, arguments)
+    fleet = {"units": inputs.fleet(arguments), "cause": arguments.mode}
+    fleet |= {"calibrate": arguments.calibrate}
+    result, settings = _windowed(_fit(data, arguments), arguments), _settings(arguments) or None
+    table, lines = _answers(placed(result, settings), "at", arguments)
+    fields = _fields(result, arguments.prob) | {"at": table, "side": arguments.side}
+    asked = _asked(arguments) | {"at": settings}
     if arguments.horizon:
         fields["predicted_failures"] = counts = _failures(result, arguments, fleet)
         lines += ["", "Failures to come:", counts.round(2).to_string()]
-    deliver(arguments, result, table, fields, lines)
+        asked |= {"horizon": arguments.horizon, **fleet}
+    deliver(arguments, result, fields["summary"], fields, lines, **asked)
     if arguments.plot:
         save_picture(_picture(result, arguments, fleet), arguments.plot)
     return None
@@ -78,7 +72,7 @@ def _picture(result: Any, arguments: Namespace, fleet: dict[str, Any]) -> Any:
         options["use"] = settings[0]
     elif settings:
         result = result.at(settings[0])
-    return result.plot(*filter(None, [kind]), **options)
+    return result.plot(kind or None, None, arguments.prob, **options)
 
 
 def _window(arguments: Namespace) -> Any:
@@ -90,51 +84,65 @@ def _window(arguments: Namespace) -> Any:
     return edges or arguments.reported
 
 
-def _answers(result: Fit, arguments: Namespace) -> pd.DataFrame:
-    """The usual lives and any other quantities, at each setting."""
-    asked = named_quantities(comparison.DEFAULT_QUANTITIES | _quantities(arguments))
-    lines = {}
-    for fit in [result.at(setting) for setting in _settings(arguments)] or [result]:
-        for label, (what, args) in asked.items():
-            estimate = fit.estimate(what, *args, loss=Absolute())
-            ends = fit.interval(what, *args, prob=arguments.prob)
-            lines[str(findings(fit).setting or ""), label] = estimate, *ends
-    index = pd.MultiIndex.from_tuples(list(lines), names=["at", "quantity"])
-    return pd.DataFrame(list(lines.values()), index, ["estimate", "lower", "upper"])
+def _windowed(result: Fit, arguments: Namespace) -> Fit:
+    window = _window(arguments)
+    return result.given(**{} if window is True else window) if window else result
+
+
+def _asked(arguments: Namespace) -> dict[str, Any]:
+    return {"quantities": _wanted(arguments), "side": arguments.side, "kind": arguments.interval}
+
+
+def _answers(
+    fits: Mapping[str, Fit], place: str, arguments: Namespace
+) -> tuple[pd.DataFrame, list[str]]:
+    """The quantities of each fit, as a table and as lines of text."""
+    wanted, bounds = _wanted(arguments), Bounds(arguments.prob, arguments.side, arguments.interval)
+    offered = wanted is None and not _settings(arguments)
+    found = answers(fits, wanted or comparison.DEFAULT_QUANTITIES, bounds, offered)
+    for doubt in dict.fromkeys(doubt for each in found for doubt in each.doubts):
+        warn(doubt)
+    index = pd.MultiIndex.from_tuples([each[:2] for each in found], names=[place, "quantity"])
+    figures = [(each.estimate, each.lower, each.upper) for each in found]
+    table = pd.DataFrame(figures, index, ["estimate", "lower", "upper"])
+    cells = formatted(table[["estimate", *bounds.ends]]).rename_axis([None, None])
+    ends = {bounds.side: headings(bounds)[0]} if bounds.side else named_ends(bounds.prob)
+    cells = (cells if any(fits) else cells.droplevel(0)).rename(columns=ends)
+    return table, ["", f"Quantities ({found[0].found.middle}):", cells.to_string()]
 
 
 def _settings(arguments: Namespace) -> list[dict[str, str]]:
     return [each for each in arguments.at if isinstance(each, dict)]
 
 
-def _fit_each(groups: dict[str, Any], arguments: Namespace) -> None:
-    if arguments.save or arguments.plot:
-        raise InputError(
-            "Separate fits to groups have no one file or picture. Use --csv or --json."
-        )
-    fits = {}
-    for label, sample in groups.items():
-        with naming_group(label):
-            fits[label] = _fit(sample, arguments)
-    table = pd.concat({label: fit.summary() for label, fit in fits.items()}, names=["group"])
-    fields = {label: _fields(fit) | {"notes": fit.notes} for label, fit in fits.items()}
-    deliver(arguments, _Groups(fits, table), table, {"groups": fields})
-
-
-class _Groups(Displayed):
-    def __init__(self, fits: dict[str, Fit], table: pd.DataFrame) -> None:
-        self._fits, self._summary = fits, table
-        self.notes = tuple(f"{label}: {note}" for label, fit in fits.items() for note in fit.notes)
-
-    @property
-    def _title(self) -> str:
-        return f"{findings(next(iter(self._fits.values()))).title}, for each group"
-
-    def _facts(self) -> list[tuple[str, str]]:
-        return [(label, repr(fit.data)) for label, fit in self._fits.items()]
-
-    def summary(self, prob: float = 0.95) -> pd.DataFrame:
-        return self._summary
+def _fit_groups(groups: dict[str, Any], arguments: Namespace) -> None:
+    """One by one, or pooled by empirical Bayes."""
+    pooled, prob = arguments.method.lower() == "eb", arguments.prob
+    refused = {"--horizon": arguments.horizon, "--at NAME=VALUE": _settings(arguments)}
+    if pooled:
+        refused |= {"A window": _window(arguments)}
+        refused |= {"--plot-kind": arguments.plot_kind, "--paper": arguments.paper}
+    else:
+        refused |= {"--save": arguments.save}
+    for flag in (flag for flag, given in refused.items() if given):
+        raise InputError(f"{flag} is for one fit. Put the groups' column in --formula, or drop it.")
+    if pooled:
+        result = _fit(groups, arguments)
+        fields = {"hyper": result.hyper, "summary": result.summary(prob)}
+    else:
+        fits = {}
+        for label, sample in groups.items():
+            with naming_group(label):
+                fits[label] = _windowed(_fit(sample, arguments), arguments)
+        result = Separate(fits)
+        fields = {"groups": {n: _fields(f, prob) | {"notes": f.notes} for n, f in fits.items()}}
+    table, lines = _answers(each_placed(result.items()), "group", arguments)
+    fields |= {"at": table, "prob": prob, "side": arguments.side}
+    deliver(arguments, result, result.summary(prob), fields, lines, **_asked(arguments))
+    if arguments.plot:
+        kind = arguments.plot_kind or ("paper" if arguments.paper else "sf")
+        options = {"paper": arguments.paper} if arguments.paper else {}
+        save_picture(result.plot(*[kind] * (not pooled), prob=prob, **options), arguments.plot)
 
 
 def records(arguments: Namespace) -> None:
@@ -160,11 +168,12 @@ def records(arguments: Namespace) -> None:
         wait,
         f"Chance of a new record within so many observations: {listed}",
     ]
-    fields = _fields(result) | {"predictions": table, "break_probability": chances}
+    fields = _fields(result, arguments.prob) | {"predictions": table, "break_probability": chances}
     marks = {n: getattr(wait, n) for n in ("lower", "median", "upper", "never")}
     dates = wait.dates and [spelt(d) if isinstance(d, pd.Timestamp) else d for d in wait.dates]
     fields["wait"] = marks | {"dates": dates}
-    deliver(arguments, result, table, fields, lines)
+    asked = {"records": kind, "steps": arguments.steps, "calibrate": arguments.calibrate}
+    deliver(arguments, result, table, fields, lines, **asked)
     if arguments.plot:
         options["records"] = kind
         if arguments.trend or arguments.whole:
@@ -177,24 +186,28 @@ def records(arguments: Namespace) -> None:
 def compare(arguments: Namespace) -> None:
     if len(settings := _settings(arguments)) > 1:
         raise InputError("Fits are compared at one setting. Give --at once with NAME=VALUE.")
-    lives = (
-        settings
-        or not (arguments.formula or arguments.group or arguments.trend)
-        or _quantities(arguments)
-    )
+    wanted = _wanted(arguments) or (comparison.DEFAULT_QUANTITIES if settings else None)
+    methods = inputs.methods(arguments)
+    if arguments.engine and not any("engine" in spec for spec in methods.values()):
+        raise InputError("--engine is how bayes draws. Add bayes to --methods, or drop --engine.")
     result = comparison.compare(
         inputs.data(arguments),
-        arguments.families,
-        inputs.methods(arguments),
+        list(map(family, arguments.families)),
+        methods,
         formula=inputs.formula(arguments),
         trend=arguments.trend,
         at=settings[0] if settings else None,
         given=_window(arguments),
-        quantities=comparison.DEFAULT_QUANTITIES | _quantities(arguments) if lives else None,
+        quantities=wanted,
+        prob=arguments.prob,
         fixed=dict(arguments.fixed),
         seed=arguments.seed,
     )
-    deliver(arguments, result, result.table, {"table": result.table, "estimates": result.estimates})
+    table, lines = result.summary(arguments.parameters), []
+    if arguments.parameters:
+        own = table.drop(columns=result.table.columns)
+        lines = ["", "Parameters:", formatted(own, "").rename_axis([None, None]).to_string()]
+    deliver(arguments, result, table, {"table": table, "estimates": result.estimates}, lines)
     if not result.fits:
         raise InputError("Every fit failed; the notes say why.")
     for kind, path in (("sf", arguments.plot), ("forest", arguments.forest)):
@@ -203,9 +216,9 @@ def compare(arguments: Namespace) -> None:
 
 
 def simulate(arguments: Namespace) -> None:
-    truth, fixed = distribution(arguments.family, **dict(arguments.params)), dict(arguments.fixed)
-    family = parts(truth).family
-    free, trend = family.free({**family.held, **fixed}), dict(arguments.trend or ()) or None
+    truth = distribution(family(arguments.family), **dict(arguments.params))
+    law, fixed = parts(truth).family, dict(arguments.fixed)
+    free, trend = law.free({**law.held, **fixed}), dict(arguments.trend or ()) or None
     free += [name for key in trend or () if (name := f"{key}:{POSITION}") not in fixed]
     passed = ["censor_at", "failures", "removed", "hybrid", "entry", "cutoff", "records"]
     passed += ["prob", "seed", "n_jobs", "checkpoint"]
@@ -214,7 +227,7 @@ def simulate(arguments: Namespace) -> None:
         arguments.n,
         inputs.methods(arguments),
         arguments.replicates,
-        quantities={**{name: name for name in free}, **_quantities(arguments)},
+        quantities=_wanted(arguments, {name: name for name in free}) or free,
         trend=trend,
         predictions=dict(arguments.prediction),
         fixed=fixed,
@@ -226,15 +239,19 @@ def simulate(arguments: Namespace) -> None:
         save_picture(result.plot(), arguments.plot)
 
 
-def _quantities(arguments: Namespace) -> dict[str, tuple[Any, ...]]:
+def _wanted(
+    arguments: Namespace, usual: dict[str, Any] = comparison.DEFAULT_QUANTITIES
+) -> dict[str, Any] | None:
+    """The quantities, or None if none was named."""
     times = (time for time in arguments.at if not isinstance(time, dict))
-    return {f"sf({time:g})": ("sf", time) for time in times} | dict(arguments.quantity)
+    added = {f"sf({time:g})": ("sf", time) for time in times} | dict(arguments.quantity)
+    return dict(arguments.quantities or usual) | added if added or arguments.quantities else None
 
 
 def _fit(data: Any, arguments: Namespace) -> Any:
     return fitting.fit(
         data,
-        arguments.family,
+        family(arguments.family),
         arguments.method,
         formula=inputs.formula(arguments),
         trend=arguments.trend,
@@ -245,9 +262,9 @@ def _fit(data: Any, arguments: Namespace) -> Any:
     )
 
 
-def _fields(result: Fit) -> dict[str, Any]:
+def _fields(result: Fit, prob: float) -> dict[str, Any]:
     found, data = findings(result), result.data
     fields = found.fields() | {"data": repr(data), "n": data.n, "seed": found.task.seed}
     if not isinstance(data, Records):
         fields["failures"] = found.rows.total(~found.rows.right_censored)
-    return fields | {"summary": result.summary()}
+    return fields | {"prob": prob, "summary": result.summary(prob)}

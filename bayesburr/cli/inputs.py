@@ -9,20 +9,22 @@ from typing import Any
 import pandas as pd
 
 from bayesburr import datasets
-from bayesburr.common.atomic import as_path
-from bayesburr.common.errors import InputError, unknown
+from bayesburr.common.arrays import Floats
+from bayesburr.common.errors import InputError, unknown, warn
 from bayesburr.families.adjusted import TIME
 from bayesburr.formulas.expansion import parsed
 from bayesburr.methods.fitting import checked_method
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.assembly import IF_ZERO
+from bayesburr.observations.columns import refuse
 from bayesburr.observations.contents import contents
 from bayesburr.observations.dates import instants
+from bayesburr.observations.reading.covariates import covariate, label_of
 from bayesburr.observations.reading.gaps import complete_rows
 from bayesburr.observations.reading.opening import Form, open_table
 from bayesburr.observations.reading.roles import COLUMNS, SETTINGS, Roles
 from bayesburr.observations.reading.samples import samples_of
-from bayesburr.observations.reading.table import Table
+from bayesburr.observations.reading.table import Table, folded
 from bayesburr.observations.records import Kind, representable
 from bayesburr.results.losses import Absolute, GeneralEntropy, Linex, Loss, Squared
 
@@ -32,6 +34,12 @@ _LOSSES: dict[str, Any] = {
     "linex": Linex,
     "entropy": GeneralEntropy,
 }
+# Months, and dates without separators, which would otherwise count as numbers of observations.
+_YEAR = r"(?:1[7-9]|2[01])\d\d"
+_PLAIN_DATES = {"%Y%m%d": rf"{_YEAR}\d{{4}}", "%Y%m": rf"{_YEAR}\d\d", "%Y-%m": rf"{_YEAR}-\d\d?"}
+_PLAIN_DATES |= {"%Y/%m": rf"{_YEAR}/\d\d?", "%m/%Y": rf"\d\d?/{_YEAR}"}
+_PLAIN_DATES |= dict.fromkeys(["%b %Y", "%B %Y", "%b-%Y"], rf"[A-Za-z]+[ -]{_YEAR}")
+_OF_A_FLEET = ("counts", "event", "censored")
 _OWN_COLUMNS = ("time", "event", "censored", "lower", "start")
 
 
@@ -47,6 +55,8 @@ def _source(name: str) -> Any:
 def _read(arguments: Namespace, *more_columns: str) -> list[Any]:
     """The data, then the labels in each of `more_columns`. Standard input can be read only once."""
     offered = [role for role in (*COLUMNS, *SETTINGS) if hasattr(arguments, role)]
+    if "start" not in offered:  # the order of day and month is then that of --times
+        offered.remove("dayfirst")
     given = {role: getattr(arguments, role) for role in offered}
     given["covariates"] = _covariates(arguments) or None
     if arguments.all_failed:
@@ -84,6 +94,12 @@ def _labels(table: Table, name: str, roles: Roles, dayfirst: bool | None) -> pd.
     if table.is_dated(column := table.index(name)):
         with table.naming_rows():
             return pd.DatetimeIndex(instants(name, table.cells(column), dayfirst), name=name)
+    cells = pd.Series(map(label_of, table.cells(column)), dtype=object)
+    for form, shape in _PLAIN_DATES.items():
+        if cells.str.fullmatch(shape).all():
+            dates = pd.to_datetime(cells, format=form, errors="coerce")
+            if dates.notna().all():
+                return pd.DatetimeIndex(dates, name=name)
     sample: Any = samples_of(table, replace(roles, given={"time": name}, ignore=True))
     whole = (sample.time == sample.time.round()).all()
     return pd.Index(sample.time.astype(int) if whole else sample.time, name=name)
@@ -129,6 +145,8 @@ def methods(arguments: Namespace) -> dict[str, dict[str, Any]]:
         spec: dict[str, Any] = {"method": (method := checked_method(name))}
         if getattr(arguments, "calibrate", False) and method not in ("bayes", "eb"):
             spec["calibrate"] = True
+        if getattr(arguments, "engine", None) and method == "bayes":
+            spec["engine"] = arguments.engine
         specs[text if loss else method] = spec | ({"loss": _loss(loss)} if loss else {})
     return specs
 
@@ -141,14 +159,66 @@ def _loss(text: str) -> Loss:
         raise unknown("loss", text, ["squared", "absolute", "linex=0.5", "entropy=1"]) from None
 
 
-def fleet(arguments: Namespace) -> Any:
-    """The units of --fleet, as a table."""
+def fleet(arguments: Namespace) -> pd.DataFrame | None:
+    """The units of --fleet, whose columns may be named as those of the data are."""
     if arguments.fleet is None:
         return None
     try:
-        return pd.read_csv(as_path(arguments.fleet), encoding="utf-8-sig", skipinitialspace=True)
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {arguments.fleet} as CSV: {error}") from None
+        return _units(arguments)
+    except InputError as error:
+        raise InputError(f"In {arguments.fleet}: {error}") from None
+
+
+def _units(arguments: Namespace) -> pd.DataFrame:
+    form = Form(decimal=arguments.decimal, encoding=arguments.encoding)
+    try:
+        table = open_table(arguments.fleet, ["time"], form)
+        ages = table.index("time")
+    except InputError:
+        if not arguments.time:
+            raise
+        table = open_table(arguments.fleet, [arguments.time], form)
+        ages = table.index(arguments.time)
+    used = [*_covariates(arguments), arguments.group]
+    roles = {folded(name): name for name in filter(None, ["counts", *used])}
+    roles |= {
+        folded(getattr(arguments, role)): role for role in _OF_A_FLEET if getattr(arguments, role)
+    }
+    columns = {"time": pd.Series(table.numbers(ages))}
+    for j, name in enumerate(table.names):
+        if j == ages:
+            continue
+        if (role := roles.get(folded(name), name)) in columns:
+            raise InputError(f"Several columns give {role!r}. Keep one.")
+        if role == "counts":
+            columns[role] = pd.Series(table.numbers(j))
+        else:
+            columns[role] = covariate(table, j) if role in used else pd.Series(table.cells(j))
+    spare = [n for j, n in enumerate(table.names) if j != ages and folded(n) not in roles]
+    numeric = [n for n in spare if table.is_numeric(table.names.index(n))]
+    if numeric and "counts" not in columns:
+        warn(
+            f"Each row of {arguments.fleet} counts as one unit. If {numeric[0]!r} holds numbers of "
+            "units, call it 'counts'."
+        )
+    with table.naming_rows():
+        for name in (name for name in columns if name in ("time", "counts", *used)):
+            gaps = columns[name].isna().to_numpy()
+            refuse(gaps, lambda _, name=name: f"{name!r} is empty. Fill it in, or remove the row.")
+    return pd.DataFrame(columns)
+
+
+def _in_order(values: Floats, labels: pd.Index) -> tuple[Floats, pd.Index]:
+    """Dates settle the order of a series. Numbers may go round, as those of months do."""
+    if labels.is_monotonic_increasing:
+        return values, labels
+    if isinstance(labels, pd.DatetimeIndex):
+        warn(f"The rows were put in the order of {labels.name!r}.")
+        order = labels.argsort(kind="stable")
+        return values[order], labels[order]
+    if not labels.is_monotonic_decreasing:  # which has a warning of its own
+        warn(f"{labels.name!r} does not rise, but rows are taken in the order given. Sort them.")
+    return values, labels
 
 
 def records(arguments: Namespace) -> tuple[Data, Kind | None]:
@@ -160,6 +230,8 @@ def records(arguments: Namespace) -> tuple[Data, Kind | None]:
     if not isinstance(found, Records) and not contents(found).given.exact.all():
         raise InputError("Records need exact values, and some of these are censored.")
     values = found.values if isinstance(found, Records) else found.time
+    if times and not isinstance(found, Records):
+        values, times[0] = _in_order(values, times[0])
     falling = len(values) > 1 and representable(values, "lower").all()
     options = {"kind": arguments.kind or ("lower" if falling else "upper"), "k": arguments.k}
     options["unit"] = found.unit

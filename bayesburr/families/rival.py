@@ -1,7 +1,9 @@
 """A continuous ``scipy.stats`` distribution as a family, to stand as a classical rival."""
 
+import re
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,9 @@ from bayesburr.families.namespace import NUMPY, Array, Namespace
 from bayesburr.families.parameter import Parameter
 
 PREFIX = "scipy."
+_OTHER_NAMES = {"gev": "genextreme", "gpd": "genpareto", "gp": "genpareto", "gumbel": "gumbel_r"}
+_OTHER_NAMES |= {"normal": "norm", "gaussian": "norm", "inversegaussian": "invgauss"}
+_OTHER_NAMES |= {"birnbaumsaunders": "fatiguelife", "inversegamma": "invgamma"}
 
 
 def scipy_law(family: Any) -> Any:
@@ -27,6 +32,15 @@ def scipy_law(family: Any) -> Any:
         return known[name]
     stats = sys.modules.get("scipy.stats")
     return family if stats and isinstance(family, stats.rv_continuous) else None
+
+
+def nearest_in_scipy(name: str) -> str:
+    """Advice for a name that is not one of our families."""
+    spelt = re.sub(r"[\s_-]", "", name.lower())
+    for law in filter(None, [_OTHER_NAMES.get(spelt), name.lower()]):
+        with suppress(InputError):
+            return f"SciPy has that law: say '{PREFIX}{scipy_law(PREFIX + law).name}'."
+    return f"Any continuous law of SciPy will do too, as in '{PREFIX}genextreme'."
 
 
 class Rival(Family):

@@ -10,7 +10,7 @@ from bayesburr.common.checks import Seed, options_of, seed_number
 from bayesburr.common.errors import InputError, naming_group, unknown, warn
 from bayesburr.common.synonyms import also
 from bayesburr.families import Family, resolve
-from bayesburr.families.rival import Rival, scipy_law
+from bayesburr.families.rival import Rival, nearest_in_scipy, scipy_law
 from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.methods.bayes.full import fit_bayes
 from bayesburr.methods.bayes.result import PosteriorFit
@@ -237,7 +237,13 @@ def _note_rounding(fitted: Iterable[tuple[Fit, Data]]) -> None:
 
 def family_of(family: Any) -> Family:
     law = scipy_law(family)
-    return resolve(family) if law is None else Rival(law)
+    try:
+        return resolve(family) if law is None else Rival(law)
+    except InputError as error:
+        if not str(error).startswith("Unknown family"):
+            raise
+        head, _, choices = str(error).partition(" Choose from: ")
+        raise InputError(f"{head} {nearest_in_scipy(family)} Ours are: {choices}") from None
 
 
 def checked_method(method: Any) -> str:

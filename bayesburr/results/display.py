@@ -2,11 +2,9 @@
 
 import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
+from collections.abc import Callable, Sequence
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -19,34 +17,29 @@ from bayesburr.results.table import formatted, legend_of, named_ends
 from bayesburr.results.table import number as number
 
 
-@dataclass(frozen=True, eq=False)
-class Page:
-    """What a result declares for its report.
-
-    Attributes
-    ----------
-    title : str
-    facts : list of (label, text)
-    tables : mapping
-        By heading, each as text; or the reason why it cannot be made.
-    remarks : sequence of str
-        Whether the result can be trusted.
-    pictures : mapping
-        By name, a function that draws each.
-    """
+class Shown(NamedTuple):
+    """What a result prints: a title, labelled facts, a table as text, and what that holds."""
 
     title: str
-    facts: Sequence[tuple[str, str]]
-    tables: Mapping[str, pd.DataFrame | str]
-    remarks: Sequence[str]
-    pictures: Mapping[str, Callable[[], Any]] = field(default_factory=dict)
-
-    def with_plots(self, plot: Callable[[str], Any], kinds: Sequence[str]) -> "Page":
-        return replace(self, pictures={kind: partial(plot, kind) for kind in kinds})
+    facts: list[tuple[str, str]]
+    cells: pd.DataFrame
+    legend: list[str]
 
 
-def page(result: "Displayed") -> Page:
-    return result._page()
+def shown(result: "Displayed", prob: float) -> Shown:
+    numbers = result._numbers(prob)
+    cells = result._as_text(numbers, prob, None)
+    return Shown(result._title, result._facts(), cells, legend_of(numbers))
+
+
+def printed(result: "Displayed", prob: float) -> str:
+    """The repr, with intervals of this probability."""
+    facts, table = result._facts(), result._table(prob)
+    width = max((len(label) for label, _ in facts), default=0)
+    lines = [result._title, *(f"  {label:{width}}  {text}" for label, text in facts)]
+    notes = [textwrap.fill(f"Note: {note}", 88, subsequent_indent="  ") for note in result.notes]
+    parts = ["\n".join(lines), *([table.to_string()] if len(table) else []), *notes]
+    return printable("\n\n".join(parts))
 
 
 class Displayed(ABC):
@@ -75,7 +68,7 @@ class Displayed(ABC):
     def _as_text(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
         return formatted(numbers.rename(columns=named_ends(prob)), digits=digits or 5)
 
-    def _table(self, prob: float = 0.95) -> pd.DataFrame:
+    def _table(self, prob: float) -> pd.DataFrame:
         cells = self._as_text(self._numbers(prob), prob, None)
         return cells.rename_axis([None] * cells.index.nlevels)
 
@@ -87,21 +80,13 @@ class Displayed(ABC):
             )
         return probability(self._prob or 0.95 if prob is None else prob)
 
-    def _page(self) -> Page:
-        return Page(self._title, self._facts(), {"Estimates": self._table()}, self.notes)
-
     def __repr__(self) -> str:
-        facts, table = self._facts(), self._table()
-        width = max((len(label) for label, _ in facts), default=0)
-        lines = [self._title, *(f"  {label:{width}}  {text}" for label, text in facts)]
-        notes = [textwrap.fill(f"Note: {note}", 88, subsequent_indent="  ") for note in self.notes]
-        parts = ["\n".join(lines), *([table.to_string()] if len(table) else []), *notes]
-        return printable("\n\n".join(parts))
+        return printed(self, self._checked(None))
 
     def _repr_html_(self) -> str:
         facts = "".join(f"<br><b>{escape(k)}:</b> {escape(text)}" for k, text in self._facts())
         notes = "".join(f"<p><b>Note:</b> {escape(note)}</p>" for note in self.notes)
-        table = self._table()
+        table = self._table(self._checked(None))
         body = table.to_html(border=0) if len(table) else ""
         return notebook_html(self._title, facts + body + notes)
 
@@ -164,11 +149,39 @@ class Displayed(ABC):
         cells.attrs = numbers.attrs
         return latex(cells, legend_of(cells), [self._title, *self.notes], path, caption, label)
 
-    def report(self, path: Any) -> None:
-        """Write one self-contained HTML page: data, model, estimates, diagnostics and plots.
+    def report(
+        self,
+        path: Any,
+        title: str | None = None,
+        quantities: Any = None,
+        prob: float | None = None,
+        **options: Any,
+    ) -> None:
+        """Write one self-contained HTML page: the answers in plain words, then their grounds.
+
+        Parameters
+        ----------
+        path : path
+        title : str, optional
+        quantities : list or dict, optional
+            As for `compare`. By default the B10 and median lives; of other values, the 10%, 50%
+            and 90% points. A comparison has its own, and a study takes the labels of its own.
+        prob : float, optional
+            The probability of every interval; by default 0.95, or that of a comparison or study.
+        **options
+            For fits and groups, ``side`` and ``kind``, as for `Fit.interval`. ``lives``: whether
+            to speak of lives and failures, which is otherwise judged from the data's name, unit
+            and censoring. For one fit, ``at``: a setting, a list of them or a table; ``horizon``,
+            ``units`` and ``cause``, as for `Fit.predict_failures`; ``records``, which says
+            ``"upper"`` or ``"lower"`` of a whole series, and ``steps``; and ``calibrate``, for
+            those predictions.
 
         Examples
         --------
-        >>> bb.fit(bb.datasets.load("bearings"), "burrx", "mle").report("bearings.html")
+        >>> fit = bb.fit(bb.datasets.load("automotive"), "weibull", "mle")
+        >>> fit.report("warranty.html", "Warranty", ["B10", ("cdf", 36_000)], 0.9)
         """
-        conveniences.write_report(self, path)
+        conveniences.write_report(self, path, title, quantities, self._reported_at(prob), **options)
+
+    def _reported_at(self, prob: float | None) -> float:
+        return self._checked(prob)

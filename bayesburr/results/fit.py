@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from copy import copy
-from dataclasses import replace
 from typing import (
     TYPE_CHECKING,
     Any,
@@ -30,12 +29,11 @@ from bayesburr.observations import Data
 from bayesburr.observations.calendar import spelt
 from bayesburr.observations.series import even_calendar
 from bayesburr.results.counts import Count, Counts
-from bayesburr.results.display import Displayed, Page
+from bayesburr.results.display import Displayed
 from bayesburr.results.extrapolation import truncation_note, window_of
 from bayesburr.results.findings import Findings
 from bayesburr.results.intervals import Interval, IntervalOptions
 from bayesburr.results.losses import Loss, checked_loss
-from bayesburr.results.outlook import kinds_of_plot, outlook
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.ratios import ratios_in_words, with_ratios
 from bayesburr.results.table import (
@@ -465,13 +463,6 @@ class Fit(Varying, Displayed):
             once=self._once,
             state=self._state,
         )
-
-    def _page(self) -> Page:
-        page, found = super()._page(), self._findings()
-        caveat = "Intervals assume that the family is right. The pictures show how well it fits."
-        tables, remarks = {**page.tables, **outlook(found)}, [found.diagnosis, caveat, *self.notes]
-        page = replace(page, tables=tables, remarks=remarks)
-        return page.with_plots(self.plot, kinds_of_plot(found))
 
     @property
     def _method_name(self) -> str:

@@ -54,4 +54,4 @@ def ratios_in_words(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _short(text: str) -> str:
-    return text if text == "n/a" else f"{float(text):.4g}"
+    return text if text == "n/a" or abs(float(text) - 1) < 0.002 else f"{float(text):.4g}"

@@ -133,7 +133,7 @@ class FitsAt(Displayed):
         shown = [("shown", f"the first {_SHOWN}")] * (len(self) > _SHOWN)
         return [*shown, ("estimate", self._estimate_is)]
 
-    def _table(self, prob: float = 0.95) -> pd.DataFrame:
+    def _table(self, prob: float) -> pd.DataFrame:
         first = FitsAt(self._in, self._setting[:_SHOWN], self._draws)
         return self._as_text(first.summary(prob), prob, None)
 

@@ -11,7 +11,7 @@ from bayesburr import conveniences
 from bayesburr.common.arrays import Floats
 from bayesburr.common.synonyms import also
 from bayesburr.families.namespace import Array
-from bayesburr.results.display import Displayed, Page
+from bayesburr.results.display import Displayed
 from bayesburr.results.losses import Loss, Squared, estimate_under
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.table import (
@@ -166,9 +166,6 @@ class Study(Displayed):
             cells[name] = list(map(str.__add__, cells[name], errors))
             del cells[f"{name}_se"]
         return cells
-
-    def _page(self) -> Page:
-        return super()._page().with_plots(self.plot, ["bias", "rmse"])
 
 
 def _mean(values: Floats) -> tuple[float, float]:

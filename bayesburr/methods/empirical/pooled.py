@@ -1,7 +1,6 @@
 """The results of groups that share one estimated prior."""
 
 from collections.abc import Hashable, ItemsView, Iterator, KeysView, ValuesView
-from dataclasses import replace
 from typing import Any, NoReturn
 
 import pandas as pd
@@ -10,7 +9,7 @@ from bayesburr import conveniences
 from bayesburr.common.errors import unknown
 from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.model.conjugacy import statistics
-from bayesburr.results.display import Displayed, Page
+from bayesburr.results.display import Displayed
 from bayesburr.results.table import (
     Table,
     explained,
@@ -88,9 +87,6 @@ class PooledFit(Displayed):
         return conveniences.plot_pooled(
             table, self._first._gamma.name, mean, ax, prob, label=label, color=color
         )
-
-    def _page(self) -> Page:
-        return replace(super()._page(), pictures={"groups": self.plot})
 
     def summary(self, prob: float = 0.95) -> Table:
         """Return each group's multiplier: fitted ``alone``, then shrunken, with its interval."""
