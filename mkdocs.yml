@@ -44,6 +44,7 @@ nav:
   - checking.md
   - plots.md
   - studies.md
+  - reports.md
   - saving.md
   - shell.md
   - benchmarks.md

@@ -24,7 +24,7 @@ from bayesburr.results.display import Displayed, shown
 from bayesburr.results.findings import Findings, findings
 from bayesburr.results.outlook import is_of_records
 from bayesburr.results.several import FitsAt
-from bayesburr.results.table import formatted, legend_of, named_ends, percent
+from bayesburr.results.table import formatted, legend_of, named_ends
 
 _OF_LIVES = ["B10", "median"]
 _OF_VALUES = {"10% point": ("ppf", 0.1), "median": "median", "90% point": ("ppf", 0.9)}
@@ -87,7 +87,8 @@ def of_a_fit(
         add_records(page, found, words, bounds, whole_number("steps", steps), options)
     unasked = quantities is None and at is None and (of_records or horizon is not None)
     fits = {} if unasked else placed(fit, at)
-    _add_answers(page, [found], _answers(fits, quantities, words, bounds), words, bounds)
+    answered = _answers(fits, quantities, words, bounds)
+    _add_answers(page, [found], answered, words, bounds)
     if found.needs_a_setting:
         page.findings += effects(found, words, prob)
     if 0 < sum(effect.size for effect in found.model.effects) <= _MOST_GROUPS:
@@ -95,7 +96,9 @@ def of_a_fit(
         cells = formatted(table.rename(columns=named_ends(prob)))
         page.details.append(Listing("Groups", cells, legend_of(table)))
     ahead = {"records": records, "calibrate": calibrate} if of_records else None
-    page.pictures += _pictures(found, words, prob, ahead, fits if at is not None else {})
+    page.pictures += _pictures(found, words, prob, ahead, answered)
+    if at is not None and len(fits) == 1 and not found.task.has_trend:
+        page.pictures[1:1] = _pictures_at(found, *fits.values(), words, prob, answered)
     return _ended(page, {"": found}, words, fit.notes)
 
 
@@ -247,7 +250,7 @@ def _pictures(
     words: Words,
     prob: float,
     ahead: Mapping[str, Any] | None,
-    asked_at: Mapping[str, Fit],
+    answered: Sequence[Answer],
 ) -> list[Picture]:
     kinds: dict[str, Mapping[str, Any]]
     if found.needs_a_setting:
@@ -260,29 +263,39 @@ def _pictures(
     elif isinstance(found.shown, Records):
         kinds = {"overview": {}}
     elif words.lives:
-        kinds = {name: {} for name in ["sf", *["paper"] * bool(found.shown.event.any())]}
+        kinds = {"sf": {}} | ({"paper": _to_reach(answered)} if found.shown.event.any() else {})
     else:
         kinds = {"pdf": {}, "tail": {}, "qq": {}}
     if found.posterior:
         kinds |= {"posterior_predictive": {}, "prior": {}}
-    pictures = [
+    return [
         Picture(_CAPTIONS[name], partial(found.fit.plot, name, None, prob, **options))
         for name, options in kinds.items()
     ]
-    if len(asked_at) == 1 and not found.task.has_trend:
-        ((where, fit),) = asked_at.items()
-        caption = f"The fit at {where}, with its {percent(prob)} band."
-        draw = partial(fit.plot, "paper" if words.lives else "cdf", None, prob)
-        pictures.insert(1, Picture(caption, draw))
-        if (setting := findings(fit).setting) and found.needs_a_setting and _has_one_number(found):
-            draw = partial(found.fit.plot, "life", None, prob, use=setting.values)
-            pictures.insert(1, Picture(f"The fit, carried to {where}.", draw))
+
+
+def _to_reach(answered: Sequence[Answer]) -> dict[str, Any]:
+    """The lives and times that probability paper is to show."""
+    asked = {
+        each.label: (each.quantity.method, *each.quantity.args)
+        for each in answered
+        if each.quantity.method in ("ppf", "median", "sf", "cdf") and 0 < each.estimate < np.inf
+    }
+    return {"quantities": asked} if asked else {}
+
+
+def _pictures_at(
+    found: Findings, fit: Fit, words: Words, prob: float, answered: Sequence[Answer]
+) -> list[Picture]:
+    setting, family = findings(fit).setting, found.model.regression
+    assert setting
+    kind, options = ("paper", _to_reach(answered)) if words.lives else ("cdf", {})
+    pictures = [Picture(f"The fit at {setting}.", partial(fit.plot, kind, None, prob, **options))]
+    factors = any(each.terms.levels for each in family.predictors.values())
+    if found.needs_a_setting and len(family.columns) == 1 and not factors:
+        draw = partial(found.fit.plot, "life", None, prob, use=setting.values)
+        pictures.insert(0, Picture(f"The fit, carried to {setting}.", draw))
     return pictures
-
-
-def _has_one_number(found: Findings) -> bool:
-    family = found.model.regression
-    return len(family.columns) == 1 and not any(p.terms.levels for p in family.predictors.values())
 
 
 def _ended(page: Page, every: Mapping[str, Findings], words: Words, notes: Sequence[str]) -> Page:

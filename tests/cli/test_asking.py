@@ -137,7 +137,7 @@ def test_a_fleet_is_read_as_data_are(run, text):
     [
         ("time,counts\n0,12\n5,\n", 1, "In fleet.csv: Row 3: 'counts' is empty"),
         ("hours,failed\n1,0\n2,1\n", 1, "some have failed"),
-        ("time,counts\n0,1.200\n5,3\n", 1, "whole units"),
+        ("time,counts\n0,1.200\n5,3\n", 1, "decimals or thousands"),
         ("time,vehicles\n0,12\n5,30\n", 0, "counts as one unit. If 'vehicles'"),
     ],
 )

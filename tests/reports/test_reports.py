@@ -37,9 +37,9 @@ def report(result, tmp_path):
     ("kind", "words", "pictures"),
     [
         ("bayes", ["21 right-censored", "alpha ~ LogNormal", "sampler had trouble", "B10"], 4),
-        ("eb", ["Future records", "closed form", "too narrow"], 3),
-        ("limit", ["edge of the family", "Weibull law"], 2),
-        ("umvue", ["no UMVUE"], 2),
+        ("eb", ["Future records", "closed form", "too narrow"], 4),
+        ("limit", ["edge of the family", "Weibull law"], 3),
+        ("umvue", ["no UMVUE"], 3),
         ("pooled", ["2 groups", "alone"], 1),
     ],
 )
