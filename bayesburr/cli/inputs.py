@@ -203,9 +203,12 @@ def _units(arguments: Namespace) -> pd.DataFrame:
         )
     with table.naming_rows():
         for name in (name for name in columns if name in ("time", "counts", *used)):
-            gaps = columns[name].isna().to_numpy()
-            refuse(gaps, lambda _, name=name: f"{name!r} is empty. Fill it in, or remove the row.")
+            _require_filled(name, columns[name])
     return pd.DataFrame(columns)
+
+
+def _require_filled(name: str, column: pd.Series) -> None:
+    refuse(column.isna().to_numpy(), lambda _: f"{name!r} is empty. Fill it in, or remove the row.")
 
 
 def _in_order(values: Floats, labels: pd.Index) -> tuple[Floats, pd.Index]:

@@ -23,7 +23,7 @@ def effects(found: Findings, words: Words, prob: float) -> list[Finding]:
             continue
         (answer,) = answers({"": found.fit}, [name], bounds, offered=True)
         with np.errstate(over="ignore"):
-            ratios = np.exp([answer.estimate, answer.lower, answer.upper])
+            ratios = np.exp([answer.estimate, answer.lower, answer.upper]).tolist()
         if np.isnan(ratios).any():
             continue
         answer = answer._replace(estimate=ratios[0], lower=ratios[1], upper=ratios[2])

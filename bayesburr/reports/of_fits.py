@@ -98,7 +98,7 @@ def of_a_fit(
     ahead = {"records": records, "calibrate": calibrate} if of_records else None
     page.pictures += _pictures(found, words, prob, ahead, answered)
     if at is not None and len(fits) == 1 and not found.task.has_trend:
-        page.pictures[1:1] = _pictures_at(found, *fits.values(), words, prob, answered)
+        page.pictures[1:1] = _pictures_at(found, next(iter(fits.values())), words, prob, answered)
     return _ended(page, {"": found}, words, fit.notes)
 
 
@@ -131,11 +131,12 @@ def of_groups(
     if lives is None:
         lives = any(Words.of(found, None).lives for found in every.values())
     page = begun(groups, prob, words := Words.of(first, lives))
-    if isinstance(groups, Separate):
+    if alone := isinstance(groups, Separate):
         page.facts = [(label, words.reworded(text)) for label, text in page.facts]
     least = sorted(every, key=lambda where: trust.events(every[where]))[:_MOST_DESCRIBED]
     page.trust += [
-        f"In {where}: {trust.amount_of_data(found, words)} {trust.span_of_data(found, words)}"
+        f"In {where}: {trust.amount_of_data(found, words, alone=alone)} "
+        + trust.span_of_data(found, words)
         for where, found in every.items()
         if where in least
     ]
@@ -300,9 +301,9 @@ def _pictures_at(
 
 def _ended(page: Page, every: Mapping[str, Findings], words: Words, notes: Sequence[str]) -> Page:
     for where, found in every.items():
-        if misfit := trust.misfit(found):
-            page.findings.insert(0, Finding(where, misfit, "", "Take care with every figure."))
-            page.trust.append(f"In {where}: {misfit}" if where else misfit)
+        for alarm in trust.alarms(found):
+            page.findings.insert(0, Finding(where, alarm, "", "Take care with every figure."))
+            page.trust.append(f"In {where}: {alarm}" if where else alarm)
     page.trust.append(CAVEAT)
     diagnoses = {where: found.diagnosis for where, found in every.items()}
     if len(set(diagnoses.values())) == 1:

@@ -1,5 +1,6 @@
 """What the data can support: how many they are, how far a question lies, how much is prior."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from bayesburr.results.findings import Findings
 
 _FEW = 10  # events for each parameter, below which large-sample intervals fall short
 _FAR, _WIDE, _MUCH_PRIOR, _MISFIT = 1.5, 10, 0.3, 0.05
+_CONFLICT = re.compile("conflicts? with the data")
 _LITTLE_PRIOR = 0.05
 _MOST_SAID, _MOST_TESTED = 4, 20_000
 _AT_A_VALUE = ("pdf", "cdf", "sf", "hazard", "cumhazard", "restricted_mean", "incidence")
@@ -50,7 +52,8 @@ def events(found: Findings) -> float:
     return data.n if isinstance(data, Records) else rows.total(~rows.right_censored)
 
 
-def amount_of_data(found: Findings, words: Words, up_to: str = "") -> str:
+def amount_of_data(found: Findings, words: Words, up_to: str = "", alone: bool = True) -> str:
+    """`alone` is False for a group whose parameters are estimated with other groups' help."""
     data, rows = found.task.data, contents(found.task.data).given
     count, running = events(found), rows.total(rows.right_censored)
     if isinstance(data, Records):
@@ -62,6 +65,8 @@ def amount_of_data(found: Findings, words: Words, up_to: str = "") -> str:
         held = counted(count, "failure") + _by_cause(found)
         held += f" among {counted(rows.total(), 'unit')}" * bool(running)
     held += "".join(f", in {e.size} groups of {e.grouping.name}" for e in found.model.effects)
+    if not alone:
+        return f"The data hold {held}."
     free = len(found.task.free)
     text = f"The data hold {held}, from which to estimate {up_to}{counted(free, 'parameter')}."
     weights = " These counts are sums of weights." * contents(data).weighted
@@ -97,7 +102,8 @@ def span_of_data(found: Findings, words: Words) -> str:
         return f"Nothing in the data goes beyond {last}."
     if words.lives:
         return f"The first failure was seen at {first}, and no unit was followed beyond {last}."
-    return f"The values run from {first} to {last}."
+    noun = "records" if isinstance(found.task.data, Records) else "values"
+    return f"The {noun} run from {first} to {last}."
 
 
 def _point(answer: Answer) -> float:
@@ -251,7 +257,17 @@ def whole_percent(share: float) -> str:
     return "" if np.isnan(share) else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
-def misfit(found: Findings) -> str:
+def alarms(found: Findings) -> Iterator[str]:
+    """What undermines every answer of a fit."""
+    if misfit := _misfit(found):
+        yield misfit
+    if any(_CONFLICT.search(note) for note in found.fit.notes):
+        yield "The priors conflict with the data."
+    if found.diagnosis in found.fit.notes:
+        yield "The sampler had trouble, so the figures may be wrong."
+
+
+def _misfit(found: Findings) -> str:
     """Only a p-value that errs towards the family is quick to find, so only a small one is news."""
     if len(found.rows) > _MOST_TESTED or found.model.effects:
         return ""

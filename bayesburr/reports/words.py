@@ -10,6 +10,7 @@ from bayesburr.common.checks import is_number
 from bayesburr.observations import Data, Records
 from bayesburr.observations.naming import Measure
 from bayesburr.reports.answers import Answer, Bounds
+from bayesburr.results.extrapolation import window_of
 from bayesburr.results.findings import Findings
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.table import percent
@@ -74,12 +75,13 @@ class Words(NamedTuple):
     lives: bool
     name: str | None
     unit: str | None
+    truncated: bool = False
 
     @classmethod
     def of(cls, found: Findings, lives: bool | None) -> "Words":
         data = found.task.data
         lives = are_lives(data, found.task.has_trend) if lives is None else lives
-        return cls(bool(lives), *Measure.of(data))
+        return cls(bool(lives), *Measure.of(data), window_of(data) is not None)
 
     @property
     def event(self) -> str:
@@ -116,6 +118,10 @@ class Words(NamedTuple):
     def statement(self, answer: Answer) -> str:
         if np.isnan(answer.estimate):
             return f"There is no estimate of {answer.label}."
+        if answer.found.best and answer.found.rows.right_censored.all():
+            return f"With no {self.event}, the data can only bound {answer.label}."
+        if answer.estimate == np.inf and not answer.found.family.endless:
+            return f"The fit gives no finite value for {answer.label}."
         value = self.spelt(answer.quantity, [answer.estimate, answer.lower, answer.upper])[0]
         said = self._said(answer.quantity, value)
         return f"{capital(said)}." if said else f"The estimate of {answer.label} is {value}."
@@ -140,7 +146,8 @@ class Words(NamedTuple):
         above, below = quantity.window
         edges = [f"above {self.amount(above, 10)}"] * bool(above > 0)
         edges += [f"up to {self.amount(below, 10)}"] * bool(below < np.inf)
-        return f"the {noun} {' and '.join(edges)}".rstrip()
+        whole = "(reported or not)" * (self.truncated and not self.lives)
+        return f"the {noun} {' and '.join(edges) or whole}".rstrip()
 
     def _given(self, args: Sequence[object]) -> list[str]:
         return [self.amount(float(arg), 10) if is_number(arg) else str(arg) for arg in args]  # type: ignore[arg-type]
@@ -187,17 +194,14 @@ class Words(NamedTuple):
     def bounds(self, answer: Answer, bounds: Bounds) -> str:
         figures = [answer.estimate, answer.lower, answer.upper]
         if np.isnan([getattr(answer, end) for end in bounds.ends]).any():
-            return "It has no interval here."
+            return "It has no interval here." * (not np.isnan(answer.estimate))
         bare, full = (self.spelt(answer.quantity, figures, unit) for unit in (False, True))
         sure = "probability" if answer.found.task.method in ("bayes", "eb") else "confidence"
         if answer.lower == np.inf:
             return f"That holds with {percent(bounds.prob)} {sure}."
         ends = range_in_words(bare[1], full[1], full[2], bounds.side)
-        noun = (
-            answer.label
-            if np.isinf(answer.estimate) and answer.quantity.method != "mean"
-            else "the figure"
-        )
+        never = np.isinf(answer.estimate) and answer.quantity.method in ("ppf", "median")
+        noun = answer.label if never else "the figure"
         return f"With {percent(bounds.prob)} {sure} {noun} is {ends}."
 
 

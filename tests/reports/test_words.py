@@ -11,6 +11,7 @@ from scipy import stats
 import bayesburr as bb
 from bayesburr.reports import page as pages
 from bayesburr.reports.words import are_lives, digits_for, figure
+from tests.storage import kinds
 
 # 4 failures in 4,000 hours: the exponential's scale is 1,000, and the error of its log is 1/2.
 TEST = bb.Sample(
@@ -90,6 +91,7 @@ def test_claims_are_not_lives(said):
     )
     assert not re.findall(r"(?i)\b(?:life|lives|fail\w*|units?|B10)\b", text)
     whole = said(bb.fit(claims, "exponential", "mle"))
+    assert "Half of the claim values (reported or not) are at most 3.47 k$." in whole
     assert "No value below 10 could have been seen" in whole
     assert not re.findall(r"(?i)\b(?:life|lives|fail\w*|units?|B10)\b", whole)
 
@@ -216,6 +218,22 @@ def test_a_family_that_does_not_fit_is_said_first(said):
     assert stats.kstest(values, stats.expon(0, values.mean()).cdf).pvalue < 0.01
     assert "In short Exponential does not fit" in said(bb.fit(values, "exponential", "mle"))
     assert "does not fit" not in said(bb.fit(values, "lognormal", "mle"))
+
+
+def test_with_no_failure_there_is_only_a_bound(said):
+    text = said(bb.load(kinds.SAVED / "format2/no_failures.nc"), side="lower")
+    assert "With no failure, the data can only bound B10." in text
+    assert "ever fail" not in text
+
+
+@pytest.mark.slow
+def test_priors_in_conflict_and_a_troubled_sampler_are_said_first(said):
+    import pymc as pm
+
+    with pytest.warns(bb.BayesBurrWarning, match="conflicts"):
+        fit = bb.fit(TEST, "exponential", "map", priors={"scale": pm.LogNormal.dist(0, 0.1)})
+    assert "In short The priors conflict with the data." in said(fit)
+    assert "In short The sampler had trouble" in said(bb.load(kinds.SAVED / "format1/bayes.nc"))
 
 
 def test_a_comparison_is_asked_anew(said):
