@@ -174,6 +174,7 @@ def _mark(
             *spot,
             color=colour,
             markersize=7,
+            markeredgewidth=0.5,
             alpha=1,
             label=style.literal(label),
             zorder=4,

@@ -232,6 +232,8 @@ def plot_pairs(found: Findings, ax: Axes | None, prob: float, *, mark: Any = "ml
             style.few_ticks(panel, 3)
         if row > column:
             _draw_marks(panel, marks, names[row], scales[names[row]], "h")
+            for mark in panel.lines:  # the marginals' legends name them
+                mark.set_label("_")
     return style.shown_once(panels[0][0].figure)
 
 

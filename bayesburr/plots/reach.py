@@ -89,7 +89,7 @@ def off_the_axis(
     ax.plot(*spot, marker=("<>" if across else "v^")[int(up)], color=colour, clip_on=False)
     inward = -1 if up else 1
     ax.annotate(
-        style.spelt(value, 2),
+        style.spelt(value, 2 if across else 1, plain_below=1e3),
         spot,
         (2 * inward, 4) if across else (0, (6 + 8 * line) * inward),
         textcoords="offset points",
