@@ -63,16 +63,19 @@ def of_figure(figure: Figure) -> None:
         across = int(figure.get_figwidth() / (0.6 + 0.07 * min(max(map(len, fullest)), _LONGEST)))
         _made(figure, fullest, (), loc="outside lower center", ncols=max(across, 1))
         return
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    for ax in panels:
-        of_axes(ax)
+    # A legend that goes below its panel changes the size of the others.
+    inside = list(panels)
+    while inside:
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        still = [ax for ax in inside if of_axes(ax)]
+        inside = still if still != inside else []
 
 
-def of_axes(ax: Axes, leads: Sequence[Any] = ()) -> None:
-    """Inside if there is room; otherwise below. The `leads` come first."""
+def of_axes(ax: Axes, leads: Sequence[Any] = ()) -> bool:
+    """Inside if there is room, and return whether there is; otherwise below. `leads` come first."""
     if not (entries := _entries(ax, leads)):
-        return
+        return True
     if whole := vars(ax).pop("_bayesburr_position", None):
         ax.set_position(whole)
     ax.get_xlim(), ax.get_ylim()  # which settles any limits that are still to be found
@@ -85,8 +88,9 @@ def of_axes(ax: Axes, leads: Sequence[Any] = ()) -> None:
     free = [name for name, spot in spots.items() if not _covers_a_curve(ax, spot)]
     if free and box.width <= room.width and box.height <= room.height:
         legend.set_loc(min(free, key=lambda name: _share_on_bands(ax, spots[name])))
-    else:
-        _below(ax, entries, leads, int(ax.bbox.width // box.width))
+        return True
+    _below(ax, entries, leads, int(ax.bbox.width // box.width))
+    return False
 
 
 def _below(ax: Axes, entries: dict[str, list[Any]], leads: Sequence[Any], across: int) -> None:
