@@ -63,7 +63,7 @@ def _failures(result: Fit, arguments: Namespace, fleet: dict[str, Any]) -> pd.Da
 
 def _picture(result: Any, arguments: Namespace, fleet: dict[str, Any]) -> Any:
     settings, kind = _settings(arguments), arguments.plot_kind or (arguments.paper and "paper")
-    options = {"paper": arguments.paper} if arguments.paper else {}
+    options = _on_paper(kind, arguments)
     if arguments.horizon and kind in (None, "failures"):
         return result.plot(
             "failures", None, arguments.prob, horizon=max(arguments.horizon), **fleet
@@ -73,6 +73,12 @@ def _picture(result: Any, arguments: Namespace, fleet: dict[str, Any]) -> Any:
     elif settings:
         result = result.at(settings[0])
     return result.plot(kind or None, None, arguments.prob, **options)
+
+
+def _on_paper(kind: str | None, arguments: Namespace) -> dict[str, Any]:
+    options = {"paper": arguments.paper} if arguments.paper else {}
+    wanted = _wanted(arguments) if kind == "paper" else None
+    return options | ({"quantities": wanted} if wanted else {})
 
 
 def _window(arguments: Namespace) -> Any:
@@ -141,7 +147,7 @@ def _fit_groups(groups: dict[str, Any], arguments: Namespace) -> None:
     deliver(arguments, result, result.summary(prob), fields, lines, **_asked(arguments))
     if arguments.plot:
         kind = arguments.plot_kind or ("paper" if arguments.paper else "sf")
-        options = {"paper": arguments.paper} if arguments.paper else {}
+        options = _on_paper(kind, arguments)
         save_picture(result.plot(*[kind] * (not pooled), prob=prob, **options), arguments.plot)
 
 

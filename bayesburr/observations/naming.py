@@ -10,9 +10,9 @@ from bayesburr.observations.durations import SECONDS
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(([^()]+)\)|\[([^\[\]]+)\])")
 _COUNTED = {*SECONDS, "cycles", "km", "kilometres", "kilometers", "miles", "revolutions"}
-_OF_A_LIFE = re.compile(
-    r".*(life|lives|time|fail|surviv|duration|strength|mileage).*|age|ttf|hrs?|min|[dhstxy]|values?"
-)
+_WEAR = r"\b(h|hrs?|km|(hour|minute|day|week|month|year|cycle|mile|kilomet[er]+|revolution)s?)\b"
+_LIFE = r"\b(life(time|span)?s?|lives|surviv\w*|fail\w*|rupture|ttf)\b"
+_NO_LIFE = r"claim|loss|cost|paid|amount|price|flood|flow|rain|strength|stress|load|/|\bper\b"
 
 
 class Measure(NamedTuple):
@@ -36,11 +36,20 @@ class Measure(NamedTuple):
         return cls(name, unit)
 
     @property
-    def is_a_life(self) -> bool:
-        """Whether "failed" and "survival" suit the values, as they do not suit claims or floods."""
-        # Words are not cut at a slash, since m3/s is no time.
-        words = re.findall(r"[^\s_.,()]+", f"{self.name or ''} {self.unit or ''}".casefold())
-        return not words or any(word in _COUNTED or _OF_A_LIFE.fullmatch(word) for word in words)
+    def names_a_life(self) -> bool:
+        name, unit = ((text or "").lower().replace("_", " ") for text in (self.name, self.unit))
+        if re.search(_NO_LIFE, f"{name} {unit}"):
+            return False
+        return bool(re.search(_WEAR, unit or name) or re.search(_LIFE, name))
+
+    @property
+    def is_vague(self) -> bool:
+        return not self.unit and (self.name or "").lower() in ("", "t", "time", "age")
+
+    @property
+    def may_be_a_life(self) -> bool:
+        """Whether "failed" and "survival" suit the axes, as they do not for claims or floods."""
+        return self.names_a_life or self.is_vague
 
     @property
     def per_unit(self) -> str | None:

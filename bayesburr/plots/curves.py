@@ -91,7 +91,7 @@ def _draw_data(
 ) -> Array:
     """Draw the data as `kind` shows them, and return the heights that they reach."""
     if kind == "hazard" or not footing.has_curve:
-        label = "failures" if Measure.of(footing.data).is_a_life else "values"
+        label = "failures" if Measure.of(footing.data).may_be_a_life else "values"
         label = label if isinstance(footing.data, Sample) else "records"
         rug(ax, footing.data, 0.02 + 0.035 * place, **look or dict(color=style.ink(), label=label))
         return np.empty(0)

@@ -74,7 +74,7 @@ def _asked(found: Findings, quantities: Any) -> Iterator[_Asked]:
     if isinstance(listed, list):
         listed = [("cdf", each) if is_number(each) else each for each in listed]
     for label, (what, args) in named_quantities(listed).items():
-        if what in found.model.base.parameters:
+        if what in found.model.base.parameters or what in found.family.parameters:
             continue
         quantity = found.quantity(what, args)
         if quantity.method in _TAKE_A_TIME:
@@ -188,7 +188,9 @@ def _rule(ax: Axes, paper: str, heights: Floats, footing: Footing | None, found:
     ax.yaxis.set_major_locator(percents := _Percents(paper))
     ax.yaxis.set_major_formatter(ticker.FuncFormatter(percents.spelt))
     heights = reach.finite(heights)
-    share = "failed" if paper != "gumbel" and Measure.of(found.shown).is_a_life else "not exceeding"
+    share = (
+        "failed" if paper != "gumbel" and Measure.of(found.shown).may_be_a_life else "not exceeding"
+    )
     label = f"% {share}, {paper.capitalize()} paper"
     ax.set(ylim=(heights.min() - 0.7, heights.max() + 0.5))
     ax.set_ylabel(footing.label(label) if footing else label)

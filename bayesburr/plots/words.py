@@ -35,7 +35,7 @@ def in_unit(text: str, data: Data | None, power: float = 1) -> str:
 def curve(kind: str, data: Data, log: bool = False) -> str:
     if kind == "pdf" and log:
         return "density per decade"
-    names = CURVES if Measure.of(data).is_a_life else CURVES | _NOT_OF_LIVES
+    names = CURVES if Measure.of(data).may_be_a_life else CURVES | _NOT_OF_LIVES
     return in_unit(names[kind], data, -(kind in ("pdf", "hazard")))
 
 

@@ -15,9 +15,6 @@ from bayesburr.results.findings import Findings
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.table import percent
 
-_WEAR = r"\b(h|hrs?|km|(hour|minute|day|week|month|year|cycle|mile|kilomet[er]+|revolution)s?)\b"
-_LIFE = r"\b(life(time|span)?s?|lives|surviv\w*|fail\w*|rupture|ttf)\b"
-_NO_LIFE = r"claim|loss|cost|paid|amount|price|flood|flow|rain|strength|stress|load|/|\bper\b"
 _SHARES = ("sf", "cdf", "incidence", "cause_probability")
 _OF_THE_VALUES = {"ppf", "isf", "median", "mean", "std", "tail_mean", "layer", "restricted_mean"}
 _OF_THE_VALUES |= {"mean_residual_life", "mean_inactivity_time", "mean_deviation"}
@@ -30,13 +27,8 @@ def are_lives(data: Data, has_trend: bool) -> bool:
         return False
     if data.cause is not None:
         return True
-    name, unit = ((text or "").lower().replace("_", " ") for text in Measure.of(data))
-    if re.search(_NO_LIFE, f"{name} {unit}"):
-        return False
-    if unit:
-        return bool(re.search(_WEAR, unit) or re.search(_LIFE, name))
-    survivors = not data.event.all() and name in ("", "t", "time", "age")
-    return bool(survivors or re.search(_LIFE, name) or re.search(_WEAR, name))
+    measure = Measure.of(data)
+    return measure.names_a_life or (measure.is_vague and not data.event.all())
 
 
 def digits_for(values: Sequence[float], is_share: bool = False) -> int:

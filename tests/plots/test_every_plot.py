@@ -53,7 +53,8 @@ def test_every_class_that_plots_has_an_example():
     owners = {
         node.name
         for path in Path(bb.__file__).parent.rglob("*.py")
-        if "def plot(" in (source := path.read_text("utf-8"))
+        if path.parent.name != "reports"  # which only call the plots of fits
+        and "def plot(" in (source := path.read_text("utf-8"))
         for node in ast.walk(ast.parse(source))
         if isinstance(node, ast.ClassDef)
         and any(getattr(each, "name", "") == "plot" for each in node.body)

@@ -207,6 +207,16 @@ def test_paper_reaches_the_life_and_the_time_that_are_asked_about():
     assert fit.plot("paper").get_xlim()[1] < 3000
 
 
+def test_the_shells_paper_reaches_its_quantities(tmp_path, monkeypatch):
+    from bayesburr.cli import commands, main
+
+    drawn = []
+    monkeypatch.setattr(commands, "save_picture", lambda ax, _: drawn.append(ax))
+    options = ["--paper", "weibull", "--plot", str(tmp_path / "a.png"), "--at", "900000"]
+    main(["fit", "automotive", "--family", "weibull", "--method", "mle", *options])
+    assert drawn[0].get_xlim()[1] > 9e5
+
+
 def test_a_posteriors_line_on_paper_passes_through_its_median_life():
     fit = bb.load(SAVED / "format1/bayes.nc")
     alpha, lam = (fit.idata.posterior[name].values.ravel() for name in ("alpha", "lam"))
