@@ -30,7 +30,7 @@ def effects(found: Findings, words: Words, prob: float) -> list[Finding]:
         others = ", other things being equal" * (len(family.covariates) > 1)
         statement = f"{change} multiplies {target} by {figure(ratios[0], digits_for(ratios))}"
         sure = words.bounds(answer, bounds)
-        sure += " That allows no effect at all." * bool(ratios[1] <= 1 <= ratios[2])
+        sure += " So there may be no effect at all." * bool(ratios[1] <= 1 <= ratios[2])
         topic = "The trend" if found.task.has_trend else f"The effect of {column}"
         weakness = SEE * bool(answer.doubts)
         say(answer.doubts)

@@ -36,6 +36,10 @@ def of_a_comparison(
     if first is None:
         page.findings.append(Finding("", "Every fit failed.", "The cautions say why."))
         return page
+    heading, cells, _ = page.details[0]  # the quantities and the ranks are said above
+    page.details[0] = Listing(
+        heading, cells.drop(columns=[*questions, *_CRITERIA], errors="ignore")
+    )
     page.findings += _rankings(comparison.table)
     lines = comparison.estimates.to_dict("index")
     answers = [

@@ -96,7 +96,7 @@ def of_a_fit(
         cells = formatted(table.rename(columns=named_ends(prob)))
         page.details.append(Listing("Groups", cells, legend_of(table)))
     ahead = {"records": records, "calibrate": calibrate} if of_records else None
-    page.pictures += _pictures(found, words, prob, ahead, answered)
+    page.pictures += _pictures(found, words, prob, ahead, steps, answered)
     if at is not None and len(fits) == 1 and not found.task.has_trend:
         page.pictures[1:1] = _pictures_at(found, next(iter(fits.values())), words, prob, answered)
     return _ended(page, {"": found}, words, fit.notes)
@@ -251,16 +251,16 @@ def _pictures(
     words: Words,
     prob: float,
     ahead: Mapping[str, Any] | None,
+    steps: int,
     answered: Sequence[Answer],
 ) -> list[Picture]:
     kinds: dict[str, Mapping[str, Any]]
     if found.needs_a_setting:
         kinds = {"overview": ahead or {}}
     elif ahead is not None:
-        kinds = dict.fromkeys(
-            ["records" if isinstance(found.shown, Records) else "qq", "wait"], ahead
-        )
-        kinds |= {"qq": {}} if "qq" in kinds else {}
+        listed = isinstance(found.shown, Records)
+        kinds = {"records": {**ahead, "steps": steps}} if listed else {"qq": {}}
+        kinds["wait"] = ahead
     elif isinstance(found.shown, Records):
         kinds = {"overview": {}}
     elif words.lives:

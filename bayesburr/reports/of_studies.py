@@ -31,6 +31,7 @@ def of_a_study(study: Study, quantities: Any, prob: float) -> Page:
     page.findings[_MOST_FINDINGS:] = []
     if len(covered := table.dropna(subset="coverage")):
         page.findings.append(_coverage(covered, prob, several))
+    cells = cells.rename(index="n = {}".format, level=cells.index.nlevels - 1)
     page.answers.append(Listing("", cells[cells.index.isin(wanted, level=int(several))], legend))
     page.trust.append(
         f"Each figure rests on {counted(table['replicates'].max(), 'simulated data set')}, and "

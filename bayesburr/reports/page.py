@@ -37,8 +37,9 @@ td {{ white-space: nowrap }} tbody th {{ text-align: left; vertical-align: top }
 dl {{ display: grid; grid-template-columns: fit-content(40%) 1fr; gap: 0 1rem }}
 dt {{ font-weight: bold }} dd {{ margin: 0; min-width: 0 }} li {{ margin: .25rem 0 }}
 .pictures {{ display: flex; flex-wrap: wrap; gap: 1rem }}
-figure {{ margin: 0; flex: 0 1 calc(50% - .5rem); min-width: 18rem; break-inside: avoid }}
-figure.wide {{ flex-basis: 100% }} img {{ width: 100% }}
+figure {{ margin: 0; flex: 0 1 calc(50% - .5rem); break-inside: avoid }}
+@media screen and (max-width: 40rem) {{ figure {{ flex-basis: 100% }} }}
+figure.wide {{ flex-basis: 100% }} img {{ max-width: 100% }}
 .aside, figcaption, footer {{ margin: .2rem 0; color: #555; font-size: .85rem }}
 footer {{ margin-top: 2rem }}
 </style></head><body><h1>{title}</h1>{subtitle}

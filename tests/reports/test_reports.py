@@ -65,6 +65,24 @@ def test_labels_stay_text_in_pages_reprs_and_plots(tmp_path):
     assert " _other, mle" in [text.get_text() for text in comparison.plot().get_legend().texts]
 
 
+@pytest.mark.slow
+def test_titles_covariates_levels_and_causes_stay_text(tmp_path):
+    lots = {"<u>": [MARKUP, "b"] * 3}
+    sample = bb.Sample([1, 9, 2, 7, 4, 20], covariates=lots, cause=[MARKUP, "b", "b"] * 2)
+    regression = bb.fit(sample, "exponential", "mle", formula="`<u>`")
+    modes = bb.fit(sample, bb.competing(**{MARKUP: "exponential", "b": "exponential"}), "mle")
+    asked = [
+        (regression, {"at": {"<u>": MARKUP}}, f"at <u> = {MARKUP}"),
+        (modes, {"horizon": 1, "units": [0], "cause": MARKUP}, f"to fail from {MARKUP}"),
+    ]
+    for fit, options, words in asked:
+        fit.report(tmp_path / "page.html", f"</title>{MARKUP}", **options)
+        page = Page((tmp_path / "page.html").read_text("utf-8"))
+        assert page.text.count(f"</title>{MARKUP}") == 2
+        assert words in page.text
+        assert not {"script", "u"} & set(page.tags)
+
+
 def test_labels_stay_text_in_a_terminal_and_a_spreadsheet(tmp_path, capsys, monkeypatch):
     text = "t,lot\n1,=1+1\n2,=1+1\n3,\x1b[2Jb\n5,\x1b[2Jb\n"
     command = ["fit", "-", "--family", "exponential", "--method", "mle", "--group"]

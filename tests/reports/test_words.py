@@ -188,7 +188,7 @@ def test_covariates_and_their_reach(said):
         "mean, at volts = 0 The mean life is 32 days.",
         "volts = 0 lies outside the range in which failures were seen, 1 to 2.",
         f"A rise of 1 in volts multiplies lives by 0.25. With 95% confidence the figure is between "
-        f"{three(low)} and {three(high)}. That allows no effect at all.",
+        f"{three(low)} and {three(high)}. So there may be no effect at all.",
     )
     assert "outside the range" not in said(fit.at(volts=[1, 1.5]))
     text = said(bb.fit(sample, "exponential", "mle", formula="lot"))
