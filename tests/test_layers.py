@@ -8,7 +8,7 @@ PACKAGE = ROOT / "bayesburr"
 LAYERS = [
     ["conveniences"],  # loads nothing until it is used
     ["common"],
-    ["families"],
+    ["native", "families"],
     ["distributions"],
     ["observations"],
     ["formulas", "datasets"],

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from bayesburr.families.family import Family, Limit
-from bayesburr.families.logspace import inverse_log_softplus, log_softplus
+from bayesburr.families.logspace import inverse_log_softplus, log_softplus, softplus_both_ways
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Multiplier, Parameter, power, time_scale
 from bayesburr.families.pareto import PARETO
@@ -22,12 +22,9 @@ def log_hazard(xp: Namespace, x: Array, c: Array, k: Array, scale: Array) -> Arr
 
 
 def logpdf(xp: Namespace, x: Array, c: Array, k: Array, scale: Array) -> Array:
-    # The hazard and the survival share their logs and their softplus, which halves the time.
     log_y = xp.log_ratio(x, scale)
-    above = xp.maximum(z := c * log_y, 0.0)
-    below = z - above
-    tail = xp.log1p(xp.exp(below - above))
-    return xp.log(c * k) - xp.log(scale) - log_y + below - k * above - (k + 1) * tail
+    rising, falling = softplus_both_ways(xp, c * log_y)
+    return xp.log(c * k) - xp.log(scale) - log_y - falling - k * rising
 
 
 def log_quantile(xp: Namespace, level: Array, c: Array, k: Array, scale: Array) -> Array:

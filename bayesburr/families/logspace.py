@@ -32,6 +32,14 @@ def logaddexp(xp: Namespace, a: Array, b: Array) -> Array:
     return larger + xp.softplus(xp.where(infinite, 0.0, smaller - larger))
 
 
+def softplus_both_ways(xp: Namespace, z: Array) -> tuple[Array, Array]:
+    """The softplus of z and of -z, at the cost of one."""
+    above = xp.maximum(z, 0.0)
+    below = z - above
+    tail = xp.log1p(xp.exp(below - above))
+    return above + tail, tail - below
+
+
 def log_softplus(xp: Namespace, z: Array) -> Array:
     """log(log(1 + exp(z)))."""
     small = z < -NEGLIGIBLE
@@ -68,7 +76,7 @@ def mirror(xp: Namespace, level: Array) -> Array:
     """Turn log(-log S) into log(-log F), or back: the map is its own inverse."""
     cumhazard = capped_exp(xp, level)
     large = cumhazard > NEGLIGIBLE
-    logcdf = logcdf_from_level(xp, xp.where(large, 0.0, level))
+    logcdf = xp.where(large, -1.0, logcdf_from_level(xp, level))
     return xp.where(large, -cumhazard, xp.log(-logcdf))
 
 

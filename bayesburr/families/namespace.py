@@ -98,3 +98,5 @@ NUMPY = SimpleNamespace(
     ndtri_exp=special.ndtri_exp,
     solve_increasing=_solve_increasing,
 )
+# NumPy's functions take a `native.Symbol` too. This copy tells a formula not to look at values.
+TRACED = SimpleNamespace(**vars(NUMPY))

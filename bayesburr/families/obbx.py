@@ -8,7 +8,7 @@ from bayesburr.families import burrx
 from bayesburr.families.burr12 import BURR12
 from bayesburr.families.burrx import BURRX
 from bayesburr.families.family import Family, Limit, Spike
-from bayesburr.families.logspace import inverse_log_softplus, log_softplus
+from bayesburr.families.logspace import inverse_log_softplus, log_softplus, softplus_both_ways
 from bayesburr.families.namespace import Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Multiplier, Parameter, time_scale
 from bayesburr.families.pareto import PARETO
@@ -16,27 +16,20 @@ from bayesburr.families.threshold_obbx import THRESHOLD_OBBX, burrx_alpha, burrx
 from bayesburr.families.weibull import WEIBULL
 
 
-def _odds_and_hazard(
-    xp: Namespace, x: Array, nu: Array, theta: Array, alpha: Array, lam: Array
-) -> tuple[Array, Array]:
-    """log((G / (1 - G))^nu) and the log hazard, which share most of their work."""
-    logcdf, logsf, log_slope = burrx.odds_parts(xp, x, alpha, 2.0, lam)
-    z = nu * (logcdf - logsf)
-    return z, xp.log(nu * theta) + log_slope - xp.softplus(-z)
-
-
 def level(xp: Namespace, x: Array, nu: Array, theta: Array, alpha: Array, lam: Array) -> Array:
     logcdf, logsf, _ = burrx.odds_parts(xp, x, alpha, 2.0, lam)
     return xp.log(theta) + log_softplus(xp, nu * (logcdf - logsf))
 
 
-def log_hazard(xp: Namespace, x: Array, **params: Array) -> Array:
-    return _odds_and_hazard(xp, x, **params)[1]
+def log_hazard(xp: Namespace, x: Array, nu: Array, theta: Array, alpha: Array, lam: Array) -> Array:
+    logcdf, logsf, log_slope = burrx.odds_parts(xp, x, alpha, 2.0, lam)
+    return xp.log(nu * theta) + log_slope - xp.softplus(-nu * (logcdf - logsf))
 
 
-def logpdf(xp: Namespace, x: Array, **params: Array) -> Array:
-    z, log_rate = _odds_and_hazard(xp, x, **params)
-    return log_rate - params["theta"] * xp.softplus(z)
+def logpdf(xp: Namespace, x: Array, nu: Array, theta: Array, alpha: Array, lam: Array) -> Array:
+    logcdf, logsf, log_slope = burrx.odds_parts(xp, x, alpha, 2.0, lam)
+    rising, falling = softplus_both_ways(xp, nu * (logcdf - logsf))
+    return xp.log(nu * theta) + log_slope - falling - theta * rising
 
 
 def log_quantile(

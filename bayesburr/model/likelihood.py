@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from bayesburr.common.arrays import Floats, Indices
-from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters
+from bayesburr.families.namespace import BLOCK, NUMPY, TRACED, Array, Parameters
 from bayesburr.model.model import Model
 from bayesburr.model.terms import Term, terms_of
 from bayesburr.observations.rows import Rows
@@ -35,6 +35,12 @@ class Likelihood:
         block = max(BLOCK // max(np.size(value) for value in params.values()), 1024)
         total = self.total(lambda term: model.log_chances(NUMPY, params, term), which, block)
         return total + self.offset[which, None]
+
+    def traced(self, model: Model, params: Parameters, which: Indices) -> Array:
+        """The same for symbols, with one sum for each kind of term."""
+        terms = self.blocks(which, self.size)
+        sums = (np.vecdot(model.log_chances(TRACED, params, term), term.weight) for term in terms)
+        return sum(sums, self.offset[which, None])
 
     def total(self, function: Callable[[Term], Array], which: Array, block: int = BLOCK) -> Array:
         """The weighted sum of any function of the terms, without the offset."""

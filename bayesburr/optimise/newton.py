@@ -19,11 +19,15 @@ from bayesburr.families.namespace import Array
 # objective(points, which): values of shape (p, m) at points of shape (p, m, d), for the p
 # problems numbered `which`. It is on the scale of a log-likelihood, and -inf where undefined.
 Objective: TypeAlias = Callable[[Array, Array], Array]
+Slopes: TypeAlias = tuple[Floats, Floats]  # gradients (p, d) and Hessians (p, d, d)
 
 STEP = 2e-4  # of the finite differences: balances their bias against rounding
 _GAIN = 1e-11  # a step that promises less is the last
 _LEAST_CURVATURE = 1e-7
 _LONGEST_STEP = 2.0
+_MULTIPLES, _CUTS = np.array([[1.0, 0.5, 2.5], [1.0, 0.125, 2.0]])[..., None]  # of the three trials
+_CROWD = 3  # fewer climbs than this are not worth comparing
+_MERGED, _ALONGSIDE = 0.1, 0.3  # the most by which merged climbs differ: in height, in a coordinate
 SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
 
 
@@ -47,23 +51,91 @@ def near(objective: Objective, point: Floats, which: Indices) -> Objective:
 
 @dataclass(frozen=True)
 class Through:
-    """An objective at ``place(points, which)``, less a `cost` there that does not read the data."""
+    """An objective at ``place(points, which)``."""
 
     objective: Objective
     place: Objective
-    cost: Objective | None = None
 
     def __call__(self, points: Array, which: Array) -> Floats:
-        values = self.objective(placed := self.place(points, which), which)
-        if self.cost is None:
-            return values
-        with np.errstate(all="ignore"):
-            values = values - self.cost(placed, which)
-        return np.where(np.isfinite(values), values, -np.inf)
+        return self.objective(self.place(points, which), which)
 
     def near(self, point: Floats, which: Indices) -> "Through":
         inner = near(self.objective, self.place(point[:, None], which)[:, 0], which)
         return self if inner is self.objective else replace(self, objective=inner)
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """An objective whose coordinates count each data set's `lengths`."""
+
+    objective: Objective
+    lengths: Floats
+
+    def __call__(self, points: Array, which: Array) -> Floats:
+        return self.objective(points * self.lengths[which, None], which)
+
+    def near(self, point: Floats, which: Indices) -> "Scaled":
+        inner = near(self.objective, point * self.lengths[which], which)
+        return self if inner is self.objective else replace(self, objective=inner)
+
+    def slopes(self, point: Floats, which: Indices) -> Slopes | None:
+        lengths = self.lengths[which]
+        found = exact_slopes(self.objective, point * lengths, which)
+        return found and (found[0] * lengths, found[1] * lengths[:, None] * lengths[..., None])
+
+
+@dataclass(frozen=True)
+class Sum:
+    """An objective, plus an `extra` that does not read the data."""
+
+    objective: Objective
+    extra: Objective
+
+    def __call__(self, points: Array, which: Array) -> Floats:
+        with np.errstate(all="ignore"):
+            return defined(self.objective(points, which) + self.extra(points, which))
+
+    def near(self, point: Floats, which: Indices) -> "Sum":
+        inner = near(self.objective, point, which)
+        return self if inner is self.objective else replace(self, objective=inner)
+
+    def slopes(self, point: Floats, which: Indices) -> Slopes | None:
+        if (own := exact_slopes(self.objective, point, which)) is None:
+            return None
+        with np.errstate(all="ignore"):
+            if (more := exact_slopes(self.extra, point, which)) is None:
+                values = self.extra(point[:, None] + STEP * offsets(point.shape[1]), which)
+                more = differences(values[:, 1:], values[:, 0], STEP)
+            return own[0] + more[0], own[1] + more[1]
+
+
+def defined(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, -np.inf)
+
+
+def exact_slopes(objective: Objective, point: Floats, which: Indices) -> Slopes | None:
+    """The gradients and Hessians, if the objective knows its own."""
+    own = getattr(objective, "slopes", None)
+    return own(point, which) if own else None
+
+
+def slopes(objective: Objective, point: Floats, value: Floats, which: Indices) -> Slopes:
+    """Exact derivatives where there are any, and differences elsewhere."""
+    if (found := exact_slopes(objective, point, which)) is None:
+        return derivatives(objective, point, value, which)
+    gradient, hessian = found
+    if not np.isfinite(hessian).all():
+        lost = ~np.isfinite(hessian).all(axis=(1, 2))
+        gradient[lost], hessian[lost] = derivatives(
+            objective, point[lost], value[lost], which[lost]
+        )
+    return gradient, hessian
+
+
+@cache
+def offsets(d: int) -> Floats:
+    """The centre, and then the `stencil` around it."""
+    return np.vstack([np.zeros(d), stencil(d)])
 
 
 @cache
@@ -141,16 +213,18 @@ def ascend(
     iterations: int = 200,
     abandon: Callable[[Array, Array], Array] | None = None,
     review: Callable[[Ascent, Array], Array] | None = None,
+    merging: bool = False,
 ) -> Ascent:
     """Climb from each row of `start` until no step gains, or the climb is given up.
 
     Every ten steps, ``abandon(points, rows)`` or ``review(all the ends so far, rows)`` says which
-    of the rows that still climb to give up.
+    of the rows that still climb to give up. With `merging`, a climb that meets another of its
+    problem stops, and shares that one's end.
     """
     point = np.array(start, dtype=float)
     value = objective(point[:, None], which)[:, 0]
     promise = np.full(len(point), np.inf if point.shape[1] else 0.0)
-    radius = np.full(len(point), 1.0)
+    radius, leader = np.ones(len(point)), np.arange(len(point))
     active = np.flatnonzero(np.isfinite(value) & (promise > 0))
     for iteration in range(iterations):
         if abandon and iteration % 10 == 9 and active.size:
@@ -159,45 +233,72 @@ def ascend(
             active = active[~review(Ascent(point, value, promise), active)]
         if not active.size:
             break
-        gradient, hessian = derivatives(objective, point[active], value[active], which[active])
-        smooth = np.isfinite(hessian).all(axis=(1, 2))
-        active, gradient, hessian = active[smooth], gradient[smooth], hessian[smooth]
-        if not active.size:
-            break
+        here, height, own = point[active], value[active], which[active]
+        gradient, hessian = slopes(objective, here, height, own)
+        going = np.isfinite(hessian).all(axis=(1, 2))
+        if merging and active.size > _CROWD:
+            behind, ahead = _merged(point, value, which, active, hessian, leader)
+            leader[active[behind]], going[behind] = ahead, False
+        if not going.all():
+            kept = active, here, height, own, gradient, hessian
+            active, here, height, own, gradient, hessian = (part[going] for part in kept)
+            if not active.size:
+                break
 
-        # Along each principal axis: Newton's step, turned uphill and cut to the trusted length.
-        curvature, axes = np.linalg.eigh(-hessian)
-        slope = np.einsum("pij,pi->pj", axes, gradient)
-        newton = slope / np.maximum(np.abs(curvature), _LEAST_CURVATURE)
-        promise[active] = (slope * np.clip(newton, -1, 1)).sum(axis=1) / 2
-        reach = radius[active, None]
-        steps = np.stack(
-            [
-                np.clip(newton, -reach, reach),
-                np.clip(newton, -reach / 4, reach / 4) / 2,
-                np.clip(2.5 * newton, -2 * reach, 2 * reach),
-            ],
-            axis=1,
-        )
-        trials = point[active, None] + np.einsum("pij,pmj->pmi", axes, steps)
-        values = objective(trials, which[active])
+        reach = radius[active]
+        steps, axes, hope = _steps(gradient, hessian, reach)
+        trials = here[:, None] + steps @ axes.mT
+        values = objective(trials, own)
 
-        noise = 1e-14 * (1 + np.abs(value[active]))
-        last = promise[active] < _GAIN + noise
-        choice = np.where(last, 0, values.argmax(axis=1))
+        slack = _GAIN + 1e-14 * (1 + np.abs(height))
+        last = hope < slack
+        choice = values.argmax(axis=1) * ~last
         chosen = np.arange(len(active)), choice
-        better = values[chosen] > value[active] - np.where(last, _GAIN + noise, 0.0)
-        point[active[better]], value[active[better]] = (
-            trials[chosen][better],
-            values[chosen][better],
-        )
+        better = values[chosen] > height - last * slack
+        moved, promise[active] = active[better], hope
+        point[moved], value[moved] = trials[chosen][better], values[chosen][better]
 
-        length = np.abs(steps[chosen]).max(axis=1)
-        grown = np.where(choice == 1, 2 * length, np.maximum(radius[active], 2 * length))
-        shrunk = np.abs(steps[:, 1]).max(axis=1) / 2
-        radius[active] = np.minimum(np.where(better, grown, shrunk), _LONGEST_STEP)
-        active = active[~last & (radius[active] > 1e-9)]
-    return Ascent(point, value, promise)
+        lengths = np.abs(steps).max(axis=2)
+        grown = np.maximum(2 * lengths[chosen], reach * (choice != 1))
+        radius[active] = reach = np.minimum(
+            np.where(better, grown, lengths[:, 1] / 2), _LONGEST_STEP
+        )
+        active = active[~last & (reach > 1e-9)]
+    while (leader != (leader := leader[leader])).any():
+        pass
+    return Ascent(point[leader], value[leader], promise[leader])
+
+
+def _steps(gradient: Floats, hessian: Floats, reach: Floats) -> tuple[Floats, Floats, Floats]:
+    """Trial steps (p, 3, d) along the principal axes, those axes, and the gain that is promised.
+
+    Each is a multiple of Newton's step, turned uphill and cut to a multiple of the trusted length.
+    """
+    curvature, axes = np.linalg.eigh(hessian)
+    slope = gradient[:, None] @ axes
+    newton = slope / np.maximum(np.abs(curvature), _LEAST_CURVATURE)[:, None]
+    size = np.abs(newton)
+    steps = np.copysign(np.minimum(size * _MULTIPLES, reach[:, None, None] * _CUTS), newton)
+    return steps, axes, np.vecdot(np.abs(slope), np.minimum(size, 1.0))[:, 0] / 2
+
+
+def _merged(
+    point: Floats, value: Floats, which: Indices, active: Indices, hessian: Floats, leader: Indices
+) -> tuple[Indices, Indices]:
+    """The places in `active` of climbs that have caught up with the next higher, and those."""
+    free = np.flatnonzero(leader == np.arange(len(leader)))
+    order = free[np.lexsort((-value[free], which[free]))]
+    above = np.arange(len(value))
+    above[order[1:]] = order[:-1]
+    ahead = above[active]
+    gap = point[ahead] - point[active]
+    with np.errstate(invalid="ignore"):
+        apart = (
+            np.abs(np.vecdot(gap, np.vecdot(hessian, gap[:, None]))) + value[ahead] - value[active]
+        )
+    close = (apart < _MERGED) & (np.abs(gap).max(axis=1) < _ALONGSIDE)
+    behind = np.flatnonzero(close & (which[ahead] == which[active]) & (ahead != active))
+    return behind, ahead[behind]
 
 
 def _along(point: Floats, axes: Floats, z: Floats, which: Indices) -> Floats:

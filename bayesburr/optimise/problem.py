@@ -1,8 +1,8 @@
 """A criterion to maximise over a model's unknowns, for a batch of data sets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -10,13 +10,24 @@ import numpy as np
 from bayesburr.common.arrays import Flags, Floats, Indices
 from bayesburr.families import Family
 from bayesburr.families.family import Limit
-from bayesburr.families.namespace import BLOCK, NUMPY, Array, Parameters, shaped
+from bayesburr.families.namespace import BLOCK, NUMPY, TRACED, Array, Namespace, Parameters, shaped
 from bayesburr.families.parameter import Landmarks
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
+from bayesburr.native import Kernel, Symbol, compiled
 from bayesburr.optimise.condensing import condensed
 from bayesburr.optimise.needles import NeedleTest
-from bayesburr.optimise.newton import SINGULAR, Ascent, Through, ascend, curvatures
+from bayesburr.optimise.newton import (
+    SINGULAR,
+    Ascent,
+    Objective,
+    Scaled,
+    Slopes,
+    Sum,
+    ascend,
+    curvatures,
+    exact_slopes,
+)
 from bayesburr.optimise.spikes import SpikeTest
 from bayesburr.optimise.twins import Twins
 
@@ -27,6 +38,7 @@ Penalty: TypeAlias = Callable[[Parameters, Array], Array]  # of the same paramet
 # Starts by number of free parameters: four or more often mean several maxima.
 _STARTS = (1, 1, 2, 3, 24, 40)
 _CANDIDATES_A_START = 8
+_WORTH_CONDENSING = 3000  # rows times starts; below this a second search costs more than it saves
 _POLISHED = 6  # the most ends of a rough search that go on to the full data
 _PINNED = 60.0  # the coordinate of an end of the support that lies on the extreme value
 _GAPS = (1.0, 0.2, 0.02, 0.001)  # below the first failure, against the spread of the failures
@@ -96,9 +108,9 @@ class Problem:
         return Twins.of(self.model, self.names, getattr(likelihood, "causes", ()))
 
     @property
-    def in_steps(self) -> Through:
+    def in_steps(self) -> Scaled:
         """The problem in coordinates that count natural steps."""
-        return Through(self, lambda steps, which: steps * self.lengths[which, None])
+        return Scaled(self, self.lengths)
 
     def reaches(self, limit: Limit) -> bool:
         return self.use_limits
@@ -139,20 +151,69 @@ class Problem:
         return {name: shaped(params[name], shape) for name in self.family.parameters}
 
     def _map(self, points: Floats, which: Indices | int) -> tuple[dict[str, Floats], Floats]:
+        return self._mapped(NUMPY, [points[..., j] for j in range(points.shape[-1])], which)
+
+    def _mapped(
+        self, xp: Namespace, point: Sequence[Array], which: Indices | int
+    ) -> tuple[dict[str, Array], Array]:
+        """The parameters and the log Jacobian, from a list of the coordinates."""
         marks = Landmarks(*(mark[which] for mark in self.marks))
-        point = [points[..., j] for j in range(points.shape[-1])]
-        return self.coordinates.parameters(NUMPY, point, self.fixed, marks)
+        return self.coordinates.parameters(xp, point, self.fixed, marks)
 
     def __call__(self, points: Array, which: Array) -> Floats:
+        values = (self._compiled or self._interpreted)(points, which)
+        return (
+            values + self.twins.log_fold(points) if self.jacobian and self.twins.groups else values
+        )
+
+    def slopes(self, point: Floats, which: Indices) -> Slopes | None:
+        return exact_slopes(self._compiled, point, which) if self._compiled else None
+
+    def _interpreted(self, points: Floats, which: Indices) -> Floats:
         with np.errstate(all="ignore"):
             params, log_jacobian = self._map(points, which[:, None])
-            values = self.evaluate(params, which, points.shape[1])
-            if self.jacobian:
-                values = values + log_jacobian + self.twins.log_fold(points)
-            usable = np.isfinite(values)
-            for name in self.names:
-                usable &= self.family.parameters[name].has_digits(params[name])
+            return self._finished(
+                self.evaluate(params, which, points.shape[1]), params, log_jacobian
+            )
+
+    def _finished(self, values: Array, params: Parameters, log_jacobian: Array) -> Array:
+        values = values + log_jacobian if self.jacobian else values
+        usable = np.isfinite(values)
+        for name in self.names:
+            usable = usable & self.family.parameters[name].has_digits(params[name])
         return np.where(usable, values, -np.inf)
+
+    def traced(self, function: Callable[..., Array], knobs: int = 0) -> Kernel | None:
+        """``function(params, log_jacobian, which, *knobs)`` as machine code, of the coordinates."""
+        every = np.arange(len(self.marks.spread))
+
+        def formula(point: list[Symbol], *turned: Symbol) -> Array:
+            return function(*self._mapped(TRACED, point, every[:, None]), every, *turned)
+
+        return compiled(formula, len(self.names), len(every), knobs)
+
+    @cached_property
+    def _compiled(self) -> Objective | None:
+        criterion = getattr(self.criterion, "traced", self.criterion)
+
+        def formula(with_prior: bool, params: Parameters, jacobian: Array, which: Indices) -> Array:
+            prior = self.log_prior(params, which) if with_prior and self.log_prior else 0.0
+            return self._finished(criterion(self.model, params, which) + prior, params, jacobian)
+
+        if (whole := self.traced(partial(formula, True))) or not self.log_prior:
+            return whole
+        # A PyMC distribution cannot be traced, but the rows are nearly all of the work.
+        rest = self.traced(partial(formula, False))
+        return rest and Sum(rest, self._prior_at)
+
+    def _prior_at(self, points: Floats, which: Indices) -> Floats:
+        assert self.log_prior
+        params = as_columns(self._map(points, which[:, None])[0])
+        return np.atleast_1d(self.log_prior(params, which))[..., 0]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy compiles afresh, since it is made to be changed or sent away."""
+        return {name: value for name, value in vars(self).items() if name != "_compiled"}
 
     def evaluate(self, params: Parameters, which: Indices, count: int) -> Floats:
         """The criterion at parameters of shape (p, count), taken in cache-sized blocks."""
@@ -176,16 +237,22 @@ class Problem:
     @cached_property
     def rough(self) -> "Problem | None":
         """The same problem on condensed data, where that is much cheaper."""
-        criterion = self._plain_likelihood and condensed(self._plain_likelihood)
+        work = self.size * len(self.marks.spread) * self._usual_starts
+        likelihood = self._plain_likelihood if work > _WORTH_CONDENSING else None
+        criterion = likelihood and condensed(likelihood)
         if criterion is None:
             return None
         rough = copy(self)
         rough.criterion, rough.size, rough.rough = criterion, criterion.size, None
         return rough
 
+    @property
+    def _usual_starts(self) -> int:
+        return _STARTS[min(len(self.names), len(_STARTS) - 1)]
+
     def starts(self, count: int | None = None) -> Array:
         """Starts of shape (data sets, count, d): the best of a scatter, and some others."""
-        usual = count or _STARTS[min(len(self.names), len(_STARTS) - 1)]
+        usual = count or self._usual_starts
         points = self.coordinates.scatter(usual * _CANDIDATES_A_START, self.marks)
         points = self.twins.in_order(points)
         ranks = np.arange(usual)
@@ -264,7 +331,11 @@ class Problem:
 
         history: list[Array] = []
         ends = ascend(
-            self.in_steps, starts.reshape(sets * count, d) / lengths, which, review=abandon
+            self.in_steps,
+            starts.reshape(sets * count, d) / lengths,
+            which,
+            review=abandon,
+            merging=True,
         )
         ends = ends._replace(point=ends.point * lengths)
         if self.is_spike:
@@ -292,6 +363,10 @@ class Problem:
             axes = self.lengths[far, None] * np.eye(len(self.names))
             regular[far] = curvatures(self, point[far], value[far], far, axes)[0][:, 0] >= SINGULAR
         return regular
+
+
+def as_columns(params: Parameters) -> dict[str, Floats]:
+    return {name: value[..., None] if np.ndim(value) else value for name, value in params.items()}
 
 
 def best_distinct(ends: Ascent) -> Floats:

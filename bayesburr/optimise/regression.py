@@ -20,8 +20,8 @@ from bayesburr.observations.rows import Rows
 from bayesburr.optimise import rowwise
 from bayesburr.optimise.corner import corner
 from bayesburr.optimise.effects import Integrated, finest
-from bayesburr.optimise.newton import STEP, Ascent, Objective, derivatives
-from bayesburr.optimise.problem import SETTLED, Problem, best_distinct
+from bayesburr.optimise.newton import STEP, Ascent, Objective, derivatives, offsets
+from bayesburr.optimise.problem import SETTLED, Problem, as_columns, best_distinct
 from bayesburr.optimise.spikes import spike_test
 
 _EARLIEST = 300  # the failures against which a moving threshold is checked
@@ -80,6 +80,9 @@ class RegressionProblem(Problem):
         earliest = None if self.earliest is None else self.earliest[which]
         point = [points[..., j] for j in range(points.shape[-1])]
         return self.coordinates.parameters(NUMPY, point, self.fixed, marks, earliest)
+
+    def traced(self, function: Any, knobs: int = 0) -> None:
+        """Designs are matrices, for which `rowwise` is the quicker way."""
 
     @cached_property
     def _on_residuals(self) -> Problem:
@@ -141,7 +144,7 @@ class RegressionProblem(Problem):
                 moves = self._variables(points, params) - centre
                 values = np.vecdot(moves, gradient[:, None] + moves @ hessian / 2)
                 if self.log_prior:
-                    values += np.atleast_1d(self.log_prior(_columns(params), which))[..., 0]
+                    values += np.atleast_1d(self.log_prior(as_columns(params), which))[..., 0]
                 return values + log_jacobian if self.jacobian else values
 
         return stand_in
@@ -155,14 +158,14 @@ class RegressionProblem(Problem):
 
     def _derivatives(self, point: Floats, which: Indices) -> tuple[Floats, Floats]:
         own = len(self.coordinates.base.names)
-        params = _columns(self.parameters(point[:, None], which[:, None]))
+        params = as_columns(self.parameters(point[:, None], which[:, None]))
         marks = Landmarks(*(mark[which, None] for mark in self.marks))
         steps = self._steps(params, which)
-        moved = point[:, None, :own] + (steps[:, None] * rowwise.offsets(steps.shape[1]))[..., :own]
+        moved = point[:, None, :own] + (steps[:, None] * offsets(steps.shape[1]))[..., :own]
         around, _ = self.coordinates.own(NUMPY, [*np.moveaxis(moved, -1, 0)], self.fixed, marks)
         integrated = self.criterion if isinstance(self.criterion, Integrated) else None
         rule = integrated.rule(self.model, params, which) if integrated else None
-        known = self.model, self.likelihood, params, _columns(around)
+        known = self.model, self.likelihood, params, as_columns(around)
         return rowwise.derivatives(*known, steps, which, rule)
 
     def _steps(self, params: Parameters, which: Indices) -> Floats:
@@ -190,7 +193,3 @@ class RegressionProblem(Problem):
 
     def _by_level(self, name: str) -> bool:
         return self.coordinates.by_level and name == self.coordinates.pivot
-
-
-def _columns(params: Parameters) -> dict[str, Floats]:
-    return {name: value[..., None] if np.ndim(value) else value for name, value in params.items()}

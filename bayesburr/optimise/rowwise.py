@@ -17,12 +17,7 @@ from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
 from bayesburr.model.terms import Term
 from bayesburr.optimise.effects import Rule, finest
-from bayesburr.optimise.newton import differences, stencil
-
-
-def offsets(local: int) -> Floats:
-    """The centre, and then the steps around it."""
-    return np.vstack([np.zeros(local), stencil(local)])
+from bayesburr.optimise.newton import differences, offsets
 
 
 @cache

@@ -4,19 +4,20 @@ Tie the quantity to the target by a spring, and maximise. Whatever the spring's 
 maximum lies on the profile, so moving the target traces it with unconstrained searches.
 """
 
-from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bayesburr.common.arrays import Flags, Floats, Indices
-from bayesburr.families import Family
+from bayesburr.families import Family, support
 from bayesburr.families.family import Limit
 from bayesburr.families.logspace import level_from_logcdf
-from bayesburr.families.namespace import NUMPY, Array, Parameters
+from bayesburr.families.namespace import NUMPY, TRACED, Array, Parameters
 from bayesburr.methods.classical.wald import Unbounded
 from bayesburr.model.likelihood import ONLY
-from bayesburr.optimise.newton import ascend, derivatives
+from bayesburr.native import Kernel
+from bayesburr.optimise.newton import Scaled, Sum, ascend, derivatives
 from bayesburr.optimise.optimum import limit_problems, shown_at
 from bayesburr.optimise.problem import Problem
 from bayesburr.results.quantity import Quantity
@@ -80,6 +81,27 @@ class Tether(Unbounded):
             self.problem.family, self.problem.parameters(points, which)
         )
         return self._level - law.level(NUMPY, np.exp(target), **own)
+
+    @cached_property
+    def _spring(self) -> Kernel | None:
+        """Minus the energy as machine code, if the quantity is one of the family's formulas."""
+
+        def formula(params: Parameters, _: Any, __: Any, target: Array, width: Array) -> Array:
+            law = self.problem.family
+            if self._by_level:
+                excess = self._level - law.level(TRACED, np.exp(target), **params)
+            elif self._level is not None:
+                excess = law.log_quantile(TRACED, self._level, **params) - target
+            elif self.parameter:
+                shown = shown_at(self._limit, params) if self._limit else params
+                excess = self._forward(shown[self.parameter]) - target
+            else:
+                excess = support.evaluate(TRACED, law, "level", self.time, params) - target
+            return -_energy(excess / width)
+
+        known = self._level is not None or self.parameter or self.time is not None
+        usable = known and self.problem.family not in self._vanished
+        return self.problem.traced(formula, knobs=2) if usable else None
 
     @property
     def ordinary(self) -> float:
@@ -145,12 +167,11 @@ class Tether(Unbounded):
     ) -> Pulled:
         """Climb from each start, and give up on those too slow to bring `strained` to `goal`."""
 
-        def energy(points: Floats, which: Indices) -> Floats:
-            stretch = self._excess(points, which[:, None], target) / width
-            # Linear far out, so that a distant start is drawn in and not flung.
-            return _ELASTIC * (np.hypot(stretch, _ELASTIC) - _ELASTIC)
+        def spring(points: Floats, which: Indices) -> Floats:
+            return -_energy(self._excess(points, which[:, None], target) / width)
 
-        strained = replace(self.problem.in_steps, cost=energy)
+        extra = self._spring.turned(target, width) if self._spring else spring
+        strained = Scaled(Sum(self.problem, extra), self.problem.lengths)
         lengths = self.problem.lengths[which]
         before = np.full(len(starts), -np.inf)
 
@@ -163,7 +184,7 @@ class Tether(Unbounded):
                 | self._spurious(moves * lengths[rows], which[rows])
             )
 
-        point, value, _ = ascend(strained, starts / lengths, which, steps, futile)
+        point, value, _ = ascend(strained, starts / lengths, which, steps, futile, merging=True)
         point = point * lengths
         height = np.where(np.isfinite(value), self.heights(point, which), -np.inf)
         with np.errstate(all="ignore"):
@@ -171,6 +192,11 @@ class Tether(Unbounded):
             at_target = height - _ELASTIC * stretch**2 / np.hypot(stretch, _ELASTIC)
         found = (np.where(np.isfinite(height), each, -np.inf) for each in (value, at_target))
         return Pulled(point, height, *found)
+
+
+def _energy(stretch: Array) -> Array:
+    """Linear far out, so that a distant start is drawn in and not flung."""
+    return _ELASTIC * (np.hypot(stretch, _ELASTIC) - _ELASTIC)
 
 
 def tethers(problem: Problem, quantity: Quantity) -> list[Tether]:

@@ -40,7 +40,9 @@ class Unbounded:
         self._problem, self._quantity = problem, quantity
         self._forward: Formula = np.positive
         self._back: Formula = np.positive
+        self.time = None  # at which the value is the whole law's level, if it is
         if quantity.method in _FROM_LEVEL:
+            self.time = None if quantity.window else np.asarray(quantity.args[0], float)
             self._quantity = quantity.asking(_level, quantity.args)
             self._back = _FROM_LEVEL[quantity.method]
         elif quantity.range == (0, 1):

@@ -1,0 +1,150 @@
+"""Compiling traced steps, and calling the result."""
+
+import ctypes
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+
+from bayesburr.common.arrays import Floats, Indices
+from bayesburr.native.jets import hessian_lanes, sizes
+from bayesburr.native.program import source
+from bayesburr.native.registers import in_c
+from bayesburr.native.tracing import FUNCTIONS, Step, Trace, UntraceableError
+
+_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 2, *[ctypes.c_void_p] * 5)
+_ROWS_A_CALL = 2**21  # Python hears an interrupt only between calls
+
+
+def compiled(
+    function: Callable[..., Any], unknowns: int, sets: int, knobs: int = 0
+) -> "Kernel | None":
+    """``function(unknowns, *knobs)`` as machine code; None if it, or this machine, will not do.
+
+    The function may read arrays with a value for each of `sets` data sets, and sum over arrays of
+    shape (sets, 1, rows) by `np.vecdot`. Knobs are numbers that `Kernel.turned` gives later.
+    """
+    if not (unknowns and _llvm()):
+        return None
+    trace = Trace(sets)
+    point = [trace.record(Step("unknown", slot=j)) for j in range(unknowns)]
+    try:
+        with np.errstate(all="ignore"):
+            answer = function(point, *(trace.number(np.nan) for _ in range(knobs)))
+        steps = trace.value(answer).index, tuple(each.step for each in trace.symbols)
+        program = _program(*steps, unknowns)
+        program.check([column.shape[1] for column in trace.columns])
+    except (TypeError, AttributeError):  # a symbol has few of an array's ways
+        return None
+    return Kernel(program, *trace.packed())
+
+
+class Kernel:
+    """Compiled steps, with the data that they read."""
+
+    def __init__(self, program: "_Program", table: Floats, layout: Indices) -> None:
+        self._program, self._table, self._layout = program, table, layout
+        self._data = table.ctypes.data, layout.ctypes.data
+        self._numbered = np.arange(len(table), dtype=np.int64)
+        self._at_once = max(_ROWS_A_CALL // table.shape[1], 1)
+
+    def __reduce__(self) -> Any:
+        return Kernel, (self._program, self._table, self._layout)
+
+    def turned(self, *knobs: float) -> "Kernel":
+        table = self._table.copy()
+        table[:, : len(knobs)] = knobs
+        return Kernel(self._program, table, self._layout)
+
+    def __call__(self, points: Floats, which: Indices) -> Floats:
+        """Values of shape (p, m) at points of shape (p, m, d), for the p data sets `which`."""
+        return self._run(False, points, which, np.empty(points.shape[:2]))
+
+    def slopes(self, point: Floats, which: Indices) -> tuple[Floats, Floats]:
+        """The gradients (p, d) and Hessians (p, d, d) at points of shape (p, d)."""
+        p, d = point.shape
+        change = self._run(True, point[:, None], which, np.empty((p, 1 + sum(sizes(d)))))[:, 1:]
+        return change[:, :d], change.take(hessian_lanes(d), axis=1)
+
+    def _run(self, derivatives: bool, points: Floats, which: Indices, out: Floats) -> Floats:
+        if not out.size:
+            return out
+        (p, m, d), run = points.shape, self._program.function(derivatives)
+        if (p, d) != (len(which), self._program.unknowns):  # machine code checks no bounds
+            raise IndexError("The points do not match the data sets.")
+        points, which = np.array(points, float, order="C"), self._numbered[which]
+        if p * m <= self._at_once:
+            run(p * m, m, _address(points), _address(which), *self._data, _address(out))
+            return out
+        points, which, lines = points.reshape(-1, d), which.repeat(m), out.reshape(p * m, -1)
+        for first in range(0, p * m, self._at_once):
+            own = [_address(each[first:]) for each in (points, which, lines)]
+            run(min(self._at_once, p * m - first), 1, *own[:2], *self._data, own[2])
+        return out
+
+
+def _address(array: Any) -> int:
+    """`array.ctypes.data`, in a third of the time."""
+    return ctypes.addressof(ctypes.c_char.from_buffer(array))
+
+
+class _Program:
+    """Some steps, compiled when first they are run."""
+
+    def __init__(self, answer: int, steps: tuple[Step, ...], unknowns: int) -> None:
+        self._stated, self.unknowns = (answer, steps, unknowns), unknowns
+        self._of_values = source(*self._stated, derivatives=False)
+        self._functions: dict[bool, tuple[Any, Any]] = {}
+        reads: list[set[int]] = []
+        for name, inputs, slot in steps:
+            own = (reads[i] for i in inputs if steps[i].name != "total")
+            reads.append({slot} if name == "column" else set().union(*own))
+        self._sums = [own for own, step in zip(reads, steps, strict=True) if step.name == "total"]
+
+    def __reduce__(self) -> Any:
+        return _program, self._stated
+
+    def check(self, lengths: list[int]) -> None:
+        for slots in self._sums:
+            if len(own := {lengths[slot] for slot in slots}) > 1 or 0 in own:
+                raise UntraceableError("a sum over no rows, or over unequal numbers of them")
+
+    def function(self, derivatives: bool) -> Any:
+        if derivatives not in self._functions:
+            text = source(*self._stated, derivatives=True) if derivatives else self._of_values
+            self._functions.setdefault(derivatives, _machine_code(text))
+        return self._functions[derivatives][0]
+
+
+_program = lru_cache(maxsize=256)(_Program)
+
+
+def _machine_code(text: str) -> tuple[Any, Any]:
+    """The function, and the engine that owns its memory."""
+    engine = _engine(_llvm(), text)
+    return _SIGNATURE(engine.get_function_address("run")), engine
+
+
+def _engine(llvm: Any, text: str) -> Any:
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    features = llvm.get_host_cpu_features().flatten()
+    machine = target.create_target_machine(features=features, opt=1, jit=True)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(text), machine)
+    engine.finalize_object()
+    return engine
+
+
+@cache
+def _llvm() -> Any:
+    """LLVM, if it may run code here and finds every function."""
+    try:
+        from llvmlite import binding as llvm
+
+        llvm.initialize_native_target()
+        llvm.initialize_native_asmprinter()
+        llvm.check_jit_execution()
+        _engine(llvm, "")  # which makes the process's symbols known
+    except (ImportError, OSError, RuntimeError):
+        return None
+    return llvm if all(llvm.address_of_symbol(in_c(name)) for name in FUNCTIONS) else None

@@ -1,0 +1,221 @@
+"""Recording what NumPy code does to a few unknowns.
+
+Whatever does not involve an unknown is computed at once, and kept as data. So the steps hold no
+numbers, and are the same for every data set of one kind.
+"""
+
+from collections.abc import Callable, Hashable
+from functools import reduce
+from itertools import accumulate, chain
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from bayesburr.common.arrays import Floats, Indices
+
+COMPARISONS = ("less", "less_equal", "equal", "not_equal")
+CONNECTIVES = ("bitwise_and", "bitwise_or", "invert")
+ARITHMETIC = ("add", "subtract", "multiply", "divide", "negative")
+FUNCTIONS = ("exp", "expm1", "log", "log1p", "sqrt", "tanh", "arctan", "erfc")
+
+
+class UntraceableError(TypeError):
+    """The code needs the value of an unknown, or a function that has no rule here."""
+
+
+class Step(NamedTuple):
+    """An operation on earlier steps; or the `slot` of an "unknown", a "number" or a "column"."""
+
+    name: str
+    inputs: tuple[int, ...] = ()
+    slot: int = 0
+
+
+class Symbol(NDArrayOperatorsMixin):
+    """What stands for an array that depends on the unknowns."""
+
+    __slots__ = ("by_row", "index", "step", "trace")
+
+    def __init__(self, trace: "Trace", step: Step, index: int, by_row: bool) -> None:
+        self.trace, self.step, self.index, self.by_row = trace, step, index, by_row
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if method != "__call__" or options.keys() - {"out"}:
+            raise UntraceableError(ufunc.__name__)
+        if any(not isinstance(target, Symbol) for target in options.get("out", ())):
+            raise UntraceableError("writing into an array")
+        return self.trace.apply(ufunc.__name__, *inputs)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        if function is not np.where:
+            raise UntraceableError(function.__name__)
+        return self.trace.where(*args)
+
+    def __array__(self, *_: Any, **__: Any) -> Any:
+        raise UntraceableError("conversion to an array")
+
+    def __bool__(self) -> bool:
+        raise UntraceableError("a branch in Python")
+
+    def sum(self, axis: int, where: Any) -> "Symbol":
+        if axis != -1:
+            raise UntraceableError("a sum that is not over rows")
+        return self.trace.total(self, where)
+
+
+class Trace:
+    """The steps so far, and the data that they read, for a batch of `sets` data sets.
+
+    A *number* has one value for each data set, and a *column* one for each of its rows.
+    """
+
+    def __init__(self, sets: int) -> None:
+        self.sets = sets
+        self.symbols: list[Symbol] = []
+        self.numbers: list[Any] = []
+        self.columns: list[Floats] = []
+        self._made: dict[Step, Symbol] = {}
+        self._kept: dict[Hashable, Symbol] = {}
+
+    def record(self, step: Step, by_row: bool = False) -> Symbol:
+        if (symbol := self._made.get(step)) is None:
+            symbol = self._made[step] = Symbol(self, step, len(self.symbols), by_row)
+            self.symbols.append(symbol)
+        return symbol
+
+    def _of(self, name: str, *inputs: Symbol) -> Symbol:
+        step = Step(name, tuple(map(_index, inputs)))
+        return self.record(step, name != "total" and any(map(_by_row, inputs)))
+
+    def apply(self, name: str, *inputs: Any) -> Symbol:
+        if name in _COMPOSED:
+            return _COMPOSED[name](self, *inputs)
+        if name in CONNECTIVES:
+            return self._of(name, *map(self._flag, inputs))
+        if name not in _PRIMITIVE:
+            raise UntraceableError(name)
+        return self._of(name, *map(self.value, inputs))
+
+    def where(self, condition: Any, one: Any, other: Any) -> Symbol:
+        if isinstance(condition, bool | np.bool_):
+            return self.value(one if condition else other)
+        return self._of("where", self._flag(condition), self.value(one), self.value(other))
+
+    def total(self, values: Any, weights: Floats) -> Symbol:
+        """A weighted sum over rows, which leaves out those of no weight."""
+        found = self._of("total", self._column(np.asarray(weights, float)), self.value(values))
+        # The next sum's rows are its own, even if they are equal to these.
+        self._kept = {key: each for key, each in self._kept.items() if not each.by_row}
+        return found
+
+    def value(self, given: Any) -> Symbol:
+        """Anything, as a symbol for floats."""
+        if isinstance(given, Symbol):
+            return self.where(given, 1.0, 0.0) if _is_flag(given) else given
+        key = given
+        if not isinstance(given, int | float):
+            given = np.asarray(given, float)
+            if given.size > 1 and given.shape[0] != self.sets:
+                raise UntraceableError("data that are not laid out by data set")
+            key = given.shape, given.tobytes()
+        if (symbol := self._kept.get(key)) is None:
+            if isinstance(given, np.ndarray) and given.size > self.sets:
+                symbol = self._column(given)
+            else:
+                symbol = self.number(given.ravel() if isinstance(given, np.ndarray) else given)
+            self._kept[key] = symbol
+        return symbol
+
+    def number(self, given: Floats | float) -> Symbol:
+        self.numbers.append(given)
+        return self.record(Step("number", slot=len(self.numbers) - 1))
+
+    def packed(self) -> tuple[Floats, Indices]:
+        """The data as the `table` and `layout` that a program reads."""
+        lengths = [column.shape[1] for column in self.columns]
+        *starts, width = accumulate(lengths, initial=len(self.numbers))
+        table = np.empty((self.sets, width))
+        for slot, number in enumerate(self.numbers):
+            table[:, slot] = number
+        for column, start, length in zip(self.columns, starts, lengths, strict=True):
+            table[:, start : start + length] = column
+        return table, np.array([width, *chain(*zip(starts, lengths, strict=True))], np.int64)
+
+    def _column(self, given: Floats) -> Symbol:
+        if given.shape[:-1] != (self.sets, 1):
+            raise UntraceableError("data that are not laid out by data set and row")
+        self.columns.append(given[:, 0])
+        return self.record(Step("column", slot=len(self.columns) - 1), by_row=True)
+
+    def _flag(self, given: Any) -> Symbol:
+        is_one = isinstance(given, Symbol) and _is_flag(given)
+        return given if is_one else self.apply("not_equal", given, 0.0)
+
+    def exp(self, given: Any) -> Symbol:
+        """Taken within a choice, it is shared with formulas that guard its argument otherwise."""
+        name, inputs, _ = (symbol := self.value(given)).step
+        parts = [self.symbols[index] for index in inputs]
+        if name == "where":
+            return self._of(name, parts[0], self.exp(parts[1]), self.exp(parts[2]))
+        return parts[0] if name == "log" else self._of("exp", symbol)
+
+    def log(self, given: Any) -> Symbol:
+        """The log of a time over a scale needs no logarithm a row."""
+        if (symbol := self.value(given)).step.name == "divide":
+            above, below = (self.symbols[index] for index in symbol.step.inputs)
+            if above.step.name == "column" and not below.by_row:
+                times = self.columns[above.step.slot][:, None]
+                # Measured from one of the times, both logs keep the digits of the quotient.
+                if np.isfinite(logs := np.log(times / times[..., :1])).all():
+                    return self.apply("subtract", logs, self.log(below / times[..., :1]))
+        return self._of("log", symbol)
+
+
+def _is_flag(symbol: Symbol) -> bool:
+    return symbol.step.name in _FLAGS
+
+
+def _power(trace: Trace, base: Any, exponent: Any) -> Any:
+    if isinstance(exponent, int | float) and float(exponent).is_integer() and abs(exponent) < 32:
+        whole = reduce(np.multiply, [base] * abs(int(exponent)) or [trace.value(1.0)])
+        return whole if exponent >= 0 else 1.0 / whole
+    return np.exp(exponent * np.log(base))
+
+
+def _expit(trace: Trace, z: Any) -> Any:
+    small = np.exp(-abs(z))
+    return np.where(z > 0, 1.0, small) / (1 + small)
+
+
+def _log_ndtr(trace: Trace, z: Any) -> Any:
+    """The C library has no such function, and its erfc underflows."""
+    tail, r = trace.apply("erfc", abs(z) * 0.5**0.5) / 2, 1 / (z * z)
+    series = np.log1p(r * (-1 + r * (3 + r * (-15 + r * (105 - 945 * r)))))
+    far = series - (z * z + np.log(2 * np.pi * z * z)) / 2
+    return np.where(z > 0, np.log1p(-tail), np.where(z < -30, far, np.log(tail)))
+
+
+_index, _by_row = attrgetter("index"), attrgetter("by_row")
+_FLAGS = frozenset(COMPARISONS + CONNECTIVES)
+_PRIMITIVE = frozenset(COMPARISONS + ARITHMETIC + FUNCTIONS)
+# At a tie `maximum` and `absolute` take the same side, so that a softplus has its slope at 0.
+_COMPOSED: dict[str, Callable[..., Any]] = {
+    "exp": Trace.exp,
+    "log": Trace.log,
+    "vecdot": Trace.total,
+    "power": _power,
+    "expit": _expit,
+    "log_ndtr": _log_ndtr,
+    "greater": lambda trace, a, b: trace.apply("less", b, a),
+    "greater_equal": lambda trace, a, b: trace.apply("less_equal", b, a),
+    "isnan": lambda trace, a: a != a,
+    "isfinite": lambda trace, a: (a > -np.inf) & (a < np.inf),
+    "absolute": lambda trace, a: np.where(a > 0, a, -a),
+    "maximum": lambda trace, a, b: np.where((a > b) | np.isnan(a), a, b),
+    "minimum": lambda trace, a, b: np.where((a < b) | np.isnan(a), a, b),
+    "positive": lambda trace, a: a,
+    "square": lambda trace, a: a * a,
+    "hypot": lambda trace, a, b: np.sqrt(a * a + b * b),
+}
