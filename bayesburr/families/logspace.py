@@ -16,7 +16,7 @@ from bayesburr.families.namespace import LOG_HUGE, Array, Namespace
 NEGLIGIBLE = 37.0  # 1 + exp(-37) rounds to 1
 LOG_HALF = -0.6931471805599453
 # PyTensor would try a bare number as a float32, which these overflow.
-_LARGEST, _VAST = np.float64(1e308), np.float64(1e300)
+LARGEST, _VAST = np.float64(1e308), np.float64(1e300)
 
 
 def capped_exp(xp: Namespace, z: Array) -> Array:
@@ -28,12 +28,12 @@ def logaddexp(xp: Namespace, a: Array, b: Array) -> Array:
     """log(exp(a) + exp(b))."""
     first_is_larger = a > b
     larger, smaller = xp.where(first_is_larger, a, b), xp.where(first_is_larger, b, a)
-    infinite = (larger > _LARGEST) | (larger < -_LARGEST)
+    infinite = (larger > LARGEST) | (larger < -LARGEST)
     return larger + xp.softplus(xp.where(infinite, 0.0, smaller - larger))
 
 
 def softplus_both_ways(xp: Namespace, z: Array) -> tuple[Array, Array]:
-    """The softplus of z and of -z, at the cost of one."""
+    """The softplus of z, which is below infinity, and of -z, at the cost of one."""
     above = xp.maximum(z, 0.0)
     below = z - above
     tail = xp.log1p(xp.exp(below - above))

@@ -8,7 +8,12 @@ from bayesburr.families import burrx
 from bayesburr.families.burr12 import BURR12
 from bayesburr.families.burrx import BURRX
 from bayesburr.families.family import Family, Limit, Spike
-from bayesburr.families.logspace import inverse_log_softplus, log_softplus, softplus_both_ways
+from bayesburr.families.logspace import (
+    LARGEST,
+    inverse_log_softplus,
+    log_softplus,
+    softplus_both_ways,
+)
 from bayesburr.families.namespace import Array, Namespace, Parameters
 from bayesburr.families.parameter import Landmarks, Multiplier, Parameter, time_scale
 from bayesburr.families.pareto import PARETO
@@ -28,7 +33,7 @@ def log_hazard(xp: Namespace, x: Array, nu: Array, theta: Array, alpha: Array, l
 
 def logpdf(xp: Namespace, x: Array, nu: Array, theta: Array, alpha: Array, lam: Array) -> Array:
     logcdf, logsf, log_slope = burrx.odds_parts(xp, x, alpha, 2.0, lam)
-    rising, falling = softplus_both_ways(xp, nu * (logcdf - logsf))
+    rising, falling = softplus_both_ways(xp, xp.minimum(nu * (logcdf - logsf), LARGEST))
     return xp.log(nu * theta) + log_slope - falling - theta * rising
 
 

@@ -28,16 +28,18 @@ def compiled(
     if not (unknowns and _llvm()):
         return None
     trace = Trace(sets)
-    point = [trace.record(Step("unknown", slot=j)) for j in range(unknowns)]
+    point = [trace.leaf("unknown", j) for j in range(unknowns)]
     try:
         with np.errstate(all="ignore"):
             answer = function(point, *(trace.number(np.nan) for _ in range(knobs)))
-        steps = trace.value(answer).index, tuple(each.step for each in trace.symbols)
-        program = _program(*steps, unknowns)
+        program = _program(trace.value(answer).index, tuple(trace.steps), unknowns)
         program.check([column.shape[1] for column in trace.columns])
     except (TypeError, AttributeError):  # a symbol has few of an array's ways
         return None
-    return Kernel(program, *trace.packed())
+    else:
+        return Kernel(program, *trace.packed())
+    finally:
+        vars(trace).clear()  # its symbols point back at it, which would keep the data alive
 
 
 class Kernel:
@@ -92,7 +94,8 @@ def _address(array: Any) -> int:
 class _Program:
     """Some steps, compiled when first they are run."""
 
-    def __init__(self, answer: int, steps: tuple[Step, ...], unknowns: int) -> None:
+    def __init__(self, answer: int, recorded: tuple[Any, ...], unknowns: int) -> None:
+        steps = tuple(Step(*each) for each in recorded)
         self._stated, self.unknowns = (answer, steps, unknowns), unknowns
         self._of_values = source(*self._stated, derivatives=False)
         self._functions: dict[bool, tuple[Any, Any]] = {}

@@ -4,14 +4,13 @@ Whatever does not involve an unknown is computed at once, and kept as data. So t
 numbers, and are the same for every data set of one kind.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import reduce
 from itertools import accumulate, chain
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from bayesburr.common.arrays import Floats, Indices
 
@@ -33,19 +32,37 @@ class Step(NamedTuple):
     slot: int = 0
 
 
-class Symbol(NDArrayOperatorsMixin):
+def _operator(name: str, reflected: bool = False) -> Callable[..., "Symbol"]:
+    # NumPy's mixin would write these, but its dispatch doubles the time of a trace.
+    if reflected:
+        return lambda self, other: self.trace.apply(name, other, self)
+    return lambda self, *other: self.trace.apply(name, self, *other)
+
+
+class Symbol:
     """What stands for an array that depends on the unknowns."""
 
-    __slots__ = ("by_row", "index", "step", "trace")
+    __slots__ = ("by_row", "index", "inputs", "name", "trace")
 
-    def __init__(self, trace: "Trace", step: Step, index: int, by_row: bool) -> None:
-        self.trace, self.step, self.index, self.by_row = trace, step, index, by_row
+    def __init__(self, trace: "Trace", name: str, inputs: Sequence["Symbol"], by_row: bool) -> None:
+        self.trace, self.name, self.inputs, self.by_row = trace, name, inputs, by_row
+        self.index = len(trace.steps)
+
+    __add__ = __radd__ = _operator("add")
+    __mul__ = __rmul__ = _operator("multiply")
+    __and__ = __rand__ = _operator("bitwise_and")
+    __or__ = __ror__ = _operator("bitwise_or")
+    __sub__, __rsub__ = _operator("subtract"), _operator("subtract", True)
+    __truediv__, __rtruediv__ = _operator("divide"), _operator("divide", True)
+    __pow__, __rpow__ = _operator("power"), _operator("power", True)
+    __lt__, __gt__ = _operator("less"), _operator("less", True)
+    __le__, __ge__ = _operator("less_equal"), _operator("less_equal", True)
+    __eq__, __ne__ = _operator("equal"), _operator("not_equal")  # type: ignore[assignment]
+    __neg__, __abs__, __invert__ = map(_operator, ("negative", "absolute", "invert"))
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        if method != "__call__" or options.keys() - {"out"}:
+        if options or method != "__call__":
             raise UntraceableError(ufunc.__name__)
-        if any(not isinstance(target, Symbol) for target in options.get("out", ())):
-            raise UntraceableError("writing into an array")
         return self.trace.apply(ufunc.__name__, *inputs)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
@@ -73,30 +90,31 @@ class Trace:
 
     def __init__(self, sets: int) -> None:
         self.sets = sets
-        self.symbols: list[Symbol] = []
+        self.steps: dict[tuple[Any, ...], Symbol] = {}  # by the fields of a `Step`, in order
         self.numbers: list[Any] = []
         self.columns: list[Floats] = []
-        self._made: dict[Step, Symbol] = {}
         self._kept: dict[Hashable, Symbol] = {}
+        self._times: dict[int, Floats] = {}
 
-    def record(self, step: Step, by_row: bool = False) -> Symbol:
-        if (symbol := self._made.get(step)) is None:
-            symbol = self._made[step] = Symbol(self, step, len(self.symbols), by_row)
-            self.symbols.append(symbol)
+    def leaf(self, name: str, slot: int) -> Symbol:
+        self.steps[name, (), slot] = symbol = Symbol(self, name, (), name == "column")
         return symbol
 
     def _of(self, name: str, *inputs: Symbol) -> Symbol:
-        step = Step(name, tuple(map(_index, inputs)))
-        return self.record(step, name != "total" and any(map(_by_row, inputs)))
+        step = name, tuple(map(_index, inputs)), 0
+        if (symbol := self.steps.get(step)) is None:
+            by_row = name != "total" and any(map(_by_row, inputs))
+            self.steps[step] = symbol = Symbol(self, name, inputs, by_row)
+        return symbol
 
     def apply(self, name: str, *inputs: Any) -> Symbol:
         if name in _COMPOSED:
             return _COMPOSED[name](self, *inputs)
+        if name in _PRIMITIVE:
+            return self._of(name, *map(self.value, inputs))
         if name in CONNECTIVES:
             return self._of(name, *map(self._flag, inputs))
-        if name not in _PRIMITIVE:
-            raise UntraceableError(name)
-        return self._of(name, *map(self.value, inputs))
+        raise UntraceableError(name)
 
     def where(self, condition: Any, one: Any, other: Any) -> Symbol:
         if isinstance(condition, bool | np.bool_):
@@ -113,9 +131,9 @@ class Trace:
     def value(self, given: Any) -> Symbol:
         """Anything, as a symbol for floats."""
         if isinstance(given, Symbol):
-            return self.where(given, 1.0, 0.0) if _is_flag(given) else given
+            return self.where(given, 1.0, 0.0) if given.name in _FLAGS else given
         key = given
-        if not isinstance(given, int | float):
+        if not isinstance(given, (int, float)):
             given = np.asarray(given, float)
             if given.size > 1 and given.shape[0] != self.sets:
                 raise UntraceableError("data that are not laid out by data set")
@@ -130,7 +148,7 @@ class Trace:
 
     def number(self, given: Floats | float) -> Symbol:
         self.numbers.append(given)
-        return self.record(Step("number", slot=len(self.numbers) - 1))
+        return self.leaf("number", len(self.numbers) - 1)
 
     def packed(self) -> tuple[Floats, Indices]:
         """The data as the `table` and `layout` that a program reads."""
@@ -147,34 +165,29 @@ class Trace:
         if given.shape[:-1] != (self.sets, 1):
             raise UntraceableError("data that are not laid out by data set and row")
         self.columns.append(given[:, 0])
-        return self.record(Step("column", slot=len(self.columns) - 1), by_row=True)
+        self._times[len(self.steps)] = given
+        return self.leaf("column", len(self.columns) - 1)
 
     def _flag(self, given: Any) -> Symbol:
-        is_one = isinstance(given, Symbol) and _is_flag(given)
+        is_one = isinstance(given, Symbol) and given.name in _FLAGS
         return given if is_one else self.apply("not_equal", given, 0.0)
 
     def exp(self, given: Any) -> Symbol:
         """Taken within a choice, it is shared with formulas that guard its argument otherwise."""
-        name, inputs, _ = (symbol := self.value(given)).step
-        parts = [self.symbols[index] for index in inputs]
+        symbol = self.value(given)
+        name, parts = symbol.name, symbol.inputs
         if name == "where":
             return self._of(name, parts[0], self.exp(parts[1]), self.exp(parts[2]))
         return parts[0] if name == "log" else self._of("exp", symbol)
 
     def log(self, given: Any) -> Symbol:
         """The log of a time over a scale needs no logarithm a row."""
-        if (symbol := self.value(given)).step.name == "divide":
-            above, below = (self.symbols[index] for index in symbol.step.inputs)
-            if above.step.name == "column" and not below.by_row:
-                times = self.columns[above.step.slot][:, None]
-                # Measured from one of the times, both logs keep the digits of the quotient.
-                if np.isfinite(logs := np.log(times / times[..., :1])).all():
-                    return self.apply("subtract", logs, self.log(below / times[..., :1]))
+        if (symbol := self.value(given)).name == "divide" and not symbol.inputs[1].by_row:
+            times, scale = self._times.get(symbol.inputs[0].index), symbol.inputs[1]
+            # Measured from one of the times, both logs keep the digits of the quotient.
+            if times is not None and np.isfinite(logs := np.log(times / times[..., :1])).all():
+                return self.apply("subtract", logs, self.log(scale / times[..., :1]))
         return self._of("log", symbol)
-
-
-def _is_flag(symbol: Symbol) -> bool:
-    return symbol.step.name in _FLAGS
 
 
 def _power(trace: Trace, base: Any, exponent: Any) -> Any:

@@ -38,6 +38,9 @@ class Ascent(NamedTuple):
     value: Array
     promise: Array
 
+    def only(self, index: int = 0) -> "Ascent":
+        return Ascent(*(part[index] for part in self))
+
     def highest(self) -> "Ascent":
         """The best of each row, where the ends are laid out by data set and start."""
         return Ascent(*(part[np.arange(len(part)), self.value.argmax(axis=1)] for part in self))
@@ -183,26 +186,29 @@ def curvatures(
 
     A curvature is nan where the objective is not smooth, and 0 where it is only rounding.
     """
-    origin = np.zeros(axes.shape[:2])
-    # The second pass steps along the first's principal axes, each by a length that suits it.
-    for step in (STEP, 20 * STEP):
-        _, hessian = derivatives(
-            Through(objective, partial(_along, point, axes)),
-            origin,
-            value,
-            which,
-            step,
-        )
-        smooth = np.isfinite(hessian).all(axis=(1, 2))
-        curvature, rotation = np.linalg.eigh(np.where(smooth[:, None, None], -hessian, 0.0))
-        principal = rotation.mT @ axes
-        axes = principal / np.sqrt(np.maximum(curvature, 1.0))[..., None]
+    exact = exact_slopes(objective, point, which)
+    if exact and np.isfinite(exact[1]).all():
+        step, smooth = 0.0, np.ones(len(point), bool)
+        sizes, rotation = np.linalg.eigh(-axes @ exact[1] @ axes.mT)
+        principal = rotation.mT @ axes / np.sqrt(np.maximum(sizes, 1.0))[..., None]
+        curvature = np.minimum(sizes, 1.0)
+    else:
+        # The second pass steps along the first's principal axes, each by a length that suits it.
+        for step in (STEP, 20 * STEP):
+            along = Through(objective, partial(_along, point, axes))
+            _, hessian = derivatives(along, np.zeros(axes.shape[:2]), value, which, step)
+            smooth = np.isfinite(hessian).all(axis=(1, 2))
+            curvature, rotation = np.linalg.eigh(np.where(smooth[:, None, None], -hessian, 0.0))
+            principal = rotation.mT @ axes
+            axes = principal / np.sqrt(np.maximum(curvature, 1.0))[..., None]
     if (curvature[:, 0] < 1e3 * SINGULAR).any():
-        # Over so short a step, rounding can pass for a slight curvature.
+        # Rounding can pass for a slight curvature, and so can a step off a level ridge that bends.
         stride = 0.2
         ends = objective(point[:, None] + stride * principal[:, :1] * [[1], [-1]], which)
         with np.errstate(invalid="ignore"):
-            curvature[(2 * value - ends.sum(axis=1)) / stride**2 < SINGULAR, 0] = 0.0
+            wide = (2 * value - ends.sum(axis=1)) / stride**2
+            bend = np.where(np.isfinite(wide), wide * (step / stride) ** 2, 0.0)
+            curvature[(wide < SINGULAR) | (curvature[:, 0] - bend < SINGULAR), 0] = 0.0
     return np.where(smooth[:, None], curvature, np.nan), principal
 
 

@@ -89,12 +89,11 @@ def refuse_for(reason: str | None) -> None:
 def find_optimum(problem: Problem) -> Optimum:
     """Search a problem of one data set, and say what kind of point is the best."""
     limits, (number,), (height,) = search_limits(problem)
-    found = Ascent(*(part[0] for part in problem.search(to_beat=height)))
-    first = Ascent(*(part[found.value.argmax()] for part in found))
+    found = problem.search(to_beat=height).only()
+    first = found.only(found.value.argmax())
     if np.isfinite(height) and height >= first.value - TIE:
         limit, edge, ends = limits[number]
-        end = Ascent(*(part[0] for part in ends))
-        optimum = _as_limit(problem.family, limit, _read(edge, end), first.point)
+        optimum = _as_limit(problem.family, limit, _read(edge, ends.only()), first.point)
     elif np.isfinite(first.value):
         optimum = _without_pivot(problem, first) or _read(problem, first)
     elif problem.is_spike:

@@ -12,6 +12,7 @@ from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.condensing import condensed
 from bayesburr.optimise.needles import NeedleTest
+from bayesburr.optimise.newton import Ascent
 from bayesburr.optimise.posing import posed
 from bayesburr.optimise.problem import Penalty, Problem
 from bayesburr.optimise.spikes import spike_test
@@ -25,10 +26,13 @@ def is_long(model: Model, size: int) -> bool:
 
 
 class LogPosterior:
-    """A model's log-likelihood on some rows, plus its log prior."""
+    """A model's log-likelihood on some rows, plus its log prior.
 
-    def __init__(self, model: Model, rows: Rows) -> None:
-        self.model, self.rows = model, rows
+    `ends` are those of the search for its modes, if that has been made.
+    """
+
+    def __init__(self, model: Model, rows: Rows, ends: Ascent | None = None) -> None:
+        self.model, self.rows, self.ends = model, rows, ends
         self.likelihood, self.marks = Likelihood(rows), model.landmarks(rows)
 
     def condensed(self) -> Self | None:

@@ -18,7 +18,7 @@ from bayesburr.model.regression.predictor import Effect
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.effects import finest, given_data
 from bayesburr.optimise.regression import RegressionProblem
-from bayesburr.sampling.modes import Frame
+from bayesburr.sampling.mixture import Frame
 
 _STEP = 1e-3  # in standard deviations
 _LEAST_PLACES = 8

@@ -9,7 +9,8 @@ from bayesburr.model.likelihood import ONLY
 from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.sampling.health import LEAST_ESS, Draws, Health
 from bayesburr.sampling.importance import adapted
-from bayesburr.sampling.modes import Mixture, mode_labels, posterior_modes
+from bayesburr.sampling.mixture import Mixture
+from bayesburr.sampling.modes import mode_labels, posterior_modes
 
 ENGINES = ("nuts", "importance")
 _WORTH = 0.375  # the effective draws that importance sampling aims at, for each that is asked for
@@ -69,7 +70,7 @@ def _by_importance(posterior: LogPosterior, rng: np.random.Generator, *shape: in
     if posterior.model.effects:
         return "does not draw groups' effects"
     problem, free, count = posterior.density(), posterior.model.free, int(np.prod(shape))
-    frames, enough = posterior_modes(problem), max(_WORTH * count, LEAST_ESS)
+    frames, enough = posterior_modes(problem, posterior.ends), max(_WORTH * count, LEAST_ESS)
     found = adapted(problem, frames, rng, enough)
     if not found.passes(enough):
         return (

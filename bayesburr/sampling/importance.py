@@ -7,17 +7,19 @@ weighed against all the rounds' proposals together (Cornuet et al., 2012).
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 
 from bayesburr.common.arrays import Floats
 from bayesburr.model.likelihood import ONLY
 from bayesburr.optimise.problem import Problem
-from bayesburr.sampling.modes import Frame, Mixture, find_modes
+from bayesburr.sampling.mixture import Frame, Mixture
+from bayesburr.sampling.modes import modes_at
 from bayesburr.sampling.tails import RELIABLE_K, pareto_shape
 
-_ROUND, _MOST_ROUNDS = 2000, 10
+_ROUND, _MOST_ROUNDS = 1000, 20
 _ENOUGH = 1500  # effective draws
-_COMPONENTS = 6
+_COMPONENTS, _OUTPOSTS = 5, 3
+_HEAVIEST, _FITTED = 50, 1000  # draws
 
 
 class Weighted(NamedTuple):
@@ -50,27 +52,26 @@ def adapted(
     most_rounds: int = _MOST_ROUNDS,
 ) -> Weighted:
     """Draw from around the modes in `frames`, until the draws are worth `enough`."""
-    mixtures = [Mixture(frames, np.full(len(frames), 1 / len(frames)))]
-    size = int(max(_ROUND, 4 * enough / 3))
+    mixture = overall = Mixture.of(frames)
+    size = int(max(_ROUND, enough / 2))
     points, values, proposed = np.empty((0, len(problem.names))), np.empty(0), np.empty(0)
-    while True:
-        fresh = mixtures[-1].draw(size, rng)
-        before = np.logaddexp(proposed, mixtures[-1].log_density(points))
-        proposed = np.append(before, logsumexp([m.log_density(fresh) for m in mixtures], axis=0))
+    for rounds in range(1, most_rounds + 1):
+        fresh = mixture.draw(size, rng)
+        before = np.logaddexp(proposed, mixture.log_density(points))
+        proposed = np.append(before, overall.log_density(fresh))
         points = np.concatenate([points, fresh])
         values = np.concatenate([values, problem(fresh[None], ONLY)[0]])
-        found = Weighted(points, values - proposed + np.log(len(mixtures)))
-        if found.passes(enough) or len(mixtures) == most_rounds:
-            return found
-        # Capping the weights keeps a few draws from collapsing the next proposal onto themselves.
-        weights = softmax(found.log_weights)
-        capped = np.minimum(weights, np.partition(weights, -50)[-50] + 1e-300)
-        mixtures.append(_covering(_resampled(points, capped / capped.sum(), _ROUND, rng)))
+        found = Weighted(points, values - proposed + np.log(rounds))
+        if found.passes(enough):
+            break
+        mixture = _covering(found, rng)
+        overall = Mixture(*map(np.concatenate, zip(overall, mixture, strict=True)))
+    return found
 
 
 def weighted_draws(problem: Problem, count: int, rng: np.random.Generator) -> tuple[Floats, float]:
     """Return `count` points drawn from a log density, and their effective number."""
-    found = adapted(problem, find_modes(problem, problem.starts()[0]), rng)
+    found = adapted(problem, modes_at(problem, problem.search().only()), rng)
     return found.resampled(count, rng), found.effective
 
 
@@ -79,9 +80,18 @@ def _resampled(points: Floats, weights: Floats, count: int, rng: np.random.Gener
     return rng.permutation(points[np.searchsorted(np.cumsum(weights)[:-1], marks)])
 
 
-def _covering(points: Floats) -> Mixture:
-    """Several laws, since a ridge of the posterior is often curved. The points are shuffled."""
+def _covering(found: Weighted, rng: np.random.Generator) -> Mixture:
+    """Several laws, since a ridge of the posterior is often curved."""
+    weights = softmax(found.log_weights)
+    heaviest = np.argpartition(weights, -_HEAVIEST)[-_HEAVIEST:]
+    # Capping the weights keeps a few draws from collapsing the next proposal onto themselves.
+    capped = np.minimum(weights, weights[heaviest].min() + 1e-300)
+    points = _resampled(found.points, capped / capped.sum(), _FITTED, rng)
     whole = Frame.of(points)
     seeds = [Frame(centre, whole.axes / 2) for centre in points[:_COMPONENTS]]
-    parts = Mixture.fitted(seeds, points)
-    return Mixture([whole, *parts.frames], np.append(0.2, 0.8 * parts.weights))
+    parts = Mixture.fitted(seeds, points, passes=3)
+    # The heaviest draws show where the proposals have been too thin, however little mass is there.
+    outposts = heaviest[np.argsort(-weights[heaviest])[:_OUTPOSTS]]
+    thin = [Frame(centre, whole.axes * 0.7) for centre in found.points[outposts]]
+    shares = [0.15, *0.7 * parts.weights, *[0.15 / _OUTPOSTS] * _OUTPOSTS]
+    return Mixture.of([whole, *parts.frames, *thin], shares)

@@ -11,7 +11,7 @@ import numpy as np
 from bayesburr.families.namespace import Array
 from bayesburr.model.likelihood import ONLY
 from bayesburr.optimise.problem import Problem
-from bayesburr.sampling.modes import Mixture
+from bayesburr.sampling.mixture import Mixture
 
 _MOST_STEPS = 60
 _ENOUGH_JUMPS = 8  # a draw, on average

@@ -25,7 +25,7 @@ from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.ppl.namespace import PYTENSOR
 from bayesburr.ppl.prior_forms import COMPILING
 from bayesburr.sampling.compiling import compile_model
-from bayesburr.sampling.modes import Frame
+from bayesburr.sampling.mixture import Frame
 
 _STATISTICS = ("energy", "depth", "n_steps", "step_size", "mean_tree_accept")
 _FLAGS = ("diverging", "maxdepth_reached")

@@ -20,7 +20,7 @@ from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.optimise.regression import RegressionProblem
 from bayesburr.ppl.namespace import PYTENSOR
 from bayesburr.sampling.effects import coarsest_first, guides, places
-from bayesburr.sampling.modes import Frame
+from bayesburr.sampling.mixture import Frame
 
 
 class RegressionGraph:

@@ -14,7 +14,8 @@ from bayesburr.optimise.problem import Problem
 from bayesburr.optimise.regression import RegressionProblem
 from bayesburr.sampling.health import Draws, Health
 from bayesburr.sampling.jumps import jump
-from bayesburr.sampling.modes import Frame, Mixture, mode_labels, posterior_modes
+from bayesburr.sampling.mixture import Frame, Mixture
+from bayesburr.sampling.modes import mode_labels, posterior_modes
 from bayesburr.sampling.nuts import Chains, Graph, PlainGraph, checked_settings, run_nuts
 from bayesburr.sampling.regression import RegressionGraph
 
@@ -57,7 +58,7 @@ def sample(
     passed = checked_settings(passed)
     model, problem = posterior.model, posterior.density()
     free, shapes, grouped = model.free, len(model.own), bool(model.effects)
-    frames = posterior_modes(problem)
+    frames = posterior_modes(problem, posterior.ends)
     plan = Plan(draws, tune, chains, passed, target_accept=0.9 if shapes < 3 else 0.95)
     modes = frames
     near: dict[str, Floats] = {}

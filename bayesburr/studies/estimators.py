@@ -9,6 +9,8 @@ import numpy as np
 from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError, NoMaximumError, collected, silenced
 from bayesburr.families.namespace import Array, Parameters
+from bayesburr.methods.bayes.full import fit_bayes
+from bayesburr.methods.bayes.groundwork import Groundwork, groundwork
 from bayesburr.methods.classical import wald
 from bayesburr.methods.classical.bootstrap import search_batch, values_of
 from bayesburr.methods.classical.criteria import DISTANCES, problem_of
@@ -51,10 +53,19 @@ class Estimator:
         )
 
     @property
+    def _by_importance(self) -> bool:
+        task = self.task
+        # A checkpoint of format 1 goes on as it began, and so do options that only NUTS has.
+        by_default = task.edition > 1 and task.options.keys() <= {"draws", "chains"}
+        return task.method == "bayes" and (by_default or task.options.get("engine") == "importance")
+
+    @property
     def fits_a_piece(self) -> int | None:
         """How many fits take a few seconds, if a block of them would take much longer."""
-        if self.task.method == "bayes" or self.calibration.get("calibrate"):
+        if self.calibration.get("calibrate"):
             return 10
+        if self.task.method == "bayes":
+            return 50 if self._by_importance and len(self.task.free) < 4 else 10
         return 25 if len(self.task.free) > 3 and self.start is None else None
 
     def __call__(
@@ -66,8 +77,10 @@ class Estimator:
         """
         found = np.full((len(batch), len(asked) + len(self.forecasts), 4), np.nan)
         if self._is_one_by_one(design):
+            prepared = self._by_importance and not design.has_trend and groundwork(self.task, batch)
             for i, seed in enumerate(seeds):
-                found[i] = self._of_one(design.data(batch[i]), int(seed), asked, prob)
+                known = prepared[i] if prepared else None
+                found[i] = self._of_one(design.data(batch[i]), int(seed), asked, prob, known)
         else:
             self._of_batch(batch, asked, prob, found[:, : len(asked)])
             for i, seed in enumerate(seeds if self.forecasts else ()):
@@ -98,7 +111,7 @@ class Estimator:
             regular = np.flatnonzero(~(optima.at_limit | optima.failed))
             found[regular, :, 1:3] = wald.intervals(problem, optima, regular, quantities, prob)
 
-    def fit(self, data: Data, seed: int) -> Any:
+    def fit(self, data: Data, seed: int, known: Groundwork | None = None) -> Any:
         task, model = self.task, self.task.model
         if isinstance(family := model.family, Regression):
             stated = [*task.fixed, *task.given]
@@ -106,19 +119,19 @@ class Estimator:
                 data, family.base, **family.asked, method=task.method, stated=stated
             )
             model = replace(model, family=own)
-        options = task.options
-        # A checkpoint of format 1 goes on as it began.
-        if task.method == "bayes" and task.edition > 1 and options.keys() <= {"draws", "chains"}:
-            options = {"engine": "importance", **options}
-        return fit_task(replace(task, data=data, model=model, seed=seed, options=options))
+        options = {**task.options, "engine": "importance"} if self._by_importance else task.options
+        task = replace(task, data=data, model=model, seed=seed, options=options)
+        return fit_bayes(task, known, **options) if known else fit_task(task)
 
-    def _of_one(self, data: Data, seed: int, asked: Asked, prob: float) -> Floats:
+    def _of_one(
+        self, data: Data, seed: int, asked: Asked, prob: float, known: Groundwork | None = None
+    ) -> Floats:
         found = np.full((len(asked) + len(self.forecasts), 4), np.nan)
         loss = self.loss if self.task.method in WITH_POSTERIOR else None
         kind = "wald" if self.task.method in ("mle", "map") else None
         with collected() as caught:
             try:
-                result = self.fit(data, seed)
+                result = self.fit(data, seed, known)
             except InputError:
                 return found
             of_the_fit = caught[:]

@@ -18,9 +18,10 @@ from bayesburr.results import Task
 from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.sampling.engines import is_faithful
 from bayesburr.sampling.importance import Weighted, adapted
-from bayesburr.sampling.modes import Frame, posterior_modes
+from bayesburr.sampling.mixture import Frame
+from bayesburr.sampling.modes import posterior_modes
 
-_ENOUGH, _LEAST, _MOST_ROUNDS = 6000, 400, 12  # effective draws: aimed at, and trusted
+_ENOUGH, _LEAST, _MOST_ROUNDS = 6000, 400, 30  # effective draws: aimed at, and trusted
 _STEP = 1e-4  # of a mode's standard deviations
 
 

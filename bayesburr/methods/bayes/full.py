@@ -1,5 +1,6 @@
 """Full Bayes: in closed form where the prior is conjugate, and by sampling otherwise."""
 
+from dataclasses import replace
 from typing import Any
 
 from bayesburr.common import limits
@@ -7,9 +8,10 @@ from bayesburr.common.checks import probability, whole_number
 from bayesburr.common.errors import InputError, unknown, warn
 from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.methods.bayes.draws import lack_a_mean
+from bayesburr.methods.bayes.groundwork import Groundwork
 from bayesburr.methods.bayes.result import PosteriorFit
 from bayesburr.methods.bayes.sampled import SampledFit
-from bayesburr.methods.priors.choosing import with_priors
+from bayesburr.methods.priors.choosing import placed_on
 from bayesburr.methods.priors.influence import prior_notes
 from bayesburr.model.conjugacy import is_conjugate
 from bayesburr.model.priors import GammaPrior
@@ -21,6 +23,8 @@ from bayesburr.sampling.engines import check_engine, drawn
 
 def fit_bayes(
     task: Task,
+    known: Groundwork | None = None,
+    /,
     *,
     engine: str = "nuts",
     draws: int = 1000,
@@ -40,8 +44,8 @@ def fit_bayes(
         strays := passed.keys() - {"target_accept", "maxdepth", "cores"}
     ):
         raise unknown("option for engine='importance':", min(strays), ["draws", "chains"])
-    task = with_priors(task)
-    posterior = LogPosterior(task.model, task.rows)
+    model, ends, top = known or Groundwork(placed_on(task, task.rows))
+    task, posterior = replace(task, model=model), LogPosterior(model, task.rows, ends)
 
     fit: PosteriorFit
     if prior := _conjugate_prior(posterior):
@@ -52,7 +56,7 @@ def fit_bayes(
         found, notes = drawn(posterior, rng, engine, sizes, passed)
         fit, trouble = SampledFit(task, *found), found.health.trouble
         fit.notes += tuple(notes)
-    doubt, remarks = prior_notes(task, fit._draws)
+    doubt, remarks = prior_notes(task, fit._draws, top)
     if isinstance(fit, SampledFit):
         remarks += [
             f"The posterior mean of {name} rests on a few extreme draws. Prefer its median."

@@ -24,9 +24,11 @@ _HARDLY = 0.15  # the largest gap between the prior's cdf and the posterior's
 _FAR_OUT = 0.002  # the prior's mass beyond the posterior's median
 
 
-def prior_notes(task: Task, posterior: Parameters) -> tuple[str | None, list[str]]:
+def prior_notes(
+    task: Task, posterior: Parameters, top: float | None = None
+) -> tuple[str | None, list[str]]:
     """A warning if the prior is all there is or overrules the data, and lesser remarks."""
-    if alarm := conflict(task, posterior):
+    if alarm := conflict(task, posterior, top):
         return alarm, []
     drawn = _prior_draws(task)
     unmoved, remarks = [], []
@@ -49,7 +51,7 @@ def prior_notes(task: Task, posterior: Parameters) -> tuple[str | None, list[str
     return None, remarks
 
 
-def conflict(task: Task, params: Parameters) -> str | None:
+def conflict(task: Task, params: Parameters, top: float | None = None) -> str | None:
     """A warning if the priors are all there is, or hold `params` far from the likelihood's top."""
     if reason := task.rows.why_no_maximum(len(task.model.own)):
         return (
@@ -74,7 +76,8 @@ def conflict(task: Task, params: Parameters) -> str | None:
         reached = problem.evaluate({**task.fixed, **some}, ONLY, some[task.free[0]].size)
     # Beside a spike lie narrow maxima that hold no mass, and that no posterior stays near.
     reached = np.sort(np.where(np.isnan(reached), -np.inf, reached), axis=None)
-    gap = problem.best()[1].item() - reached[-1 if problem.is_spike else len(reached) // 2]
+    top = problem.search().value.max() if top is None else top + task.rows.offset.sum()
+    gap = top - reached[-1 if problem.is_spike else len(reached) // 2]
     if not 2 * gap > chdtri(len(task.free), _CHANCE_CONFLICT):
         return None
     if not task.given:

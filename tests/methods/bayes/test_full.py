@@ -8,7 +8,7 @@ from scipy import stats
 
 import bayesburr as bb
 from bayesburr.optimise.posterior import LogPosterior
-from bayesburr.sampling.modes import Frame
+from bayesburr.sampling.mixture import Frame
 from bayesburr.sampling.nuts import sampled_model
 from tests.observations import mixed
 

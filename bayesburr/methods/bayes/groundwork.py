@@ -1,0 +1,42 @@
+"""The searches that come before a posterior is drawn, made for a batch of data sets at once."""
+
+from operator import itemgetter
+from typing import NamedTuple
+
+from bayesburr.methods.priors.choosing import placed_on
+from bayesburr.model.model import Model
+from bayesburr.observations.rows import Rows
+from bayesburr.optimise.newton import Ascent
+from bayesburr.optimise.posing import likelihood_problem
+from bayesburr.optimise.posterior import LogPosterior, is_long
+from bayesburr.results import Task
+from bayesburr.sampling.modes import climbs
+
+
+class Groundwork(NamedTuple):
+    """One data set's model with its priors, and what else is known of it; None if nothing is."""
+
+    model: Model
+    ends: Ascent | None = None  # of the search for the posterior's modes
+    top: float | None = None  # the greatest log-likelihood, less the rows' offset
+
+
+def groundwork(task: Task, batch: Rows) -> list[Groundwork] | None:
+    """That of each data set, unless each must do its own."""
+    if task.family is not task.model.base or task.family.location:
+        return None
+    plain = likelihood_problem(task.model, batch)
+    if is_long(task.model, plain.size):
+        return None
+    model = placed_on(task, batch)
+    ends = climbs(LogPosterior(model, batch).density())
+    tops = plain.search().highest().value - batch.offset.sum(axis=1)
+    return [
+        Groundwork(
+            model.with_default_numbers(itemgetter(i)),
+            # Complete data have other coordinates than censored ones.
+            ends.only(i) if batch[i].complete == batch.complete else None,
+            float(tops[i]),
+        )
+        for i in range(len(batch))
+    ]
