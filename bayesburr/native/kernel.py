@@ -49,7 +49,7 @@ class Kernel:
         self._program, self._table, self._layout = program, table, layout
         self._data = table.ctypes.data, layout.ctypes.data
         self._numbered = np.arange(len(table), dtype=np.int64)
-        self._at_once = max(_ROWS_A_CALL // table.shape[1], 1)
+        self._at_once = max(_ROWS_A_CALL // (1 + table.shape[1]), 1)
 
     def __reduce__(self) -> Any:
         return Kernel, (self._program, self._table, self._layout)
@@ -120,7 +120,9 @@ class _Program:
         return self._functions[derivatives][0]
 
 
-_program = lru_cache(maxsize=256)(_Program)
+@lru_cache(maxsize=256)
+def _program(answer: int, steps: tuple[Any, ...], unknowns: int) -> _Program:
+    return _Program(answer, steps, unknowns)
 
 
 def _machine_code(text: str) -> tuple[Any, Any]:

@@ -69,7 +69,7 @@ class Steps:
 
 def cramer_von_mises(cdf: Floats, middle: Floats, weight: Array) -> Floats:
     """W^2, less its constant."""
-    return (weight * (cdf - middle) ** 2).sum(axis=-1)
+    return np.vecdot((cdf - middle) ** 2, weight)
 
 
 def anderson_darling(logcdf: Floats, logsf: Floats, middle: Floats, weight: Floats) -> Floats:

@@ -1,27 +1,21 @@
 """Newton's method on many small problems at once.
 
 `scipy.optimize` solves one problem a call and evaluates one point at a time, so nearly all of a
-fit's time goes to Python. Here each step of every start and replicate is two vectorised calls;
+fit's time goes to Python. Here each step of every start and replicate is a few vectorised calls;
 docs/benchmarks.md has the measured gain.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache, partial
-from math import isqrt
-from typing import NamedTuple, TypeAlias
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.namespace import Array
+from bayesburr.optimise.differences import STEP
+from bayesburr.optimise.objectives import Objective, Through, derivatives, exact_slopes, slopes
 
-# objective(points, which): values of shape (p, m) at points of shape (p, m, d), for the p
-# problems numbered `which`. It is on the scale of a log-likelihood, and -inf where undefined.
-Objective: TypeAlias = Callable[[Array, Array], Array]
-Slopes: TypeAlias = tuple[Floats, Floats]  # gradients (p, d) and Hessians (p, d, d)
-
-STEP = 2e-4  # of the finite differences: balances their bias against rounding
 _GAIN = 1e-11  # a step that promises less is the last
 _LEAST_CURVATURE = 1e-7
 _LONGEST_STEP = 2.0
@@ -44,139 +38,6 @@ class Ascent(NamedTuple):
     def highest(self) -> "Ascent":
         """The best of each row, where the ends are laid out by data set and start."""
         return Ascent(*(part[np.arange(len(part)), self.value.argmax(axis=1)] for part in self))
-
-
-def near(objective: Objective, point: Floats, which: Indices) -> Objective:
-    """A stand-in with the same derivatives at each point, if the objective has a cheaper one."""
-    own = getattr(objective, "near", None)
-    return own(point, which) if own else objective
-
-
-@dataclass(frozen=True)
-class Through:
-    """An objective at ``place(points, which)``."""
-
-    objective: Objective
-    place: Objective
-
-    def __call__(self, points: Array, which: Array) -> Floats:
-        return self.objective(self.place(points, which), which)
-
-    def near(self, point: Floats, which: Indices) -> "Through":
-        inner = near(self.objective, self.place(point[:, None], which)[:, 0], which)
-        return self if inner is self.objective else replace(self, objective=inner)
-
-
-@dataclass(frozen=True)
-class Scaled:
-    """An objective whose coordinates count each data set's `lengths`."""
-
-    objective: Objective
-    lengths: Floats
-
-    def __call__(self, points: Array, which: Array) -> Floats:
-        return self.objective(points * self.lengths[which, None], which)
-
-    def near(self, point: Floats, which: Indices) -> "Scaled":
-        inner = near(self.objective, point * self.lengths[which], which)
-        return self if inner is self.objective else replace(self, objective=inner)
-
-    def slopes(self, point: Floats, which: Indices) -> Slopes | None:
-        lengths = self.lengths[which]
-        found = exact_slopes(self.objective, point * lengths, which)
-        return found and (found[0] * lengths, found[1] * lengths[:, None] * lengths[..., None])
-
-
-@dataclass(frozen=True)
-class Sum:
-    """An objective, plus an `extra` that does not read the data."""
-
-    objective: Objective
-    extra: Objective
-
-    def __call__(self, points: Array, which: Array) -> Floats:
-        with np.errstate(all="ignore"):
-            return defined(self.objective(points, which) + self.extra(points, which))
-
-    def near(self, point: Floats, which: Indices) -> "Sum":
-        inner = near(self.objective, point, which)
-        return self if inner is self.objective else replace(self, objective=inner)
-
-    def slopes(self, point: Floats, which: Indices) -> Slopes | None:
-        if (own := exact_slopes(self.objective, point, which)) is None:
-            return None
-        with np.errstate(all="ignore"):
-            if (more := exact_slopes(self.extra, point, which)) is None:
-                values = self.extra(point[:, None] + STEP * offsets(point.shape[1]), which)
-                more = differences(values[:, 1:], values[:, 0], STEP)
-            return own[0] + more[0], own[1] + more[1]
-
-
-def defined(values: Array) -> Array:
-    return np.where(np.isfinite(values), values, -np.inf)
-
-
-def exact_slopes(objective: Objective, point: Floats, which: Indices) -> Slopes | None:
-    """The gradients and Hessians, if the objective knows its own."""
-    own = getattr(objective, "slopes", None)
-    return own(point, which) if own else None
-
-
-def slopes(objective: Objective, point: Floats, value: Floats, which: Indices) -> Slopes:
-    """Exact derivatives where there are any, and differences elsewhere."""
-    if (found := exact_slopes(objective, point, which)) is None:
-        return derivatives(objective, point, value, which)
-    gradient, hessian = found
-    if not np.isfinite(hessian).all():
-        lost = ~np.isfinite(hessian).all(axis=(1, 2))
-        gradient[lost], hessian[lost] = derivatives(
-            objective, point[lost], value[lost], which[lost]
-        )
-    return gradient, hessian
-
-
-@cache
-def offsets(d: int) -> Floats:
-    """The centre, and then the `stencil` around it."""
-    return np.vstack([np.zeros(d), stencil(d)])
-
-
-@cache
-def stencil(d: int) -> Floats:
-    axes = np.eye(d)
-    rows, columns = np.triu_indices(d, 1)
-    forward = np.concatenate([axes, axes[rows] + axes[columns]])
-    return np.concatenate([forward, -forward])
-
-
-def derivatives(
-    objective: Objective, point: Array, value: Array, which: Array, step: float = STEP
-) -> tuple[Floats, Floats]:
-    """Central-difference gradients (p, d) and Hessians (p, d, d) at points of known value."""
-    if (stand_in := near(objective, point, which)) is not objective:
-        value = stand_in(point[:, None], which)[:, 0]
-    return differences(
-        stand_in(point[:, None] + step * stencil(point.shape[1]), which), value, step
-    )
-
-
-def differences(values: Floats, value: Floats, step: float) -> tuple[Floats, Floats]:
-    """The same, from the values on a `stencil`."""
-    values = values.reshape(len(values), 2, -1)
-    d = isqrt(2 * values.shape[-1])
-    with np.errstate(invalid="ignore"):
-        gradient = (values[:, 0, :d] - values[:, 1, :d]) / (2 * step)
-        curvature = (values[:, 0] + values[:, 1] - 2 * value[:, None]) / step**2
-        hessian = curvature[:, :d, None] * np.eye(d)
-        rows, columns = _pairs(d)
-        mixed = (curvature[:, d:] - curvature[:, rows] - curvature[:, columns]) / 2
-    hessian[:, rows, columns] = hessian[:, columns, rows] = mixed
-    return gradient, hessian
-
-
-@cache
-def _pairs(d: int) -> tuple[Indices, ...]:
-    return np.triu_indices(d, 1)
 
 
 def curvatures(
@@ -270,8 +131,8 @@ def ascend(
             np.where(better, grown, lengths[:, 1] / 2), _LONGEST_STEP
         )
         active = active[~last & (reach > 1e-9)]
-    while (leader != (leader := leader[leader])).any():
-        pass
+    while (leader[leader] != leader).any():
+        leader[:] = leader[leader]
     return Ascent(point[leader], value[leader], promise[leader])
 
 

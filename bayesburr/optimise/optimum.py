@@ -19,7 +19,8 @@ from bayesburr.model.obstacles import why_no_maximum
 from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
-from bayesburr.optimise.newton import SINGULAR, Ascent, Through, ascend, curvatures
+from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
+from bayesburr.optimise.objectives import Through
 from bayesburr.optimise.problem import CLIMBING, DISTINCT, SETTLED, Problem
 
 Status: TypeAlias = Literal["interior", "limit", "flat"]

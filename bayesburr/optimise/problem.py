@@ -16,18 +16,10 @@ from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
 from bayesburr.native import Kernel, Symbol, compiled
 from bayesburr.optimise.condensing import condensed
+from bayesburr.optimise.differences import Slopes
 from bayesburr.optimise.needles import NeedleTest
-from bayesburr.optimise.newton import (
-    SINGULAR,
-    Ascent,
-    Objective,
-    Scaled,
-    Slopes,
-    Sum,
-    ascend,
-    curvatures,
-    exact_slopes,
-)
+from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
+from bayesburr.optimise.objectives import Objective, Scaled, Sum, exact_slopes
 from bayesburr.optimise.spikes import SpikeTest
 from bayesburr.optimise.twins import Twins
 

@@ -19,8 +19,10 @@ from bayesburr.model.regression.family import Regression
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import rowwise
 from bayesburr.optimise.corner import corner
+from bayesburr.optimise.differences import STEP, offsets
 from bayesburr.optimise.effects import Integrated, finest
-from bayesburr.optimise.newton import STEP, Ascent, Objective, derivatives, offsets
+from bayesburr.optimise.newton import Ascent
+from bayesburr.optimise.objectives import Objective, derivatives
 from bayesburr.optimise.problem import SETTLED, Problem, as_columns, best_distinct
 from bayesburr.optimise.spikes import spike_test
 

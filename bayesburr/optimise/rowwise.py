@@ -16,8 +16,8 @@ from bayesburr.families.namespace import BLOCK, NUMPY, Parameters
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
 from bayesburr.model.terms import Term
+from bayesburr.optimise.differences import differences, offsets
 from bayesburr.optimise.effects import Rule, finest
-from bayesburr.optimise.newton import differences, offsets
 
 
 @cache

@@ -6,7 +6,8 @@ from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import InputError
 from bayesburr.families.namespace import Array
 from bayesburr.model.likelihood import ONLY
-from bayesburr.optimise.newton import Ascent, derivatives
+from bayesburr.optimise.newton import Ascent
+from bayesburr.optimise.objectives import derivatives
 from bayesburr.optimise.problem import Problem
 from bayesburr.sampling.mixture import Frame, Mixture
 

@@ -77,10 +77,10 @@ class Estimator:
         """
         found = np.full((len(batch), len(asked) + len(self.forecasts), 4), np.nan)
         if self._is_one_by_one(design):
-            prepared = self._by_importance and not design.has_trend and groundwork(self.task, batch)
+            together = self._by_importance and not design.has_trend
+            known = groundwork(self.task, batch) if together else {}
             for i, seed in enumerate(seeds):
-                known = prepared[i] if prepared else None
-                found[i] = self._of_one(design.data(batch[i]), int(seed), asked, prob, known)
+                found[i] = self._of_one(design.data(batch[i]), int(seed), asked, prob, known.get(i))
         else:
             self._of_batch(batch, asked, prob, found[:, : len(asked)])
             for i, seed in enumerate(seeds if self.forecasts else ()):

@@ -1,7 +1,10 @@
 """The searches that come before a posterior is drawn, made for a batch of data sets at once."""
 
+from collections.abc import Iterator
 from operator import itemgetter
 from typing import NamedTuple
+
+import numpy as np
 
 from bayesburr.methods.priors.choosing import placed_on
 from bayesburr.model.model import Model
@@ -21,22 +24,25 @@ class Groundwork(NamedTuple):
     top: float | None = None  # the greatest log-likelihood, less the rows' offset
 
 
-def groundwork(task: Task, batch: Rows) -> list[Groundwork] | None:
-    """That of each data set, unless each must do its own."""
+def groundwork(task: Task, batch: Rows) -> dict[int, Groundwork]:
+    """That of each data set, by its number; none, where each must do its own."""
     if task.family is not task.model.base or task.family.location:
-        return None
+        return {}
+    # Complete data have other coordinates than censored ones.
+    complete = np.array([batch[i].complete for i in range(len(batch))])
+    alike = (np.flatnonzero(complete == kind) for kind in np.unique(complete))
+    return {
+        int(i): own
+        for index in alike
+        for i, own in zip(index, _of(task, batch[index]), strict=False)
+    }
+
+
+def _of(task: Task, batch: Rows) -> Iterator[Groundwork]:
     plain = likelihood_problem(task.model, batch)
     if is_long(task.model, plain.size):
-        return None
+        return
     model = placed_on(task, batch)
     ends = climbs(LogPosterior(model, batch).density())
-    tops = plain.search().highest().value - batch.offset.sum(axis=1)
-    return [
-        Groundwork(
-            model.with_default_numbers(itemgetter(i)),
-            # Complete data have other coordinates than censored ones.
-            ends.only(i) if batch[i].complete == batch.complete else None,
-            float(tops[i]),
-        )
-        for i in range(len(batch))
-    ]
+    for i, top in enumerate(plain.search().highest().value - batch.offset.sum(axis=1)):
+        yield Groundwork(model.with_default_numbers(itemgetter(i)), ends.only(i), top)

@@ -17,7 +17,8 @@ from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.methods.classical.criteria import problem_of
 from bayesburr.observations.replicates import replicate_size, replicates
-from bayesburr.optimise.newton import Objective, ascend
+from bayesburr.optimise.newton import ascend
+from bayesburr.optimise.objectives import Objective
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task

@@ -17,7 +17,8 @@ from bayesburr.families.namespace import NUMPY, TRACED, Array, Parameters
 from bayesburr.methods.classical.wald import Unbounded
 from bayesburr.model.likelihood import ONLY
 from bayesburr.native import Kernel
-from bayesburr.optimise.newton import Scaled, Sum, ascend, derivatives
+from bayesburr.optimise.newton import ascend
+from bayesburr.optimise.objectives import Scaled, Sum, derivatives
 from bayesburr.optimise.optimum import limit_problems, shown_at
 from bayesburr.optimise.problem import Problem
 from bayesburr.results.quantity import Quantity

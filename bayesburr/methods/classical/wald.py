@@ -17,7 +17,8 @@ from bayesburr.methods.classical.criteria import DISTANCES
 from bayesburr.model.regression.setting import Setting, laws_at
 from bayesburr.observations import Records
 from bayesburr.optimise.batch import Optima
-from bayesburr.optimise.newton import curvatures, derivatives
+from bayesburr.optimise.newton import curvatures
+from bayesburr.optimise.objectives import derivatives
 from bayesburr.optimise.optimum import SINGULAR, Optimum, limit_problems
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
