@@ -137,8 +137,8 @@ class PosteriorFit(Fit):
         --------
         >>> fit = bb.fit(bb.datasets.load("bearings"), "burrx", engine="importance", seed=1)
         >>> found = fit.evidence()
-        >>> round(found.log), round(found.if_wider)
-        (-119, -1)
+        >>> round(found.log, 1), round(found.if_wider)
+        (-118.5, -1)
         """
         self._require_stated_priors("evidence")
         if exact := self._exact:
