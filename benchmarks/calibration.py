@@ -1,4 +1,4 @@
-"""Simulation-based calibration (Talts et al., 2018) of the default sampler.
+"""Simulation-based calibration (Talts et al., 2018) of either engine.
 
 Parameters are drawn from fixed priors, centred on a scale of 1, and data from
 those. If the posterior is right, the truth's rank among its draws is uniform.
@@ -64,7 +64,7 @@ def draw_data(law, design: str, rng):
     return bb.Sample(np.minimum(lives, end), event=lives <= end)
 
 
-def ranks(family: str, design: str, runs: int) -> tuple[pd.DataFrame, int]:
+def ranks(family: str, design: str, runs: int, engine: str) -> tuple[pd.DataFrame, int]:
     rng, rows, warned = np.random.default_rng(1), [], 0
     stated, formula = PRIORS[family] | ADDED.get(design, {}), FORMULAS.get(design)
     priors = {n: (pm.Normal if is_normal(n) else pm.LogNormal).dist(*p) for n, p in stated.items()}
@@ -77,7 +77,8 @@ def ranks(family: str, design: str, runs: int) -> tuple[pd.DataFrame, int]:
             continue
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", bb.BayesBurrWarning)
-            fit = bb.fit(data, family, formula=formula, priors=priors, seed=rng, progressbar=False)
+            options = {"formula": formula, "priors": priors, "engine": engine}
+            fit = bb.fit(data, family, seed=rng, progressbar=False, **options)
         warned += bool(caught)
         drawn = {n: np.atleast_3d(fit.idata.posterior[n].values)[..., 0] for n in truth}
         rows.append({name: float((drawn[name] < value).mean()) for name, value in truth.items()})
@@ -87,12 +88,15 @@ def ranks(family: str, design: str, runs: int) -> tuple[pd.DataFrame, int]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=300)
+    parser.add_argument("--engine", choices=["nuts", "importance"], default="nuts")
     parser.add_argument("designs", nargs="*", help="by default all")
     arguments = parser.parse_args()
     for family, design in CASES:
         if arguments.designs and design not in arguments.designs:
             continue
-        table, warned = ranks(family, design, arguments.runs)
+        if arguments.engine == "importance" and "groups" in design:  # which NUTS would draw
+            continue
+        table, warned = ranks(family, design, arguments.runs, arguments.engine)
         tests = ", ".join(f"{n} {stats.kstest(r, 'uniform').pvalue:.2f}" for n, r in table.items())
         covered = ((table - 0.5).abs() < 0.45).mean(axis=None)
         print(

@@ -14,11 +14,13 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
+from release import LAWS
 
 import bayesburr as bb
 
 TRUTH = bb.distribution("burr12", c=2, k=1.5, scale=10)
+QUIET = {"seed": 1, "progressbar": False}
 BLADDER = np.array(bb.datasets.load("bladder_cancer").time)
 
 
@@ -42,7 +44,7 @@ def report(job: str, ours: float, theirs: float, target: float, remark: str = ""
 
 
 def scipy_loglik(x: np.ndarray) -> float:
-    return -stats.burr12.nnlf(stats.burr12.fit(x, floc=0), x)
+    return -scipy.stats.burr12.nnlf(scipy.stats.burr12.fit(x, floc=0), x)
 
 
 def with_errors(data, family: str, **options):
@@ -139,7 +141,7 @@ def many_fits() -> None:
     ours, _ = timed(study, 3)
     theirs, logliks = timed(lambda: [scipy_loglik(x) for x in data])
     for x, (c, k, scale), loglik in zip(data, found.to_numpy(), logliks, strict=True):
-        own = -stats.burr12.nnlf((c, k, 0, scale), x) if np.isfinite(c * k) else None
+        own = -scipy.stats.burr12.nnlf((c, k, 0, scale), x) if np.isfinite(c * k) else None
         assert (own or bb.fit(x, "burr12", "mle").loglik) >= loglik - 1e-6
     one_pass, _ = timed(lambda: [TRUTH.logpdf(part) for part in np.split(data, 8)], 0.3)
     remark = (
@@ -151,7 +153,9 @@ def many_fits() -> None:
 def goodness_of_fit() -> None:
     ours, table = timed(lambda: bb.fit(BLADDER, "burr12", "mle", seed=1).gof(refits=999), 3)
     options = {"known_params": {"loc": 0}, "n_mc_samples": 999, "rng": 1}
-    theirs, result = timed(lambda: stats.goodness_of_fit(stats.burr12, BLADDER, **options))
+    theirs, result = timed(
+        lambda: scipy.stats.goodness_of_fit(scipy.stats.burr12, BLADDER, **options)
+    )
     assert abs(table.loc["A2", "value"] - result.statistic) < 1e-3
     assert abs(table.loc["A2", "pvalue"] - result.pvalue) < 0.06
     report("goodness of fit, 999 refits", ours, theirs, 25)
@@ -174,7 +178,7 @@ def large_sample() -> None:
 def density() -> None:
     x = TRUTH.rvs(1_000_000, seed=1)
     ours, own = timed(lambda: TRUTH.logpdf(x))
-    theirs, other = timed(lambda: stats.burr12.logpdf(x, 2, 1.5, scale=10))
+    theirs, other = timed(lambda: scipy.stats.burr12.logpdf(x, 2, 1.5, scale=10))
     assert np.allclose(own, other, rtol=1e-12, atol=0)
     report("logpdf, 1,000,000 points", ours, theirs, 2)
 
@@ -225,8 +229,61 @@ def posteriors() -> None:
     report("first posterior in a process", ours[0, 0], theirs[0, 0], 1)
 
 
+def first_by_importance(who: str) -> None:
+    """In a fresh process, to the end of a summary; the parent's clock counts the imports too."""
+    x = np.array(bb.datasets.load("bearings").time)
+    if who == "importance":
+        mean = bb.fit(x, "burrx", engine=who, seed=1).summary().loc["alpha", "estimate"]
+    else:
+        import arviz as az
+
+        mean = az.summary(by_hand(x)).loc["alpha", "mean"]
+    print(float(mean))
+
+
+def without_a_compile() -> None:
+    def run(who: str) -> tuple[float, float]:
+        command = [sys.executable, __file__, "--child", who]
+        seconds, done = timed(
+            partial(subprocess.run, command, capture_output=True, check=True), 0.1
+        )
+        return seconds, float(done.stdout)
+
+    ours, theirs = np.min([[run("importance"), run("summary")] for _ in range(3)], axis=0)
+    assert np.isclose(ours[1], theirs[1], rtol=0.03)
+    report("first posterior, by importance", ours[0], theirs[0], 5)
+
+
+def against_ourselves() -> None:
+    """New numbers in a prior, and long samples. The second column is what each is held to."""
+    import pymc as pm
+
+    centres = iter(np.linspace(0.1, 0.9, 10_000))
+    for family, shape in (("burrx", "alpha"), ("burr12", "c"), ("obbx", "nu"), ("bmw", "c")):
+        law = bb.distribution(family, **LAWS[family])
+        x = law.rvs(1_000_000, seed=1)
+
+        def seconds(n: int, *method: str, centre=None, x=x, family=family, shape=shape, **options):
+            def fit():
+                priors = {shape: pm.LogNormal.dist(centre(), 1.0)} if centre else None
+                return bb.fit(x[:n], family, *method, priors=priors, **QUIET, **options)
+
+            fit()
+            return timed(fit, 0.5)[0]
+
+        repeated = seconds(30, centre=lambda: 0.5)
+        report(
+            f"{family}: new numbers in a prior", seconds(30, centre=centres.__next__), repeated, 0.5
+        )
+        mle = seconds(len(x), "mle")
+        for engine in ("nuts", "importance"):
+            short, long, longest = (seconds(n, engine=engine) for n in (30, 20_000, len(x)))
+            report(f"  {engine}: 20,000 against 30", long, short, 0.1)
+            report(f"  {engine}: a million against MLE", longest, mle, 0.1)
+
+
 JOBS = [one_fit, censored, many_fits, goodness_of_fit, large_sample, density, posteriors]
-JOBS += [empirical_bayes, regression]
+JOBS += [empirical_bayes, regression, without_a_compile, against_ourselves]
 
 
 def main() -> None:
@@ -236,7 +293,8 @@ def main() -> None:
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     if arguments.child:
-        return two_posteriors(arguments.child)
+        twice = arguments.child in ("ours", "hand")
+        return (two_posteriors if twice else first_by_importance)(arguments.child)
     print(f"{'job':34} {'bayesburr':>12} {'peer':>12}")
     for job in JOBS:
         if job.__name__ in arguments.jobs or not arguments.jobs:

@@ -20,8 +20,8 @@ from bayesburr.observations.contents import contents, rows_of
 from bayesburr.observations.nonparametric import Empirical, empirical
 from bayesburr.observations.rows import Rows
 from bayesburr.plots import estimates
-from bayesburr.results.display import number
 from bayesburr.results.findings import Curve, Findings
+from bayesburr.results.table import number
 
 # Each function, from the scale without bounds on which `Footing._unbounded` gives it.
 _BACK: dict[str, Formula] = {

@@ -18,8 +18,8 @@ from bayesburr.observations.covariates import spelt_level
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.windows import in_rows
 from bayesburr.plots.windowing import in_its_window
-from bayesburr.results.display import number
 from bayesburr.results.findings import Findings
+from bayesburr.results.table import number
 
 MOST_LEVELS = 8
 _BINS = 3

@@ -12,9 +12,9 @@ from bayesburr.families.namespace import Array
 from bayesburr.model.regression.predictor import Predictor
 from bayesburr.plots import reach, rows, style
 from bayesburr.plots.overlay import layered
-from bayesburr.results.display import number
 from bayesburr.results.findings import Findings
 from bayesburr.results.ratios import meaning_of
+from bayesburr.results.table import number
 
 
 def _forest(

@@ -14,7 +14,6 @@ from bayesburr.common.errors import InputError, unknown
 from bayesburr.common.latex import latex
 from bayesburr.common.text import notebook_html, printable
 from bayesburr.results.table import formatted, legend_of, named_ends
-from bayesburr.results.table import number as number
 
 
 class Shown(NamedTuple):
