@@ -3,7 +3,7 @@ use_directory_urls: false
 theme:
   name: material
   font: false
-  features: [navigation.expand, content.code.copy]
+  features: [navigation.sections, content.code.copy]
 markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences]
 validation:
   omitted_files: warn
@@ -28,27 +28,12 @@ plugins:
             show_root_heading: true
             show_source: false
 nav:
-  - index.md
-  - families.md
-  - generators.md
-  - made-families.md
-  - properties.md
-  - data.md
-  - regression.md
-  - bayes.md
-  - pymc.md
-  - records.md
-  - trends.md
-  - forecasts.md
-  - classical.md
-  - checking.md
-  - plots.md
-  - studies.md
-  - reports.md
-  - saving.md
-  - shell.md
-  - benchmarks.md
-  - field-grid.md
-  - corrections.md
-  - architecture.md
-  - api.md
+  - Start: index.md
+  - Data: [data.md, files.md, rounding.md, truncation.md]
+  - Laws: [families.md, generators.md, made-families.md, properties.md]
+  - Fitting: [bayes.md, priors.md, empirical-bayes.md, classical.md, regression.md, pymc.md]
+  - Forecasting: [records.md, trends.md, tails.md, fleets.md]
+  - Judging: [checking.md, comparing.md, studies.md]
+  - Output: [plots.md, reports.md, saving.md, shell.md]
+  - Evidence: [benchmarks.md, field-grid.md, peers.md, corrections.md]
+  - Reference: [changelog.md, sizes.md, architecture.md, api.md]
