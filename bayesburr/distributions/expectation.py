@@ -87,7 +87,7 @@ def integral(
 ) -> Integral:
     """Integrate from `lower` to `upper` within the support; every argument broadcasts."""
     require_lifetime(law)
-    if (name := law._family.location) and np.any(law._start):
+    if (name := law._family.location) and np.any(law._values[name]):
         return _beyond_location(law, name, integrand, args, lower, upper, centre)
     if isinstance(law._family, Windowed):  # a step within a panel would be chased to the last digit
         upper = np.minimum(upper, law._family.top(law._values))
@@ -155,7 +155,7 @@ def _beyond_location(
         late = Law(law._family, {**at.law._values, name: start})
         return integrand(Points(late, start + at.x, log_x, offset, tuple(own), at))
 
-    start, early = law._start, Law(law._family, {**law._values, name: 0.0})
+    start, early = law._values[name], Law(law._family, {**law._values, name: 0.0})
     low, high = (np.maximum(np.subtract(end, start), 0.0) for end in (lower, upper))
     centre = np.nan if centre is None else centre
     return integral(early, moved, start, centre, *args, lower=low, upper=high)

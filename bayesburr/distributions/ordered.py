@@ -80,7 +80,7 @@ class Ordered(Moments[Number]):
             logpdf=logpdf,
             threshold=base.threshold,
         )
-        family.exact_tails = base.exact_tails
+        family.exact_tails, family.late_start = base.exact_tails, base.late_start
         return type(self)(
             family, {**self._values, **dict(zip(added, counts.values(), strict=True))}
         )

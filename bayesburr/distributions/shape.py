@@ -30,8 +30,8 @@ class Shape(Law[Number]):
             peaked = laws._take(np.s_[row, 0])
             found[row, step + 1] = _peak(peaked, log_x[row, step], log_x[row, step + 2])
         found[:, 0] = np.where(trend[:, :1] < 0, laws._start, np.nan)[:, 0]
-        if self._family.location:  # the trend is that of the time beyond it
-            found += np.broadcast_to(self._start, self._shape).reshape(-1, 1)
+        if name := self._family.location:  # the trend is that of the time beyond it
+            found += np.broadcast_to(self._values[name], self._shape).reshape(-1, 1)
         most = max(np.isfinite(found).sum(axis=1).max(), 1)
         return np.sort(found)[:, :most].reshape(*self._shape, most)
 
@@ -59,8 +59,8 @@ class Shape(Law[Number]):
     def _trend(self, function: str) -> tuple[Law, Floats, Floats]:
         """The laws as a column, a grid of log times, and whether `function` rises at each step."""
         require_lifetime(self)
-        if (name := self._family.location) and np.any(self._start):
-            return Shape(self._family, {**self._values, name: 0 * self._start})._trend(function)
+        if (name := self._family.location) and np.any(start := self._values[name]):
+            return Shape(self._family, {**self._values, name: 0 * start})._trend(function)
         laws = self._broadcast(self._shape)._map(lambda value: value.reshape(-1, 1))
         levels = _LEVELS
         if self._family.endless:  # those of the lives that end, short of the plateau

@@ -94,6 +94,8 @@ def _stretched(base: Family) -> Family:
         log_quantile=log_quantile,
     )
     family.exact_tails, family.scale = base.exact_tails, None
+    if base.late_start:
+        family.late_start = lambda xp, params: params[name] * base.support_start(xp, params)
     if modes := base.modes:
         family.modes = modes.within(
             _stretched,
@@ -132,6 +134,6 @@ def _proportional(base: Family) -> Family:
         ceiling=base.ceiling,
     )
     family.exact_tails, family.scale = base.exact_tails, base.scale
-    family.has_several_scales = base.has_several_scales
+    family.has_several_scales, family.late_start = base.has_several_scales, base.late_start
     family.modes = base.modes and base.modes.within(_proportional, name, cuts=cuts)
     return family

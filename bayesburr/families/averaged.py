@@ -85,6 +85,8 @@ def averaged(base: Family, key: str) -> Family:
     family.exact_tails, family.scale = base.exact_tails, base.scale
     family.has_closed_quantile = False
     family.has_several_scales = base.has_several_scales
+    if key != TIME and not any(base.parameters[each].unit for each in absorbers(base, key)):
+        family.late_start = base.late_start
     if base.modes:
         family.modes = base.modes.within(
             partial(_kept, key=key), name, log_rates=log_rates, cuts=cuts

@@ -1,7 +1,7 @@
 """The record that holds one law's mathematics."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial, reduce
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -88,7 +88,8 @@ class Family:
     # The family that this one wraps, and the values of its own parameters that leave just that.
     special_case: "tuple[Family, Mapping[str, float]] | None" = None
 
-    late_modes: Sequence[tuple["Family", Mapping[str, str]]] = ()  # with their names here
+    # late_start(xp, params), where every mode has a threshold; `params` may hold a wrapper's too.
+    late_start: Callable[[Namespace, Parameters], Array] | None = None
 
     def __init__(
         self,
@@ -189,14 +190,9 @@ class Family:
         return self.logpdf(xp, x, **params) - self.logcdf(xp, x, **params)
 
     def support_start(self, xp: Namespace, params: Parameters) -> Array:
-        """The threshold; or that of the earliest mode, which is 0 unless every mode has one."""
-        if self.threshold or not self.late_modes:
-            return params[self.threshold] if self.threshold else 0.0
-        starts = (
-            law.support_start(xp, {own: params[name] for own, name in names.items()})
-            for law, names in self.late_modes
-        )
-        return reduce(xp.minimum, starts)
+        if self.late_start:
+            return self.late_start(xp, params)
+        return params[self.threshold] if self.threshold else 0.0
 
     def quantile(self, xp: Namespace, level: Array, **params: Array) -> Array:
         return xp.exp(self.log_quantile(xp, level, **params))

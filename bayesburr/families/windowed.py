@@ -129,7 +129,7 @@ def within(base: Family, params: Parameters, above: Array, below: Array) -> Memb
         support.evaluate(NUMPY, base, "level", np.asarray(x, float), params) for x in (above, below)
     )
     last = np.where(bounded, last, np.inf)
-    start = np.maximum(above, params[base.threshold]) if base.threshold else above
+    start = np.maximum(above, base.support_start(NUMPY, params))
     end = np.minimum(below, params[base.ceiling]) if base.ceiling else below
     lead = start - params[base.location] if base.location else start
     edges = start, end, lead, end - start, np.where(first < last, first, np.nan), last

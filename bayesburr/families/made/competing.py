@@ -98,6 +98,10 @@ def build(*families: Family, labels: Sequence[str]) -> Family:
         lowest = reduce(xp.minimum, [power for power, _ in risks])
         return lowest, total(xp, [xp.where(p > lowest, -np.inf, log_a) for p, log_a in risks])
 
+    def earliest(xp: Namespace, params: Parameters) -> Array:
+        starts = (part.family.support_start(xp, part.own(params)) for part in parts)
+        return reduce(xp.minimum, starts)
+
     def view(xp: Namespace, marks: Landmarks, params: Parameters) -> Landmarks:
         """No mode's cumulative hazard at the largest time is far from what its failures show."""
         rise = xp.minimum(xp.log_ratio(marks.largest, marks.typical) / marks.spread, _TOP)
@@ -140,8 +144,8 @@ def build(*families: Family, labels: Sequence[str]) -> Family:
         held={name: value for part in parts for name, value in part.held.items()},
     )
     family.exact_tails = all(each.exact_tails for each in families)
-    if all(each.threshold or each.late_modes for each in families):
-        family.late_modes = [(part.family, part.names) for part in parts]
+    if all(each.threshold or each.late_start for each in families):
+        family.late_start = earliest
     late = any(part.threshold for part in parts)
     family.modes = Modes(tuple(labels), tuple(parts), log_rates, keeping, cuts, late)
     return family

@@ -116,7 +116,7 @@ def build(base: Family) -> Family:
         held=base.held,
     )
     family.has_closed_quantile, family.exact_tails = base.has_closed_quantile, base.exact_tails
-    family.special_case = base, {name: 0.0}
+    family.special_case, family.late_start = (base, {name: 0.0}), base.late_start
     family.modes = base.modes and base.modes.within(partial(made, "cured"), name)
     return family
 

@@ -73,7 +73,7 @@ def generated(generator: str, family: Any) -> MadeFamily:
 
 
 def build(base: Family, generator: str) -> Family:
-    if base.threshold or base.ceiling:
+    if base.threshold or base.ceiling or (base.late_start and generator == "inverse"):
         raise InputError(
             f"A generator needs a law on all the positive numbers, which {base.name} is not. For a "
             "threshold, apply bb.shifted last; Pareto's law is a shifted 'lomax'."
@@ -110,7 +110,7 @@ class _Generated(Family):
             guesses=self._guesses,
             held=base.held,
         )
-        self.exact_tails, spike = base.exact_tails, self._spike()
+        self.exact_tails, self.late_start, spike = base.exact_tails, base.late_start, self._spike()
         self.spike = spike if spike.needs else None
         if chosen.keeps_base:
             self.special_case = base, _idle(base, generator)

@@ -132,6 +132,8 @@ def build(base: Family) -> Family:
     )
     family.has_closed_quantile, family.exact_tails = base.has_closed_quantile, base.exact_tails
     family.special_case = base, {name: 0.0}
+    if base.late_start:
+        family.late_start = lambda xp, params: params[name] + base.support_start(xp, params)
     family.modes = base.modes and base.modes.within(
         partial(made, "shifted"), name, log_rates=log_rates, cuts=cuts, late=True
     )
