@@ -16,6 +16,7 @@ from bayesburr.formulas.expansion import parsed
 from bayesburr.methods.fitting import checked_method
 from bayesburr.observations import Data, Records, Sample
 from bayesburr.observations.assembly import IF_ZERO
+from bayesburr.observations.calendar import warn_if_unsorted
 from bayesburr.observations.columns import refuse
 from bayesburr.observations.contents import contents
 from bayesburr.observations.dates import instants
@@ -219,8 +220,6 @@ def _in_order(values: Floats, labels: pd.Index) -> tuple[Floats, pd.Index]:
         warn(f"The rows were put in the order of {labels.name!r}.")
         order = labels.argsort(kind="stable")
         return values[order], labels[order]
-    if not labels.is_monotonic_decreasing:  # which has a warning of its own
-        warn(f"{labels.name!r} does not rise, but rows are taken in the order given. Sort them.")
     return values, labels
 
 
@@ -260,4 +259,6 @@ def records(arguments: Namespace) -> tuple[Data, Kind | None]:
         return Records.from_series(series, **options), None
     if arguments.k != 1:
         raise InputError("A whole series is asked about its best value. Drop --k, or --whole.")
+    if times:
+        warn_if_unsorted(times[0])
     return Sample(series, unit=found.unit) if times else found, options["kind"]

@@ -20,7 +20,7 @@ from bayesburr.model.regression.building import (
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data, Sample, as_data
 from bayesburr.observations.calendar import UNEVEN
-from bayesburr.observations.contents import contents
+from bayesburr.observations.contents import calendar_in, contents
 from bayesburr.observations.series import in_positions, unplaced
 from bayesburr.results import Fit
 from bayesburr.results.findings import findings
@@ -144,7 +144,6 @@ def note_a_distant_origin(fit: Fit) -> None:
 
 
 def note_uneven_labels(fit: Fit) -> None:
-    calendar = contents(fit.data).calendar
-    if findings(fit).task.has_trend and calendar and not calendar.unit:
+    if findings(fit).task.has_trend and (calendar := calendar_in(fit.data)) and not calendar.unit:
         fit.notes += (UNEVEN,)
         warn(UNEVEN)

@@ -7,13 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from bayesburr.common.errors import warn
+
 UNEVEN = (
     "The series' labels do not rise in even steps, but a trend is linear in the position. Sort the "
     "series by time; if it has gaps, fit a Sample with its dates as a covariate and a formula."
 )
-BACKWARDS = (
+_BACKWARDS = (
     "The series' labels fall, so it seems to run from the newest value to the oldest, but records "
     "are picked in the order given. Sort the series by time."
+)
+_SHUFFLED = (
+    "The series' labels do not rise, but records are picked in the order given. Sort the series by "
+    "time."
 )
 _YEARS = 1500, 2200
 _OFFSETS: dict[str, Callable[[float], Any]] = {
@@ -76,6 +82,12 @@ def _calendar_of(index: pd.Index, name: str) -> Calendar | None:
         are_years = _YEARS[0] <= index.min() and index.max() <= _YEARS[1]
         return Calendar(first, 0.0, None, name) if name or are_years else None
     return Calendar(first, step, "number", name) if name or first not in (0, 1) else None
+
+
+def warn_if_unsorted(index: pd.Index) -> None:
+    """Records rest on the order of a series, which its labels deny if they are times."""
+    if not index.is_monotonic_increasing and calendar_of(index):
+        warn(_BACKWARDS if index.is_monotonic_decreasing else _SHUFFLED)
 
 
 def calendar_of_ticks(times: Any, k: int) -> Calendar | None:

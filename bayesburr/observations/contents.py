@@ -25,7 +25,6 @@ class Contents(NamedTuple):
         The cells to which values were rounded.
     weighted : bool
     doubt : str or None
-    calendar : Calendar or None
     covariates : pandas.DataFrame or None
     """
 
@@ -36,13 +35,12 @@ class Contents(NamedTuple):
     grid: Grid | None
     weighted: bool
     doubt: str | None
-    calendar: Calendar | None
     covariates: pd.DataFrame | None
 
 
 def contents(data: Data) -> Contents:
     rows, size = data._rows, data._size
-    rest = data._doubt, data._calendar, getattr(data, "_covariates", None)
+    rest = data._doubt, getattr(data, "_covariates", None)
     if isinstance(data, Records):
         return Contents(rows, rows, rows, size, None, False, *rest)
     return Contents(data._given, data._recorded, rows, size, data._grid, data._weighted, *rest)
@@ -50,6 +48,10 @@ def contents(data: Data) -> Contents:
 
 def rows_of(data: Data) -> Rows:
     return data._rows
+
+
+def calendar_in(data: Data) -> Calendar | None:
+    return data._calendar
 
 
 def for_family(data: Data, family: Family | None) -> Data:

@@ -17,7 +17,12 @@ from bayesburr.distributions import Distribution
 from bayesburr.families.logspace import mirror
 from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations import columns
-from bayesburr.observations.calendar import BACKWARDS, Calendar, calendar_of, calendar_of_ticks
+from bayesburr.observations.calendar import (
+    Calendar,
+    calendar_of,
+    calendar_of_ticks,
+    warn_if_unsorted,
+)
 from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.naming import checked_name, column_name
 from bayesburr.observations.record_count import implausibility
@@ -134,11 +139,12 @@ class Records:
         >>> bb.Records.from_series(flow).times.tolist()
         [1871, 1872, 1874, 1878, 1879]
         """
-        calendar, name = None, column_name(series)
+        calendar, labels, name = None, None, column_name(series)
         if isinstance(series, Sample):
             if not series._given.complete or (series.counts != 1).any():
                 raise InputError("Records need a series of exact values: no censoring or counts.")
-            calendar, unit, series = series._calendar, series.unit, series.time
+            calendar, labels = series._calendar, series._labels
+            unit, series = series.unit, series.time
         unit, (numbers,) = in_one_unit(unit, series=series)
         values, k = columns.times("value", numbers, if_zero=_IF_ZERO), whole_number("k", k)
         if len(values) < k:
@@ -150,9 +156,10 @@ class Records:
             sign * best[new], kind=kind, times=new + k, k=k, length=len(values), unit=unit
         )
         if isinstance(series, pd.Series | pd.DataFrame):
-            records.times, calendar = series.index[records.positions - 1], calendar_of(series.index)
-            if calendar and series.index.is_monotonic_decreasing and series.index.is_unique:
-                warn(BACKWARDS)
+            labels = series.index
+            records.times, calendar = labels[records.positions - 1], calendar_of(labels)
+        if calendar and labels is not None:
+            warn_if_unsorted(labels)
         records._calendar, records.name = calendar, name
         return records
 

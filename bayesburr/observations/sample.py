@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -97,7 +98,7 @@ class Sample:
     """
 
     name: str | None = None
-    _calendar: Calendar | None = None
+    _labels: pd.Index | None = None  # of a Series
 
     def __init__(
         self,
@@ -123,7 +124,7 @@ class Sample:
     ) -> None:
         self.name = checked_name(name) or column_name(time) or ("age" if time is None else None)
         if isinstance(time, pd.Series):
-            self._calendar = calendar_of(time.index)
+            self._labels = time.index.copy()
         spans = {"time": time, "entry": entry, "cutoff": cutoff}
         amounts = {"counts": counts, "weights": weights, "removed": removed}
         dates = {"start": start, "end": end, "as_of": as_of}
@@ -367,6 +368,11 @@ class Sample:
     def _size(self) -> Any:
         """The n of formulas, which leaves out survivors at 0."""
         return self._rows.total()
+
+    @cached_property
+    def _calendar(self) -> Calendar | None:
+        """Few calls need it, and for a long series of dates it costs more than all the rest."""
+        return None if self._labels is None else calendar_of(self._labels)
 
     @property
     def _doubt(self) -> str | None:

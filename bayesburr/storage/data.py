@@ -14,7 +14,7 @@ from bayesburr.families.namespace import Array
 from bayesburr.observations import Data, Records
 from bayesburr.observations.calendar import Calendar, calendar_of_ticks
 from bayesburr.observations.causes import own_causes
-from bayesburr.observations.contents import contents, dated, records_of, sample_of
+from bayesburr.observations.contents import calendar_in, contents, dated, records_of, sample_of
 from bayesburr.observations.naming import checked_name
 from bayesburr.observations.rounding import Grid
 from bayesburr.observations.rows import Rows
@@ -35,7 +35,7 @@ def encoded(data: Data) -> dict[str, Any]:
     about: dict[str, Any] = {"unit": data.unit, "rows": len(held.rows), "records": None}
     about["name"], about["calendar"] = checked_name(data.name), None
     with suppress(InputError):  # a time zone that no file can hold must not stop a sample's saving
-        about["calendar"] = labels.encoded(held.calendar)
+        about["calendar"] = labels.encoded(calendar_in(data))
     if isinstance(data, Records):
         names = ("values", "kind", "k", "positions", "length")
         about["records"] = {name: getattr(data, name) for name in names}

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import bayesburr as bb
+from bayesburr.common.errors import collected
 from bayesburr.observations.record_count import count_law
 from bayesburr.observations.replicates import replicates
 from tests.reference import CDF, members, peer_table
@@ -41,6 +42,30 @@ def test_a_series_keeps_its_index():
     assert_array_equal(lower.positions, lower.times - 1870)
     dated = pd.Series([2.0, 1.0, 3.0], index=pd.date_range("2020-01-01", periods=3))
     assert bb.Records.from_series(dated).to_frame()["time"].dt.day.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("form", [pd.Series, bb.Sample])
+def test_labels_that_are_times_must_rise(form):
+    def said(labels):
+        with collected() as messages:
+            bb.Records.from_series(form(pd.Series([2.0, 1.0, 3.0], labels)))
+        return " ".join(messages)
+
+    days = pd.date_range("2020-01-01", periods=3)
+    for labels in (days, days.to_period(), pd.Index(days.date), pd.Index([1990, 1991, 1995])):
+        assert "do not rise" in said(labels[[1, 0, 2]])
+        assert "newest" in said(labels[[2, 2, 0]])
+        assert not said(labels[[0, 0, 2]])
+    assert not said([7, 2, 5])  # what a table's shuffling has left
+    assert not said(["b", "a", "c"])
+
+
+def test_a_calendar_is_read_only_when_it_is_needed():
+    sample = bb.Sample(NILE)
+    fit = bb.fit(sample, "weibull", "mle")
+    fit.summary()
+    assert "_calendar" not in vars(sample) | vars(fit.data)
+    assert sample._calendar.label(101) == 1971
 
 
 def test_kth_records_are_the_changes_of_the_kth_largest():
