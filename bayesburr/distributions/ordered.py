@@ -19,6 +19,7 @@ from bayesburr.distributions.expectation import (
 from bayesburr.distributions.law import common_shape
 from bayesburr.distributions.moments import Moments
 from bayesburr.families import Family, gamma
+from bayesburr.families.adjusted import unused_name
 from bayesburr.families.logspace import level_between, level_from_tails, logcdf_from_level, mirror
 from bayesburr.families.namespace import NUMPY, Array, Formula, Namespace
 from bayesburr.families.parameter import Parameter
@@ -56,11 +57,7 @@ class Ordered(Moments[Number]):
         """The law whose level is a function of this one's; `log_slope` is log(dF_new / dF)."""
         require_lifetime(self)
         base: Family = self._family
-        added: list[str] = []
-        for name in counts:
-            while name in base.parameters:
-                name += "_"
-            added.append(name)
+        added: list[str] = [unused_name(name, base) for name in counts]
 
         def level(xp: Namespace, x: Array, **params: Array) -> Array:
             own = [params.pop(name) for name in added]

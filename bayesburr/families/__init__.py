@@ -70,6 +70,11 @@ _BY_SPELLING = {_spelling(name): family for name, family in FAMILIES.items()} | 
 }
 
 
+def is_built_in(family: Family) -> bool:
+    """Whether its name is enough to find it again."""
+    return (FAMILIES | LIMITS).get(family.name) is family
+
+
 def is_taken(name: str) -> bool:
     return _BY_SPELLING.get(_spelling(name)) not in (None, *_UNRESERVED)
 

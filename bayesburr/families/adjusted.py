@@ -49,7 +49,12 @@ def absorbers(family: Family, key: str) -> list[str]:
         return [key]
     if family.multiplier and family.multiplier.tail == "logsf":
         return [family.multiplier.name]
-    return ["scale"] if WEIBULL in (family, *(family.parent or ())[:1]) else []
+    return ["scale"] if is_weibull(family) else []
+
+
+def is_weibull(family: Family) -> bool:
+    """Whether it is the Weibull or a sub-model, for which a ratio of hazards is one of times."""
+    return WEIBULL in (family, *(family.parent or ())[:1])
 
 
 def _with_parent(family: Family, params: Parameters) -> Parameters:

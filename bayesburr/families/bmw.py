@@ -11,7 +11,7 @@ import numpy as np
 from bayesburr.families import burr12, modified_weibull
 from bayesburr.families.burr12 import BURR12
 from bayesburr.families.family import Family, Spike
-from bayesburr.families.logspace import logaddexp
+from bayesburr.families.logspace import leading_power, logaddexp
 from bayesburr.families.modified_weibull import MODIFIED_WEIBULL
 from bayesburr.families.namespace import Array, Namespace, Parameters
 from bayesburr.families.parameter import Anchor, Landmarks
@@ -35,8 +35,7 @@ def near_zero(
     xp: Namespace, c: Array, k: Array, scale: Array, **wear: Array
 ) -> tuple[Array, Array]:
     risks = burr12.near_zero(xp, c, k, scale), modified_weibull.near_zero(xp, scale=scale, **wear)
-    lowest = xp.minimum(risks[0][0], risks[1][0])
-    return lowest, logaddexp(xp, *(xp.where(p > lowest, -np.inf, log_a) for p, log_a in risks))
+    return leading_power(xp, risks)
 
 
 def _k_unit(xp: Namespace, marks: Landmarks, c: Array, scale: Array, **_: Array) -> Array:

@@ -26,6 +26,11 @@ class Limit(NamedTuple):
     values: Mapping[str, str | float | Formula]
     truncated: bool = False
 
+    @property
+    def is_on_all_times(self) -> bool:
+        """Whether its law spreads over all the positive numbers, as most constructions need."""
+        return not (self.truncated or self.law.threshold or self.law.ceiling)
+
 
 class Spike(NamedTuple):
     """Where a family can make the likelihood unbounded, once any one set in `needs` is free."""
@@ -138,12 +143,11 @@ class Family:
 
         Either is then the same object each time that it arrives.
         """
-        from bayesburr.families import FAMILIES, LIMITS, resolve
+        from bayesburr.families import is_built_in, resolve
 
         if self.recipe:
             return type(self.recipe).family, (self.recipe,)
-        built_in = (FAMILIES | LIMITS).get(self.name) is self
-        return (resolve, (self.name,)) if built_in else super().__reduce_ex__(protocol)
+        return (resolve, (self.name,)) if is_built_in(self) else super().__reduce_ex__(protocol)
 
     @property
     def endless(self) -> bool:

@@ -8,6 +8,7 @@ of a ``where`` leaves NaN in its gradient.
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from bayesburr.families.namespace import LOG_HUGE, Array, Namespace
 NEGLIGIBLE = 37.0  # 1 + exp(-37) rounds to 1
 LOG_HALF = -0.6931471805599453
 # PyTensor would try a bare number as a float32, which these overflow.
-LARGEST, _VAST = np.float64(1e308), np.float64(1e300)
+LARGEST, VAST = np.float64(1e308), np.float64(1e300)
 
 
 def capped_exp(xp: Namespace, z: Array) -> Array:
@@ -30,6 +31,17 @@ def logaddexp(xp: Namespace, a: Array, b: Array) -> Array:
     larger, smaller = xp.where(first_is_larger, a, b), xp.where(first_is_larger, b, a)
     infinite = (larger > LARGEST) | (larger < -LARGEST)
     return larger + xp.softplus(xp.where(infinite, 0.0, smaller - larger))
+
+
+def log_total(xp: Namespace, logs: Sequence[Array]) -> Array:
+    """`logaddexp` of any number of terms."""
+    return reduce(lambda a, b: logaddexp(xp, a, b), logs)
+
+
+def leading_power(xp: Namespace, terms: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """Of a sum of terms a x^p, each given as ``(p, log a)``, the one that is left near zero."""
+    lowest = reduce(xp.minimum, [power for power, _ in terms])
+    return lowest, log_total(xp, [xp.where(p > lowest, -np.inf, log_a) for p, log_a in terms])
 
 
 def softplus_both_ways(xp: Namespace, z: Array) -> tuple[Array, Array]:
@@ -92,7 +104,7 @@ def mirror_with_slope(xp: Namespace, level: Array) -> tuple[Array, Array]:
 
 def level_between(xp: Namespace, start: Array, end: Array) -> Array:
     """log(H(end) - H(start)), from the two levels."""
-    open_ended = (start < -_VAST) | (end > _VAST)
+    open_ended = (start < -VAST) | (end > VAST)
     gap = xp.where(open_ended, -1.0, start) - xp.where(open_ended, 0.0, end)
     return xp.where(open_ended, end, end + xp.log1mexp(gap))
 
@@ -118,7 +130,7 @@ def level_inside(xp: Namespace, level: Array, start: Array, end: Array) -> Array
     used, whole = level_between(xp, start, level), log_chance(xp, start, end)
     logsf = log_chance(xp, level, end) - xp.exp(used) - whole
     bounded = level_from_tails(xp, logcdf_from_level(xp, used) - whole, logsf)
-    return xp.where(end > _VAST, used, bounded)
+    return xp.where(end > VAST, used, bounded)
 
 
 def polynomial(z: Array, coefficients: Sequence[float]) -> Array:

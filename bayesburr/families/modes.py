@@ -1,12 +1,11 @@
 """The ways in which a unit can fail, and the chance of each given when it did."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesburr.families.logspace import level_within, logaddexp
+from bayesburr.families.logspace import level_within, log_total
 from bayesburr.families.namespace import Array, Formula, Namespace, Parameters
 
 _PLACES, _RULE = np.polynomial.legendre.leggauss(8)
@@ -65,7 +64,7 @@ class Modes(NamedTuple):
         own, *_ = rates = self.log_rates(xp, x, **params)
         for number, rate in enumerate(rates[1:], 2):
             own = xp.where(cause > number - 0.5, rate, own)
-        total = reduce(lambda a, b: logaddexp(xp, a, b), rates)
+        total = log_total(xp, rates)
         return xp.where(own < total, own - total, xp.where(own > -np.inf, 0.0, own))
 
 

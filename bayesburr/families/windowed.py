@@ -10,7 +10,13 @@ from bayesburr.common.errors import InputError
 from bayesburr.families import support
 from bayesburr.families.adjusted import Member, unused_name
 from bayesburr.families.family import Family
-from bayesburr.families.logspace import level_inside, level_within, log_chance, logcdf_from_level
+from bayesburr.families.logspace import (
+    level_inside,
+    level_within,
+    log_chance,
+    log_mass_between,
+    logcdf_from_level,
+)
 from bayesburr.families.namespace import NUMPY, Array, Namespace, Parameters
 from bayesburr.families.parameter import Parameter
 
@@ -85,7 +91,7 @@ class Windowed(Family):
 
     def _logpdf(self, xp: Namespace, x: Array, **params: Array) -> Array:
         logpdf, within, edges = self._at("logpdf", x, params)
-        log_mass = log_chance(NUMPY, edges.first, edges.last) - np.exp(edges.first)
+        log_mass = log_mass_between(NUMPY, edges.first, edges.last)
         return np.where(within, logpdf - log_mass, -np.inf)
 
     def _log_hazard(self, xp: Namespace, x: Array, **params: Array) -> Array:

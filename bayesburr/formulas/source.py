@@ -16,6 +16,7 @@ from bayesburr.observations.columns import refuse
 from bayesburr.observations.covariates import DATES, as_table, spelt_level
 
 Level: TypeAlias = str | int | float | bool
+_MOST_LISTED = 12
 
 
 class Source:
@@ -157,6 +158,7 @@ def _meaning(level: Level) -> Level:
     return level if np.isnan(number := as_number(level)) else number
 
 
-def listed(levels: Sequence[Level], most: int = 12) -> str:
-    shown = [repr(each) if isinstance(each, str) else spelt_level(each) for each in levels[:most]]
-    return ", ".join(shown) + (f" and {len(levels) - most:,} more" if len(levels) > most else "")
+def listed(levels: Sequence[Level]) -> str:
+    first, rest = levels[:_MOST_LISTED], len(levels) - _MOST_LISTED
+    shown = [repr(each) if isinstance(each, str) else spelt_level(each) for each in first]
+    return ", ".join(shown) + (f" and {rest:,} more" if rest > 0 else "")

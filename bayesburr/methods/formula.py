@@ -21,6 +21,7 @@ from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Data, Sample, as_data
 from bayesburr.observations.calendar import UNEVEN
 from bayesburr.observations.contents import calendar_in, contents
+from bayesburr.observations.joining import joined
 from bayesburr.observations.series import in_positions, unplaced
 from bayesburr.results import Fit
 from bayesburr.results.findings import findings
@@ -33,7 +34,7 @@ def data_and_formula(data: Any, formula: Any) -> tuple[Data, Any]:
     """A dict of samples becomes one. Unless a formula says otherwise, each has its time ratio."""
     if not isinstance(data, Mapping):
         return as_data(data), formula
-    sample = Sample._joined(data)
+    sample = joined(data)
     if formula is None and len(data) > 1:
         formula = str(Name(getattr(data, "_column", "group")))
     return sample, formula

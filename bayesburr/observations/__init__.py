@@ -1,4 +1,4 @@
-"""Data: samples, records, files and the shipped data sets."""
+"""Data: samples and records, how they are read from files, and replicates of them."""
 
 from collections.abc import Mapping
 from typing import Any, TypeAlias

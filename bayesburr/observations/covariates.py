@@ -14,6 +14,7 @@ from bayesburr.observations.columns import require_aligned
 
 DATES = ("date", "datetime", "datetime64", "time", "timedelta", "timedelta64", "period")
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal")
+_MOST_SHOWN = 8
 
 
 def as_table(given: Any) -> pd.DataFrame:
@@ -74,13 +75,13 @@ def beside(frame: pd.DataFrame, table: pd.DataFrame | None) -> pd.DataFrame:
     return pd.concat([frame, table.set_axis(names, axis=1)], axis=1)
 
 
-def mention(table: pd.DataFrame | None, most: int = 8) -> str:
+def mention(table: pd.DataFrame | None) -> str:
     """The end of a sample's repr."""
     if table is None:
         return ""
     names = list(map(printable, table.columns))
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return f"; covariate{'s' * (len(names) > 1)} {', '.join(names[:most])}{more}"
+    more = f" and {len(names) - _MOST_SHOWN} more" if len(names) > _MOST_SHOWN else ""
+    return f"; covariate{'s' * (len(names) > 1)} {', '.join(names[:_MOST_SHOWN])}{more}"
 
 
 def spelt_level(level: object) -> str:

@@ -40,7 +40,8 @@ SIDES = _meaning(Status.LEFT, "left left-censored") | _meaning(Status.RIGHT, "ri
 SIDES |= _meaning(Status.INTERVAL, "interval interval-censored")
 SIDES |= _meaning(Status.EXACT, "exact uncensored")
 MARKS = _meaning(Status.LEFT, "< <= \u2264") | _meaning(Status.RIGHT, "> >= \u2265")
-# Beside such marks. The USGS writes E for an estimate, and A for an average.
+BELOW = {word for word, status in (MARKS | SIDES).items() if status == Status.LEFT}
+# Beside marks. The USGS writes E for an estimate, and A for an average.
 UNMARKED = dict.fromkeys(["", "=", "e", "a"], Status.EXACT)
 _NAMES = {"censored": "censored|suspended", "event": "failed|event|died|dead|observed"}
 
@@ -94,8 +95,7 @@ def _coded(failure_code: Any, words: list[str], codes: Indices) -> dict[str, Sta
             raise InputError(f"{problem} Give one of those as failure_code=.")
         warn(f"{problem} Check failure_code=.")
     # A bare "left" may be a person who left.
-    below = {word for word, status in (MARKS | SIDES).items() if status == Status.LEFT} - {"left"}
-    for word in sorted(set(words) & below - failures):
+    for word in sorted(set(words) & BELOW - {"left"} - failures):
         raise InputError(
             f"The status {word!r} marks a value below a limit. Leave out failure_code=, which "
             "would make it a survivor, and write each flag as exact, left, interval or right."

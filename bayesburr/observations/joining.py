@@ -7,8 +7,12 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
-from bayesburr.common.errors import InputError
-from bayesburr.observations.covariates import as_table
+from bayesburr.common.errors import InputError, naming_group
+from bayesburr.observations.causes import joined_causes
+from bayesburr.observations.covariates import as_table, beside
+from bayesburr.observations.records import Records
+from bayesburr.observations.rows import Rows
+from bayesburr.observations.sample import Sample
 
 Member = TypeVar("Member")
 
@@ -24,7 +28,35 @@ def require_one_unit(sets: Iterable[Any]) -> None:
         raise InputError(f"The data are in different units, {sorted(units)}. Convert them to one.")
 
 
-def labelled(groups: Mapping[Any, Any], tables: list[pd.DataFrame]) -> pd.DataFrame:
+def joined(samples: Mapping[Any, Any]) -> Sample:
+    """One sample, in which the labels of `samples` are a categorical covariate."""
+    parts = []
+    for label, each in samples.items():
+        with naming_group(label):
+            if isinstance(each, Records):
+                raise InputError("Records cannot be joined into one sample. Pool them by 'eb'.")
+            parts.append(each if isinstance(each, Sample) else Sample(each))
+    if not parts:
+        raise InputError("There are no samples. Give at least one.")
+    require_one_unit(parts)
+    if len(steps := {each.resolution for each in parts}) > 1:
+        raise InputError(
+            "The samples have different resolutions. Give them one, or give each row's ends "
+            "to bb.Sample.intervals."
+        )
+    tables = [beside(pd.DataFrame(index=range(len(each))), each._covariates) for each in parts]
+    return Sample._of(
+        Rows.joined(*(each._given for each in parts)).changed(cause=0.0),
+        next((each.unit for each in parts if each.unit), None),
+        steps.pop(),
+        any(each._weighted for each in parts),
+        _labelled(samples, tables),
+        joined_causes([(each._causes, len(each)) for each in parts]),
+        names.pop() if len(names := {each.name for each in parts}) == 1 else None,
+    )
+
+
+def _labelled(groups: Mapping[Any, Any], tables: list[pd.DataFrame]) -> pd.DataFrame:
     """The groups' `tables` under each other. A covariate that some lack has gaps."""
     table, labels = as_table(pd.concat(tables, ignore_index=True)), list(groups)
     if infer_dtype(labels) not in ("integer", "floating", "boolean"):

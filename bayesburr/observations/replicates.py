@@ -12,8 +12,7 @@ from bayesburr.observations.designs import IN_ITS_PLACE, SIMULATING, design_of
 from bayesburr.observations.records import Kind, record_at, record_rows, representable
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.series import PlacedRecords, rows_of_records
-from bayesburr.observations.windows import lifetimes as lifetimes
-from bayesburr.observations.windows import with_new_groups
+from bayesburr.observations.windows import lifetimes, with_new_groups
 
 Generator = np.random.Generator
 _REDRAWS = 20

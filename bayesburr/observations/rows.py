@@ -217,11 +217,15 @@ class Rows:
         total = total if total.is_integer() else float(f"{total:.12g}")
         return int(total) if total.is_integer() else total
 
+    @property
+    def middle(self) -> Column:
+        """The middle of each row's interval, or the time at which a survivor was last seen."""
+        return np.where(self.right_censored, self.lower, self.lower + (self.upper - self.lower) / 2)
+
     @cached_property
     def time(self) -> Column:
         """One time a row: the exact value, the finite end, or the middle of the interval."""
-        time = np.where(self.right_censored, self.lower, self.lower + (self.upper - self.lower) / 2)
-        time = np.where(self.left_censored & ~self.right_censored, self.upper, time)
+        time = np.where(self.left_censored & ~self.right_censored, self.upper, self.middle)
         time.flags.writeable = False
         return time
 

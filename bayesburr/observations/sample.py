@@ -1,6 +1,6 @@
 """Independent observations: complete, censored or truncated, in any mix."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -12,18 +12,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from bayesburr import conveniences
 from bayesburr.common.arrays import Flags
-from bayesburr.common.errors import InputError, naming_group
+from bayesburr.common.errors import InputError
 from bayesburr.common.text import notebook_html
 from bayesburr.observations.assembly import checked_rows, ends_of_intervals, ends_of_times
 from bayesburr.observations.calendar import Calendar, calendar_of
-from bayesburr.observations.causes import Labels, joined_causes, numbered, own_causes, tally
+from bayesburr.observations.causes import Labels, numbered, own_causes, tally
 from bayesburr.observations.cell_ends import settled
 from bayesburr.observations.columns import column, refuse, require_aligned, times
 from bayesburr.observations.covariates import beside, indexed, mention, own_table
 from bayesburr.observations.dates import ages
 from bayesburr.observations.durations import in_one_unit
 from bayesburr.observations.flags import Status, statuses
-from bayesburr.observations.joining import labelled, require_one_unit
 from bayesburr.observations.naming import checked_name, column_name, shared_name
 from bayesburr.observations.rounding import Grid, checked_step
 from bayesburr.observations.rows import Column, Rows
@@ -265,34 +264,6 @@ class Sample:
         sample.name = name
         sample._hold(rows, unit, resolution, weighted, covariates, causes)
         return sample
-
-    @classmethod
-    def _joined(cls, samples: Mapping[Any, Any]) -> Self:
-        """One sample, in which the labels of `samples` are a categorical covariate."""
-        parts = []
-        for label, each in samples.items():
-            with naming_group(label):
-                if hasattr(each, "_rows") and not isinstance(each, Sample):
-                    raise InputError("Records cannot be joined into one sample. Pool them by 'eb'.")
-                parts.append(each if isinstance(each, Sample) else cls(each))
-        if not parts:
-            raise InputError("There are no samples. Give at least one.")
-        require_one_unit(parts)
-        if len(steps := {each.resolution for each in parts}) > 1:
-            raise InputError(
-                "The samples have different resolutions. Give them one, or give each row's ends "
-                "to bb.Sample.intervals."
-            )
-        tables = [beside(pd.DataFrame(index=range(len(each))), each._covariates) for each in parts]
-        return cls._of(
-            Rows.joined(*(each._given for each in parts)).changed(cause=0.0),
-            next((each.unit for each in parts if each.unit), None),
-            steps.pop(),
-            any(each._weighted for each in parts),
-            labelled(samples, tables),
-            joined_causes([(each._causes, len(each)) for each in parts]),
-            names.pop() if len(names := {each.name for each in parts}) == 1 else None,
-        )
 
     def _in_settings(self, setting: ArrayLike) -> Self:
         """A copy whose rows have these numbers as their `setting`."""

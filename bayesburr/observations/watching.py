@@ -39,10 +39,6 @@ class Horizon:
         return np.append(self._times, np.inf)[np.searchsorted(self._total, reached, side="right")]
 
 
-def _middle(rows: Rows) -> Array:
-    return np.where(rows.right_censored, rows.lower, rows.lower + (rows.upper - rows.lower) / 2)
-
-
 def is_current_status(rows: Rows) -> bool:
     """Whether each unit was looked at once, and found failed or running."""
     found_failed = rows.left_censored & ~rows.exact
@@ -54,7 +50,7 @@ class Withdrawals:
 
     def __init__(self, rows: Rows) -> None:
         running = rows.right_censored
-        self._law = Horizon(_middle(rows), running, rows.entry, rows.count)
+        self._law = Horizon(rows.middle, running, rows.entry, rows.count)
         self._one_look = is_current_status(rows)
         self._span = None
         if len(np.unique(rows.entry[running])) > 1:
@@ -137,7 +133,7 @@ class OwnPace:
         failed = rows[~rows.right_censored]
         early = ~self._shows_a_gap(failed)
         self._first = Horizon(
-            -np.where(early, failed.upper, _middle(failed)), early, -np.inf, failed.count
+            -np.where(early, failed.upper, failed.middle), early, -np.inf, failed.count
         )
 
     @staticmethod

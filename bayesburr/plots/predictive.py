@@ -17,10 +17,10 @@ from bayesburr.methods.bayes.groups import prior_draws
 from bayesburr.observations import Records
 from bayesburr.observations.contents import rows_of
 from bayesburr.observations.records import record_at
-from bayesburr.observations.replicates import lifetimes, replicates
+from bayesburr.observations.replicates import replicates
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.series import PlacedRecords
-from bayesburr.observations.windows import with_new_groups
+from bayesburr.observations.windows import lifetimes, with_new_groups
 from bayesburr.plots import levels, style, words
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.observed import TimeAxis, corners, staircase, survival_limits

@@ -1,4 +1,4 @@
-"""The four PyMC distributions."""
+"""The four named PyMC distributions, and those that are made for any other family."""
 
 import inspect
 from functools import cache

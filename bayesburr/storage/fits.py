@@ -151,7 +151,7 @@ def _family(about: Mapping[str, Any], given: Any) -> Family:
             _probe(family, x, values), logpdf, rtol=1e-8, atol=1e-8, equal_nan=True
         )
     if not same:
-        raise InputError(f"This family is not the {name!r} that was fitted. Pass that one.")
+        raise recipes.not_the_fitted(name)
     if isinstance(family, Rival):
         family.start = about["start"]
     return family

@@ -6,7 +6,7 @@ from typing import Any
 from bayesburr.common.errors import warn
 from bayesburr.families.parameter import Parameter
 from bayesburr.model.coordinates import Range
-from bayesburr.ppl.given_prior import GivenPrior, UnsavedPrior
+from bayesburr.ppl.given_prior import GivenPrior, UnsavedPrior, given_prior
 from bayesburr.ppl.prior_forms import built, form_of
 
 
@@ -18,7 +18,7 @@ def decoded(spec: Mapping[str, Any]) -> Any:
 
 def encoded(parameter: Parameter, given: Any) -> dict[str, Any]:
     """The prior as data, if it can be rebuilt with the same density; or else its description."""
-    prior = given if isinstance(given, UnsavedPrior) else GivenPrior(parameter, given)
+    prior = given_prior(parameter, given)
     if isinstance(prior, GivenPrior):
         spec = form_of(prior.dist)
         if spec and prior.equals(GivenPrior(parameter, decoded(spec))):

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from bayesburr.common.errors import InputError
-from bayesburr.families import FAMILIES, LIMITS, Family, probing, resolve
-from bayesburr.families.made.recipe import MOST_DEPTH, Recipe
+from bayesburr.families import Family, is_built_in, probing, resolve
+from bayesburr.families.made.recipe import MOST_DEPTH, made
 
 
 def encoded(family: Family) -> Any:
@@ -18,7 +18,7 @@ def encoded(family: Family) -> Any:
             "arguments": json.loads(recipe.arguments),
             "parts": [encoded(part) for part in recipe.parts],
         }
-    if (FAMILIES | LIMITS).get(family.name) is family:
+    if is_built_in(family):
         return family.name
     return {"own": family.name, "probe": probing.signature(family)}
 
@@ -29,8 +29,12 @@ def rebuilt(about: Any, given: Any) -> Family:
     offered = [resolve(each) for each in listed]
     family = _decoded(about, [part for each in offered for part in _within(each)], MOST_DEPTH)
     if not set(offered) <= set(_within(family)):
-        raise InputError(f"This family is not the {family.name!r} that was fitted. Pass that one.")
+        raise not_the_fitted(family.name)
     return family
+
+
+def not_the_fitted(name: str) -> InputError:
+    return InputError(f"This family is not the {name!r} that was fitted. Pass that one.")
 
 
 def _within(family: Family) -> Iterator[Family]:
@@ -47,7 +51,7 @@ def _decoded(about: Any, offered: list[Family], room: int) -> Family:
     if not room:
         raise ValueError("its family is nested too deeply")
     parts = (_decoded(part, offered, room - 1) for part in about["parts"])
-    return Recipe.of(about["construction"], *parts, **about["arguments"]).family()
+    return made(about["construction"], *parts, **about["arguments"])
 
 
 def _own(name: str, probe: Any, offered: list[Family]) -> Family:
@@ -59,4 +63,4 @@ def _own(name: str, probe: Any, offered: list[Family]) -> Family:
             probing.signature(family, probe)["logpdf"], probe["logpdf"], rtol=1e-8, atol=1e-8
         ):
             return family
-    raise InputError(f"This family is not the {name!r} that was fitted. Pass that one.")
+    raise not_the_fitted(name)

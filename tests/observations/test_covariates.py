@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import bayesburr as bb
+from bayesburr.observations import joining
 from bayesburr.observations.ties import with_exact_values
 
 X = {"x": [10, 20, 30]}
@@ -85,7 +86,7 @@ def test_a_files_groups_join_under_its_columns_name():
     groups = bb.read(
         StringIO(text), time="t", group="volts", covariates="x", removed="out", unit="h"
     )
-    joined = bb.Sample._joined(pickle.loads(pickle.dumps(groups)))
+    joined = joining.joined(pickle.loads(pickle.dumps(groups)))
     assert (joined.time.tolist(), joined.unit) == ([5, 7, 6, 6], "h")
     assert joined.covariates.to_dict("list") == {
         "x": [1, 3, 2, 2],
@@ -95,7 +96,7 @@ def test_a_files_groups_join_under_its_columns_name():
 
 
 def test_a_dict_joins_in_its_own_order():
-    joined = bb.Sample._joined({2: [1, 2], 1: bb.Sample([3], weights=[0.5])})
+    joined = joining.joined({2: [1, 2], 1: bb.Sample([3], weights=[0.5])})
     assert joined.covariates["group"].tolist() == [2, 2, 1]
     assert (list(joined.covariates["group"].cat.categories), joined.n) == ([2, 1], 2.5)
 
@@ -111,7 +112,7 @@ def test_a_dict_joins_in_its_own_order():
 )
 def test_samples_that_cannot_be_joined(other, message):
     with pytest.raises(bb.InputError, match=message):
-        bb.Sample._joined({"a": bb.Sample([1], unit="hours"), "b": other})
+        joining.joined({"a": bb.Sample([1], unit="hours"), "b": other})
 
 
 @pytest.mark.parametrize("name", ["kidney", "tires"])

@@ -10,7 +10,7 @@ import numpy as np
 
 from bayesburr.common.errors import InputError
 from bayesburr.families.family import Family, Limit, Spike
-from bayesburr.families.logspace import logaddexp
+from bayesburr.families.logspace import leading_power, log_total
 from bayesburr.families.made.parts import Part
 from bayesburr.families.made.placing import placed, together
 from bayesburr.families.made.recipe import MadeFamily, made, make
@@ -76,11 +76,8 @@ def _parts(families: Sequence[Family], labels: Sequence[str]) -> list[Part]:
 def build(*families: Family, labels: Sequence[str]) -> Family:
     parts = _parts(families, labels)
 
-    def total(xp: Namespace, logs: Sequence[Array]) -> Array:
-        return reduce(lambda a, b: logaddexp(xp, a, b), logs)
-
     def level(xp: Namespace, x: Array, **params: Array) -> Array:
-        return total(xp, [part.level(xp, x, **params) for part in parts])
+        return log_total(xp, [part.level(xp, x, **params) for part in parts])
 
     def log_rates(xp: Namespace, x: Array, **params: Array) -> list[Array]:
         rates = ((part, part.log_hazard(xp, x, **params)) for part in parts)
@@ -88,15 +85,13 @@ def build(*families: Family, labels: Sequence[str]) -> Family:
         return [xp.where(r > _POLE, -np.inf, r) if part.threshold else r for part, r in rates]
 
     def log_hazard(xp: Namespace, x: Array, **params: Array) -> Array:
-        return total(xp, log_rates(xp, x, **params))
+        return log_total(xp, log_rates(xp, x, **params))
 
     def cuts(xp: Namespace, lower: Array, upper: Array, gain: Array, **params: Array) -> list[Cuts]:
         return [cuts_of(xp, part, lower, upper, gain, params) for part in parts]
 
     def near_zero(xp: Namespace, **params: Array) -> tuple[Array, Array]:
-        risks = [part.near_zero(xp, **params) for part in parts if part.near_zero]
-        lowest = reduce(xp.minimum, [power for power, _ in risks])
-        return lowest, total(xp, [xp.where(p > lowest, -np.inf, log_a) for p, log_a in risks])
+        return leading_power(xp, [part.near_zero(xp, **params) for part in parts if part.near_zero])
 
     def earliest(xp: Namespace, params: Parameters) -> Array:
         starts = (part.family.support_start(xp, part.own(params)) for part in parts)
@@ -167,10 +162,9 @@ def _limits(parts: Sequence[Part], labels: Sequence[str]) -> Iterator[Limit]:
     """One mode at a limit of its own, with the others as they are."""
     for number, part in enumerate(parts):
         for limit in part.family.limits:
-            law, plain = limit.law, not any(map(callable, limit.values.values()))
-            if limit.truncated or law.threshold or law.ceiling or not plain:
+            if not limit.is_on_all_times or any(map(callable, limit.values.values())):
                 continue
-            laws = [law if place == number else each.family for place, each in enumerate(parts)]
+            laws = [limit.law if each is part else each.family for each in parts]
             edge = made("competing", *laws, labels=list(labels))
             assert edge.modes
             names = edge.modes.parts[number].names

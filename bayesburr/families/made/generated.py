@@ -14,15 +14,15 @@ from bayesburr.families.burrx import BURRX
 from bayesburr.families.family import Limit, Spike
 from bayesburr.families.frechet import FRECHET
 from bayesburr.families.limiting import POWER_FUNCTION
+from bayesburr.families.logspace import VAST
 from bayesburr.families.made.generators import GENERATORS
 from bayesburr.families.made.parts import Part, distinct_names
-from bayesburr.families.made.recipe import MadeFamily, Recipe, make
+from bayesburr.families.made.recipe import MadeFamily, made, make
 from bayesburr.families.namespace import NUMPY, Array, Formula, Namespace, Parameters
 from bayesburr.families.obbx import OBBX
 from bayesburr.families.parameter import Landmarks
 from bayesburr.families.weibull import WEIBULL
 
-_VAST = np.float64(1e300)
 _DEEPEST = -1e10  # below this level, the log hazard less the level is mostly rounding error
 _ENOUGH_FOR_A_SPIKE = 4  # parameters: a place, a width, an end of the support and a power there
 
@@ -124,7 +124,7 @@ class _Generated(Family):
         return self._base.family.ordinary_time(xp, self._base.own(params))
 
     def _base_level(self, xp: Namespace, x: Array, params: Parameters) -> Array:
-        return xp.minimum(xp.maximum(self._base.level(xp, x, **params), -_VAST), _VAST)
+        return xp.minimum(xp.maximum(self._base.level(xp, x, **params), -VAST), VAST)
 
     def _base_slope(self, xp: Namespace, x: Array, params: Parameters) -> tuple[Array, Array]:
         """The base's level, and the log of its slope against time."""
@@ -200,7 +200,7 @@ def _idle(base: Family, generator: str) -> dict[str, float]:
 def _limits(base: Family, generator: str) -> Iterator[Limit]:
     """The generator applied to each of the base's limits, or idle at one that cannot take it."""
     for limit in base.limits:
-        if limit.truncated or limit.law.threshold or limit.law.ceiling:
+        if not limit.is_on_all_times:
             if GENERATORS[generator].keeps_base:
                 yield limit._replace(values={**_idle(base, generator), **limit.values})
             continue
@@ -209,7 +209,7 @@ def _limits(base: Family, generator: str) -> Iterator[Limit]:
             name: partial(_of_own, to, limit.law) if callable(to) else to
             for name, to in limit.values.items()
         }
-        law = Recipe.of("generated", limit.law, generator=generator).family()
+        law = made("generated", limit.law, generator=generator)
         yield Limit(law, {ours[name]: theirs[name] for name in ours} | values)
 
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from bayesburr.families.family import Family, Spike
 from bayesburr.families.namespace import Array, Formula, Parameters
-from bayesburr.families.parameter import Anchor, Landmarks, Multiplier, Parameter
+from bayesburr.families.parameter import Anchor, Multiplier, Parameter
 
 T = TypeVar("T")
 
@@ -42,11 +42,10 @@ class Part:
         self.family = family
         self.names = dict(names or {name: name for name in family.parameters})
         self.level, self.log_hazard = self.taking(family.level), self.taking(family.log_hazard)
-        self.logpdf, self.logcdf = self.taking(family.logpdf), self.taking(family.logcdf)
+        self.logpdf = self.taking(family.logpdf)
         self.log_quantile = self.taking(family.log_quantile)
         self.near_zero = self.taking(family.near_zero) if family.near_zero else None
         self.threshold = self.names.get(family.threshold or "")
-        self.ceiling = self.names.get(family.ceiling or "")
         self.held = self.renamed(family.held)
 
     def own(self, params: Parameters) -> dict[str, Array]:
@@ -84,7 +83,3 @@ class Part:
             return None
         possible = (needed for needed in spike.needs if set(needed) <= set(self.names))
         return spike._replace(needs=tuple(tuple(self.names[n] for n in each) for each in possible))
-
-    def guesses(self, marks: Landmarks) -> Parameters:
-        shapes = self.family.guesses(marks) if self.family.guesses else {}
-        return self.renamed(shapes) if set(shapes) <= set(self.names) else {}

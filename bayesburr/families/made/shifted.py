@@ -108,7 +108,6 @@ def build(base: Family) -> Family:
 
     shapes = [p.name for p in part.parameters if not (p.unit or p.role)]
     start = Anchor(_first_failure, "its ratio to the first failure")
-    edges = [k for k in base.limits if not (k.truncated or k.law.threshold or k.law.ceiling)]
     family = Family(
         f"shifted({base.name})",
         f"shifted {base.title}",
@@ -123,8 +122,8 @@ def build(base: Family) -> Family:
         anchors={name: start, **placed(part, view, _MEANING)},
         limits=[
             Limit(made("shifted", limit.law), {**limit.values, name: name})
-            for limit in edges
-            if name == "threshold"
+            for limit in base.limits
+            if limit.is_on_all_times and name == "threshold"
         ],
         name_edge=lambda runs: base.name if runs == {name: 0.0} else None,
         spike=together(Spike("smallest", tuple((name, shape) for shape in shapes)), part.spike),

@@ -12,9 +12,8 @@ from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.model import Model
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations import Records
-from bayesburr.observations.replicates import lifetimes
 from bayesburr.observations.shown import OBSERVED, ROW, shown_rows
-from bayesburr.observations.windows import with_new_groups
+from bayesburr.observations.windows import lifetimes, with_new_groups
 from bayesburr.results import Task
 
 if TYPE_CHECKING:

@@ -23,6 +23,9 @@ class Basis(NamedTuple):
     axes: Array
     timed: Array
 
+    def strides(self, xp: Namespace, spread: Array) -> Array:
+        return 1 + self.timed * (xp.minimum(spread, 1.0) - 1)
+
 
 class RegressionCoordinates:
     """Coefficients move as those of orthonormal columns, so their units and origins do not matter.
@@ -133,8 +136,7 @@ class RegressionCoordinates:
     @staticmethod
     def coefficients(xp: Namespace, basis: Basis, moves: Array, spread: Array) -> Array:
         """Every coefficient along the last axis, with 0 for those that are not `together`."""
-        strides = 1 + basis.timed * (xp.minimum(spread, 1.0) - 1)
-        return basis.start + (moves * strides) @ basis.axes.T
+        return basis.start + (moves * basis.strides(xp, spread)) @ basis.axes.T
 
     def locate(self, params: Parameters, marks: Landmarks) -> Floats:
         """The point that has these parameters, where no bound, threshold or chart applies."""
@@ -144,10 +146,10 @@ class RegressionCoordinates:
             np.log(params[n]) - self.log_typical_sd(NUMPY, n, marks.spread) for n in self.singles
         ]
         if self.together:
-            places, (start, axes, timed) = [self._places[n] for n in self.together], self.basis
+            places, (start, axes, _) = [self._places[n] for n in self.together], self.basis
             values = np.stack(np.broadcast_arrays(*(params[n] for n in self.together)), axis=-1)
             moves = (values - start[places]) @ np.linalg.inv(axes[places]).T
-            strides = 1 + timed * (np.minimum(np.expand_dims(marks.spread, -1), 1.0) - 1)
+            strides = self.basis.strides(NUMPY, np.expand_dims(marks.spread, -1))
             point += [*np.moveaxis(moves / strides, -1, 0)]
         return np.stack(np.broadcast_arrays(*point), axis=-1)
 

@@ -3,9 +3,8 @@
 import numpy as np
 
 from bayesburr.common.arrays import Floats
-from bayesburr.families.adjusted import HAZARD, TIME, absorbers
+from bayesburr.families.adjusted import HAZARD, TIME, absorbers, is_weibull
 from bayesburr.families.nesting import Placement, nesting
-from bayesburr.families.weibull import WEIBULL
 from bayesburr.formulas import Grouping
 from bayesburr.model.model import Model
 from bayesburr.model.regression.family import Regression
@@ -39,9 +38,8 @@ def nested(small: Model, large: Model) -> Placement | None:
 
 def _time_is_hazard(model: Model, shifts: dict[str, Floats]) -> bool:
     """For a Weibull they are two names for one thing, unless a coefficient is held."""
-    weibull = WEIBULL in (model.base, *(model.base.parent or ())[:1])
     return (
-        weibull
+        is_weibull(model.base)
         and shifts.keys() <= {TIME, HAZARD}
         and not any(each[:, 0].any() for each in shifts.values())
     )

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from bayesburr.common.errors import InputError, warn
-from bayesburr.observations.flags import MARKS, SIDES, TRUTHS, Status, failure_words
+from bayesburr.observations.flags import BELOW, TRUTHS, failure_words
 from bayesburr.observations.reading.qualifiers import NOT_DETECTED
 from bayesburr.observations.reading.roles import Roles
 from bayesburr.observations.reading.table import Table, folded
 
-_BELOW = {word for word, status in (MARKS | SIDES).items() if status == Status.LEFT}
 _NAMES_LEFT = re.compile(r"left.?cens|detect|below|(?<![a-z])(nd|bdl|lo[dq])(?![a-z])")
 _NAMES_CUMULATIVE = re.compile(r"(?<![a-z])cum")
 _IN_WORDS = "write each flag as exact, left, interval or right"
@@ -46,7 +45,7 @@ def _check_codes(table: Table, column: int, failure_code: Any, intervals: bool) 
     """`failure_code` parts the failed from the running, and a value below a limit is neither."""
     words = table.words(column)
     running = words - failure_words(failure_code)
-    found = sorted(word for word in running if word in _BELOW or NOT_DETECTED.fullmatch(word))
+    found = sorted(word for word in running if word in BELOW or NOT_DETECTED.fullmatch(word))
     if found == ["left"] and not running & {"right", "interval"}:  # a person may have left
         warn(
             "Units flagged 'left' were taken as still running. If they are left-censored, leave "

@@ -69,10 +69,10 @@ def samples_of(table: Table, roles: Roles) -> Sample | dict[str, Sample]:
     rows = sample._given[: len(table.grid.rows)]
     sides = [rows.right_censored, rows.left_censored & ~rows.exact]
     kinds = np.select(sides, [Status.RIGHT, Status.LEFT], Status.FAILED)
-    if "time" not in columns:
-        refuse_unused_status(table, free, roles, kinds)
     if "time" in columns:
         warn_of_summary(table, rows.time)
+    else:
+        refuse_unused_status(table, free, roles, kinds)
     warn_of_unused(table, free, roles, columns, rows, kinds)
     if "group" not in columns:
         return sample
