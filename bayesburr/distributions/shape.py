@@ -66,7 +66,8 @@ class Shape(Law[Number]):
         if self._family.endless:  # those of the lives that end, short of the plateau
             shares = logcdf_from_level(NUMPY, np.minimum(_LEVELS, 3.0))
             levels = level_within(NUMPY, shares, np.float64(-np.inf), laws._last_level)
-        marks = np.clip(np.log(laws._quantile(levels)), -REACH, REACH)
+        # Just above a threshold, quantiles from a search differ by rounding alone, and may fall.
+        marks = np.fmax.accumulate(np.clip(np.log(laws._quantile(levels)), -REACH, REACH), axis=1)
         log_x = (marks[:, :-1, None] + np.diff(marks)[..., None] * _BETWEEN).reshape(len(marks), -1)
         x = np.maximum(np.exp(log_x), laws._start)
         values = laws._evaluate(function, x)

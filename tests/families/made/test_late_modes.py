@@ -38,7 +38,8 @@ def test_what_is_made_from_them_starts_there_too():
         (5, plain.order_statistic(1, 3)),
         (5, plain.given(above=2)),
     ]:
-        assert law.ppf(0) == law.modes()[0] == start
+        first, *others = law.modes()
+        assert law.ppf(0) == first == start < min(others, default=np.inf) - 1
         assert law.restricted_mean(20) == pytest.approx(np.trapezoid(law.sf(x), x), rel=1e-5)
         assert law.incomplete_moment(0, 20) == pytest.approx(law.cdf(20), rel=1e-6)
     for key, start in [("hazard", 5), ("time", 0), ("a_threshold", 0)]:
