@@ -5,7 +5,6 @@ numbers, and are the same for every data set of one kind.
 """
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import reduce
 from itertools import accumulate, chain
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -60,6 +59,11 @@ class Symbol:
     __eq__, __ne__ = _operator("equal"), _operator("not_equal")  # type: ignore[assignment]
     __neg__, __abs__, __invert__ = map(_operator, ("negative", "absolute", "invert"))
 
+    def _in_place(self, other: Any) -> Any:
+        raise UntraceableError("a change in place, which NumPy makes under an array's every name")
+
+    __iadd__ = __isub__ = __imul__ = __itruediv__ = __ipow__ = __iand__ = __ior__ = _in_place
+
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if options or method != "__call__":
             raise UntraceableError(ufunc.__name__)
@@ -108,6 +112,8 @@ class Trace:
         return symbol
 
     def apply(self, name: str, *inputs: Any) -> Symbol:
+        if name in _OF_FLAGS and all(map(_is_flag, inputs)):
+            name = _OF_FLAGS[name]
         if name in _COMPOSED:
             return _COMPOSED[name](self, *inputs)
         if name in _PRIMITIVE:
@@ -190,11 +196,35 @@ class Trace:
         return self._of("log", symbol)
 
 
+def _is_flag(given: Any) -> bool:
+    if isinstance(given, Symbol):
+        return given.name in _FLAGS
+    return isinstance(given, bool) or getattr(given, "dtype", None) == np.bool_
+
+
 def _power(trace: Trace, base: Any, exponent: Any) -> Any:
-    if isinstance(exponent, int | float) and float(exponent).is_integer() and abs(exponent) < 32:
-        whole = reduce(np.multiply, [base] * abs(int(exponent)) or [trace.value(1.0)])
-        return whole if exponent >= 0 else 1.0 / whole
-    return np.exp(exponent * np.log(base))
+    if isinstance(exponent, Symbol):
+        # A flag, or a choice among constants, may be whole, and so allow any base.
+        if not _varies(exponent):
+            raise UntraceableError("a power that is chosen")
+        return np.exp(exponent * np.log(base))
+    if not np.any(np.mod(exponent, 1) == 0):
+        return np.exp(exponent * np.log(base))
+    if np.ptp(exponents := np.asarray(exponent, float)):
+        raise UntraceableError("whole powers that differ")
+    whole, square, left = None, trace.value(base), abs(int(exponents.flat[0]))
+    while left:
+        if left % 2:
+            whole = square if whole is None else whole * square
+        square, left = square * square if left > 1 else square, left // 2
+    whole = trace.value(1.0) if whole is None else whole
+    return whole if exponents.flat[0] >= 0 else 1.0 / whole
+
+
+def _varies(symbol: Symbol) -> bool:
+    """Whether it moves with an unknown, and not only by jumps."""
+    inputs = () if symbol.name in _FLAGS else symbol.inputs
+    return symbol.name == "unknown" or any(map(_varies, inputs))
 
 
 def _expit(trace: Trace, z: Any) -> Any:
@@ -212,6 +242,8 @@ def _log_ndtr(trace: Trace, z: Any) -> Any:
 
 _index, _by_row = attrgetter("index"), attrgetter("by_row")
 _FLAGS = frozenset(COMPARISONS + CONNECTIVES)
+_OF_FLAGS = {"add": "bitwise_or", "multiply": "bitwise_and"}  # in NumPy, True + True is True
+_OF_FLAGS |= {"maximum": "bitwise_or", "minimum": "bitwise_and"}
 _PRIMITIVE = frozenset(COMPARISONS + ARITHMETIC + FUNCTIONS)
 # At a tie `maximum` and `absolute` take the same side, so that a softplus has its slope at 0.
 _COMPOSED: dict[str, Callable[..., Any]] = {

@@ -35,6 +35,7 @@ _POLISHED = 6  # the most ends of a rough search that go on to the full data
 _PINNED = 60.0  # the coordinate of an end of the support that lies on the extreme value
 _GAPS = (1.0, 0.2, 0.02, 0.001)  # below the first failure, against the spread of the failures
 _ORDINARY = 3.0  # no edge lies nearer than this along any coordinate
+_OFF_ROUND = 3e-3
 _LONG = 2  # the reviews after which a climb counts as long
 _PATIENCE = 6  # the further reviews for which a long climb is trusted to keep its pace
 CLIMBING = 1e-2  # an end that promises more is on its way to infinity
@@ -306,6 +307,9 @@ class Problem:
             return ends._replace(point=self.twins.in_order(ends.point))
         if self.rough and self.names:
             starts = best_distinct(self.rough.search(starts, to_beat))
+        if not self.family.exact_tails:
+            # A user's formula may treat a round value apart, and its exact slope there is then 0.
+            starts = starts + _OFF_ROUND * self.lengths[:, None]
         sets, count, d = starts.shape
         which = np.repeat(np.arange(sets), count)
         lengths = self.lengths[which]

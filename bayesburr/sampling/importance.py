@@ -18,7 +18,7 @@ from bayesburr.sampling.tails import RELIABLE_K, pareto_shape
 
 _ROUND, _MOST_ROUNDS = 1000, 20
 _ENOUGH = 1500  # effective draws
-_COMPONENTS, _OUTPOSTS = 5, 3
+_COMPONENTS, _OUTPOSTS, _COVERS = 5, 3, 4
 _HEAVIEST, _FITTED = 50, 1000  # draws
 
 
@@ -65,8 +65,37 @@ def adapted(
         if found.passes(enough):
             break
         mixture = _covering(found, rng)
-        overall = Mixture(*map(np.concatenate, zip(overall, mixture, strict=True)))
+        overall = _joined(overall, mixture)
     return found
+
+
+def afresh(
+    problem: Problem,
+    frames: list[Frame],
+    rng: np.random.Generator,
+    enough: float,
+    most_rounds: int,
+) -> Weighted:
+    """Draws from a proposal that others shaped, so that their mean weight has no bias.
+
+    A proposal that is moved onto the heaviest draws lightens just those.
+    """
+    pilot = adapted(problem, frames, rng, enough / 2, most_rounds)
+    parts = [Mixture.of(frames), *(_covering(pilot, rng) for _ in range(_COVERS))]
+    mixture = _joined(*parts)
+    mixture = mixture._replace(weights=mixture.weights / len(parts))
+    points, log_weights = [], []
+    for _ in range(most_rounds):
+        points.append(fresh := mixture.draw(int(max(_ROUND, enough / 2)), rng))
+        log_weights.append(problem(fresh[None], ONLY)[0] - mixture.log_density(fresh))
+        if (found := Weighted(np.concatenate(points), np.concatenate(log_weights))).passes(enough):
+            break
+    return found
+
+
+def _joined(*mixtures: Mixture) -> Mixture:
+    """Their sum, which is not normalised."""
+    return Mixture(*map(np.concatenate, zip(*mixtures, strict=True)))
 
 
 def weighted_draws(problem: Problem, count: int, rng: np.random.Generator) -> tuple[Floats, float]:

@@ -17,7 +17,7 @@ from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.sampling.engines import is_faithful
-from bayesburr.sampling.importance import Weighted, adapted
+from bayesburr.sampling.importance import Weighted, afresh
 from bayesburr.sampling.mixture import Frame
 from bayesburr.sampling.modes import posterior_modes
 
@@ -79,7 +79,7 @@ def _integral(task: Task, model: Model, enough: int = _ENOUGH) -> tuple[float, W
     for posterior in filter(None, [whole.condensed(), whole]):
         problem = posterior.density()
         frames = posterior_modes(problem)
-        found = adapted(problem, frames, rng, enough, _MOST_ROUNDS)
+        found = afresh(problem, frames, rng, enough, _MOST_ROUNDS)
         if posterior is whole:
             break
         params = problem.parameters(found.resampled(2000, rng))
