@@ -130,6 +130,12 @@ class Problem:
         plain.names, plain.is_spike = plain.coordinates.names, self.is_spike
         return plain
 
+    def unfolded(self) -> "Problem":
+        """The same problem with its `twins` in any order."""
+        free = copy(self)
+        free.twins = Twins()
+        return free
+
     def converted(self, points: Array, source: "Problem", which: Array = 0) -> Array:
         """The coordinates here of the laws at another problem's `points`."""
         marks = Landmarks(*(mark[which] for mark in self.marks))
@@ -301,9 +307,7 @@ class Problem:
         """
         starts = self.starts() if starts is None else starts
         if self.twins.groups:  # climbs must be free to cross the fold
-            unfolded = copy(self)
-            unfolded.twins = Twins()
-            ends = unfolded.search(starts, to_beat)
+            ends = self.unfolded().search(starts, to_beat)
             return ends._replace(point=self.twins.in_order(ends.point))
         if self.rough and self.names:
             starts = best_distinct(self.rough.search(starts, to_beat))

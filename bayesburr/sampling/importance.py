@@ -19,6 +19,7 @@ from bayesburr.sampling.tails import RELIABLE_K, pareto_shape
 _ROUND, _MOST_ROUNDS = 1000, 20
 _ENOUGH = 1500  # effective draws
 _COMPONENTS, _OUTPOSTS, _COVERS = 5, 3, 4
+_SCOUTS = {1.0: 0.75, 3.0: 0.15, 8.0: 0.1}  # the first round's shares, by width against a mode's
 _HEAVIEST, _FITTED = 50, 1000  # draws
 
 
@@ -52,7 +53,7 @@ def adapted(
     most_rounds: int = _MOST_ROUNDS,
 ) -> Weighted:
     """Draw from around the modes in `frames`, until the draws are worth `enough`."""
-    mixture = overall = Mixture.of(frames)
+    mixture = overall = _scouting(frames)
     size = int(max(_ROUND, enough / 2))
     points, values, proposed = np.empty((0, len(problem.names))), np.empty(0), np.empty(0)
     for rounds in range(1, most_rounds + 1):
@@ -81,7 +82,7 @@ def afresh(
     A proposal that is moved onto the heaviest draws lightens just those.
     """
     pilot = adapted(problem, frames, rng, enough / 2, most_rounds)
-    parts = [Mixture.of(frames), *(_covering(pilot, rng) for _ in range(_COVERS))]
+    parts = [_scouting(frames), *(_covering(pilot, rng) for _ in range(_COVERS))]
     mixture = _joined(*parts)
     mixture = mixture._replace(weights=mixture.weights / len(parts))
     points, log_weights = [], []
@@ -107,6 +108,12 @@ def weighted_draws(problem: Problem, count: int, rng: np.random.Generator) -> tu
 def _resampled(points: Floats, weights: Floats, count: int, rng: np.random.Generator) -> Floats:
     marks = (np.arange(count) + rng.random()) / count
     return rng.permutation(points[np.searchsorted(np.cumsum(weights)[:-1], marks)])
+
+
+def _scouting(frames: list[Frame]) -> Mixture:
+    """Some draws go far afield: no test of the weights can see an arm that none has reached."""
+    wider = [Frame(centre, axes * width) for width in _SCOUTS for centre, axes in frames]
+    return Mixture.of(wider, np.repeat([*_SCOUTS.values()], len(frames)))
 
 
 def _covering(found: Weighted, rng: np.random.Generator) -> Mixture:

@@ -96,6 +96,28 @@ def test_infinities_and_nan_pass_as_in_numpy(function):
         assert_array_equal(found.round(12), function(a, b).round(12))
 
 
+def changed_under_two_names(a, b):
+    same = a = a + 0
+    same *= b
+    return a
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda a, b: a ** np.int64(2) + b ** np.array(-3.0) + a**33,
+        lambda a, b: (a > 0) + (b > 0) + a,
+        lambda a, b: (a > 0) * (b > 0) + np.maximum(a < 1, b > 0) + np.True_ * (a > b),
+        lambda a, b: a ** np.where(b > 0, 2.0, 3.0),
+        changed_under_two_names,
+    ],
+)
+def test_what_is_traced_is_what_numpy_computes(function):
+    a, b = np.meshgrid([-1.5, 0.5, 2.0], [-2.0, 0.25, 3.0])
+    if found := compiled(lambda u: function(*u), 2, 1):
+        assert_allclose(found(np.stack([a, b], axis=-1), ONE.repeat(3)), function(a, b))
+
+
 @pytest.mark.parametrize(
     "function",
     [

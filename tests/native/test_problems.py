@@ -78,3 +78,19 @@ def test_a_machine_that_runs_no_such_code_gives_the_same_answers(family, monkeyp
     quick = answers()
     monkeypatch.setattr(kernel, "_llvm", lambda: None)
     assert_allclose(quick, answers(), rtol=1e-4)
+
+
+def test_a_climb_leaves_a_value_that_a_users_formula_treats_apart():
+    def tilt(xp, g):
+        return xp.where(g == 0, 1.0, xp.expm1(g) / xp.where(g == 0, 1.0, g))
+
+    def logsf(xp, x, g):
+        return -tilt(xp, g) * x
+
+    def logpdf(xp, x, g):
+        return xp.log(tilt(xp, g)) + logsf(xp, x, g)
+
+    family = bb.Family("tilted", {"g": "real"}, logpdf=logpdf, logsf=logsf)
+    fit = bb.fit(TIMES / TIMES.mean() / 1.01, family, "mle")
+    assert fit.status == "interior"
+    assert tilt(np, fit.params["g"]) == pytest.approx(1.01)  # the rate, one over the mean

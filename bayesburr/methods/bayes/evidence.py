@@ -91,10 +91,11 @@ def _integral(task: Task, model: Model, enough: int = _ENOUGH) -> tuple[float, W
 
 def _missing_constant(whole: LogPosterior, problem: Problem, mode: Frame) -> float:
     """A problem's Jacobian, and any condensed likelihood, are right only up to a constant."""
-    model = whole.model
+    # A mode may lie where two failure modes are equal, and a step from there must not swap them.
+    model, unfolded = whole.model, problem.unfolded()
 
     def logs(points: Floats) -> Floats:
-        params = problem.parameters(points)
+        params = unfolded.parameters(points)
         return np.stack(
             [model.family.parameters[n].to_log(NUMPY, params[n]) for n in model.free], -1
         )

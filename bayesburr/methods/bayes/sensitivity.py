@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtri, softmax, xlogy
 
 from bayesburr.common.arrays import Floats
-from bayesburr.families.namespace import NUMPY, Parameters
+from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.likelihood import ONLY
 from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.results import Task
@@ -15,7 +15,7 @@ from bayesburr.results import Task
 _POWER, _SENSITIVE = 1.01, 0.05
 _AT_ONCE = 2_000_000  # draws times rows
 _DIAGNOSES = {
-    (False, False): "the data decide",
+    (False, False): "neither moves it",
     (False, True): "the data decide",
     (True, False): "the priors decide",
     (True, True): "both matter, and may conflict",
@@ -42,10 +42,16 @@ def _log_priors(task: Task, draws: Parameters) -> dict[str, Floats]:
         if default := task.model.defaults.get(name):
             found[name] = -(default.score(NUMPY, draws, marks) ** 2) / 2
         else:
-            found[prior.subject or name] = getattr(prior, "stated", prior).logpdf(
-                NUMPY, draws, marks
-            )
+            subject, stated = prior.subject or name, getattr(prior, "stated", prior)
+            ends = (0.0, np.inf) if prior.subject else task.family.parameters[name].ends
+            walls = set(prior.bounds[:2] if prior.bounds else ()) - set(ends)
+            found[subject] = stated.logpdf(NUMPY, draws, marks) + _log_room(draws[subject], walls)
     return found
+
+
+def _log_room(values: Floats, walls: set[float]) -> Array:
+    """No power moves a prior's own bounds, so it is taken on a scale that puts them at infinity."""
+    return sum(np.log(np.abs(values - wall) + abs(np.spacing(wall))) for wall in walls)
 
 
 def _log_likelihood(task: Task, draws: Parameters) -> Floats:

@@ -144,3 +144,38 @@ def test_sensitivity_names_what_decides(centre, spread, diagnosis):
     moved = [posterior_cdf(power) for power in (1 / 1.01, 1.01)]
     both = [max(distance(base.cdf(x), m.cdf(x)), distance(base.sf(x), m.sf(x))) for m in moved]
     assert table.loc["mu", "prior"] == pytest.approx(np.mean(both) / np.log2(1.01), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("ends", "decisive"), [((3, 10), True), ((0.1, 1.2), True), ((0, 20), False)]
+)
+def test_a_flat_prior_matters_where_its_bound_does(ends, decisive):
+    fit = quick(BEARINGS, "weibull", priors={"shape": pm.Uniform.dist(*ends)})  # the MLE is 2.1
+    assert (fit.sensitivity().loc["shape", "diagnosis"] != "the data decide") == decisive
+
+
+def test_two_failure_modes_that_are_likeliest_equal():
+    times, prior = np.array([0.6, 1.1, 1.3, 2.4, 3.9]), pm.LogNormal.dist(1, 0.4)
+    family = bb.competing("weibull", "weibull")
+    fixed = {"mode1_shape": 2.0, "mode2_shape": 2.0}
+    fit = quick(times, family, fixed=fixed, priors={"mode1_scale": prior, "mode2_scale": prior})
+
+    def joint(a, b):
+        scale = (np.exp(-2 * a) + np.exp(-2 * b)) ** -0.5
+        priors = stats.norm(1, 0.4).logpdf([a, b]).sum(axis=0)
+        return priors + weibull_loglik(times, True, np.array(2.0), scale)
+
+    assert fit.evidence().log == pytest.approx(on_a_grid(joint, (-2, 4), (-2, 4)), abs=0.03)
+
+
+def test_a_mode_that_a_heavy_tailed_prior_makes_far_from_the_data():
+    logs = stats.norm.ppf((np.arange(40) + 0.5) / 40)
+    priors = {"mu": pm.StudentT.dist(20, mu=3, sigma=0.05), "sigma": pm.LogNormal.dist(0, 1)}
+    fit = quick(np.exp(logs), "lognormal", priors=priors)
+
+    def joint(mu, s):
+        data = -40 * (s + np.log(2 * np.pi) / 2) - (logs @ logs + 40 * mu**2) / 2 * np.exp(-2 * s)
+        return data + stats.t(20, 3, 0.05).logpdf(mu) + stats.norm.logpdf(s)
+
+    assert fit.evidence().log == pytest.approx(on_a_grid(joint, (-2, 4), (-1, 3)), abs=0.03)
+    assert fit.estimate("mu") > 2.9
