@@ -2,7 +2,9 @@
 
 import inspect
 import re
+import secrets
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from numbers import Real
 from typing import Any, Literal, TypeAlias
 
@@ -66,6 +68,8 @@ def shares(q: Any) -> NDArray[np.float64]:
 
 def seed_number(seed: Seed) -> int:
     """One integer that can be saved, and from which every random stream of a result follows."""
+    if seed is None:  # a generator takes a twentieth of a small fit's time to make
+        return secrets.randbits(53)
     rng = generator(seed)
     return int(seed) if isinstance(seed, int | np.integer) else int(rng.integers(2**53))
 
@@ -80,9 +84,12 @@ def record_kind(kind: Any) -> Literal["upper", "lower"]:
     return kind
 
 
+_signature = lru_cache(64)(inspect.signature)
+
+
 def options_of(function: Callable[..., Any], given: Iterable[str], owner: str) -> None:
     """Require each of the `given` names to be a keyword-only parameter of `function`."""
-    parameters = inspect.signature(function).parameters.values()
+    parameters = _signature(function).parameters.values()
     names = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
     if not any(each.kind is each.VAR_KEYWORD for each in parameters):
         for name in sorted(set(given) - set(names)):

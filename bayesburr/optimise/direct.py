@@ -1,13 +1,14 @@
 """A short cut to the Weibull and Burr XII maxima of right-censored data, by exact derivatives.
 
-The general search spends about 750 likelihoods on a Burr XII fit; this spends about 10. It answers
-only where the case is plain, leaves the rest to that search, and is tested against it.
+Even in machine code the general search takes several times as long, for its many starts and its
+limits. This answers only where the case is plain, leaves the rest to it, and is tested against it.
 
 With t the standardised log time and z = a + c t, the cumulative hazard is k exp(z) for the Weibull
 and k softplus(z) for Burr XII. The best k has a closed form, which leaves c, or a and c.
 """
 
 from collections.abc import Callable
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ _STARTS = np.array([[0.0, 1.7], [-2.0, 1.3], [3.0, 4.0]])  # a and c
 _NEAR_WEIBULL, _LARGEST_K = 40.0, 2000.0
 _PARETO_MARGIN = 1.0  # a Pareto limit that comes this near may have maxima of its own beside it
 _FEW_CLUMPS = 20
+_THINNED = 20_000  # rows
 
 
 class Found(NamedTuple):
@@ -61,6 +63,15 @@ class _Standard:
         d, self._first = self.failures, np.where(weights[:, 3] > 0, t, np.inf).min(axis=1)
         self.constant = d * (np.log(d / self.spread) - 1 - self.centre) - self.spread * self.total
 
+    def thinned(self) -> "_Standard | None":
+        """Some rows of a long sample, on which a climb makes most of its way."""
+        if (step := self.t.shape[1] // _THINNED) < 5:
+            return None
+        fewer = copy(self)
+        fewer.t, fewer.weights = self.t[:, ::step], self.weights[..., ::step]
+        fewer.failures, fewer.total = fewer.weights[:, 3:5].sum(axis=-1).T
+        return fewer if fewer.failures.min() > _THINNED / 10 else None
+
     def parameters(self, a: Array, c: Array, k: Array = None) -> dict[str, Array]:
         """Burr XII's; or without `k` the Weibull's, whose k is part of `a`."""
         power, scale = c / self.spread, np.exp(self.centre - a / c * self.spread)
@@ -91,9 +102,11 @@ def maxima(family: Family, rows: Rows, thorough: bool) -> dict[Family, Found]:
             return {WEIBULL: weibull}
         count = len(_STARTS) if thorough else 1
         which = np.repeat(np.arange(len(data.t)), count)
-        a, c, k, value, done = _burr(
-            data, np.tile(_STARTS[:count], (len(data.t), 1)), which, is_peak
-        )
+        starts = np.tile(_STARTS[:count], (len(data.t), 1))
+        if fewer := data.thinned():
+            a, c, *_, done = _burr(fewer, starts.copy(), which, is_peak)
+            starts[done] = np.column_stack([a, c])[done]
+        a, c, k, value, done = _burr(data, starts, which, is_peak)
         left = is_peak[which] & (k > _NEAR_WEIBULL) & (value < weibull.value[which])
         inside = done & (k < _LARGEST_K) & (value > weibull.value[which] + 1e-5)
         inside &= np.abs(c / c[::count][which] - 1) < 1e-4

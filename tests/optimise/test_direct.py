@@ -46,3 +46,12 @@ def test_single_fits_are_the_same(family, monkeypatch):
         assert_allclose(one.summary()["estimate"], other.summary()["estimate"], rtol=1e-4)
         assert_allclose(one.summary()["se"], other.summary()["se"], rtol=1e-3)
         assert_allclose(one.interval("median"), other.interval("median"), rtol=1e-4)
+
+
+def test_a_long_sample_ends_where_its_gradient_vanishes():
+    x = bb.distribution("burr12", c=3, k=0.6, scale=50).rvs(120_000, seed=1)
+    c, k, scale = bb.fit(x, "burr12", "mle").params.values()
+    z = c * np.log(x / scale)
+    pull = 1 - (k + 1) / (1 + np.exp(-z))
+    scores = 1 + z * pull, 1 - k * np.logaddexp(0, z), pull
+    assert np.abs(np.mean(scores, axis=1)).max() < 1e-8
