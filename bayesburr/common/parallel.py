@@ -23,6 +23,12 @@ class Block(NamedTuple):
     def generator(self) -> np.random.Generator:
         return np.random.default_rng(self.key)
 
+    def parts(self, size: int) -> list["Block"]:
+        """Blocks of at most `size`. A key ends with the number of its first replicate."""
+        *key, first = self.key
+        starts = range(0, self.size, size)
+        return [Block(min(size, self.size - start), (*key, first + start)) for start in starts]
+
 
 def block_size(units: int, most: int) -> int:
     return int(np.clip(_VALUES_A_BLOCK // units, 1, most))
@@ -30,8 +36,7 @@ def block_size(units: int, most: int) -> int:
 
 def blocks(total: int, units: int, key: Sequence[int], most: int = 500) -> list[Block]:
     """Split replicates of `units` values each. The split depends on the job, not the workers."""
-    size = block_size(units, most)
-    return [Block(min(size, total - start), (*key, start)) for start in range(0, total, size)]
+    return Block(total, (*key, 0)).parts(block_size(units, most))
 
 
 def run(

@@ -14,20 +14,21 @@ from bayesburr.families.namespace import Array
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.terms import Term
 
-_LONG = 200  # the fewest points worth condensing
+_LONG, _IN_A_BATCH = 200, 100  # the fewest points worth condensing
 
 
 def condensed(likelihood: Likelihood) -> Likelihood | None:
     """An approximation with under half the points, if there is one."""
-    if likelihood.size < _LONG:
+    least = _LONG if len(likelihood.offset) == 1 else _IN_A_BATCH
+    if likelihood.size < least:
         return None
     rough = copy(likelihood)
-    rough.terms = [part for term in likelihood.terms for part in _parts(term)]
+    rough.terms = [part for term in likelihood.terms for part in _parts(term, least // 2)]
     return rough if 2 * rough.size < likelihood.size else None
 
 
-def _parts(term: Term) -> list[Term]:
-    if len(term.times) > 1 or term.weight.shape[1] < _LONG / 2:
+def _parts(term: Term, least: int) -> list[Term]:
+    if len(term.times) > 1 or term.weight.shape[1] < least:
         return [term]
     parts = []
     for sign in (1, -1):  # truncation brings negative weights

@@ -36,8 +36,7 @@ class Work:
     def _pieces(self, seed: int, setting: int, n: int) -> Iterator[Block]:
         most = min(estimator.fits_a_piece or _MOST_DRAWN for estimator in self.estimators[setting])
         for block in parallel.blocks(self.count, n, (seed, setting, n), _MOST_DRAWN):
-            for start in range(0, block.size, most):
-                yield Block(min(most, block.size - start), (seed, setting, n, block.key[3] + start))
+            yield from block.parts(most)
 
     def __call__(self, piece: Block) -> Floats:
         seed, setting, n, first = piece.key

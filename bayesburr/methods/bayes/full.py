@@ -12,7 +12,7 @@ from bayesburr.methods.bayes.groundwork import Groundwork
 from bayesburr.methods.bayes.result import PosteriorFit
 from bayesburr.methods.bayes.sampled import SampledFit
 from bayesburr.methods.priors.choosing import placed_on
-from bayesburr.methods.priors.influence import prior_notes
+from bayesburr.methods.priors.influence import conflict, prior_remarks
 from bayesburr.model.conjugacy import is_conjugate
 from bayesburr.model.priors import GammaPrior
 from bayesburr.model.regression.family import Regression
@@ -56,8 +56,10 @@ def fit_bayes(
         found, notes = drawn(posterior, rng, engine, sizes, passed)
         fit, trouble = SampledFit(task, *found), found.health.trouble
         fit.notes += tuple(notes)
-    doubt, remarks = prior_notes(task, fit._draws, top)
-    if isinstance(fit, SampledFit):
+    doubt = conflict(task, fit._draws, top)
+    # Of a batch's fits only the answers and the warnings are read.
+    remarks = [] if doubt or known else prior_remarks(task, fit._draws)
+    if isinstance(fit, SampledFit) and not known:
         remarks += [
             f"The posterior mean of {name} rests on a few extreme draws. Prefer its median."
             for name in lack_a_mean({name: fit._draws[name] for name in task.free})

@@ -67,12 +67,21 @@ def _over_batches(
     task: Task, draw: Draw, size: int, count: int, n_jobs: int | None, work: Callable[[Rows], Any]
 ) -> list[Any]:
     most = 500 if len(task.model.own) < 4 and not task.model.effects else 25
-    todo = parallel.blocks(count, size, task.stream("bootstrap"), most)
-    return list(parallel.run(partial(_one_block, draw, work), todo, n_jobs, task.progressbar))
+    drawn = parallel.block_size(size, most)  # from one random stream
+    # A search's last steps cost as much for one data set as for a hundred.
+    together = (
+        max(parallel.block_size(size, 100) // drawn, 1) if task.family is task.model.base else 1
+    )
+    todo = parallel.Block(count, (*task.stream("bootstrap"), 0)).parts(drawn * together)
+    one_block = partial(_one_block, draw, drawn, work)
+    return list(parallel.run(one_block, todo, n_jobs, task.progressbar))
 
 
-def _one_block(draw: Draw, work: Callable[[Rows], Any], block: parallel.Block) -> Any:
-    return work(draw(block.size, block.generator()))
+def _one_block(draw: Draw, drawn: int, work: Callable[[Rows], Any], block: parallel.Block) -> Any:
+    batches = [draw(part.size, part.generator()) for part in block.parts(drawn)]
+    if len(batches) == 1:
+        return work(batches[0])
+    return work(Rows.stacked([batch[i] for batch in batches for i in range(len(batch))]))
 
 
 def pvalue(statistic: float, null: Array, count: int) -> tuple[float, str]:

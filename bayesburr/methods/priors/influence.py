@@ -24,12 +24,8 @@ _HARDLY = 0.15  # the largest gap between the prior's cdf and the posterior's
 _FAR_OUT = 0.002  # the prior's mass beyond the posterior's median
 
 
-def prior_notes(
-    task: Task, posterior: Parameters, top: float | None = None
-) -> tuple[str | None, list[str]]:
-    """A warning if the prior is all there is or overrules the data, and lesser remarks."""
-    if alarm := conflict(task, posterior, top):
-        return alarm, []
+def prior_remarks(task: Task, posterior: Parameters) -> list[str]:
+    """Which priors the data hardly move, and which they pull against."""
     drawn = _prior_draws(task)
     unmoved, remarks = [], []
     for name, prior in task.model.priors.items():
@@ -48,7 +44,7 @@ def prior_notes(
             f"The data hardly move the prior of {', '.join(unmoved)}: what is shown for "
             f"{'these' if unmoved[1:] else 'it'} is mostly the prior."
         )
-    return None, remarks
+    return remarks
 
 
 def conflict(task: Task, params: Parameters, top: float | None = None) -> str | None:
