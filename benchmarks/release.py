@@ -59,11 +59,15 @@ def profiles(family: str):
 
 
 def study(family: str, method: str, count: int):
-    def medians():
-        found = bb.simulate(law_of(family), 100, method, count, quantities=["median"], **QUIET)
-        return found.estimates["estimate"].tolist()
+    """The call has its default quantities, the parameters, unless those may run to a limit."""
+    asked = next(iter(LAWS[family])) if method == "bayes" else "median"
+    options = {} if method == "bayes" else {"quantities": [asked]}
 
-    return medians, count
+    def estimates():
+        found = bb.simulate(law_of(family), 100, method, count, **options, **QUIET).estimates
+        return found["estimate"][found["quantity"] == asked].tolist()
+
+    return estimates, count
 
 
 def bootstrap(family: str):
@@ -102,11 +106,17 @@ for _family in ("obbx", "bmw"):
     JOBS[f"{_family} MLE in a bootstrap"] = partial(bootstrap, _family), 5, alike(1e-2)
     JOBS[f"{_family} MLE"] = partial(fits, _family), 3, as_high
 for _family in ("burrx", "burr12"):  # the default priors have changed a little
-    JOBS[f"{_family} Bayes in a study"] = partial(study, _family, "bayes", 50), 15, alike(0.02)
+    JOBS[f"{_family} Bayes in a study"] = partial(study, _family, "bayes", 50), 15, alike(0.03, 0.9)
 for _family in LAWS:
     JOBS[f"{_family} profile interval"] = partial(profiles, _family), 3, as_wide
     for _design in ("late entry", "intervals"):
         JOBS[f"{_family} MLE, {_design}"] = partial(fits, _family, _design), 3, as_high
+        if len(LAWS[_family]) < 4:
+            JOBS[f"{_family} MLE of 3,000, {_design}"] = (
+                partial(fits, _family, _design, 3000, 3),
+                3,
+                as_high,
+            )
 for _family in ("weibull", "burrx", "burr12"):
     JOBS[f"{_family} MLE"] = partial(fits, _family), 1, as_high
     JOBS[f"{_family} MLE in a study"] = partial(study, _family, "mle", 1000), 1, alike(1e-5)
@@ -153,7 +163,7 @@ def main() -> None:
         return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
     sides = [sys.executable], [released_python(), "-I"]
-    print(f"{'job':30} {'now':>12} {RELEASE:>12}")
+    print(f"{'job':34} {'now':>12} {RELEASE:>12}")
     for name, (_, target, good) in JOBS.items():
         if not any(word in name for word in arguments.words or [""]):
             continue
@@ -162,7 +172,7 @@ def main() -> None:
         verdict = "met" if theirs / ours >= target else "MISSED"
         verdict += "" if good(np.array(found), np.array(released)) else "; ANSWERS FALL SHORT"
         print(
-            f"{name:30} {ours * 1e3:9.2f} ms {theirs * 1e3:9.2f} ms {theirs / ours:6.2f}x  "
+            f"{name:34} {ours * 1e3:9.2f} ms {theirs * 1e3:9.2f} ms {theirs / ours:6.2f}x  "
             f"target {target}x {verdict}",
             flush=True,
         )

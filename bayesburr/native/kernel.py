@@ -59,6 +59,10 @@ class Kernel:
         table[:, : len(knobs)] = knobs
         return Kernel(self._program, table, self._layout)
 
+    def only(self, index: int) -> "Kernel":
+        """The function for one data set of the batch."""
+        return Kernel(self._program, self._table[index, None].copy(), self._layout)
+
     def __call__(self, points: Floats, which: Indices) -> Floats:
         """Values of shape (p, m) at points of shape (p, m, d), for the p data sets `which`."""
         return self._run(False, points, which, np.empty(points.shape[:2]))

@@ -92,7 +92,7 @@ def ascend(
     value = objective(point[:, None], which)[:, 0]
     promise = np.full(len(point), np.inf if point.shape[1] else 0.0)
     radius, leader = np.ones(len(point)), np.arange(len(point))
-    active = np.flatnonzero(np.isfinite(value) & (promise > 0))
+    active: Array = np.flatnonzero(np.isfinite(value) & (promise > 0))
     for iteration in range(iterations):
         if abandon and iteration % 10 == 9 and active.size:
             active = active[~abandon(point[active], active)]

@@ -2,7 +2,7 @@
 
 from copy import copy
 from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.namespace import NUMPY, Parameters
@@ -25,14 +25,22 @@ def is_long(model: Model, size: int) -> bool:
     return model.family is model.base and size > _LONG
 
 
+class Searched(NamedTuple):
+    """A batch's posterior densities, one data set's place there, and where its climbs ended."""
+
+    batch: Problem
+    place: int
+    ends: Ascent
+
+
 class LogPosterior:
     """A model's log-likelihood on some rows, plus its log prior.
 
-    `ends` are those of the search for its modes, if that has been made.
+    It has been `searched` already if it is one of a batch.
     """
 
-    def __init__(self, model: Model, rows: Rows, ends: Ascent | None = None) -> None:
-        self.model, self.rows, self.ends = model, rows, ends
+    def __init__(self, model: Model, rows: Rows, searched: Searched | None = None) -> None:
+        self.model, self.rows, self.searched = model, rows, searched
         self.likelihood, self.marks = Likelihood(rows), model.landmarks(rows)
 
     def condensed(self) -> Self | None:
@@ -69,7 +77,10 @@ class LogPosterior:
 
     def density(self) -> Problem:
         """The posterior as a density of the coordinates."""
-        return self._problem(self.log_prior, jacobian=True, by_level=not self.rows.complete)
+        problem = self._problem(self.log_prior, jacobian=True, by_level=not self.rows.complete)
+        if self.searched:
+            problem.borrow_code(self.searched.batch, self.searched.place)
+        return problem
 
     def for_mode(self, in_logs: bool = True) -> Problem:
         """The problem of the MAP estimate.

@@ -205,6 +205,11 @@ class Problem:
         rest = self.traced(partial(formula, False))
         return rest and Sum(rest, self._prior_at)
 
+    def borrow_code(self, batch: "Problem", index: int) -> None:
+        """Spare a trace, where this problem is one of a batch's."""
+        if isinstance(batch._compiled, Kernel):
+            self._compiled = batch._compiled.only(index)
+
     def _prior_at(self, points: Floats, which: Indices) -> Floats:
         assert self.log_prior
         params = as_columns(self._map(points, which[:, None])[0])

@@ -199,6 +199,8 @@ class Quantity:
 
     def _over(self, law: Family, values: Parameters, shown: Parameters | None) -> Floats:
         count = max(np.size(value) for value in values.values())
+        if self.parameter:
+            return np.broadcast_to(np.asarray((shown or values)[self.parameter], float), count)
 
         def at(index: Any) -> Array:
             def chosen(params: Parameters) -> Parameters:

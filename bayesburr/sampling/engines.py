@@ -70,7 +70,7 @@ def _by_importance(posterior: LogPosterior, rng: np.random.Generator, *shape: in
     if posterior.model.effects:
         return "does not draw groups' effects"
     problem, free, count = posterior.density(), posterior.model.free, int(np.prod(shape))
-    frames, enough = posterior_modes(problem, posterior.ends), max(_WORTH * count, LEAST_ESS)
+    frames, enough = posterior_modes(problem, posterior.searched), max(_WORTH * count, LEAST_ESS)
     found = adapted(problem, frames, rng, enough)
     if not found.passes(enough):
         return (

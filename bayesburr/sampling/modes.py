@@ -14,6 +14,7 @@ from bayesburr.model.likelihood import ONLY
 from bayesburr.model.priors import GammaPrior
 from bayesburr.optimise.newton import Ascent
 from bayesburr.optimise.objectives import derivatives
+from bayesburr.optimise.posterior import Searched
 from bayesburr.optimise.problem import Problem
 from bayesburr.sampling.mixture import Frame, Mixture
 
@@ -65,8 +66,8 @@ def modes_at(problem: Problem, ends: Ascent) -> list[Frame]:
     return [frames[i] for i in heaviest if masses[i] > max(masses) - _NEGLIGIBLE]
 
 
-def posterior_modes(problem: Problem, ends: Ascent | None = None) -> list[Frame]:
-    if not (frames := modes_at(problem, ends or climbs(problem).only())):
+def posterior_modes(problem: Problem, searched: Searched | None = None) -> list[Frame]:
+    if not (frames := modes_at(problem, searched.ends if searched else climbs(problem).only())):
         raise InputError(
             "The priors and fixed values give these data no probability. Check them against the "
             "unit of the data."

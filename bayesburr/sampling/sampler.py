@@ -58,7 +58,7 @@ def sample(
     passed = checked_settings(passed)
     model, problem = posterior.model, posterior.density()
     free, shapes, grouped = model.free, len(model.own), bool(model.effects)
-    frames = posterior_modes(problem, posterior.ends)
+    frames = posterior_modes(problem, posterior.searched)
     plan = Plan(draws, tune, chains, passed, target_accept=0.9 if shapes < 3 else 0.95)
     modes = frames
     near: dict[str, Floats] = {}

@@ -44,8 +44,8 @@ def fit_bayes(
         strays := passed.keys() - {"target_accept", "maxdepth", "cores"}
     ):
         raise unknown("option for engine='importance':", min(strays), ["draws", "chains"])
-    model, ends, top = known or Groundwork(placed_on(task, task.rows))
-    task, posterior = replace(task, model=model), LogPosterior(model, task.rows, ends)
+    model, searched, top = known or Groundwork(placed_on(task, task.rows))
+    task, posterior = replace(task, model=model), LogPosterior(model, task.rows, searched)
 
     fit: PosteriorFit
     if prior := _conjugate_prior(posterior):

@@ -9,9 +9,8 @@ import numpy as np
 from bayesburr.methods.priors.choosing import placed_on
 from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
-from bayesburr.optimise.newton import Ascent
 from bayesburr.optimise.posing import likelihood_problem
-from bayesburr.optimise.posterior import LogPosterior, is_long
+from bayesburr.optimise.posterior import LogPosterior, Searched, is_long
 from bayesburr.results import Task
 from bayesburr.sampling.modes import climbs
 
@@ -20,7 +19,7 @@ class Groundwork(NamedTuple):
     """One data set's model with its priors, and what else is known of it; None if nothing is."""
 
     model: Model
-    ends: Ascent | None = None  # of the search for the posterior's modes
+    searched: Searched | None = None
     top: float | None = None  # the greatest log-likelihood, less the rows' offset
 
 
@@ -43,6 +42,8 @@ def _of(task: Task, batch: Rows) -> Iterator[Groundwork]:
     if is_long(task.model, plain.size):
         return
     model = placed_on(task, batch)
-    ends = climbs(LogPosterior(model, batch).density())
+    ends = climbs(density := LogPosterior(model, batch).density())
     for i, top in enumerate(plain.search().highest().value - batch.offset.sum(axis=1)):
-        yield Groundwork(model.with_default_numbers(itemgetter(i)), ends.only(i), top)
+        yield Groundwork(
+            model.with_default_numbers(itemgetter(i)), Searched(density, i, ends.only(i)), top
+        )
