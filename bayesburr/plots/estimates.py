@@ -24,14 +24,16 @@ def affordable(found: Findings, grid: Array) -> Array:
     return grid[np.union1d(style.thinned(len(grid), _POINTS_OF_A_MIXTURE), np.arange(5))]
 
 
-def curve(found: Findings, quantity: Quantity, prob: float, median: bool = False) -> Curve:
+def curve(
+    found: Findings, quantity: Quantity, prob: float, median: bool = False, thin: bool = True
+) -> Curve:
     """With `median`, a posterior's: a far quantile's mean follows a few draws, if it exists."""
     if not (found.posterior and (median or _is_costly(found))):
         return found.curve(quantity, prob)
     if found.posterior.exact:
         return found.estimate(quantity, Absolute()), found.interval(quantity, prob, None)
     draws = found.values
-    if _is_costly(found):
+    if thin and _is_costly(found):
         step = max(max(map(len, map(np.atleast_1d, draws.values()))) // _DRAWS_OF_A_MIXTURE, 1)
         draws = {name: each[::step] if np.ndim(each) else each for name, each in draws.items()}
     if quantity.method == "hazard":  # whose own way, for the far tail, takes twice the sums

@@ -12,7 +12,7 @@ from bayesburr.distributions.inside import at_level, level_at
 from bayesburr.observations.covariates import spelt_level
 from bayesburr.observations.windows import in_rows
 from bayesburr.plots import estimates, levels, reach, style, words
-from bayesburr.results.findings import Findings
+from bayesburr.results.findings import Curve, Findings
 
 _LIVES = {"median": 0.5, "B10": 0.1}
 _POINTS, _POINTS_WITH_GROUPS = 60, 14
@@ -48,18 +48,23 @@ def plot_life(
     count = _POINTS_WITH_GROUPS if found.model.effects else _POINTS
     grid = np.union1d((np.geomspace if log else np.linspace)(low, high, count), marked)
 
-    ax, along = style.axes(ax), found.at(found.settings(pd.DataFrame({**held, by: grid})))
-    line, band = estimates.curve(along, along.quantity("ppf", (list(_LIVES.values()),)), prob, True)
+    def lives_at(places: Any, thin: bool) -> Curve:
+        along = found.at(found.settings(pd.DataFrame({**held, by: places})))
+        asked = along.quantity("ppf", (list(_LIVES.values()),))
+        return estimates.curve(along, asked, prob, median=True, thin=thin)
+
+    ax, (line, band) = style.axes(ax), lives_at(grid, thin=True)
+    # The legend's numbers get quoted, so they must be those of `estimate` and `interval`.
+    in_use = lives_at(marked, thin=False) if marked else None
     for j, name in enumerate(_LIVES):
         look, label = style.line_style(j), name
-        for place in np.flatnonzero(np.isin(grid, marked)):
-            ax.plot(grid[place], line[place, j], "D", color=look["color"], clip_on=False)
-            ends = (
-                ""
-                if band is None
-                else " ({} to {})".format(*(style.spelt(e[place, j]) for e in band))
-            )
-            label += f": {style.spelt(line[place, j])}{ends} at {grid[place]:g}"
+        if in_use:
+            life, ends = np.ravel(in_use[0])[j], in_use[1]
+            ax.plot(marked, life, "D", color=look["color"], clip_on=False)
+            label += f": {style.spelt(life)}"
+            if ends is not None:
+                label += " ({} to {})".format(*(style.spelt(np.ravel(end)[j]) for end in ends))
+            label += f" at {marked[0]:g}"
         ax.plot(grid, line[:, j], label=style.lead(label, whole=False), **look)
         if band is not None:
             style.band(ax, grid, band[0][:, j], band[1][:, j], color=look["color"])

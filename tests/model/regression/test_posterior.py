@@ -172,3 +172,14 @@ def test_a_threshold_that_moves_has_the_exact_posterior():
     )
     with pytest.raises(bb.InputError, match="cannot follow a wall"):
         bb.fit(data, "pareto", formula="x", fixed={"scale": 2.5})
+
+
+def test_the_life_plot_prints_the_answer_from_every_draw(fit):
+    use = {"x": 7, "arm": "b"}
+    ax, there = fit.plot("life", use=use), fit.at(**use)
+    (label,) = (line.get_label() for line in ax.lines if line.get_label().startswith("B10"))
+    printed = [
+        float(word.strip("()").replace(",", "")) for word in label.split()[1:5] if word != "to"
+    ]
+    wanted = [there.estimate("B10", loss=bb.Absolute()), *there.interval("B10")]
+    assert printed == [float(f"{each:.3g}") for each in wanted]
