@@ -44,7 +44,7 @@ tour: $(READY)  ## a short run through every public call
 
 libraries: $(READY)  ## the tests that depend most on the versions of other packages
 	$(PYTEST) tests/ppl/test_changed_data.py tests/ppl/test_precision.py \
-		tests/methods/bayes/test_libraries.py tests/storage/test_labels.py
+		tests/methods/bayes/test_libraries.py tests/storage/test_labels.py tests/native/test_kernel.py
 
 notebooks: $(READY)  ## open the notebooks in JupyterLab
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[notebooks]"
