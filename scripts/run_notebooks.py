@@ -14,6 +14,12 @@ import nbformat
 FOLDER = Path(__file__).parent.parent / "notebooks"
 
 
+def notebooks(folder: Path = FOLDER) -> list[Path]:
+    """Those in every subfolder too, but for Jupyter's own copies."""
+    found = folder.rglob("*.ipynb")
+    return sorted(path for path in found if path.parent.name != ".ipynb_checkpoints")
+
+
 def run(path: Path, store: bool) -> list[str]:
     notebook, start = nbformat.read(path, as_version=4), time.perf_counter()
     client = nbclient.NotebookClient(notebook, timeout=900, record_timing=False, allow_errors=True)
@@ -21,7 +27,7 @@ def run(path: Path, store: bool) -> list[str]:
         if os.name == "posix":  # no need to open ports
             client.km = client.create_kernel_manager()
             client.km.transport, client.km.ip = "ipc", f"{sockets}/kernel"
-        client.execute(cwd=FOLDER)
+        client.execute(cwd=path.parent)
     faults = [
         f"{path.name}, cell {number}: {output.get('text') or (output.ename, output.evalue)}"
         for number, cell in enumerate(notebook.cells, 1)
@@ -37,7 +43,7 @@ def run(path: Path, store: bool) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("paths", nargs="*", type=Path, default=sorted(FOLDER.glob("*.ipynb")))
+    parser.add_argument("paths", nargs="*", type=Path, default=notebooks())
     parser.add_argument("--store", action="store_true")
     arguments = parser.parse_args()
     os.environ.pop("MPLBACKEND", None)  # the kernel's own backend embeds the pictures
