@@ -52,7 +52,7 @@ def near_zero(
 
 
 def _guesses(marks: Landmarks) -> Parameters:
-    """Gentle and sharp knees, for values of alpha far beyond the usual; `depth` is log(1 + alpha)."""
+    """Gentle and sharp knees, for unusual values of alpha; `depth` is log(1 + alpha)."""
     depth = np.array([0.05, 0.05, 0.05, 0.5, 3, 8, 8, 8, 8, 20, 20, 40, 50, 120])
     sharpness = np.array([2, 2, 6, 8, 1, 0.1, 0.5, 1, 3, 1, 3, 0.5, 1.5, 1.5])
     theta = np.array([1, 0.04, 0.02, 0.2, 2, 20, 4, 2, 0.7, 2, 0.7, 4, 1.3, 1.3])
