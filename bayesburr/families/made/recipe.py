@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 from bayesburr.common.errors import InputError, unknown
-from bayesburr.families import Family, own, resolve
+from bayesburr.families import FAMILIES, Family, own, resolve
+from bayesburr.families.rival import scipy_law
 
 CONSTRUCTIONS = ("competing", "cured", "generated", "shifted")
 MOST_DEPTH = 3  # constructions within one another; each multiplies the size of a compiled graph
@@ -88,4 +89,14 @@ def made(construction: str, *parts: Family, **arguments: Any) -> Family:
 
 def make(construction: str, *parts: object, **arguments: Any) -> MadeFamily:
     """Apply a construction to families as a user names them, with arguments that JSON can hold."""
-    return MadeFamily(made(construction, *map(resolve, parts), **arguments))
+    return MadeFamily(made(construction, *map(_part, parts), **arguments))
+
+
+def _part(family: object) -> Family:
+    # A frozen SciPy law keeps its family as `dist`.
+    if law := scipy_law(getattr(family, "dist", None)) or scipy_law(family):
+        raise InputError(
+            f"SciPy's laws, such as {law.name}, cannot be parts of a made family. Write the law as "
+            f"a bb.Family, or use one of: {', '.join(FAMILIES)}."
+        )
+    return resolve(family)

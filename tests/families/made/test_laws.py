@@ -210,6 +210,9 @@ def _two():
     [
         (lambda: bb.cured(bb.cured("weibull")), "already never fails"),
         (lambda: bb.shifted("pareto"), "already has an end"),
+        (lambda: bb.cured("scipy.fisk"), "such as fisk, cannot be parts"),
+        (lambda: bb.competing("weibull", stats.fisk), "cannot be parts.*bb.Family"),
+        (lambda: bb.shifted(stats.fisk(2)), "cannot be parts"),
         (lambda: bb.generated("inverse", bb.cured("weibull")), "Apply bb.cured last"),
         (lambda: bb.competing("weibull"), "two families or more"),
         (lambda: bb.competing("weibull", wear="burrx"), "Name every mode"),
