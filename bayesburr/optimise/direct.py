@@ -21,13 +21,14 @@ from bayesburr.families.weibull import WEIBULL
 from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
 
-_STEPS = 40
+_STEPS = 40  # a climb that needs more is left to the general search
 _DONE = 1e-6  # a step this short is the last
 _STARTS = np.array([[0.0, 1.7], [-2.0, 1.3], [3.0, 4.0]])  # a and c
+# The k at which a climb stops: if the Weibull limit is a peak, and if it is not.
 _NEAR_WEIBULL, _LARGEST_K = 40.0, 2000.0
 _PARETO_MARGIN = 1.0  # a Pareto limit that comes this near may have maxima of its own beside it
-_FEW_CLUMPS = 20
-_THINNED = 20_000  # rows
+_FEW_CLUMPS = 20  # failures in this many are as good as spread out
+_THINNED = 20_000  # about the rows that are kept of a long sample
 
 
 class Found(NamedTuple):

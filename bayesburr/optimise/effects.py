@@ -20,8 +20,8 @@ from bayesburr.model.regression.predictor import Effect
 
 _POINTS, _WEIGHTS = roots_legendre(18)
 _DEPTH = 21.0  # how far below its peak a log integrand is followed
-_HALVINGS = 6
-_MOST_STEPS = 60
+_HALVINGS = 6  # of the bracket on where it has fallen so far; interpolation does the rest
+_MOST_STEPS = 60  # of the search for a group's mode
 
 
 def finest(family: Regression) -> Effect:

@@ -16,6 +16,7 @@ from bayesburr.observations.rows import Rows
 
 _MINUTE = 1e-4  # of the way to the nearest other value
 _FALL = 0.01  # in the log density
+USE_A_PRIOR = "Use method='bayes', whose prior removes it, or a sub-model."
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class NeedleTest:
     @property
     def advice(self) -> str:
         if not self.family.location:
-            return "Use method='bayes', whose prior removes it, or a sub-model."
+            return USE_A_PRIOR
         return (
             f"Use method='mps', which is made for a density that falls from {self.family.location}"
             ", or 'bayes'. If the values were rounded, give the sample its resolution=."

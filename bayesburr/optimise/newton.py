@@ -17,8 +17,8 @@ from bayesburr.optimise.differences import STEP
 from bayesburr.optimise.objectives import Objective, Through, derivatives, exact_slopes, slopes
 
 _GAIN = 1e-11  # a step that promises less is the last
-_LEAST_CURVATURE = 1e-7
-_LONGEST_STEP = 2.0
+_LEAST_CURVATURE = 1e-7  # keeps a step along a level axis finite
+_LONGEST_STEP = 2.0  # the most that the trusted length grows to
 _MULTIPLES, _CUTS = np.array([[1.0, 0.5, 2.5], [1.0, 0.125, 2.0]])[..., None]  # of the three trials
 _CROWD = 3  # fewer climbs than this are not worth comparing
 _MERGED, _ALONGSIDE = 0.1, 0.3  # the most by which merged climbs differ: in height, in a coordinate
@@ -78,15 +78,14 @@ def ascend(
     start: Floats,
     which: Indices,
     iterations: int = 200,
-    abandon: Callable[[Array, Array], Array] | None = None,
-    review: Callable[[Ascent, Array], Array] | None = None,
+    abandon: Callable[[Ascent, Array], Array] | None = None,
     merging: bool = False,
 ) -> Ascent:
     """Climb from each row of `start` until no step gains, or the climb is given up.
 
-    Every ten steps, ``abandon(points, rows)`` or ``review(all the ends so far, rows)`` says which
-    of the rows that still climb to give up. With `merging`, a climb that meets another of its
-    problem stops, and shares that one's end.
+    Every ten steps, ``abandon(all the ends so far, rows)`` says which of the rows that still climb
+    to give up. With `merging`, a climb that meets another of its problem stops, and shares that
+    one's end.
     """
     point = np.array(start, dtype=float)
     value = objective(point[:, None], which)[:, 0]
@@ -95,9 +94,7 @@ def ascend(
     active: Array = np.flatnonzero(np.isfinite(value) & (promise > 0))
     for iteration in range(iterations):
         if abandon and iteration % 10 == 9 and active.size:
-            active = active[~abandon(point[active], active)]
-        if review and iteration % 10 == 9 and active.size:
-            active = active[~review(Ascent(point, value, promise), active)]
+            active = active[~abandon(Ascent(point, value, promise), active)]
         if not active.size:
             break
         here, height, own = point[active], value[active], which[active]

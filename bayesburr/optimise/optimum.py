@@ -21,7 +21,8 @@ from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
 from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
 from bayesburr.optimise.objectives import Through
-from bayesburr.optimise.problem import CLIMBING, DISTINCT, SETTLED, Problem
+from bayesburr.optimise.problem import CLIMBING, SETTLED, Problem
+from bayesburr.optimise.starts import DISTINCT
 
 Status: TypeAlias = Literal["interior", "limit", "flat"]
 
@@ -30,7 +31,7 @@ _DISCERNIBLE = 3.0  # the gain from a threshold that chance exceeds one time in 
 _FAR = 5.0  # a coordinate beyond this may be running away
 _LAST_LOGIT = 28.0  # further out, a share is soon rounded to its end
 _NUDGE = 1e-4  # in standard errors
-_MOST_OTHERS = 5
+_MOST_OTHERS = 5  # lower maxima that are kept
 
 
 @dataclass(frozen=True)

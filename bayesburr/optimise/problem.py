@@ -21,25 +21,19 @@ from bayesburr.optimise.needles import NeedleTest
 from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
 from bayesburr.optimise.objectives import Objective, Scaled, Sum, exact_slopes
 from bayesburr.optimise.spikes import SpikeTest
+from bayesburr.optimise.starts import best_distinct, chosen_starts, usual_count
 from bayesburr.optimise.twins import Twins
 
 # criterion(model, params, which): as `Likelihood.__call__`.
 Criterion: TypeAlias = Callable[[Model, Parameters, Array], Array]
 Penalty: TypeAlias = Callable[[Parameters, Array], Array]  # of the same parameters and data sets
 
-# Starts by number of free parameters: four or more often mean several maxima.
-_STARTS = (1, 1, 2, 3, 24, 40)
-_CANDIDATES_A_START = 8
 _WORTH_CONDENSING = 3000  # rows times starts; below this a second search costs more than it saves
-_POLISHED = 6  # the most ends of a rough search that go on to the full data
-_PINNED = 60.0  # the coordinate of an end of the support that lies on the extreme value
-_GAPS = (1.0, 0.2, 0.02, 0.001)  # below the first failure, against the spread of the failures
 _ORDINARY = 3.0  # no edge lies nearer than this along any coordinate
-_OFF_ROUND = 3e-3
+_OFF_ROUND = 3e-3  # in natural steps
 _LONG = 2  # the reviews after which a climb counts as long
 _PATIENCE = 6  # the further reviews for which a long climb is trusted to keep its pace
 CLIMBING = 1e-2  # an end that promises more is on its way to infinity
-DISTINCT = 2e-3  # ends whose criteria are closer than this are one optimum
 SETTLED = 1e-6  # the most that a further step may promise at a maximum
 
 
@@ -114,9 +108,15 @@ class Problem:
 
     def under(self, family: Family, fixed: Parameters) -> "Problem":
         """The same criterion and data, for another family."""
-        kept: dict[str, Any] = {"log_prior": self.log_prior, "least_entry": self.least_entry}
-        kept["is_spike"] = self.is_spike and self.is_spike.under(family)
+        kept = self._settings_under(family)
         return Problem(Model(family, fixed), self.criterion, self.marks, self.size, **kept)
+
+    def _settings_under(self, family: Family) -> dict[str, Any]:
+        is_spike = self.is_spike and self.is_spike.under(family)
+        return {"log_prior": self.log_prior, "least_entry": self.least_entry, "is_spike": is_spike}
+
+    def _marks_of(self, which: Any) -> Landmarks:
+        return Landmarks(*(mark[which] for mark in self.marks))
 
     def unpivoted(self) -> "Problem | None":
         """The same problem with no pivot, if it has one and its points can be converted.
@@ -138,9 +138,8 @@ class Problem:
 
     def converted(self, points: Array, source: "Problem", which: Array = 0) -> Array:
         """The coordinates here of the laws at another problem's `points`."""
-        marks = Landmarks(*(mark[which] for mark in self.marks))
         with np.errstate(all="ignore"):
-            return self.coordinates.locate(source.parameters(points, which), marks)
+            return self.coordinates.locate(source.parameters(points, which), self._marks_of(which))
 
     def parameters(self, points: Array, which: Array = 0) -> dict[str, Array]:
         """All the parameters at `points`, whose last axis holds the coordinates."""
@@ -156,8 +155,7 @@ class Problem:
         self, xp: Namespace, point: Sequence[Array], which: Indices | int
     ) -> tuple[dict[str, Array], Array]:
         """The parameters and the log Jacobian, from a list of the coordinates."""
-        marks = Landmarks(*(mark[which] for mark in self.marks))
-        return self.coordinates.parameters(xp, point, self.fixed, marks)
+        return self.coordinates.parameters(xp, point, self.fixed, self._marks_of(which))
 
     def __call__(self, points: Array, which: Array) -> Floats:
         values = (self._compiled or self._interpreted)(points, which)
@@ -211,9 +209,11 @@ class Problem:
             self._compiled = batch._compiled.only(index)
 
     def _prior_at(self, points: Floats, which: Indices) -> Floats:
+        return self._prior_of(as_columns(self._map(points, which[:, None])[0]), which)
+
+    def _prior_of(self, columns: Parameters, which: Indices) -> Floats:
         assert self.log_prior
-        params = as_columns(self._map(points, which[:, None])[0])
-        return np.atleast_1d(self.log_prior(params, which))[..., 0]
+        return np.atleast_1d(self.log_prior(columns, which))[..., 0]
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy compiles afresh, since it is made to be changed or sent away."""
@@ -230,19 +230,20 @@ class Problem:
                 part = {n: v[block][..., None] if np.ndim(v) else v for n, v in params.items()}
                 values[block] = self.criterion(self.model, part, which[block[0]])
                 if self.log_prior:
-                    values[block] += np.atleast_1d(self.log_prior(part, which[block[0]]))[..., 0]
+                    values[block] += self._prior_of(part, which[block[0]])
         return values
 
     @property
-    def _plain_likelihood(self) -> Likelihood | None:
+    def plain_likelihood(self) -> Likelihood | None:
+        """The criterion, if it is a likelihood and nothing is added to it."""
         plain = isinstance(self.criterion, Likelihood) and not self.log_prior
         return cast(Likelihood, self.criterion) if plain else None
 
     @cached_property
     def rough(self) -> "Problem | None":
         """The same problem on condensed data, where that is much cheaper."""
-        work = self.size * len(self.marks.spread) * self._usual_starts
-        likelihood = self._plain_likelihood if work > _WORTH_CONDENSING else None
+        work = self.size * len(self.marks.spread) * usual_count(self)
+        likelihood = self.plain_likelihood if work > _WORTH_CONDENSING else None
         criterion = likelihood and condensed(likelihood)
         if criterion is None:
             return None
@@ -250,60 +251,9 @@ class Problem:
         rough.criterion, rough.size, rough.rough = criterion, criterion.size, None
         return rough
 
-    @property
-    def _usual_starts(self) -> int:
-        return _STARTS[min(len(self.names), len(_STARTS) - 1)]
-
-    def starts(self, count: int | None = None) -> Array:
-        """Starts of shape (data sets, count, d): the best of a scatter, and some others."""
-        usual = count or self._usual_starts
-        points = self.coordinates.scatter(usual * _CANDIDATES_A_START, self.marks)
-        points = self.twins.in_order(points)
-        ranks = np.arange(usual)
-        ranks = np.where(ranks < 4, ranks, 4 + 5 * (ranks - 4))
-        if self.jacobian:  # a posterior has no mass on the edges
-            return self._ranked(points)[0][:, ranks]
-        if self.family.location in self.names and self.family.spike:
-            return self._starts_below_a_spike(points, self.names.index(self.family.location), usual)
-        if (end := self.family.threshold or self.family.ceiling) in self.names:
-            return self._starts_at_an_end(points, self.names.index(end), usual)
-        guesses = self.coordinates.guesses(self.marks)
-        if count or len(self.names) < 3:  # two parameters need a good start, not many
-            return self._ranked(np.concatenate([points, guesses], axis=1))[0][:, ranks]
-        kept = ranks[: max(usual - guesses.shape[1], 3)]
-        return np.concatenate([self._ranked(points)[0][:, kept], guesses], axis=1)
-
-    def _starts_at_an_end(self, points: Floats, j: int, count: int) -> Floats:
-        """Starts for a law whose coordinate `j` is an end of its support.
-
-        That end is best at the extreme value, or a little short of it. Further off, truncation
-        leaves a plateau on which a search would stay.
-        """
-        points[..., j] = np.linspace(10.0, -2.0, points.shape[1])
-        short = self._ranked(points)[0][:, :count]
-        points[..., j] = _PINNED
-        pinned, values = (part[:, :count] for part in self._ranked(points))
-        # A likelihood that lets the threshold reach the first failure gains all the way there.
-        sure = self.family.threshold and self._plain_likelihood
-        use = np.isfinite(values) & ((np.arange(count) > 0) | bool(sure))
-        return np.where(use[..., None], pinned, short)
-
-    def _starts_below_a_spike(self, points: Floats, j: int, count: int) -> Floats:
-        """The best points at each of several gaps below the first failure.
-
-        The best of all would be the nearest, from which a climb goes up the spike.
-        """
-        found, narrow = [], np.log(np.minimum(self.marks.failed_spread, 1.0))[:, None]
-        for place in (-2.0, *(-np.log(_GAPS)[:, None, None] - narrow)):
-            points[..., j] = place
-            found.append(self._ranked(points)[0][:, : max(count // 6, 1)])
-        return np.concatenate(found, axis=1)
-
-    def _ranked(self, points: Floats) -> tuple[Floats, Floats]:
-        """Each data set's points and their values, best first."""
-        values = (self.rough or self)(points, np.arange(len(points)))
-        order = np.argsort(-values, axis=1, kind="stable")
-        return np.take_along_axis(points, order[..., None], 1), np.take_along_axis(values, order, 1)
+    def starts(self, count: int | None = None) -> Floats:
+        """Of shape (data sets, count, d)."""
+        return chosen_starts(self, count)
 
     def search(self, starts: Floats | None = None, to_beat: Floats | float = -np.inf) -> Ascent:
         """Climb from every start; the results have the data sets along their first axis.
@@ -334,14 +284,9 @@ class Problem:
             slow = ends.value[active] + _PATIENCE * pace < bar[active]
             return spikes[active] | (slow & (ends.promise[active] > SETTLED))
 
-        history: list[Array] = []
-        ends = ascend(
-            self.in_steps,
-            starts.reshape(sets * count, d) / lengths,
-            which,
-            review=abandon,
-            merging=True,
-        )
+        history: list[Floats] = []
+        steps = starts.reshape(sets * count, d) / lengths
+        ends = ascend(self.in_steps, steps, which, abandon=abandon, merging=True)
         ends = ends._replace(point=ends.point * lengths)
         if self.is_spike:
             ends.value[self.on_spike(ends.point, which) | (ends.promise > CLIMBING)] = -np.inf
@@ -372,15 +317,3 @@ class Problem:
 
 def as_columns(params: Parameters) -> dict[str, Floats]:
     return {name: value[..., None] if np.ndim(value) else value for name, value in params.items()}
-
-
-def best_distinct(ends: Ascent) -> Floats:
-    """Each data set's best few ends; nan, from which no search starts, stands for a repeat."""
-    order = np.argsort(-ends.value, axis=1, kind="stable")
-    with np.errstate(invalid="ignore"):
-        values = np.take_along_axis(ends.value, order, 1)
-        new = (np.diff(values, prepend=np.inf) < -DISTINCT) & np.isfinite(values)
-    new[:, 0] = True
-    points = np.where(new[..., None], np.take_along_axis(ends.point, order[..., None], 1), np.nan)
-    kept = np.argsort(~new, axis=1, kind="stable")[:, : min(new.sum(axis=1).max(), _POLISHED)]
-    return np.take_along_axis(points, kept[..., None], 1)

@@ -10,7 +10,6 @@ from bayesburr.families import Family
 from bayesburr.families.adjusted import TIME
 from bayesburr.families.family import Limit
 from bayesburr.families.namespace import BLOCK, NUMPY, Parameters
-from bayesburr.families.parameter import Landmarks
 from bayesburr.model.coordinates import law_spread
 from bayesburr.model.likelihood import ONLY, Likelihood
 from bayesburr.model.model import Model
@@ -23,12 +22,13 @@ from bayesburr.optimise.differences import STEP, offsets
 from bayesburr.optimise.effects import Integrated, finest
 from bayesburr.optimise.newton import Ascent
 from bayesburr.optimise.objectives import Objective, derivatives
-from bayesburr.optimise.problem import SETTLED, Problem, as_columns, best_distinct
+from bayesburr.optimise.problem import SETTLED, Problem, as_columns
 from bayesburr.optimise.spikes import spike_test
+from bayesburr.optimise.starts import best_distinct
 
 _EARLIEST = 300  # the failures against which a moving threshold is checked
 _COSTLY = 200  # rows, from which the base family's starts are first climbed on residuals alone
-_DRAWN_IN = 3.0
+_DRAWN_IN = 3.0  # natural steps: the furthest start, unless it is a regular maximum
 _CURVED = 1e-2  # no edge is near a summit with this curvature in every direction
 
 
@@ -56,8 +56,7 @@ class RegressionProblem(Problem):
         return self.use_limits
 
     def under(self, family: Family, fixed: Parameters) -> Problem:
-        kept: dict[str, Any] = {"log_prior": self.log_prior, "least_entry": self.least_entry}
-        kept["is_spike"] = self.is_spike and self.is_spike.under(family)
+        kept = self._settings_under(family)
         return RegressionProblem(Model(family, fixed), self._rows, self.likelihood, **kept)
 
     @cached_property
@@ -78,7 +77,7 @@ class RegressionProblem(Problem):
         )
 
     def _map(self, points: Floats, which: Any) -> tuple[dict[str, Floats], Floats]:
-        marks = Landmarks(*(mark[which] for mark in self.marks))
+        marks = self._marks_of(which)
         earliest = None if self.earliest is None else self.earliest[which]
         point = [points[..., j] for j in range(points.shape[-1])]
         return self.coordinates.parameters(NUMPY, point, self.fixed, marks, earliest)
@@ -146,7 +145,7 @@ class RegressionProblem(Problem):
                 moves = self._variables(points, params) - centre
                 values = np.vecdot(moves, gradient[:, None] + moves @ hessian / 2)
                 if self.log_prior:
-                    values += np.atleast_1d(self.log_prior(as_columns(params), which))[..., 0]
+                    values += self._prior_of(as_columns(params), which)
                 return values + log_jacobian if self.jacobian else values
 
         return stand_in
@@ -161,7 +160,7 @@ class RegressionProblem(Problem):
     def _derivatives(self, point: Floats, which: Indices) -> tuple[Floats, Floats]:
         own = len(self.coordinates.base.names)
         params = as_columns(self.parameters(point[:, None], which[:, None]))
-        marks = Landmarks(*(mark[which, None] for mark in self.marks))
+        marks = self._marks_of(which[:, None])
         steps = self._steps(params, which)
         moved = point[:, None, :own] + (steps[:, None] * offsets(steps.shape[1]))[..., :own]
         around, _ = self.coordinates.own(NUMPY, [*np.moveaxis(moved, -1, 0)], self.fixed, marks)

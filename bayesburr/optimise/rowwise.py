@@ -73,9 +73,8 @@ def derivatives(
         for a in range(local):
             gradient[:, spans[a]] += (changes[:, a, None] @ columns[a])[:, 0]
         for number, (a, b) in enumerate(pairs, local):
-            hessian[:, spans[a], spans[b]] += (columns[a].mT * changes[:, number, None]) @ columns[
-                b
-            ]
+            weighted = columns[a].mT * changes[:, number, None]
+            hessian[:, spans[a], spans[b]] += weighted @ columns[b]
 
     hessian = np.triu(hessian) + np.triu(hessian, 1).mT
     sizes = np.repeat(steps, widths, axis=1)

@@ -16,7 +16,7 @@ from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.model import Model
 from bayesburr.model.regression.family import Regression
 from bayesburr.observations.rows import Rows
-from bayesburr.optimise.needles import NeedleTest, needle_test, starts_steeply
+from bayesburr.optimise.needles import USE_A_PRIOR, NeedleTest, needle_test, starts_steeply
 
 # The density at the extreme value, over its mean between there and the next value, both on a log
 # scale of time. An ordinary tail gives less than 1.
@@ -52,7 +52,7 @@ class SpikeTest:
 
     @property
     def advice(self) -> str:
-        return "Use method='bayes', whose prior removes it, or a sub-model."
+        return USE_A_PRIOR
 
     def under(self, family: Family) -> "SpikeTest | None":
         """The test for a limit of the family."""

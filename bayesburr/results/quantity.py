@@ -103,6 +103,10 @@ class Quantity:
         return bool(self.parameter or self.method)
 
     @property
+    def is_quantile(self) -> bool:
+        return self.method in ("ppf", "isf", "median")
+
+    @property
     def is_of_a_mixture(self) -> bool:
         return bool(self.setting and self.setting.is_costly)
 

@@ -17,7 +17,7 @@ from bayesburr.families.namespace import NUMPY, TRACED, Array, Parameters
 from bayesburr.methods.classical.wald import Unbounded
 from bayesburr.model.likelihood import ONLY
 from bayesburr.native import Kernel
-from bayesburr.optimise.newton import ascend
+from bayesburr.optimise.newton import Ascent, ascend
 from bayesburr.optimise.objectives import Scaled, Sum, derivatives
 from bayesburr.optimise.optimum import limit_problems, shown_at
 from bayesburr.optimise.problem import Problem
@@ -176,7 +176,8 @@ class Tether(Unbounded):
         lengths = self.problem.lengths[which]
         before = np.full(len(starts), -np.inf)
 
-        def futile(moves: Floats, rows: Indices) -> Flags:
+        def futile(ends: Ascent, rows: Indices) -> Flags:
+            moves = ends.point[rows]
             values = strained(moves[:, None], which[rows])[:, 0]
             gain, before[rows] = values - before[rows], values
             return (
@@ -207,7 +208,7 @@ def tethers(problem: Problem, quantity: Quantity) -> list[Tether]:
 
 def _level_of(quantity: Quantity) -> float | None:
     """The level that defines the quantity, if it is a quantile within the support."""
-    if quantity.method not in ("ppf", "isf", "median") or quantity.window:
+    if not quantity.is_quantile or quantity.window:
         return None
     with np.errstate(all="ignore"):
         log_share = np.log(np.asarray(quantity.args[0] if quantity.args else 0.5, float))
