@@ -17,7 +17,7 @@ from bayesburr.methods.empirical.joint import JointFit
 from bayesburr.model.priors import GammaPrior
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results import Fit, Task
-from bayesburr.sampling.health import Health
+from bayesburr.sampling.health import restored_health
 
 _POINT_FITS = {"map": MapFit, "umvue": UnbiasedFit}
 _OPTIMUM_ARRAYS = ("point", "root_covariance", "law_point", "others")
@@ -31,7 +31,7 @@ def restored(
         chains = {name: draws[task.model.variable(name)] for name in task.free}
         effects = {e.name: draws[task.model.variable(e.name)] for e in task.model.effects}
         ordered = {name: stats[name] for name in state["statistics"]}
-        return SampledFit(task, chains, ordered, Health(**state["health"]), effects)
+        return SampledFit(task, chains, ordered, restored_health(state["health"]), effects)
     if "gamma" in state:
         kind = JointFit if len(draws) > 1 else ConjugateFit
         fit = kind(task, GammaPrior(**state["gamma"]), state["estimated"])

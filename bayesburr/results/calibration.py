@@ -25,6 +25,15 @@ from bayesburr.results.prediction import (
 )
 from bayesburr.results.task import Task
 
+LEAST_REFITS = 20  # fewer have no 5% tail
+
+
+def calibrated_by(refits: int, at_limit: int = 0, failed: int = 0) -> str:
+    """The basis of a prediction that a bootstrap calibrated."""
+    counts = {"at a limit": at_limit, "failed": failed}
+    odd = (f", {count} {what}" for what, count in counts.items() if count)
+    return f"calibrated by {refits} refits{''.join(odd)}"
+
 
 def calibrated(
     task: Task, target: Target, prob: float, refits: int, survivor: bool, setting: Setting | None
@@ -102,9 +111,7 @@ class _BootstrapDistance:
         self._starts = extreme(batch.time, axis=1, keepdims=True)
         if survivor:
             self._starts = np.full_like(self._starts, target.start)
-        self.basis = f"calibrated by {refits} refits"
-        for count, what in ((self._optima.at_limit, "at a limit"), (self._optima.failed, "failed")):
-            self.basis += f", {count.sum()} {what}" if count.any() else ""
+        self.basis = calibrated_by(refits, self._optima.at_limit.sum(), self._optima.failed.sum())
 
     def chance(self, distance: Floats, beyond: bool) -> Floats:
         target, optima = self._target, self._optima

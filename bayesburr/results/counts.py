@@ -11,7 +11,7 @@ from bayesburr.common.checks import numbers
 from bayesburr.results.prediction import Prediction, Target
 from bayesburr.results.several import Predictions
 
-_ROUNDING = 1 + 1e-11
+_ROUNDING = 1 + 1e-11  # a sum that misses a chance only by rounding still reaches it
 
 
 class Count(Prediction):

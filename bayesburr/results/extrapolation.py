@@ -13,7 +13,6 @@ from bayesburr.observations.rows import Rows
 from bayesburr.results.quantity import Quantity
 
 _OF_A_TIME = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard", "cumhazard")
-_QUANTILES = ("ppf", "isf", "median")
 # Functions of a time that do not depend on what came before it.
 _FORGETFUL = ("hazard", "mean_residual_life", "residual_moment", "conditional_moment")
 _FOR_REPORTED_VALUES = "For the law of the values that could be seen, ask fit.given()."
@@ -47,7 +46,7 @@ def times_of(quantity: Quantity, laws: Distribution) -> Floats | None:
     """The times at which the law matters to a quantity: one for each number, if it has such."""
     if quantity.method in _OF_A_TIME:
         return quantity.args[0]
-    if quantity.method in _QUANTILES:
+    if quantity.is_quantile:
         return np.median(quantity.over(laws._family, laws._values), axis=0)
     if quantity.method == "tail_mean":
         return times_of(quantity.asking("ppf", quantity.args), laws)

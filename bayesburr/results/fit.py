@@ -3,15 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from copy import copy
-from typing import (
-    TYPE_CHECKING,
-    Any,
-    ClassVar,
-    Self,
-    TypeAlias,
-    Unpack,
-    overload,
-)
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias, Unpack, overload
 
 import numpy as np
 import pandas as pd
@@ -25,10 +17,8 @@ from bayesburr.common.synonyms import agreed, also
 from bayesburr.distributions.tails import EVERYTHING, Window
 from bayesburr.families.namespace import Array
 from bayesburr.model.regression.family import Regression
-from bayesburr.observations import Data
 from bayesburr.observations.calendar import spelt
 from bayesburr.observations.series import even_calendar
-from bayesburr.results.counts import Count, Counts
 from bayesburr.results.display import Displayed
 from bayesburr.results.extrapolation import truncation_note, window_of
 from bayesburr.results.findings import Findings
@@ -36,10 +26,7 @@ from bayesburr.results.intervals import Interval, IntervalOptions
 from bayesburr.results.losses import Loss, checked_loss
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.ratios import ratios_in_words, with_ratios
-from bayesburr.results.table import (
-    Table,
-    explained,
-)
+from bayesburr.results.table import Table, explained
 from bayesburr.results.task import METHODS, Task
 from bayesburr.results.varying import Varying
 
@@ -169,8 +156,9 @@ class Fit(Varying, Displayed):
             With a posterior, ``"eti"`` (equal tails, the default) or ``"hdi"`` (shortest).
             From an optimiser: ``"wald"`` (the default at a regular optimum), ``"profile"`` (the
             default elsewhere, for a function, and for an MLE of three or more parameters with
-            under 50 failures for each), ``"calibrated"`` (for an MLE: both tails are right in
-            small samples), ``"bootstrap"`` (percentiles of refits) or ``"exact"``.
+            a free threshold or under 50 failures for each), ``"calibrated"`` (for an MLE: both
+            tails are right in small samples), ``"bootstrap"`` (percentiles of refits, which stand
+            in for the profile of a distance method) or ``"exact"``.
         side : {"lower", "upper"}, optional
             Give that bound alone, with all of `prob`. The other end is then the end of the
             quantity's range.
@@ -222,59 +210,6 @@ class Fit(Varying, Displayed):
         if kind == "calibrated":
             options["sides"] = end == 0, end == 1
         return self._interval(quantity, max(abs(2 * prob - 1), 1e-9), kind, **options)[end]
-
-    @overload
-    def predict_failures(self, horizon: float, prob: float = 0.95, **options: Any) -> Count: ...
-    @overload
-    def predict_failures(
-        self, horizon: ArrayLike, prob: float = 0.95, **options: Any
-    ) -> Counts: ...
-    @also(bootstrap="refits")  # type: ignore[misc]
-    def predict_failures(
-        self,
-        horizon: ArrayLike,
-        prob: float = 0.95,
-        *,
-        units: Any = None,
-        cause: str | int | None = None,
-        calibrate: bool = False,
-        refits: int = 999,
-    ) -> Count | Counts:
-        """Predict how many running units will fail within a further time. None is replaced.
-
-        Parameters
-        ----------
-        horizon : float or array_like
-            The time that each unit is to run from its present age.
-        prob : float
-            The probability of the interval.
-        units : array_like, dict, DataFrame or Sample, optional
-            Their ages; or a table of the age as ``time``, any ``counts``, and any covariates; or a
-            sample, for its survivors. By default the survivors of the fitted sample, or those of
-            them that are at the setting of `at`.
-        cause : str, optional
-            Count only this failure mode, while the others go on removing units.
-        calibrate : bool
-            Whether to allow for the error of the estimates by a parametric bootstrap of the MLE.
-            That uses no prior, so it is the same for every method.
-        refits : int
-            The size of that bootstrap.
-
-        Returns
-        -------
-        Count, or Counts for several horizons
-
-        Examples
-        --------
-        >>> fit = bb.fit(bb.datasets.load("automotive"), "weibull", "mle", seed=1)
-        >>> ahead = fit.predict_failures(10_000, prob=0.9, calibrate=True)
-        >>> ahead.units, ahead.lower, ahead.upper
-        (21, 0.0, 4.0)
-        """
-        self._require_no_window("A fleet's failures")
-        size = replicate_count("refits", refits, 20) if calibrate else None
-        asked = horizon, probability(prob), units, cause, size
-        return conveniences.predict_failures(self._findings(), *asked)
 
     def given(self, above: float | None = None, below: float | None = None) -> Self:
         """Return the fit as it speaks of the values in ``(above, below]`` only.
@@ -433,10 +368,6 @@ class Fit(Varying, Displayed):
     @abstractmethod
     def _state(self) -> dict[str, Any]: ...
 
-    @property
-    def _shown(self) -> Data:
-        return self.data
-
     def _findings(self) -> Findings:
         """A subclass adds its posterior or its optimum."""
         names = ("family", "method", "fixed", "params", *self._FIELDS)
@@ -445,7 +376,7 @@ class Fit(Varying, Displayed):
             task=self._task,
             title=self._title,
             diagnosis=self._diagnosis(),
-            shown=self._shown,
+            shown=self.data,
             setting=self._setting,
             at=lambda setting: self._in(setting)._findings(),
             window=self._window,
@@ -483,7 +414,8 @@ class Fit(Varying, Displayed):
     def _estimate_is(self) -> str:
         return self._method_name
 
-    def _explained(self, summary: pd.DataFrame) -> Table:
+    def _summary_of(self, rows: dict[str, Any], columns: list[str] | None = None) -> Table:
+        summary = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
         whole = isinstance(self._family, Regression) and self._setting is None
         table = with_ratios(summary, self._task.model.regression) if whole else summary
         return explained(table, {"estimate": self._estimate_is})

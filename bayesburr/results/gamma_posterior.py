@@ -19,9 +19,9 @@ from bayesburr.results.quantity import Quantity
 # For each tail, the method whose log is proportional to the multiplier.
 _LOG_PROPORTIONAL = {"logsf": "sf", "logcdf": "cdf"}
 
-_NODES = 2001
+_NODES = 2001  # of the trapezoid rule
 _DEPTHS = (700.0, 30_000.0)  # how far below its peak the log density is followed
-_NEGLIGIBLE = 30.0
+_NEGLIGIBLE = 30.0  # a log integrand this far below its peak has died away
 _EVEN_SHARES = (np.arange(20_000) + 0.5) / 20_000
 
 

@@ -1,4 +1,4 @@
-"""The calls by which every result predicts a future life or record."""
+"""The calls by which every result predicts future lives, records and failures."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -27,7 +27,8 @@ from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.setting import Setting, laws_at
 from bayesburr.observations import Data, Records
 from bayesburr.observations.records import Kind, hazard_of_beating
-from bayesburr.results.calibration import calibrated
+from bayesburr.results.calibration import LEAST_REFITS, calibrated
+from bayesburr.results.counts import Count, Counts
 from bayesburr.results.extrapolation import truncation_doubt
 from bayesburr.results.findings import Findings
 from bayesburr.results.losses import Loss, Squared
@@ -35,6 +36,10 @@ from bayesburr.results.prediction import Prediction, Target
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.task import Task
 from bayesburr.results.wait import Wait
+
+
+def _refits_if(calibrate: bool, refits: int) -> int | None:
+    return replicate_count("refits", refits, LEAST_REFITS) if calibrate else None
 
 
 class Predicting(ABC):
@@ -129,7 +134,7 @@ class Predicting(ABC):
         """
         target, prob = self._record_ahead(whole_number("steps", steps), kind), probability(prob)
         if self._task.has_trend:
-            count = replicate_count("refits", refits, 20) if calibrate else None
+            count = _refits_if(calibrate, refits)
             return conveniences.predict_under_trend(self._findings(), target, prob, count)
         best = self._findings().best if target.kind == "lower" else None
         if best and best.law.logcdf(target.start) == -np.inf:
@@ -170,15 +175,67 @@ class Predicting(ABC):
         Dates(lower=2014, median=2071, upper=3169)
         """
         target, prob = self._record_ahead(1, kind), probability(prob)
-        count = replicate_count("refits", refits, 20) if calibrate else None
+        count = _refits_if(calibrate, refits)
         return conveniences.predict_wait(self._findings(), target, prob, count)
+
+    @overload
+    def predict_failures(self, horizon: float, prob: float = 0.95, **options: Any) -> Count: ...
+    @overload
+    def predict_failures(
+        self, horizon: ArrayLike, prob: float = 0.95, **options: Any
+    ) -> Counts: ...
+    @also(bootstrap="refits")  # type: ignore[misc]
+    def predict_failures(
+        self,
+        horizon: ArrayLike,
+        prob: float = 0.95,
+        *,
+        units: Any = None,
+        cause: str | int | None = None,
+        calibrate: bool = False,
+        refits: int = 999,
+    ) -> Count | Counts:
+        """Predict how many running units will fail within a further time. None is replaced.
+
+        Parameters
+        ----------
+        horizon : float or array_like
+            The time that each unit is to run from its present age.
+        prob : float
+            The probability of the interval.
+        units : array_like, dict, DataFrame or Sample, optional
+            Their ages; or a table of the age as ``time``, any ``counts``, and any covariates; or a
+            sample, for its survivors. By default the survivors of the fitted sample, or those of
+            them that are at the setting of `at`.
+        cause : str, optional
+            Count only this failure mode, while the others go on removing units.
+        calibrate : bool
+            Whether to allow for the error of the estimates by a parametric bootstrap of the MLE.
+            That uses no prior, so it is the same for every method.
+        refits : int
+            The size of that bootstrap.
+
+        Returns
+        -------
+        Count, or Counts for several horizons
+
+        Examples
+        --------
+        >>> fit = bb.fit(bb.datasets.load("automotive"), "weibull", "mle", seed=1)
+        >>> ahead = fit.predict_failures(10_000, prob=0.9, calibrate=True)
+        >>> ahead.units, ahead.lower, ahead.upper
+        (21, 0.0, 4.0)
+        """
+        self._require_no_window("A fleet's failures")
+        size = _refits_if(calibrate, refits)
+        asked = horizon, probability(prob), units, cause, size
+        return conveniences.predict_failures(self._findings(), *asked)
 
     def _prediction(
         self, target: Target, prob: float, calibrate: bool, refits: int, survivor: bool
     ) -> Prediction:
         self._require_one_law()
-        if calibrate:
-            count = replicate_count("refits", refits, 20)
+        if count := _refits_if(calibrate, refits):
             return calibrated(self._task, target, prob, count, survivor, self._setting)
         found = self._predict(target, prob, survivor)
         say(self._prediction_doubts(target, prob))

@@ -23,7 +23,7 @@ from bayesburr.families.namespace import NUMPY, Array
 from bayesburr.observations.records import Kind, distance_of, record_at
 
 _MOST_AT_ONCE = 2_000_000  # values times draws
-_WORTH_SAYING = 5e-4
+_WORTH_SAYING = 5e-4  # the least chance of never that a repr mentions
 A_PERCENT = 0.005  # the least chance that shows as a whole percentage
 
 

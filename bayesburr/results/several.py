@@ -17,14 +17,11 @@ from bayesburr.results.display import Displayed
 from bayesburr.results.intervals import Interval
 from bayesburr.results.losses import Absolute, Loss
 from bayesburr.results.prediction import Prediction
-from bayesburr.results.table import (
-    Table,
-    explained,
-)
+from bayesburr.results.table import Table, explained
 
 _AT_ONCE = 2_000_000  # settings times arguments times draws
 _LEAST_DRAWS = 50  # what the differences of a Wald interval cost
-_SHOWN = 10
+_SHOWN = 10  # the rows that a repr prints
 
 
 class FitsAt(Displayed):

@@ -26,10 +26,7 @@ from bayesburr.results.losses import Loss, checked_loss
 from bayesburr.results.predicting import Predicting
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.several import FitsAt
-from bayesburr.results.table import (
-    Table,
-    explained,
-)
+from bayesburr.results.table import Table, explained
 
 Value: TypeAlias = str | float | bool
 Kept = TypeVar("Kept")

@@ -13,8 +13,9 @@ from bayesburr.results.prediction import GammaDistance, Prediction, Target
 # Minus the log of the chance that each of these numbers of observations brings no record.
 Hazard: TypeAlias = Callable[[Floats], Floats]
 
-_ROUNDING = 1 - 1e-11
-_LOG_LONGEST = 700.0
+_ROUNDING = 1 - 1e-11  # a hazard that falls short only by rounding is reached
+_LOG_LONGEST = 700.0  # near the end of floating point
+# Between which sums and draws interpolate.
 _WAITS = np.unique(np.rint(np.append(0, np.geomspace(1, 1e15, 3000))))
 
 

@@ -21,7 +21,7 @@ from bayesburr.optimise.regression import RegressionProblem
 from bayesburr.sampling.mixture import Frame
 
 _STEP = 1e-3  # in standard deviations
-_LEAST_PLACES = 8
+_LEAST_PLACES = 8  # so that all small groupings share one compile
 
 
 class Link(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from bayesburr.common.errors import unknown
 from bayesburr.model.likelihood import ONLY
 from bayesburr.optimise.posterior import LogPosterior
-from bayesburr.sampling.health import LEAST_ESS, Draws, Health
+from bayesburr.sampling.health import LEAST_ESS, Draws, ImportanceHealth
 from bayesburr.sampling.importance import adapted
 from bayesburr.sampling.mixture import Mixture
 from bayesburr.sampling.modes import mode_labels, posterior_modes
@@ -78,11 +78,9 @@ def _by_importance(posterior: LogPosterior, rng: np.random.Generator, *shape: in
             f"Pareto k = {found.pareto_k:.2f})"
         )
     points = found.resampled(count, rng)
-    mixture, points = (
-        Mixture.fitted(frames, points) if frames[1:] else None,
-        points.reshape(*shape, -1),
-    )
+    mixture = Mixture.fitted(frames, points) if frames[1:] else None
+    points = points.reshape(*shape, -1)
     params, row = problem.parameters(points), {"ess": min(found.effective, count)}
-    health = Health(dict.fromkeys(free, row), 0, count, found.pareto_k)
+    health = ImportanceHealth(dict.fromkeys(free, row), 0, count, found.pareto_k)
     stats = mode_labels(mixture, points) if mixture else {}
     return Draws({name: params[name] for name in free}, stats, health, {})

@@ -16,8 +16,9 @@ from bayesburr.sampling.mixture import Frame, Mixture
 from bayesburr.sampling.modes import modes_at
 from bayesburr.sampling.tails import RELIABLE_K, pareto_shape
 
-_ROUND, _MOST_ROUNDS = 1000, 20
+_ROUND, _MOST_ROUNDS = 1000, 20  # the least draws in a round, and the most rounds
 _ENOUGH = 1500  # effective draws
+# A proposal's laws on the bulk and on the heaviest draws; the proposals that `afresh` joins.
 _COMPONENTS, _OUTPOSTS, _COVERS = 5, 3, 4
 _SCOUTS = {1.0: 0.75, 3.0: 0.15, 8.0: 0.1}  # the first round's shares, by width against a mode's
 _HEAVIEST, _FITTED = 50, 1000  # draws

@@ -13,7 +13,7 @@ from bayesburr.model.likelihood import ONLY
 from bayesburr.optimise.problem import Problem
 from bayesburr.sampling.mixture import Mixture
 
-_MOST_STEPS = 60
+_MOST_STEPS = 60  # for a proposal that is seldom accepted
 _ENOUGH_JUMPS = 8  # a draw, on average
 
 

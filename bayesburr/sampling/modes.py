@@ -19,7 +19,7 @@ from bayesburr.optimise.problem import Problem
 from bayesburr.sampling.mixture import Frame, Mixture
 
 _NEGLIGIBLE = 9.0  # a mode whose Laplace mass is exp(-9) of the largest is left out
-_MOST_MODES = 4
+_MOST_MODES = 4  # each costs a run of the sampler
 _STARTS = (0, 2, 4, 8, 32, 48)  # of a posterior's search, by number of parameters
 _FIRM = 100.0  # the power on a prior that is to overrule the data
 _MINOR = 0.02  # a mode with a smaller share of the draws is sampled but not reported

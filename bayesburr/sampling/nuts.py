@@ -38,7 +38,7 @@ _HELD = {
     "blocking": True,
     "zarr_store": None,
 }
-_KEPT_MODELS = 32
+_KEPT_MODELS = 32  # compiled ones, of which the least recently used goes first
 _compiled: OrderedDict[Hashable, Any] = OrderedDict()
 
 

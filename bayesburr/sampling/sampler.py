@@ -19,9 +19,9 @@ from bayesburr.sampling.modes import mode_labels, posterior_modes
 from bayesburr.sampling.nuts import Chains, Graph, PlainGraph, checked_settings, run_nuts
 from bayesburr.sampling.regression import RegressionGraph
 
-_ATTEMPTS = 4
+_ATTEMPTS = 4  # runs, each with more care than the last
 _FROZEN = 0.02  # mean squared step, in a mode's variances; independent draws give 2
-_CHECKED_GROUPS = 8
+_CHECKED_GROUPS = 8  # of each grouping, whose chains are checked
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import tails
@@ -26,9 +25,7 @@ from bayesburr.results.prediction import (
     ThroughOneLaw,
 )
 from bayesburr.results.quantity import Quantity
-from bayesburr.results.table import (
-    Table,
-)
+from bayesburr.results.table import Table
 
 
 class ConjugateFit(PosteriorFit):
@@ -93,9 +90,7 @@ class ConjugateFit(PosteriorFit):
             name: [params[name], *(spread if name == gamma.name else [np.nan] * 3)]
             for name in self._task.free
         }
-        columns = ["estimate", "sd", "lower", "upper"]
-        table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
-        return self._explained(table)
+        return self._summary_of(rows, ["estimate", "sd", "lower", "upper"])
 
     def _estimate(self, quantity: Quantity, loss: Loss) -> Floats:
         if isinstance(loss, Averaging):

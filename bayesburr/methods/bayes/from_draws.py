@@ -20,9 +20,9 @@ from bayesburr.results.quantity import Quantity
 
 # The share of a quantity's variance at which priors decide it, by how far beyond the data it is.
 _REMOTENESS, _DECIDING_SHARE = np.log([1, 2, 10]), (1.0, 0.45, 0.25)
-_FAR = np.log(3)
+_FAR = np.log(3)  # the remoteness from which the MLE is asked whether priors rule it out
 _OUTLYING = 0.005  # of the posterior, beyond the maximum-likelihood estimate
-_RECORDS_A_PARAMETER = 2
+_RECORDS_A_PARAMETER = 2  # with no more, the default priors have a large say
 
 
 class FromDraws(PosteriorFit):

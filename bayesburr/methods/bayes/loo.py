@@ -10,7 +10,7 @@ from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
 from bayesburr.sampling.tails import RELIABLE_K
 
-_ROWS_AT_ONCE = 500
+_ROWS_AT_ONCE = 500  # each takes a float for every draw
 
 
 class Loo(NamedTuple):

@@ -29,9 +29,7 @@ from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.results.prediction import Target
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import named_quantities
-from bayesburr.results.table import (
-    Table,
-)
+from bayesburr.results.table import Table
 
 
 class PosteriorFit(Fit):

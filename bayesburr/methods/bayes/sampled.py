@@ -16,12 +16,8 @@ from bayesburr.results import Task
 from bayesburr.results.losses import Averaging, Loss, Squared
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
-from bayesburr.results.table import (
-    Table,
-    explained,
-)
-from bayesburr.sampling.health import LEAST_ESS, MOST_R_HAT, Health, convergence
-from bayesburr.sampling.tails import RELIABLE_K
+from bayesburr.results.table import Table, explained
+from bayesburr.sampling.health import Health
 
 
 class SampledFit(FromDraws):
@@ -75,17 +71,12 @@ class SampledFit(FromDraws):
                 else chain.mean(),
                 "sd": chain.std(ddof=1),
                 **self.interval(name, prob=prob)._asdict(),
-                **self._convergence(name, chain),
+                **self._health.columns(name, chain if self._setting else None),
                 **({"modes": len(self.modes)} if "mode" in self._stats else {}),
             }
             for name, chain in self._shown_chains.items()
         }
-        return self._explained(pd.DataFrame.from_dict(rows, "index").rename_axis("parameter"))
-
-    def _convergence(self, name: str, chain: Floats) -> Mapping[str, float]:
-        if self._health.pareto_k is not None:
-            return {"ess": self._health.ess}
-        return convergence(chain) if self._setting else self._health.table[name]
+        return self._summary_of(rows)
 
     @property
     def _shown_chains(self) -> dict[str, Floats]:
@@ -114,23 +105,10 @@ class SampledFit(FromDraws):
         return values.mean(axis=0), tuple(quantiles(values, tails(prob)))
 
     def _diagnosis(self) -> str:
-        if (health := self._health).pareto_k is not None:
-            return (
-                f"Importance sampling passed its test: the draws are worth {health.ess:.0f} "
-                f"independent ones, and their weights have a light tail (Pareto k = "
-                f"{health.pareto_k:.2f}, against a limit of {RELIABLE_K})."
-            )
-        return health.trouble or (
-            f"The sampler ran well: its chains agree (R-hat {health.r_hat:.3f}, against a limit of "
-            f"{MOST_R_HAT}), no draw diverged, and the draws are worth at least {health.ess:.0f} "
-            f"independent ones ({LEAST_ESS} suffice)."
-        )
+        return self._health.diagnosis
 
     def _state(self) -> dict[str, Any]:
         return {"health": self._health._asdict(), "statistics": list(self._stats)}
 
     def _sampling(self) -> list[tuple[str, str]]:
-        if (shape := self._health.pareto_k) is not None:
-            return [("draws", f"{self._posterior_size} by importance, Pareto k = {shape:.2f}")]
-        chains, length = self._stats["diverging"].shape
-        return [("draws", f"{chains} chains of {length}, {self._health.divergences} divergences")]
+        return [("draws", self._health.in_brief(*self._chains[self._task.free[0]].shape))]

@@ -12,7 +12,7 @@ from bayesburr.model.likelihood import ONLY
 from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.results import Task
 
-_POWER, _SENSITIVE = 1.01, 0.05
+_POWER, _SENSITIVE = 1.01, 0.05  # a power near 1 gives a slope; the least sensitivity that counts
 _AT_ONCE = 2_000_000  # draws times rows
 _DIAGNOSES = {
     (False, False): "neither moves it",

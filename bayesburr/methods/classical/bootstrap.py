@@ -9,6 +9,8 @@ import pandas as pd
 
 from bayesburr.common import parallel
 from bayesburr.common.arrays import Floats, Indices
+from bayesburr.common.checks import tails
+from bayesburr.common.errors import InputError, warn
 from bayesburr.distributions import Distribution
 from bayesburr.families.namespace import Array
 from bayesburr.methods.classical.criteria import problem_of
@@ -20,6 +22,7 @@ from bayesburr.optimise.batch import Optima, best_of_each, directly
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
+from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
 
 Draw: TypeAlias = Callable[[int, np.random.Generator], Rows]
@@ -138,6 +141,16 @@ class Bootstrap:
         return np.concatenate(
             [v if v.shape[1:] == shape else np.full((len(v), *shape), np.nan) for v in found]
         )
+
+    def _interval(self, quantity: Quantity, prob: float) -> tuple[Floats, Floats]:
+        if self.failed_share > 0.5:
+            raise InputError(f"These data are too few for a bootstrap ({self}).")
+        if self.failed_share or (self.limit_share and quantity.parameter):
+            warn(
+                f"{self}. Those at a limit count with their limiting values, such as k = inf; "
+                "any without an optimum cannot count."
+            )
+        return tuple(quantiles(self._values(quantity)[~self._failed], tails(prob)))
 
     def _laws(self) -> Iterator[tuple[Array, Distribution]]:
         """The refits' laws in groups of one family, each with the numbers of its refits."""

@@ -39,8 +39,8 @@ def calibrated_interval(
     optimum: Optimum,
     quantity: Quantity,
     prob: float,
-    refits: int,
-    n_jobs: int | None,
+    refits: int = 999,
+    n_jobs: int | None = None,
     sides: tuple[bool, bool] = (True, True),
 ) -> tuple[Array, Array]:
     """The ends that each miss with chance (1 - prob) / 2; nan for one that `sides` does not want.

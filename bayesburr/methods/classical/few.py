@@ -6,6 +6,7 @@ from bayesburr.results import Task
 # Failures for each free parameter below which 90% covers less than 85% in the field grid.
 _NEEDED = {"wald": 10, "bootstrap": 10, "profile": 6, "plug-in": 10}
 _IF_CUT = 1.5  # censoring and truncation skew the estimates further
+# Failures that suffice for any family, and more for each coefficient; groups that suffice.
 _USUALLY_ENOUGH, _FOR_A_COEFFICIENT, _GROUPS = 30, 10, 20
 _ON_A_RIDGE = 50  # Wald's, with three parameters or more: their likelihood has a long bent ridge
 _NAMES = {"wald": "Wald", "bootstrap": "percentile bootstrap", "profile": "profile"}

@@ -50,15 +50,13 @@ def _moved(task: Task, distance: Array) -> dict[str, Array]:
 
 
 def fit_no_failures(task: Task) -> "NoFailureFit":
-    (name,), values = (
-        task.free,
-        {n: float(v) for n, v in _moved(task, _direction(task) * _FAR).items()},
-    )
-    end = task.family.parameters[name].ends[int(_direction(task) > 0)]
+    (name,), sign = task.free, _direction(task)
+    values = {n: float(v) for n, v in _moved(task, sign * _FAR).items()}
+    end = task.family.parameters[name].ends[int(sign > 0)]
     remark = (
         f"No unit has failed, so the fit is best as {name} -> {end:g}, and the data bound life "
         f"from below only. The bound is exact: use interval({name!r}, side="
-        f"'{'lower' if _direction(task) > 0 else 'upper'}'), or interval('B10', side='lower')."
+        f"'{'lower' if sign > 0 else 'upper'}'), or interval('B10', side='lower')."
     )
     edge: dict[str, Any] = {"status": "limit", "limit": task.family.edge_name({name: end})}
     shown = {**values, name: end}

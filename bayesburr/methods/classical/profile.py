@@ -20,9 +20,9 @@ from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
 from bayesburr.results.quantity import Quantity
 
-_STRIDES = 30
-_RESTARTS = 4
-_RIVALS = 8
+_STRIDES = 30  # the most of one march
+_RESTARTS = 4  # the most marches for one end, on one branch
+_RIVALS = 8  # further starts, from which another ridge may be found
 _SETBACKS = 2  # the most strides of one march that may fail
 _STALL = 0.02  # in standard errors
 _CLOSE = 2e-6  # the error in an end's depth

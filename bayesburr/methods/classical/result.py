@@ -3,49 +3,39 @@
 from collections.abc import Iterator
 from dataclasses import fields, replace
 from functools import cache, cached_property, partial
-from typing import Any, ClassVar, NamedTuple, Self, cast
+from typing import Any, ClassVar, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from bayesburr.common.arrays import Floats, Indices
-from bayesburr.common.checks import probability, replicate_count, tails
+from bayesburr.common.checks import probability, replicate_count
 from bayesburr.common.errors import InputError, unknown, warn
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.tails import EVERYTHING
-from bayesburr.families.namespace import Array
 from bayesburr.methods.classical import wald
 from bayesburr.methods.classical.bootstrap import Bootstrap
-from bayesburr.methods.classical.calibrated import calibrated_interval
-from bayesburr.methods.classical.criteria import DISTANCES, problem_of
+from bayesburr.methods.classical.confidence import Confidence
 from bayesburr.methods.classical.exact import exact_pvalue
-from bayesburr.methods.classical.few import needs_a_profile, too_narrow, too_short
-from bayesburr.methods.classical.profile import has_corners, profile_interval, rests_on_threshold
-from bayesburr.model import conjugacy
+from bayesburr.methods.classical.few import too_narrow, too_short
 from bayesburr.model.likelihood import ONLY, Likelihood
 from bayesburr.model.model import Model
 from bayesburr.model.regression.family import Regression
 from bayesburr.model.regression.predictor import Effect
-from bayesburr.model.regression.setting import Guess, Setting
+from bayesburr.model.regression.setting import Guess
 from bayesburr.optimise.effects import Integrated, given_data
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.posing import log_likelihood
 from bayesburr.optimise.problem import Problem
-from bayesburr.results import Fit, Task
+from bayesburr.results import Task
+from bayesburr.results.calibration import LEAST_REFITS
 from bayesburr.results.findings import Best, Findings
-from bayesburr.results.gamma_posterior import GammaPosterior
 from bayesburr.results.losses import Absolute, Loss, Squared
 from bayesburr.results.prediction import GammaDistance, OverDraws, Prediction, Target, ThroughOneLaw
-from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import Quantity
-from bayesburr.results.table import (
-    Table,
-)
+from bayesburr.results.table import Table
 
-_QUANTILES = ("ppf", "isf", "median")
-_MOMENTS = {"mean", "var", "std", "moment", "conditional_moment", "residual_moment"}
-_MOMENTS |= {"mean_residual_life", "tail_mean", "layer"}
 _STATUSES = {
     "interior": "The search ended at an optimum with every parameter finite.",
     "limit": "The optimum lies on an edge of the family, so some parameters have no finite value.",
@@ -62,7 +52,7 @@ class Verdict(NamedTuple):
     basis: str
 
 
-class PointFit(Fit):
+class PointFit(Confidence):
     """A fit by an optimiser: a `Fit` with one best distribution.
 
     Attributes
@@ -79,13 +69,6 @@ class PointFit(Fit):
     ('limit', 'weibull', inf)
     """
 
-    _INTERVAL_KINDS: ClassVar[tuple[str, ...]] = (
-        "wald",
-        "profile",
-        "calibrated",
-        "bootstrap",
-        "exact",
-    )
     _FIELDS: ClassVar[tuple[str, ...]] = ("status", "limit", "loglik", "aic", "bic")
 
     def __init__(self, task: Task, optimum: Optimum, problem: Problem | None = None) -> None:
@@ -101,10 +84,6 @@ class PointFit(Fit):
             # A named limit shows in the parameters; the other two cases would pass unnoticed.
             if self.status != "interior" and self.limit is None:
                 warn(optimum.remarks[0])
-
-    @cached_property
-    def _problem(self) -> Problem:
-        return problem_of(self._task)
 
     @property
     def distribution(self) -> Distribution[float]:
@@ -136,11 +115,8 @@ class PointFit(Fit):
         )
 
     def _effect(self, effect: Effect, prob: float) -> tuple[Floats, ...]:
-        guess, optimum, normal = (
-            partial(given_data, Likelihood(self._task.rows)),
-            self._optimum,
-            self._normal,
-        )
+        guess, optimum, normal = self._guess, self._optimum, self._normal
+        assert guess
         mean, deviation = guess(cast(Regression, optimum.law), optimum.values)
         if normal:  # the estimates' own error moves the means too
             deviation = np.hypot(deviation, normal.error(lambda law, values: guess(law, values)[0]))
@@ -191,24 +167,6 @@ class PointFit(Fit):
             lower = pd.DataFrame({**self._family.reported(others), "loglik": heights})
             table = pd.concat([table, lower], ignore_index=True)
         return Table(table[[*self._task.free, "loglik"]])
-
-    @property
-    def _normal(self) -> wald.Normal | None:
-        """The estimator's normal approximation; at a limit, that within the limiting law."""
-        fitted = self._task, self._problem, self._optimum
-        return self._once("normal", partial(wald.approximation, *fitted))
-
-    def _in(self, setting: Setting | None) -> Self:
-        fit = super()._in(setting)
-        vars(fit).pop("_factors", None)
-        return fit
-
-    @cached_property
-    def _factors(self) -> Floats:
-        regular = self.status == "interior" and not self._on_envelope
-        if self._normal is None or not regular or not self._task.free:
-            return np.full((len(self._summarised), 1), np.nan)
-        return self._normal.factors(self._summarised, self._setting)
 
     @property
     def cov(self) -> pd.DataFrame:
@@ -267,18 +225,10 @@ class PointFit(Fit):
         """
         if "bootstrap" not in self._INTERVAL_KINDS:
             raise InputError(f"{self._method_name} has exact intervals, and needs no bootstrap.")
-        count = replicate_count("refits", refits, 20)
+        count = replicate_count("refits", refits, LEAST_REFITS)
         if count not in self._bootstraps:
             self._bootstraps[count] = Bootstrap(self._task, self._optimum, count, n_jobs)
         return self._bootstraps[count]
-
-    @cached_property
-    def _pivot(self) -> GammaPosterior:
-        """The confidence distribution of the multiplier."""
-        task = self._task
-        conjugacy.require_pivot(task.family, task.data, task.free, "An exact interval or test")
-        events, exposure = conjugacy.statistics(task.family, task.data, task.fixed)
-        return GammaPosterior(task.family, task.fixed, events, exposure)
 
     def exact_test(self, value: float, alternative: str = "two-sided") -> Verdict:
         """Test a value of the multiplier, such as Burr X's alpha, when all else is fixed.
@@ -310,9 +260,7 @@ class PointFit(Fit):
         prob = probability(prob)
         params = self.params
         rows = {name: (params[name], *self._summary_row(name, prob)) for name in self._summarised}
-        columns = ["estimate", "se", "lower", "upper"]
-        table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
-        return self._explained(table)
+        return self._summary_of(rows, ["estimate", "se", "lower", "upper"])
 
     def _summary_row(self, name: str, prob: float) -> tuple[float, float, float]:
         error = float(np.hypot.reduce(self._factors[self._summarised.index(name)], initial=0.0))
@@ -351,155 +299,11 @@ class PointFit(Fit):
     def _some_laws(self) -> Distribution:
         if (normal := self._normal) is None:
             return self._given(EVERYTHING).distribution
-        points = normal.point + 2 * np.vstack([0 * normal.point, normal.root.T, -normal.root.T])
-        return self._laws(normal.problem.parameters(points), normal.problem.family)
-
-    def _too_short(self, quantity: Quantity, kind: str | None) -> str | None:
-        if has_corners(self._optimum):
-            return (
-                "The best law has a threshold that passes through several failures, so intervals "
-                "are rough. Use method='bayes', or a family without that limit."
-            )
-        return too_short(self._task, kind or self._default_kind(quantity))
+        return self._laws(normal.nearby(2), normal.problem.family)
 
     def _prediction_doubts(self, target: Target, prob: float) -> Iterator[str]:
         yield from super()._prediction_doubts(target, prob)
         yield from filter(None, [too_narrow(self._task)])
-
-    def _default_kind(self, quantity: Quantity) -> str:
-        # A function may have bounds, which only a Wald interval would cross.
-        if quantity.nudged(0.0):  # a group's effect is no parameter, so has no profile
-            return "wald"
-        smooth = quantity.is_named and not needs_a_profile(self._task) and self._has_wald(quantity)
-        if smooth and not self._is_infinite(quantity, 2.0):
-            return "wald"
-        return "bootstrap" if self.method in DISTANCES else "profile"
-
-    def _is_infinite(self, quantity: Quantity, errors: float) -> bool:
-        """Whether a heavy tail makes it so, within so many standard errors of the estimate."""
-        if quantity.method not in _MOMENTS or self._family.endless or not (normal := self._normal):
-            return False
-        moves = errors * np.vstack([normal.root.T, -normal.root.T]) if errors else 0.0
-        values = normal.problem.parameters(np.atleast_2d(normal.point + moves))
-        return bool(
-            self._task.free and np.isinf(quantity.over(normal.problem.family, values)).any()
-        )
-
-    def _quick_kind(self, quantity: Quantity) -> str | None:
-        """No table waits for bootstraps, or a profile of each parameter, in a large family."""
-        kind = self._default_kind(quantity)
-        costly = kind == "bootstrap" or (kind == "profile" and quantity.parameter)
-        if not costly or len(self._task.free) < 4:
-            return kind
-        return "wald" if quantity.parameter and self._has_wald(quantity) else None
-
-    def _on_threshold(self, quantity: Quantity) -> bool:
-        return self.method not in DISTANCES and rests_on_threshold(
-            self._problem, self._optimum, quantity
-        )
-
-    def _has_wald(self, quantity: Quantity) -> bool:
-        # A quantile may be infinite, or soon become so, whatever its slope at the estimate.
-        if self._on_threshold(quantity) or (self._family.endless and quantity.method in _QUANTILES):
-            return False
-        if quantity.parameter in self._task.free and quantity.setting is None:
-            whole = self._in(None) if self._setting else self
-            return not np.isnan(whole._factors[self._task.free.index(quantity.parameter)]).any()
-        if quantity.nudged(0.0) and not quantity.parameter:
-            return self._normal is not None
-        regular = self.status == "interior" and self._normal is not None
-        return regular and not self._is_infinite(quantity, 0.0)
-
-    def _interval(
-        self, quantity: Quantity, prob: float, kind: str | None, **options: Any
-    ) -> tuple[Array, Array]:
-        kind = kind or self._default_kind(quantity)
-        self._check_kind(quantity, kind)
-        if kind == "bootstrap":
-            if self._on_threshold(quantity):
-                raise InputError(
-                    f"Every refit puts {self._family.threshold} above its estimate, so a bootstrap "
-                    f"of {quantity} would mislead. Use kind='profile'."
-                )
-            return self._bootstrap_interval(quantity, prob, self.bootstrap(**options))
-        if kind == "calibrated":
-            return self._calibrated_interval(quantity, prob, **options)
-        if kind == "exact":
-            return self._pivot.image(quantity, prob)
-        if kind == "profile":
-            if self.method in DISTANCES:
-                raise InputError(
-                    f"{self._method_name.capitalize()} has no likelihood to profile. Use "
-                    "kind='bootstrap', or method='mle'."
-                )
-            lower, upper = profile_interval(self._problem, self._optimum, quantity, prob)
-            estimate = self._estimate(quantity, Squared())  # on an edge, the search stops short
-            return np.fmin(lower, estimate), np.fmax(upper, estimate)
-        if self._normal is None or not self._has_wald(quantity):
-            raise InputError(
-                f"There is no Wald interval for {quantity}. {' '.join(self._optimum.remarks)} "
-                f"Use kind={self._default_kind(quantity)!r}."
-            )
-        return self._normal.interval(quantity, prob)
-
-    @property
-    def _on_envelope(self) -> bool:
-        """Whether the search held the coefficients where a moving threshold meets the data."""
-        return len(self._problem.names) < len(self._task.free)
-
-    def _check_kind(self, quantity: Quantity, kind: str) -> None:
-        if quantity.nudged(0.0) and (kind != "wald" or not self._has_wald(quantity)):
-            raise InputError(
-                "For a named group, a fit by an optimiser has only a Wald interval, and that only "
-                "at a regular optimum. Leave out the group, or use method='bayes'."
-            )
-        if self._on_envelope:
-            raise InputError(
-                f"The threshold of {self._family.title} rests on a few failures, which leaves the "
-                "likelihood no curvature to give an interval. Use method='bayes'."
-            )
-
-    def _bound(
-        self, quantity: Quantity, prob: float, kind: str | None, end: int, **options: Any
-    ) -> Floats:
-        if kind in (None, "profile") and self._on_threshold(quantity):
-            # The least value is never below the threshold, so an interval misses on one side only.
-            return self._interval(quantity, prob, "profile")[end]
-        return super()._bound(quantity, prob, kind, end, **options)
-
-    def _calibrated_interval(
-        self,
-        quantity: Quantity,
-        prob: float,
-        refits: int = 999,
-        n_jobs: int | None = None,
-        sides: tuple[bool, bool] = (True, True),
-    ) -> tuple[Array, Array]:
-        fitted = self._task, self._problem, self._optimum
-        return calibrated_interval(*fitted, quantity, prob, refits, n_jobs, sides)
-
-    @staticmethod
-    def _bootstrap_interval(
-        quantity: Quantity, prob: float, refits: Bootstrap
-    ) -> tuple[Floats, Floats]:
-        if refits.failed_share > 0.5:
-            raise InputError(f"These data are too few for a bootstrap ({refits}).")
-        if refits.failed_share or (refits.limit_share and quantity.parameter):
-            warn(
-                f"{refits}. Those at a limit count with their limiting values, such as k = inf; "
-                "any without an optimum cannot count."
-            )
-        return tuple(quantiles(refits._values(quantity)[~refits._failed], tails(prob)))
-
-    def _curve(
-        self, quantity: Quantity, prob: float
-    ) -> tuple[Floats, tuple[Floats, Floats] | None]:
-        return self._estimate(quantity, Squared()), self._band(quantity, prob)
-
-    def _band(self, quantity: Quantity, prob: float) -> tuple[Floats, Floats] | None:
-        if self._normal is None or self._on_threshold(quantity):
-            return None
-        return self._normal.interval(quantity, prob)
 
     def _refits(self, count: int) -> Iterator[tuple[Indices, Distribution]]:
         for numbers, laws in Bootstrap(self._task, self._optimum, count, None)._laws():

@@ -23,11 +23,11 @@ from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 
-_REPLICATES, _COSTLY_REPLICATES = 1000, 200
-_LONGEST_CLIMB = 40
+_REPLICATES, _COSTLY_REPLICATES = 1000, 200  # the fewer for four parameters or more
+_LONGEST_CLIMB = 40  # steps, since a replicate's best point need only be rough
 _REACH = 3.0  # in standard deviations
 _STEP = 1e-4
-_MOST_GAIN = 5.0
+_MOST_GAIN = 5.0  # the most by which straightening may widen the scatter
 
 
 def root_covariance(task: Task, problem: Problem, optimum: Optimum) -> Floats:

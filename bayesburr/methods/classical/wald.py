@@ -17,9 +17,9 @@ from bayesburr.methods.classical.criteria import DISTANCES
 from bayesburr.model.regression.setting import Setting, laws_at
 from bayesburr.observations import Records
 from bayesburr.optimise.batch import Optima
-from bayesburr.optimise.newton import curvatures
+from bayesburr.optimise.newton import SINGULAR, curvatures
 from bayesburr.optimise.objectives import derivatives
-from bayesburr.optimise.optimum import SINGULAR, Optimum, limit_problems
+from bayesburr.optimise.optimum import Optimum, limit_problems
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
@@ -80,6 +80,11 @@ class Normal(NamedTuple):
     problem: Problem
     point: Array
     root: Array
+
+    def nearby(self, errors: float) -> dict[str, Floats]:
+        """The estimate, the parameters so many standard errors along each axis, and as far back."""
+        moves = np.vstack([0 * self.point, self.root.T, -self.root.T])
+        return self.problem.parameters(self.point + errors * moves)
 
     def _sensitivity(self, at: Formula) -> tuple[Floats, Floats]:
         """A quantity's value, and its change for one standard error along each axis."""

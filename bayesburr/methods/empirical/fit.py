@@ -24,7 +24,7 @@ from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 
 _HYPERS = ("wang-shi", "marginal")
-_LEAST_SHAPE = 0.02
+_LEAST_SHAPE = 0.02  # of a shared prior, which then spans dozens of powers of ten
 
 Estimates = tuple[Mapping[str, float], tuple[str, ...]]  # values, and remarks on them
 
@@ -70,9 +70,10 @@ def fit_groups(
     for label, task in tasks.items():
         with naming_group(label):
             ready[label] = _conjugate(task)
-    optimum, shape, remarks = _shared_prior([task for task, _ in ready.values()])
-    shared = SharedDraws([task for task, _ in ready.values()], shape)
-    values, more = _finite(optimum, shared) if _allows_for_others(task) else _as_found(optimum)
+    each = [task for task, _ in ready.values()]
+    optimum, shape, remarks = _shared_prior(each)
+    shared = SharedDraws(each, shape)
+    values, more = _finite(optimum, shared) if _allows_for_others(each[0]) else _as_found(optimum)
     source = f"marginal likelihood of {len(tasks)} groups"
     return {
         label: _result(task, values, shared, source, notes + remarks + more)
@@ -83,7 +84,8 @@ def fit_groups(
 def _check(hyper: Any, draws: Any, chains: Any) -> None:
     if hyper is not None and hyper not in _HYPERS:
         raise unknown("hyper", hyper, _HYPERS)
-    whole_number("draws", draws), whole_number("chains", chains)
+    whole_number("draws", draws)
+    whole_number("chains", chains)
 
 
 def _conjugate(task: Task) -> tuple[Task, tuple[str, ...]]:

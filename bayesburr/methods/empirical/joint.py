@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from bayesburr.common.errors import warn
 from bayesburr.families.namespace import Array, Parameters
@@ -20,9 +19,7 @@ from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
-from bayesburr.results.table import (
-    Table,
-)
+from bayesburr.results.table import Table
 from bayesburr.sampling.health import LEAST_ESS
 from bayesburr.sampling.importance import weighted_draws
 
@@ -124,9 +121,7 @@ class JointFit(FromDraws, ConjugateFit):
             name: [params[name], chain.std(ddof=1), *self.interval(name, prob=prob)]
             for name, chain in self._chains.items()
         }
-        columns = ["estimate", "sd", "lower", "upper"]
-        table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
-        return self._explained(table)
+        return self._summary_of(rows, ["estimate", "sd", "lower", "upper"])
 
     @property
     def _exact(self) -> None:

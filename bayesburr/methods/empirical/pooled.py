@@ -10,10 +10,7 @@ from bayesburr.common.errors import unknown
 from bayesburr.methods.bayes.conjugate import ConjugateFit
 from bayesburr.model.conjugacy import statistics
 from bayesburr.results.display import Displayed
-from bayesburr.results.table import (
-    Table,
-    explained,
-)
+from bayesburr.results.table import Table, explained
 
 
 class PooledFit(Displayed):

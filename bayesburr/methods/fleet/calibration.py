@@ -22,11 +22,12 @@ from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise.optimum import Optimum
 from bayesburr.results import Task
+from bayesburr.results.calibration import calibrated_by
 from bayesburr.results.findings import Findings, findings
 
 _STEP = 1e-4  # in standard errors
 _LEVELS = -690.0, 3.4  # within which floats tell a share from 0 and from 1
-_LOG_FACTORS = np.sinh(np.linspace(-6.5, 6.5, 401))
+_LOG_FACTORS = np.sinh(np.linspace(-6.5, 6.5, 401))  # on every hazard; closest near no change
 
 
 class Refits(NamedTuple):
@@ -112,9 +113,7 @@ def refits_of(found: Findings, count: int) -> Refits:
     if normal and optimum.status == "interior":
         points = normal.point + _STEP * np.vstack([0 * normal.point, normal.root.T])
         own = Laws.of(task.family, normal.problem.parameters(points))
-    basis = f"calibrated by {count} refits"
-    basis += f", {at_limit} at a limit" * bool(at_limit) + f", {failed} failed" * bool(failed)
-    return Refits(findings(fit), regular, others, own, basis)
+    return Refits(findings(fit), regular, others, own, calibrated_by(count, at_limit, failed))
 
 
 def _block(task: Task, near: Optimum, batch: Rows) -> tuple[list[Laws], list[Laws], int, int]:

@@ -8,7 +8,7 @@ import numpy as np
 from bayesburr.common.arrays import Flags, Floats, Indices
 from bayesburr.methods.fleet.units import Fleet
 
-_CELLS_A_GROUP = 6
+_CELLS_A_GROUP = 6  # the fewest, on average, however many groups there are
 
 
 def condensed(fleet: Fleet, probes: Floats, most: int) -> tuple[Fleet, Floats]:

@@ -15,7 +15,7 @@ from bayesburr.families.namespace import NUMPY, Parameters
 from bayesburr.methods.fleet.units import Fleet
 from bayesburr.model.regression.setting import laws_at
 
-_AT_ONCE = 100_000
+_AT_ONCE = 100_000  # laws times rows
 _SPENT = 25.0  # a further cumulative hazard that no unit outlives
 
 

@@ -22,8 +22,11 @@ from bayesburr.results.extrapolation import window_of
 from bayesburr.results.findings import Findings
 
 _EVALUATIONS = 2_000_000  # laws times rows, beyond which rows are gathered into cells
+# The evaluations that one integral counts for; the fewest cells.
 _AN_INTEGRAL, _LEAST_CELLS = 40, 50
+# The rows beyond which a sketch gathers them, and into how many cells.
 _MOST_OF_A_CAUSE, _CELLS_OF_A_CAUSE = 4000, 1000
+# Laws: that sort rows into cells, that draw groups' effects, and that stand for a gamma posterior.
 _PROBES, _EFFECTS, _NODES = 8, 1000, 4000
 _HIDDEN_VARIANCE = 0.3  # of the count's own: leaving out more makes 90% cover under 85%
 
@@ -134,8 +137,7 @@ def _too_narrow(found: Findings, fleet: Fleet, horizon: float, cause: Any) -> It
     if normal is None:
         yield f"This prediction ignores the error of the estimates. {advice}"
         return
-    points = normal.point + np.vstack([0 * normal.point, normal.root.T, -normal.root.T])
-    laws = Laws.of(normal.problem.family, normal.problem.parameters(points))
+    laws = Laws.of(normal.problem.family, normal.nearby(1))
     table, counts = _table([laws], fleet, horizon, cause)
     ahead, behind = np.split(table[1:] @ counts, 2)
     error, own = np.sum(((ahead - behind) / 2) ** 2), (table[0] * (1 - table[0])) @ counts

@@ -12,7 +12,7 @@ from bayesburr.common.arrays import Floats
 
 _DEPTH = 36.0  # chances below exp(-36) are lost to rounding
 _SERIES = 0.3  # the largest ratio of a series that is summed
-_AT_ONCE = 1_000_000
+_AT_ONCE = 1_000_000  # laws times their counts and rows
 
 
 def mixed_law(chances: Floats, counts: Floats) -> tuple[int, Floats]:

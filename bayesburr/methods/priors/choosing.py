@@ -25,7 +25,7 @@ from bayesburr.results import Task
 
 _USUAL_TOP_LEVEL = np.log(2.5)  # the typical values of anchored hazards suit data that reach this
 _ROOM = 5.0  # the least spread of a prior on a time, against that of the failures' logs
-_MOST_STARTS = 12
+_MOST_STARTS = 12  # the mode only sets a width, so a short search will do
 
 
 def with_priors(task: Task, stored: Mapping[str, Mapping[str, Any]] | None = None) -> Task:

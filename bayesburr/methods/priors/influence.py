@@ -17,8 +17,8 @@ from bayesburr.optimise.posing import likelihood_problem
 from bayesburr.optimise.posterior import is_long
 from bayesburr.results import Task
 
-_DRAWS = 2000
-_TRIED = 200
+_DRAWS = 2000  # from the priors
+_TRIED = 200  # about the draws at which the likelihood is compared with its top
 _CHANCE_CONFLICT = 1e-4  # how often a prior that knew the truth would be doubted
 _HARDLY = 0.15  # the largest gap between the prior's cdf and the posterior's
 _FAR_OUT = 0.002  # the prior's mass beyond the posterior's median

@@ -25,6 +25,7 @@ from bayesburr.optimise.batch import Optima
 from bayesburr.optimise.optimum import Optimum, find_optimum, require_an_optimum
 from bayesburr.optimise.posing import likelihood_problem
 from bayesburr.results import Task
+from bayesburr.results.calibration import calibrated_by
 from bayesburr.results.prediction import GammaDistance, Prediction, Target
 
 _SCORES = np.linspace(-2.8, 2.8, 15)  # the normal scores at which the slope's error is taken
@@ -104,9 +105,7 @@ class Calibration:
             if (name := each.names[0]) in task.free
         }
         self._own_spread = _spreads(Futures.of(best.law, best.values, target.kind, 1.0, length))
-        self.basis = f"calibrated by {refits} refits" + f", {refits - count} failed" * (
-            count < refits
-        )
+        self.basis = calibrated_by(refits, failed=refits - count)
         self.futures = self._spread(best.law, best.values, np.array([target.start]))
 
     @cached_property

@@ -21,9 +21,9 @@ from bayesburr.results.findings import Findings
 from bayesburr.results.prediction import OverDraws, Prediction, Target, in_blocks
 from bayesburr.results.wait import Hazard, Wait
 
-_PARTICLES, _FEW_PARTICLES = 8192, 100
+_PARTICLES, _FEW_PARTICLES = 8192, 100  # those drawn, and the effective number that is warned of
 _CLEAR_SLOPE = 3.0  # standard errors
-_RECORDS_A_PARAMETER = 3
+_RECORDS_A_PARAMETER = 3  # with no more, the default prior on a trend has a large say
 
 
 def predict_wait(found: Findings, target: Target, prob: float, refits: int | None) -> Wait:

@@ -21,6 +21,7 @@ from bayesburr.observations.records import Kind, hazard_of_beating
 from bayesburr.results.prediction import Target
 
 _CERTAIN, _OVERWHELMING = 40.0, 1e3  # hazards: a total that ends the sum, and the most of one step
+# The most lines on the fine schedule; lines times waits in a block; particles for one draw.
 _FEW_LINES, _AT_ONCE, _CANDIDATES = 16, 200_000, 64
 
 
