@@ -104,7 +104,7 @@ def ascend(
             behind, ahead = _merged(point, value, which, active, hessian, leader)
             leader[active[behind]], going[behind] = ahead, False
         if not going.all():
-            kept = active, here, height, own, gradient, hessian
+            kept: tuple[Array, ...] = active, here, height, own, gradient, hessian
             active, here, height, own, gradient, hessian = (part[going] for part in kept)
             if not active.size:
                 break
