@@ -11,7 +11,7 @@ from bayesburr.common.errors import InputError
 from bayesburr.plots import style, words
 from bayesburr.results.findings import Findings
 
-_HORIZONS = 20
+_HORIZONS = 12
 
 
 def plot_failures(

@@ -37,6 +37,11 @@ class Target(NamedTuple):
     steps: int = 1
     window: Window = EVERYTHING
 
+    def weights(self, laws: Distribution, survivor: bool, log_weights: Floats) -> Floats:
+        """The laws' weights, tilted by a survivor's having reached its age."""
+        tilt = self.window.of(laws).logsf(self.start) if survivor else 0.0
+        return special.softmax(log_weights + tilt)
+
     def distance(self, law: Distribution, value: Floats, start: Floats | None = None) -> Floats:
         law = self.window.of(law)
         origin = distance_of(law, self.start if start is None else start, self.kind)

@@ -123,7 +123,7 @@ class ConjugateFit(PosteriorFit):
             return ThroughOneLaw(target, prob, self._method_name, gamma.unit_law, distances)
         multipliers, log_weights = gamma.nodes(60.0)
         laws = gamma.laws(multipliers)
-        weights = self._weights(laws, target, survivor, log_weights)
+        weights = target.weights(laws, survivor, log_weights)
         return OverDraws(target, prob, self._method_name, laws, weights)
 
     @property

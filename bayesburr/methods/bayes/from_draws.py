@@ -38,7 +38,7 @@ class FromDraws(PosteriorFit):
 
     def _predict(self, target: Target, prob: float, survivor: bool = False) -> Prediction:
         laws = self._laws(self._draws)
-        weights = self._weights(laws, target, survivor, np.zeros(laws._shape))
+        weights = target.weights(laws, survivor, np.zeros(laws._shape))
         if (effective := 1 / (weights @ weights)) < min(100, len(weights) / 10):
             warn(
                 f"Few posterior draws let a unit reach {target.start:g}, so this prediction rests "

@@ -8,7 +8,6 @@ from types import MappingProxyType
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.special import softmax
 
 from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import tails
@@ -26,7 +25,6 @@ from bayesburr.observations import Records
 from bayesburr.results import Fit, Task
 from bayesburr.results.findings import Findings, Posterior
 from bayesburr.results.gamma_posterior import GammaPosterior
-from bayesburr.results.prediction import Target
 from bayesburr.results.quantiles import quantiles
 from bayesburr.results.quantity import named_quantities
 from bayesburr.results.table import Table
@@ -240,13 +238,6 @@ class PosteriorFit(Fit):
             return {}
         score = self.loo()
         return {"elpd_loo": score.elpd, "elpd_se": score.se}
-
-    @staticmethod
-    def _weights(laws: Distribution, target: Target, survivor: bool, log_weights: Floats) -> Floats:
-        """The laws' weights, tilted by a survivor's having reached its age."""
-        return softmax(
-            log_weights + (target.window.of(laws).logsf(target.start) if survivor else 0.0)
-        )
 
     def _facts(self) -> list[tuple[str, str]]:
         priors = [("prior", f"{name} ~ {text}") for name, text in self.priors.items()]

@@ -292,8 +292,8 @@ class PointFit(Confidence):
         columns = {name: np.reshape(value, (1, 1, 1)) for name, value in optimum.values.items()}
         rule = Integrated(Likelihood(self._task.rows)).rule(Model(optimum.law), columns, ONLY)
         laws = self._laws({**optimum.values, name: rule.effects[:, 0, 0]}, optimum.law)
-        logs = rule.log_parts[:, 0, 0, code] + (laws.logsf(target.start) if survivor else 0.0)
-        return OverDraws(target, prob, basis, laws, special.softmax(logs))
+        weights = target.weights(laws, survivor, rule.log_parts[:, 0, 0, code])
+        return OverDraws(target, prob, basis, laws, weights)
 
     @property
     def _some_laws(self) -> Distribution:

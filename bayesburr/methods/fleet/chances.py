@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesburr.common.arrays import Floats
+from bayesburr.common.arrays import Flags, Floats
 from bayesburr.distributions import Distribution
 from bayesburr.distributions.inside import at_level, cause_number, level_at, parts
 from bayesburr.families import Family, support
@@ -14,8 +14,10 @@ from bayesburr.families.modes import log_share_between
 from bayesburr.families.namespace import NUMPY, Parameters
 from bayesburr.methods.fleet.units import Fleet
 from bayesburr.model.regression.setting import laws_at
+from bayesburr.model.terms import Law
 
 _AT_ONCE = 100_000  # laws times rows
+_HALVINGS = 3
 _SPENT = 25.0  # a further cumulative hazard that no unit outlives
 
 
@@ -89,13 +91,48 @@ def _share(
     if family.threshold:
         start = np.maximum(start, values[family.threshold])
 
-    def at(function: str, x: Floats, *more: int) -> Floats:
-        if more:
-            return getattr(family, function)(NUMPY, x, *more, **values)
-        return support.evaluate(NUMPY, family, function, x, values)
+    columns = start, end, first, np.minimum(last, spent), *values.values()
+    start, end, first, last, *own = (np.broadcast_to(c, np.shape(last)).ravel() for c in columns)
+    flat = dict(zip(values, own, strict=True))
+    share = _by_halves(family, flat, number, np.array([start, end, first, last]), _HALVINGS)
+    return np.minimum(share, 1.0).reshape(np.shape(columns[3]))
 
-    start, end = (np.broadcast_to(each, np.shape(last)) for each in (start, end))
-    narrow = bool(
-        np.all((last - first < 1) & (np.exp(last) - np.exp(first) < 1) & (end < 2 * start))
-    )
-    return np.minimum(np.exp(log_share_between(NUMPY, at, start, end, number, narrow)), 1.0)
+
+def _by_halves(
+    family: Family, values: Parameters, cause: int, ends: Floats, halvings: int
+) -> Floats:
+    """The share in each interval, from its two `ends` and their levels.
+
+    A narrow interval takes one panel and a wide one over a dozen, so halving often pays.
+    """
+    start, end, first, last = ends
+    width = np.max([last - first, np.exp(last) - np.exp(first), np.log2(end / start)], axis=0)
+    narrow, found = width < 1, np.empty(len(start))
+    halved = ~narrow & (width < 2**halvings)
+
+    def law_of(chosen: Flags) -> Law:
+        def at(function: str, x: Floats, *more: int) -> Floats:
+            if more:
+                return getattr(family, function)(NUMPY, x, *more, **own)
+            return support.evaluate(NUMPY, family, function, x, own)
+
+        own = {name: value[chosen] for name, value in values.items()}
+        return at
+
+    for chosen, is_narrow in ((narrow, True), (~(narrow | halved), False)):
+        if chosen.any():
+            interval = start[chosen], end[chosen], cause, is_narrow
+            found[chosen] = np.exp(log_share_between(NUMPY, law_of(chosen), *interval))
+    if halved.any():
+        start, end, first, last = ends[:, halved]
+        level = np.clip(
+            law_of(halved)("level", middle := start * np.sqrt(end / start)), first, last
+        )
+        twice = {name: np.tile(value[halved], 2) for name, value in values.items()}
+        halves = np.hstack([[start, middle, first, level], [middle, end, level, last]])
+        early, late = np.split(_by_halves(family, twice, cause, halves, halvings - 1), 2)
+        weight = np.exp(log_chance(NUMPY, first, level) - log_chance(NUMPY, first, last))
+        found[halved] = np.where(weight > 0, weight * early, 0.0) + np.where(
+            weight < 1, (1 - weight) * late, 0.0
+        )
+    return found

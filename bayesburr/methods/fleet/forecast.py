@@ -24,6 +24,7 @@ from bayesburr.results.findings import Findings
 _EVALUATIONS = 2_000_000  # laws times rows, beyond which rows are gathered into cells
 # The evaluations that one integral counts for; the fewest cells.
 _AN_INTEGRAL, _LEAST_CELLS = 40, 50
+_CELLS_OF_AGES = 150  # enough for a mean to five digits, where units differ only in age
 # The rows beyond which a sketch gathers them, and into how many cells.
 _MOST_OF_A_CAUSE, _CELLS_OF_A_CAUSE = 4000, 1000
 # Laws: that sort rows into cells, that draw groups' effects, and that stand for a gamma posterior.
@@ -74,6 +75,8 @@ def _table(laws: list[Laws], fleet: Fleet, horizon: float, cause: Any) -> tuple[
     count, factor = sum(each.size for each in laws), None
     costly = cause is not None or (fleet.setting and fleet.setting.is_costly)
     most = max(_EVALUATIONS // count // (_AN_INTEGRAL if costly else 1), _LEAST_CELLS)
+    if count > 2 * _PROBES and not fleet.setting:
+        most = min(most, _CELLS_OF_AGES)
     chief = max(laws, key=lambda each: each.size)
     if cause is not None and len(fleet.age) > _MOST_OF_A_CAUSE:  # even probes would take too long
         sketch = sketch_of_a_cause(chief.some(np.s_[:: -(-chief.size // 2)]), fleet, horizon, cause)
