@@ -1,1 +1,1 @@
-"""Judging fits: goodness of fit, tests, comparisons and simulation studies."""
+"""Judging fits: goodness of fit, tests and comparisons."""

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 Key = tuple[str, str]
 _NEXT_IS_A_RECORD = "P(record)"
 _LISTED = "estimates"
+_OF_A_SUMMARY = "The summary's intervals"  # which are not those of a comparison
 _PLURALS = {Absolute(): "medians", Squared(): "means"}
 _WIDER = (
     "The evidence rests on the default priors: 'if wider' is its change if they were twice as "
@@ -85,6 +86,7 @@ class Comparison(Displayed):
         self._losses = losses  # of the labels that have their own
         self._of_trends = any(findings(each).task.has_trend for each in self.fits.values())
         self._remarks: dict[str, list[Key]] = {}
+        self._doubts: dict[tuple[str, ...], tuple[str, ...]] = {}  # of each row of `estimates`
         lines: dict[Key, dict[str, Any]] = {}
         estimates = {}
         for key, each in outcomes.items():
@@ -93,10 +95,11 @@ class Comparison(Displayed):
                 self._remark(key, each)
                 continue
             for note in each.notes:
-                self._remark(key, note)
+                if not note.startswith(_OF_A_SUMMARY):
+                    self._remark(key, note)
             found = findings(each)
             own = {name: (name, ()) for name in found.task.free} | dict(quantities)
-            answers = {label: self._estimate(key, found, *asked) for label, asked in own.items()}
+            answers = {n: self._estimate(key, n, found, *asked) for n, asked in own.items()}
             estimates.update({(*key, label): line for label, line in answers.items()})
             lines[key] = self._criteria(key, found) | {n: answers[n][0] for n in quantities}
 
@@ -122,7 +125,7 @@ class Comparison(Displayed):
         if key not in (keys := self._remarks.setdefault(text, [])):
             keys.append(key)
 
-    def _estimate(self, key: Key, found: Findings, what: Any, args: tuple[Any, ...]) -> tuple:
+    def _estimate(self, key: Key, label: str, found: Findings, what: Any, args: tuple) -> tuple:
         fit, quantity, bayesian = found.fit, found.quantity(what, args), bool(found.posterior)
         kind = found.best.quick_kind(quantity) if found.best else "credible"
         line: list[Any] = [np.nan, np.nan, np.nan, None]
@@ -134,9 +137,10 @@ class Comparison(Displayed):
                     asked: dict[str, Any] = {"prob": self._prob, "kind": None if bayesian else kind}
                     line[1:] = *fit.interval(what, *args, **asked), kind
             except BayesBurrError as error:
-                self._remark(key, str(error))
+                caught.insert(0, str(error))
         for message in caught:
             self._remark(key, message)
+        self._doubts[*key, label] = tuple(caught)
         return tuple(line)
 
     def _criteria(self, key: Key, found: Findings) -> dict[str, Any]:
@@ -282,21 +286,30 @@ class Comparison(Displayed):
         every = [findings(each) for each in self.fits.values()]
         formulas = set(map(formula_of, self.fits.values()))
         facts += [("formula", text) for text in formulas if text and len(formulas) == 1]
-        facts += [
-            ("at", text) for text in dict.fromkeys(str(f.setting) for f in every if f.setting)
-        ][:1]
-        facts += [("values", str(w)) for w in dict.fromkeys(f.window for f in every) if w]
+        facts += self._conditions()
         others = (f for key, f in zip(self.fits, every, strict=True) if key[1] not in self._losses)
         losses = {"posteriors": self._loss} if any(found.posterior for found in others) else {}
         for label, loss in {**losses, **self._losses}.items():
             facts.append((label, _PLURALS.get(loss, f"estimates under {loss}")))
         return [*facts, ("intervals", f"{100 * self._prob:g}%")]
 
+    def _conditions(self) -> list[tuple[str, str]]:
+        """The setting and the window of which the estimates speak."""
+        every = [findings(each) for each in self.fits.values()]
+        settings = [("at", str(f.setting)) for f in every if f.setting]
+        return list(
+            dict.fromkeys([*settings, *(("values", str(f.window)) for f in every if f.window)])
+        )
+
     def _numbers(self, prob: float) -> pd.DataFrame:
         hidden = ["reason", "parameters", "AICc", "A2", "evidence_se"]
         table = self.table.drop(columns=hidden, errors="ignore")
         legend, ends = self._legend([_LISTED, *self._quantities]), f"({percent(prob)} interval)"
         legend |= {label: f"{legend.get(label, 'estimate')} {ends}" for label in self._quantities}
+        if where := "; ".join(f"at {t}" if n == "at" else t for n, t in self._conditions()):
+            legend |= {n: f"{legend.get(n, 'estimate')}; {where}" for n in self._quantities}
+        if at := "; ".join(text for name, text in self._conditions() if name == "at"):
+            legend[_LISTED] = "; ".join(filter(None, [legend.get(_LISTED), f"at {at}"]))
         return explained(table, legend)
 
     def _as_text(self, numbers: pd.DataFrame, prob: float, digits: int | None) -> pd.DataFrame:
@@ -318,6 +331,10 @@ class Comparison(Displayed):
 
 # The same fits with other quantities or intervals, and those quantities by label.
 asked_again = Comparison._asked_again  # noqa: SLF001
+
+
+def doubts_of(comparison: Comparison, key: Key, label: str) -> tuple[str, ...]:
+    return comparison._doubts[*key, label]  # noqa: SLF001
 
 
 def _with_interval(line: Mapping[str, Any] | None, digits: int = 4) -> str:

@@ -5,9 +5,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from bayesburr.assess.compared import Compared as Compared
-from bayesburr.assess.compared import Comparison as Comparison
-from bayesburr.assess.compared import Key, formula_of
+from bayesburr.assess.compared import Comparison, Key, formula_of
 from bayesburr.common.checks import Seed, probability, seed_number
 from bayesburr.common.errors import BayesBurrError, InputError, silenced, unknown
 from bayesburr.common.synonyms import also
@@ -22,6 +20,7 @@ from bayesburr.results import Fit
 from bayesburr.results.findings import findings
 from bayesburr.results.losses import Absolute, Loss, checked_loss
 from bayesburr.results.quantity import named_quantities
+from bayesburr.results.task import WITH_POSTERIOR
 
 DEFAULT_QUANTITIES: dict[str, Any] = {"median": "median", "B10": "B10"}
 _OF_A_LABEL = ("method", "loss", "priors", "fixed")  # the rest are the method's own options
@@ -92,7 +91,7 @@ def compare(
     specs = method_specs(methods)
     losses = {label: checked_loss(s["loss"]) for label, s in specs.items() if s.get("loss")}
     for label in losses:
-        if specs[label]["method"] not in ("bayes", "eb"):
+        if specs[label]["method"] not in WITH_POSTERIOR:
             raise InputError(f"{label!r} has a loss but no posterior. Use method 'bayes' or 'eb'.")
     settings = probability(prob), checked_loss(loss or Absolute()), losses
 

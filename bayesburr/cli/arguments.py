@@ -151,12 +151,12 @@ def parser() -> argparse.ArgumentParser:
         "returns.csv --time km --event failed --cause mode --family 'competing(a=weibull,b=burrx)'",
         "lives.xlsx --time hours --censored running --report fit.html --save fit.nc",
     )
-    _add_data(fit, list(COLUMNS))
+    _add_data(fit)
     _add_model(fit)
     _add_trend(fit)
     _add_formula(fit)
     _add_quantity(fit)
-    purpose = "give that bound alone for each quantity, with all of --prob"
+    purpose = "give that bound alone for each quantity and --horizon, with all of --prob"
     fit.add_argument("--side", choices=["lower", "upper"], help=purpose)
     purpose = "that of the quantities: eti or hdi; or wald, profile, calibrated, bootstrap or exact"
     fit.add_argument("--interval", metavar="KIND", help=purpose)
@@ -185,7 +185,7 @@ def parser() -> argparse.ArgumentParser:
         "bearings --families burrx,burr12,weibull --methods bayes,mle,mps",
         "lives.csv --families burr12,scipy.fisk --methods mle --at 500 --forest forest.png",
     )
-    _add_data(compare, list(COLUMNS))
+    _add_data(compare)
     add = compare.add_argument
     _add_either(
         compare,
@@ -320,12 +320,12 @@ def _add_records(command: argparse.ArgumentParser) -> None:
     _add_form(command)
 
 
-def _add_data(command: argparse.ArgumentParser, roles: list[str]) -> None:
+def _add_data(command: argparse.ArgumentParser) -> None:
     command.add_argument("data", help=_DATA)
     columns = command.add_argument_group("columns of a file, by name or by letter")
-    for role in roles:
+    for role, purpose in COLUMNS.items():
         kind = _column_or_number if role in ("entry", "cutoff") else str
-        columns.add_argument(f"--{role}", type=kind, metavar="COLUMN", help=COLUMNS[role])
+        columns.add_argument(f"--{role}", type=kind, metavar="COLUMN", help=purpose)
     add = command.add_argument_group("what the values mean").add_argument
     add("--failure-code", type=_names, metavar="CODES", help="the values of --event for a failure")
     add("--resolution", type=float, metavar="STEP", help="the step to which failures were rounded")

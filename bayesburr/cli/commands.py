@@ -20,8 +20,10 @@ from bayesburr.observations import Records
 from bayesburr.observations.calendar import spelt
 from bayesburr.observations.contents import contents
 from bayesburr.observations.series import POSITION
-from bayesburr.reports.answers import Bounds, answers, each_placed, headings, placed
+from bayesburr.reports.answers import Bounds, answers, cautions, each_placed, headings, placed
 from bayesburr.reports.groups import Separate
+from bayesburr.reports.trust import OUTSIDE, outside
+from bayesburr.reports.words import Words, counted
 from bayesburr.results import Fit
 from bayesburr.results.findings import findings
 from bayesburr.results.table import formatted, named_ends
@@ -42,11 +44,11 @@ def fit(arguments: Namespace) -> None:
     fleet |= {"calibrate": arguments.calibrate}
     result, settings = _windowed(_fit(data, arguments), arguments), _settings(arguments) or None
     table, lines = _answers(placed(result, settings), "at", arguments)
-    fields = _fields(result, arguments.prob) | {"at": table, "side": arguments.side}
+    fields = _fields(result, arguments) | {"at": table, "side": arguments.side}
     asked = _asked(arguments) | {"at": settings}
     if arguments.horizon:
-        fields["predicted_failures"] = counts = _failures(result, arguments, fleet)
-        lines += ["", "Failures to come:", counts.round(2).to_string()]
+        fields["predicted_failures"], more = _failures(result, arguments, fleet)
+        lines += more
         asked |= {"horizon": arguments.horizon, **fleet}
     deliver(arguments, result, fields["summary"], fields, lines, **asked)
     if arguments.plot:
@@ -54,11 +56,27 @@ def fit(arguments: Namespace) -> None:
     return None
 
 
-def _failures(result: Fit, arguments: Namespace, fleet: dict[str, Any]) -> pd.DataFrame:
-    counts = result.predict_failures(arguments.horizon, arguments.prob, **fleet)
+def _failures(
+    result: Fit, arguments: Namespace, fleet: dict[str, Any]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The failures to come, as a table and as lines of text."""
+    bounds = Bounds(arguments.prob, arguments.side)
+    counts = result.predict_failures(arguments.horizon, bounds.prob, **fleet)
+    units, basis = counts[0].units, counts[0].basis
     table = pd.DataFrame({"mean": counts.mean}, pd.Index(arguments.horizon, name="horizon"))
-    ends = {name: getattr(counts, name).astype(int) for name in ("lower", "median", "upper")}
-    return table.assign(**ends, prob=arguments.prob, units=counts[0].units, basis=counts[0].basis)
+    marks = {"lower": 0, "median": counts.median, "upper": units}
+    marks |= zip(bounds.ends, bounds.of(counts), strict=True)
+    table = table.assign(**marks).astype(dict.fromkeys(marks, int))
+    cells = table[["mean", "median", *bounds.ends]].round(2).rename(columns=_named_ends(bounds))
+    cells = cells.rename("within {:.10g}".format).rename_axis(None)
+    cause = f" from {arguments.mode}" * bool(arguments.mode)
+    heading = f"Failures to come{cause}, among {counted(units, 'unit')} ({basis}):"
+    table = table.assign(prob=bounds.prob, units=units, basis=basis)
+    return table, ["", heading, cells.to_string()]
+
+
+def _named_ends(bounds: Bounds) -> dict[str, str]:
+    return {bounds.side: headings(bounds)[0]} if bounds.side else named_ends(bounds.prob)
 
 
 def _picture(result: Any, arguments: Namespace, fleet: dict[str, Any]) -> Any:
@@ -106,14 +124,15 @@ def _answers(
     wanted, bounds = _wanted(arguments), Bounds(arguments.prob, arguments.side, arguments.interval)
     offered = wanted is None and not _settings(arguments)
     found = answers(fits, wanted or comparison.DEFAULT_QUANTITIES, bounds, offered)
-    for doubt in dict.fromkeys(doubt for each in found for doubt in each.doubts):
+    for doubt in cautions(found):
         warn(doubt)
     index = pd.MultiIndex.from_tuples([each[:2] for each in found], names=[place, "quantity"])
     figures = [(each.estimate, each.lower, each.upper) for each in found]
     table = pd.DataFrame(figures, index, ["estimate", "lower", "upper"])
     cells = formatted(table[["estimate", *bounds.ends]]).rename_axis([None, None])
-    ends = {bounds.side: headings(bounds)[0]} if bounds.side else named_ends(bounds.prob)
-    cells = (cells if any(fits) else cells.droplevel(0)).rename(columns=ends)
+    if any(far := [outside(each, Words.of(each.found, None))[1] for each in found]):
+        cells["take care"] = [OUTSIDE * each for each in far]
+    cells = (cells if any(fits) else cells.droplevel(0)).rename(columns=_named_ends(bounds))
     return table, ["", f"Quantities ({found[0].found.middle}):", cells.to_string()]
 
 
@@ -141,7 +160,9 @@ def _fit_groups(groups: dict[str, Any], arguments: Namespace) -> None:
             with naming_group(label):
                 fits[label] = _windowed(_fit(sample, arguments), arguments)
         result = Separate(fits)
-        fields = {"groups": {n: _fields(f, prob) | {"notes": f.notes} for n, f in fits.items()}}
+        fields = {
+            "groups": {n: _fields(f, arguments) | {"notes": f.notes} for n, f in fits.items()}
+        }
     table, lines = _answers(each_placed(result.items()), "group", arguments)
     fields |= {"at": table, "prob": prob, "side": arguments.side}
     deliver(arguments, result, result.summary(prob), fields, lines, **_asked(arguments))
@@ -174,7 +195,7 @@ def records(arguments: Namespace) -> None:
         wait,
         f"Chance of a new record within so many observations: {listed}",
     ]
-    fields = _fields(result, arguments.prob) | {"predictions": table, "break_probability": chances}
+    fields = _fields(result, arguments) | {"predictions": table, "break_probability": chances}
     marks = {n: getattr(wait, n) for n in ("lower", "median", "upper", "never")}
     dates = wait.dates and [spelt(d) if isinstance(d, pd.Timestamp) else d for d in wait.dates]
     fields["wait"] = marks | {"dates": dates}
@@ -268,9 +289,10 @@ def _fit(data: Any, arguments: Namespace) -> Any:
     )
 
 
-def _fields(result: Fit, prob: float) -> dict[str, Any]:
-    found, data = findings(result), result.data
-    fields = found.fields() | {"data": repr(data), "n": data.n, "seed": found.task.seed}
+def _fields(result: Fit, arguments: Namespace) -> dict[str, Any]:
+    found, data, prob = findings(result), result.data, arguments.prob
+    fields = found.fields() if arguments.json else {}  # which may warn of what the text never shows
+    fields |= {"data": repr(data), "n": data.n, "seed": found.task.seed}
     if not isinstance(data, Records):
         fields["failures"] = found.rows.total(~found.rows.right_censored)
     return fields | {"prob": prob, "summary": result.summary(prob)}

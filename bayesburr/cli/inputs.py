@@ -28,6 +28,7 @@ from bayesburr.observations.reading.samples import samples_of
 from bayesburr.observations.reading.table import Table, folded
 from bayesburr.observations.records import Kind, representable
 from bayesburr.results.losses import Absolute, GeneralEntropy, Linex, Loss, Squared
+from bayesburr.results.task import WITH_POSTERIOR
 
 _LOSSES: dict[str, Any] = {
     "squared": Squared,
@@ -144,7 +145,7 @@ def methods(arguments: Namespace) -> dict[str, dict[str, Any]]:
     for text in arguments.methods:
         name, _, loss = text.partition(":")
         spec: dict[str, Any] = {"method": (method := checked_method(name))}
-        if getattr(arguments, "calibrate", False) and method not in ("bayes", "eb"):
+        if getattr(arguments, "calibrate", False) and method not in WITH_POSTERIOR:
             spec["calibrate"] = True
         if getattr(arguments, "engine", None) and method == "bayes":
             spec["engine"] = arguments.engine
@@ -214,13 +215,11 @@ def _require_filled(name: str, column: pd.Series) -> None:
 
 def _in_order(values: Floats, labels: pd.Index) -> tuple[Floats, pd.Index]:
     """Dates settle the order of a series. Numbers may go round, as those of months do."""
-    if labels.is_monotonic_increasing:
+    if labels.is_monotonic_increasing or not isinstance(labels, pd.DatetimeIndex):
         return values, labels
-    if isinstance(labels, pd.DatetimeIndex):
-        warn(f"The rows were put in the order of {labels.name!r}.")
-        order = labels.argsort(kind="stable")
-        return values[order], labels[order]
-    return values, labels
+    warn(f"The rows were put in the order of {labels.name!r}.")
+    order = labels.argsort(kind="stable")
+    return values[order], labels[order]
 
 
 def records(arguments: Namespace) -> tuple[Data, Kind | None]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesburr.cli.wording import in_options
 from bayesburr.common.atomic import as_path, destination, replacing, require_fitting_name
 from bayesburr.common.checks import probability
 from bayesburr.common.errors import InputError
@@ -57,7 +58,8 @@ def deliver(
     if arguments.json:
         print(json.dumps(_plain({**fields, "notes": result.notes}), indent=2, allow_nan=False))
     else:
-        print(printable("\n".join(map(str, [printed(result, arguments.prob), *lines]))))
+        text = printed(result, arguments.prob, lambda note: in_options(note, arguments))
+        print(printable("\n".join(map(str, [text, *lines]))))
     if arguments.csv:
         with replacing(arguments.csv) as draft:
             safe = _flat(table).map(spreadsheet_cell).rename(columns=spreadsheet_cell)

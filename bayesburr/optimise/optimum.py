@@ -117,7 +117,8 @@ def find_optimum(problem: Problem) -> Optimum:
     if len(others):
         gap = optimum.value - problem(others[None, :1], ONLY).item()
         remarks += (
-            f"The search found {len(others)} other optima, from {gap:.3g} lower; see .maxima.",
+            f"The search found {len(others)} other optim{'a, from' if others[1:].size else 'um,'} "
+            f"{gap:.3g} lower; see .maxima.",
         ) * (gap < 10)
     return replace(optimum, others=others, remarks=remarks)
 

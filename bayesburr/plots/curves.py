@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 
 from bayesburr.families.namespace import Array
 from bayesburr.observations import Sample
-from bayesburr.observations.naming import Measure
 from bayesburr.plots import estimates, reach, style, words
 from bayesburr.plots.footing import Footing, footings_of
 from bayesburr.plots.observed import TimeAxis, histogram, rug, staircase, survival_limits
@@ -91,7 +90,7 @@ def _draw_data(
 ) -> Array:
     """Draw the data as `kind` shows them, and return the heights that they reach."""
     if kind == "hazard" or not footing.has_curve:
-        label = "failures" if Measure.of(footing.data).may_be_a_life else "values"
+        label = "failures" if words.of_lives(footing.data) else "values"
         label = label if isinstance(footing.data, Sample) else "records"
         rug(ax, footing.data, 0.02 + 0.035 * place, **look or dict(color=style.ink(), label=label))
         return np.empty(0)

@@ -155,19 +155,25 @@ def plot_fit(fit: Fit, kind: str | None, ax: Axes | None, prob: float, **options
     return drawn
 
 
-def _beside_its_data(found: Findings) -> Findings:
+def _beside_its_data(found: Findings) -> tuple[Findings, bool]:
+    """Also whether the data were moved to the fit's setting."""
     if found.needs_a_setting:
         example = found.model.regression.example
         raise InputError(f"Curves are compared at one setting. Give compare at=dict({example}).")
-    return levels.at_its_setting(found)[0] if found.setting else in_its_window(found)
+    return levels.at_its_setting(found) if found.setting else (in_its_window(found), False)
 
 
-def _compared(comparison: Compared) -> dict[str, Findings]:
-    return {", ".join(key): _beside_its_data(findings(fit)) for key, fit in comparison.fits.items()}
+def _compared(comparison: Compared, draw: Callable[[dict[str, Findings]], Axes]) -> Axes:
+    each = {", ".join(key): _beside_its_data(findings(fit)) for key, fit in comparison.fits.items()}
+    ax = draw({label: found for label, (found, _) in each.items()})
+    if moved := dict.fromkeys(str(found.setting) for found, were in each.values() if were):
+        title = f"all units moved to {'; '.join(moved)} by each fit"
+        ax.set_title(style.literal(title), size="small", wrap=True)
+    return ax
 
 
 def _compared_curves(kind: str, comparison: Compared, ax: Axes | None) -> Axes:
-    return plot_curves(_compared(comparison), kind, ax, comparison.prob)
+    return _compared(comparison, lambda fits: plot_curves(fits, kind, ax, comparison.prob))
 
 
 def _compared_papers(
@@ -180,7 +186,8 @@ def _compared_papers(
             name for fit in comparison.fits.values() for name in findings(fit).family.parameters
         }
         asked = {label: (what, *args) for label, (what, args) in known.items() if what not in names}
-    return plot_papers(_compared(comparison), ax, comparison.prob, paper, asked, bands=False)
+    prob = comparison.prob
+    return _compared(comparison, lambda f: plot_papers(f, ax, prob, paper, asked, bands=False))
 
 
 _OF_A_COMPARISON: dict[str, Callable[..., Any]] = {

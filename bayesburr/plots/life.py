@@ -21,8 +21,7 @@ _POINTS, _POINTS_WITH_GROUPS = 60, 14
 def stresses(found: Findings) -> list[str]:
     """The formula's columns that are numbers, and not only labels."""
     family, table = found.model.regression, found.covariates
-    factors = {name for each in family.predictors.values() for name in each.terms.levels}
-    return [n for n in family.columns if n not in factors and levels.is_numeric(table[n])]
+    return [n for n in family.columns if n not in family.factors and levels.is_numeric(table[n])]
 
 
 def plot_life(
@@ -85,9 +84,9 @@ def plot_life(
 
 def _draw_units(found: Findings, ax: Axes, by: str, others: Mapping[str, Any]) -> list[float]:
     rows, table, shown = levels.rows_of(found), found.covariates, []
-    for chosen, marker, label in (
-        (~rows.right_censored, "o", "failed"),
-        (rows.right_censored, "^", "still running"),
+    labels = ("failed", "still running") if words.of_lives(found.shown) else ("values", "censored")
+    for chosen, marker, label in zip(
+        (~rows.right_censored, rows.right_censored), "o^", labels, strict=True
     ):
         if not (places := np.flatnonzero(chosen)).size:
             continue

@@ -12,8 +12,7 @@ from bayesburr.common.arrays import Floats
 from bayesburr.common.checks import is_number
 from bayesburr.common.errors import InputError, silenced, unknown
 from bayesburr.families.namespace import Array
-from bayesburr.observations.naming import Measure
-from bayesburr.plots import estimates, reach, style
+from bayesburr.plots import estimates, reach, style, words
 from bayesburr.plots.footing import Footing, footings_of
 from bayesburr.plots.observed import TimeAxis
 from bayesburr.plots.probability import observed_positions
@@ -188,9 +187,7 @@ def _rule(ax: Axes, paper: str, heights: Floats, footing: Footing | None, found:
     ax.yaxis.set_major_locator(percents := _Percents(paper))
     ax.yaxis.set_major_formatter(ticker.FuncFormatter(percents.spelt))
     heights = reach.finite(heights)
-    share = (
-        "failed" if paper != "gumbel" and Measure.of(found.shown).may_be_a_life else "not exceeding"
-    )
+    share = "failed" if paper != "gumbel" and words.of_lives(found.shown) else "not exceeding"
     label = f"% {share}, {paper.capitalize()} paper"
     ax.set(ylim=(heights.min() - 0.7, heights.max() + 0.5))
     ax.set_ylabel(footing.label(label) if footing else label)

@@ -1,4 +1,4 @@
-"""A fit against the data's plotting positions: P-P, Q-Q and probability paper."""
+"""A fit against the data's plotting positions: P-P and Q-Q plots."""
 
 from typing import Any
 

@@ -16,6 +16,7 @@ from bayesburr.plots import levels, life, probability, style, terms
 from bayesburr.plots.curves import plot_curves
 from bayesburr.plots.footing import Footing
 from bayesburr.plots.overlay import layered
+from bayesburr.plots.paper import plot_paper as plot_one_paper
 from bayesburr.plots.paper import plot_papers
 from bayesburr.plots.words import CURVES
 from bayesburr.results import Fit
@@ -24,22 +25,11 @@ from bayesburr.results.findings import Findings, findings
 MOVED = "all units moved to this setting by the fit"
 
 
-def _on_paper(
-    parts: Mapping[str, Findings],
-    ax: Axes | None,
-    prob: float,
-    *,
-    paper: str = "weibull",
-    quantities: Any = (),
-) -> Axes:
-    return plot_papers(parts, ax, prob, paper, quantities)
-
-
 def _together(
     parts: Mapping[str, Findings], kind: str, ax: Axes | None, prob: float, **options: Any
 ) -> Axes:
     if kind == "paper":
-        return _on_paper(parts, ax, prob, **options)
+        return plot_papers(parts, ax, prob, **options)
     return plot_curves(parts, kind, ax, prob, of_one_fit=True)
 
 
@@ -74,7 +64,7 @@ def plot_settings(
         raise unknown("kind of plot", kind, [*CURVES, "paper"])
     if len(fits) > 2 * levels.MOST_LEVELS:
         raise InputError(f"{len(fits)} curves are too many to tell apart. Choose fewer settings.")
-    options_of(_on_paper if kind == "paper" else plot_curves, options, f"the {kind!r} plot")
+    options_of(plot_one_paper if kind == "paper" else plot_curves, options, f"the {kind!r} plot")
     whole = findings(fits[0]).at(None)
     style.of(whole.title, whole.shown, short=whole.family.title)
     parts = {}

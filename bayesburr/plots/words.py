@@ -1,6 +1,9 @@
 """What the axes are called."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from bayesburr.families import Family
 from bayesburr.observations import Data
@@ -16,6 +19,21 @@ CURVES = {
 }
 _NOT_OF_LIVES = {"cdf": "probability of not exceeding", "sf": "probability of exceeding"}
 _A_VALUE = re.compile(r"B[\d.]+|median|mean|mttf|std|(ppf|isf|quantile|T?VaR|return_level)\(.*\)")
+_LIVES: ContextVar[bool | None] = ContextVar("lives", default=None)
+
+
+@contextmanager
+def speaking_of_lives(lives: bool | None) -> Iterator[None]:
+    """Settle `of_lives`, so that a page's axes agree with its sentences."""
+    token = _LIVES.set(lives)
+    try:
+        yield
+    finally:
+        _LIVES.reset(token)
+
+
+def of_lives(data: Data) -> bool:
+    return Measure.of(data).may_be_a_life if (told := _LIVES.get()) is None else told
 
 
 def value(data: Data, before: str = "") -> str:
@@ -25,9 +43,9 @@ def value(data: Data, before: str = "") -> str:
     return literal(measure.label())
 
 
-def in_unit(text: str, data: Data | None, power: float = 1) -> str:
+def in_unit(text: str, data: Data, power: float = 1) -> str:
     """With the data's unit, or with `power` -1 its reciprocal."""
-    measure = Measure.of(data) if data is not None else Measure(None, None)
+    measure = Measure.of(data)
     unit = {1: measure.unit, -1: measure.per_unit}.get(int(power) if power % 1 == 0 else 0)
     return literal(Measure(text, unit).label())
 
@@ -35,7 +53,7 @@ def in_unit(text: str, data: Data | None, power: float = 1) -> str:
 def curve(kind: str, data: Data, log: bool = False) -> str:
     if kind == "pdf" and log:
         return "density per decade"
-    names = CURVES if Measure.of(data).may_be_a_life else CURVES | _NOT_OF_LIVES
+    names = CURVES if of_lives(data) else CURVES | _NOT_OF_LIVES
     return in_unit(names[kind], data, -(kind in ("pdf", "hazard")))
 
 

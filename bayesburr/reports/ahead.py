@@ -13,19 +13,13 @@ from bayesburr.observations import Records
 from bayesburr.observations.calendar import spelt
 from bayesburr.reports.answers import Bounds, headings
 from bayesburr.reports.page import Finding, Listing, Page, Picture
-from bayesburr.reports.trust import SEE, are_few, reach
+from bayesburr.reports.trust import OUTSIDE, SEE, are_few, reach, take_care
 from bayesburr.reports.words import Words, counted, digits_for, figure, range_in_words
 from bayesburr.results.findings import Findings
-from bayesburr.results.prediction import A_PERCENT, Prediction
+from bayesburr.results.prediction import A_PERCENT
 from bayesburr.results.table import percent
 
 _WITHIN, _DATED = 10, 1e6
-
-
-def _ends(prediction: Prediction, bounds: Bounds) -> list[float]:
-    if bounds.side is None:
-        return [prediction.lower, prediction.upper]
-    return [float((prediction.ppf if bounds.side == "upper" else prediction.isf)(bounds.prob))]
 
 
 def _bounds(bare: list[str], full: list[str], bounds: Bounds, noun: str) -> str:
@@ -48,14 +42,14 @@ def add_failures(
     cause = "" if fleet["cause"] is None else f" from {fleet['cause']}"
     for i, ahead in enumerate(horizons):
         count, further = counts[i], words.amount(ahead, 10)
-        ends = [figure(end, 12) for end in _ends(count, bounds)]
+        ends = [figure(end, 12) for end in bounds.of(count)]
         rows[further] = [figure(count.mean), figure(count.median, 12), *ends]
         remark, far = reach("The greatest age that a unit reaches", oldest + ahead, found, words)
         statement = (
             f"Among {counted(count.units, 'running unit')}, expect {figure(count.mean)} to "
             f"fail{cause} within a further {further}."
         )
-        weakness = "Take care: this reaches outside the data." if far else SEE * bool(doubts)
+        weakness = take_care([OUTSIDE]) if far else SEE * bool(doubts)
         sure = _bounds(ends, ends, bounds, "the number is")
         page.findings.append(Finding("Failures to come", statement, sure, weakness))
         page.trust += [remark] * bool(remark and ahead == horizons.max())
@@ -88,27 +82,30 @@ def add_records(
             return
     weakness, rows = SEE if doubts else "Take care: the data are few." * are_few(found), {}
     if isinstance(data, Records):
-        upper, best = data.kind == "upper", data.values[-1]
+        upper, best, k = data.kind == "upper", data.values[-1], data.k
     else:
         upper, values = options["kind"] != "lower", data.time[data.counts > 0]
-        best = values.max() if upper else values.min()
+        best, k = values.max() if upper else values.min(), 1
     for step, each in enumerate(ahead, 1):
-        marks = [each.median, *_ends(each, bounds)]
+        marks = [each.median, *bounds.of(each)]
         digits = digits_for([best, *marks])
         comes = f"{1 - each.never:.0%}" if each.never > A_PERCENT else ""
         bare = [figure(mark, digits) for mark in marks]
         rows[f"{step} ahead" + f", if it comes ({comes})" * bool(comes)] = bare
         if step == 1:
             full = [words.amount(mark, digits) for mark in marks]
+            record = f"record {'high' if upper else 'low'}"
+            if k > 1:
+                record = f"last of the {k} {'highest' if upper else 'lowest'} values"
             statement = (
-                f"The record {'high' if upper else 'low'} stands at {words.amount(best, 6)}. "
+                f"The {record} stands at {words.amount(best, 6)}. "
                 f"{'If another comes, it' if comes else 'The next'} is as likely to be above as "
                 f"below {full[0]}."
             )
             sure = _bounds(bare[1:], full[1:], bounds, "it is")
             sure += f" The chance that another ever comes is {comes}." * bool(comes)
             page.findings.append(Finding("The next record", statement, sure, weakness))
-    waits = [figure(mark, 6) for mark in (wait.median, *_ends(wait, bounds))]
+    waits = [figure(mark, 6) for mark in (wait.median, *bounds.of(wait))]
     rows["observations until the next"] = waits
     date = wait.dates.median if wait.dates and wait.median < _DATED else None
     statement = "It is more likely than not that the record is never broken."
@@ -126,5 +123,6 @@ def add_records(
     cells = pd.DataFrame.from_dict(rows, "index", columns=["median", *headings(bounds)])
     heading = "Future records" + f" ({words.unit})" * bool(words.unit)
     page.answers.append(Listing(heading, cells, [f"Basis: {ahead[0].basis}."]))
-    page.trust.append("A new record lies beyond all the data, so its size rests on the family.")
+    if k == 1:
+        page.trust.append("A new record lies beyond all the data, so its size rests on the family.")
     page.cautions += doubts

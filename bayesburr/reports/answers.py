@@ -1,6 +1,7 @@
 """Asking fits for quantities, and keeping each answer with its doubts."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from bayesburr.observations.series import POSITION
 from bayesburr.results import Fit
 from bayesburr.results.findings import Findings, findings
 from bayesburr.results.losses import Absolute
+from bayesburr.results.prediction import Prediction
 from bayesburr.results.quantity import Quantity, named_quantities
 from bayesburr.results.several import FitsAt
 from bayesburr.results.table import percent
@@ -34,6 +36,12 @@ class Bounds:
     @property
     def ends(self) -> list[str]:
         return [self.side] if self.side else ["lower", "upper"]
+
+    def of(self, prediction: Prediction) -> list[Any]:
+        """The `ends` of a prediction that was made with this probability."""
+        if self.side is None:
+            return [prediction.lower, prediction.upper]
+        return [(prediction.ppf if self.side == "upper" else prediction.isf)(self.prob)]
 
 
 def headings(bounds: Bounds) -> list[str]:
@@ -95,6 +103,19 @@ def _answer(
     return Answer(where, label, found, quantity, estimate, lower, upper, tuple(kept))
 
 
+def cautions(found: Sequence[Answer], wording: Callable[[str], str] = str) -> list[str]:
+    """Each doubt once, naming quantities as they were asked, and the fits unless it is of all."""
+    places: dict[str, dict[str, None]] = {}
+    for each in found:
+        subject = re.compile(rf"(?:^|(?<=\. )){re.escape(str(each.quantity))}(?= )")
+        for doubt in map(wording, each.doubts):
+            places.setdefault(each.label.join(subject.split(doubt)), {})[each.where] = None
+    count = len({each.where for each in found})
+    return [
+        text if len(own) == count else f"{'; '.join(own)}: {text}" for text, own in places.items()
+    ]
+
+
 def placed(fit: Fit, at: Any) -> dict[str, Fit]:
     """The fit at each setting of `at`: a dict, a list of them, or a table.
 
@@ -137,10 +158,9 @@ def _own_settings(found: Findings) -> list[dict[Any, Any]]:
     if len(distinct := table.drop_duplicates()) <= _MOST_SETTINGS:
         return distinct.sort_values(family.columns).to_dict("records")
     counts = pd.Series(found.rows.count[found.rows.count > 0])
-    factors = {name for each in family.predictors.values() for name in each.terms.levels}
     typical = {}
     for name, column in table.items():
         units = counts.groupby(column, observed=True).sum()
         half = (units.cumsum() >= units.sum() / 2).idxmax()
-        typical[name] = units.idxmax() if name in factors else half
+        typical[name] = units.idxmax() if name in family.factors else half
     return [typical]

@@ -38,9 +38,15 @@ class Separate(Displayed):
         return explained(pd.concat(tables, names=["group"]), legend)
 
     def plot(self, kind: str = "sf", prob: float = 0.95, **options: Any) -> Any:
-        if len(self._fits) > _MOST_DRAWN:
-            warn(f"The picture shows the first {_MOST_DRAWN} of the {len(self._fits)} groups.")
+        fits = self._fits
+        if kind == "paper":
+            bare = [n for n, fit in fits.items() if findings(fit).rows.right_censored.all()]
+            if 0 < len(bare) < len(fits):
+                warn(f"The paper leaves out the groups with no failure: {', '.join(bare)}.")
+                fits = {label: fit for label, fit in fits.items() if label not in bare}
+        if len(fits) > _MOST_DRAWN:
+            warn(f"The picture shows the first {_MOST_DRAWN} of the {len(fits)} groups.")
         ax = None
-        for label, fit in list(self.items())[:_MOST_DRAWN]:
+        for label, fit in list(fits.items())[:_MOST_DRAWN]:
             ax = fit.plot(kind, ax, prob, label=label, **options)
         return ax

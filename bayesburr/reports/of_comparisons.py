@@ -6,16 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from bayesburr.assess.compared import Comparison, asked_again
+from bayesburr.assess.compared import Comparison, asked_again, doubts_of
 from bayesburr.observations import Records
 from bayesburr.reports import trust
 from bayesburr.reports.answers import Answer, Bounds
-from bayesburr.reports.of_fits import add_support, begun, listing, ranges
+from bayesburr.reports.of_fits import CAPTIONS, add_support, begun, listing, ranges
 from bayesburr.reports.page import Finding, Listing, Page, Picture
 from bayesburr.reports.words import Words, figure, listed
 from bayesburr.results.findings import findings
 from bayesburr.results.table import formatted, legend_of, named_ends
 
+_EXCEEDING = "The chance of exceeding each value: the fit, and the data."
 # Each rank's column, what it is, and the gap within which the data hardly choose.
 _CRITERIA = {
     "AIC rank": ("AIC", "AIC, among maximum-likelihood fits", 2),
@@ -43,9 +44,12 @@ def of_a_comparison(
     page.findings += _rankings(comparison.table)
     lines = comparison.estimates.to_dict("index")
     answers = [
-        Answer(" by ".join(key), label, found, found.quantity(*asked), *figures)
+        Answer(" by ".join(key), label, found, quantity, *figures)._replace(
+            doubts=doubts_of(comparison, key, label)
+        )
         for key, found in every.items()
         for label, asked in questions.items()
+        for quantity in [found.quantity(*asked)]
         for figures in [[lines[*key, label][end] for end in ("estimate", "lower", "upper")]]
     ]
     largest = max(every.values(), key=lambda found: len(found.task.free))
@@ -61,7 +65,8 @@ def of_a_comparison(
         units = {Words.of(found, lives).unit for found in every.values()}
         words = words if len(units) == 1 else words._replace(unit=None)
     supports = add_support(page, list(every.values()), answers, words, bounds)
-    page.findings += ranges(answers, supports, words)
+    at = "".join(f", at {text}" for label, text in page.facts if label == "at")
+    page.findings += [f._replace(topic=f.topic + at) for f in ranges(answers, supports, words)]
     if answers:
         page.answers.append(
             listing(answers, supports, words, bounds, legend_of(comparison.estimates))
@@ -75,9 +80,8 @@ def of_a_comparison(
     if not any(found.needs_a_setting for found in every.values()):
         kinds = ["sf", "paper"] if words.lives else ["pdf", "sf"]
         for kind in ["sf"] if isinstance(first.shown, Records) else kinds:
-            page.pictures.append(
-                Picture("The fits, over the data.", partial(comparison.plot, kind))
-            )
+            caption = CAPTIONS[kind] if words.lives or kind == "pdf" else _EXCEEDING
+            page.pictures.append(Picture(caption, partial(comparison.plot, kind)))
     page.pictures.append(
         Picture("Estimates and their intervals.", partial(comparison.plot, "forest"))
     )

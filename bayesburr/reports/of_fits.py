@@ -14,7 +14,15 @@ from bayesburr.methods.empirical.pooled import PooledFit
 from bayesburr.observations import Records
 from bayesburr.reports import trust
 from bayesburr.reports.ahead import add_failures, add_records
-from bayesburr.reports.answers import Answer, Bounds, answers, each_placed, headings, placed
+from bayesburr.reports.answers import (
+    Answer,
+    Bounds,
+    answers,
+    cautions,
+    each_placed,
+    headings,
+    placed,
+)
 from bayesburr.reports.effects import effects
 from bayesburr.reports.groups import Separate
 from bayesburr.reports.page import Finding, Listing, Page, Picture
@@ -29,9 +37,10 @@ from bayesburr.results.table import formatted, legend_of, named_ends
 _OF_LIVES = ["B10", "median"]
 _OF_VALUES = {"10% point": ("ppf", 0.1), "median": "median", "90% point": ("ppf", 0.9)}
 _MOST_FINDINGS, _MOST_GROUPS, _MOST_DESCRIBED, _MOST_SETTINGS = 6, 50, 6, 200
-CAVEAT = "Intervals assume that the family is right. The pictures show how well it fits."
-_CAPTIONS = {
+_CAVEAT = "Intervals assume that the family is right. The pictures show how well it fits."
+CAPTIONS = {
     "sf": "The share that lasts beyond each age: the fit, and the data.",
+    "cdf": "The share at or below each value: the fit, and the data.",
     "paper": "Probability paper. The points follow the line if the family fits.",
     "pdf": "The fitted density, over the data.",
     "qq": "The data against the fit's quantiles. They follow the diagonal if the family fits.",
@@ -48,7 +57,7 @@ def begun(result: Displayed, prob: float, words: Words, heading: str = "Paramete
     """A page with what the result itself prints."""
     title, facts, cells, legend = shown(result, prob)
     facts = [(label, words.reworded(text) if label == "data" else text) for label, text in facts]
-    page = Page(capital(title), facts=facts, wording=words.reworded)
+    page = Page(capital(title), facts=facts, wording=words.reworded, lives=words.lives)
     page.details.append(Listing(heading, cells, legend))
     return page
 
@@ -143,16 +152,17 @@ def of_groups(
     if more := len(every) - len(least):
         page.trust.append(f"The other groups, {more} in all, have as many data or more.")
     fits = each_placed((where, found.fit) for where, found in every.items())
-    _add_answers(page, [*every.values()], _answers(fits, quantities, words, bounds), words, bounds)
+    answered = _answers(fits, quantities, words, bounds)
+    _add_answers(page, [*every.values()], answered, words, bounds)
     if isinstance(groups, PooledFit):
         caption = "Each group alone, and drawn towards the others."
         page.pictures.append(Picture(caption, partial(groups.plot, prob=prob)))
     else:
-        for name in ("sf", "paper") if words.lives else ("cdf",):
-            caption = _CAPTIONS.get(
-                name, "The share at or below each value: the fits and the data."
+        kinds = {"sf": {}, "paper": _to_reach(answered)} if words.lives else {"cdf": {}}
+        for name, options in kinds.items():
+            page.pictures.append(
+                Picture(CAPTIONS[name], partial(groups.plot, name, prob, **options))
             )
-            page.pictures.append(Picture(caption, partial(groups.plot, name, prob=prob)))
     return _ended(page, every if len(every) <= _MOST_GROUPS else {}, words, groups.notes)
 
 
@@ -177,17 +187,15 @@ def _add_answers(
         page.findings += ranges(found, supports, words)
     else:
         page.findings += [
-            Finding(a.topic, words.statement(a), words.bounds(a, bounds), s.weakness)
+            Finding(
+                a.topic, words.statement(a), words.bounds(a, bounds), trust.take_care(s.weaknesses)
+            )
             for a, s in zip(found, supports, strict=True)
         ]
     if found:
         legend = f"estimate: {found[0].found.middle}"
         page.answers.append(listing(found, supports, words, bounds, [legend]))
-    for each in found:
-        name = str(each.quantity)
-        for doubt in map(words.reworded, each.doubts):
-            named = doubt.startswith(f"{name} ")
-            page.cautions.append(each.topic + doubt.removeprefix(name) if named else doubt)
+    page.cautions += cautions(found, words.reworded)
 
 
 def add_support(
@@ -215,7 +223,8 @@ def ranges(
         weak = sum(
             bool(s.weaknesses) for a, s in zip(found, supports, strict=True) if a.label == label
         )
-        weakness = f"Take care with {weak} of them: see the table." * bool(weak)
+        which = "all" if weak >= len(own) else weak
+        weakness = f"Take care with {which} of them: see the table." * bool(weak)
         said.append(Finding(label, statement, words.meaning(low), weakness))
     return said
 
@@ -270,7 +279,7 @@ def _pictures(
     if found.posterior:
         kinds |= {"posterior_predictive": {}, "prior": {}}
     return [
-        Picture(_CAPTIONS[name], partial(found.fit.plot, name, None, prob, **options))
+        Picture(CAPTIONS[name], partial(found.fit.plot, name, None, prob, **options))
         for name, options in kinds.items()
     ]
 
@@ -292,8 +301,7 @@ def _pictures_at(
     assert setting
     kind, options = ("paper", _to_reach(answered)) if words.lives else ("cdf", {})
     pictures = [Picture(f"The fit at {setting}.", partial(fit.plot, kind, None, prob, **options))]
-    factors = any(each.terms.levels for each in family.predictors.values())
-    if found.needs_a_setting and len(family.columns) == 1 and not factors:
+    if found.needs_a_setting and len(family.columns) == 1 and not family.factors:
         draw = partial(found.fit.plot, "life", None, prob, use=setting.values)
         pictures.insert(0, Picture(f"The fit, carried to {setting}.", draw))
     return pictures
@@ -304,11 +312,10 @@ def _ended(page: Page, every: Mapping[str, Findings], words: Words, notes: Seque
         for alarm in trust.alarms(found):
             page.findings.insert(0, Finding(where, alarm, "", "Take care with every figure."))
             page.trust.append(f"In {where}: {alarm}" if where else alarm)
-    page.trust.append(CAVEAT)
+    page.trust.append(_CAVEAT)
     diagnoses = {where: found.diagnosis for where, found in every.items()}
     if len(set(diagnoses.values())) == 1:
         diagnoses = {"": next(iter(diagnoses.values()))}
     said = [f"Computation{f', {where}' * bool(where)}: {text}" for where, text in diagnoses.items()]
     fresh = [n for n in map(words.reworded, notes) if not n.endswith(tuple(page.cautions))]
-    cautions = [*page.cautions, *(n.replace("The summary's", "The parameters'") for n in fresh)]
-    return replace(page, cautions=cautions, computation=said)
+    return replace(page, cautions=[*page.cautions, *fresh], computation=said)

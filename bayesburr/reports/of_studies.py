@@ -11,7 +11,7 @@ from bayesburr.reports.page import Finding, Listing, Page, Picture
 from bayesburr.reports.words import counted, figure, listed
 from bayesburr.results.display import shown
 from bayesburr.results.table import percent
-from bayesburr.studies.result import Study
+from bayesburr.studies.result import KEYS, Study
 
 _MOST_FINDINGS = 8
 
@@ -74,8 +74,7 @@ def _differ(study: Study, *rows: dict[Any, Any]) -> bool:
     """By two standard errors of the paired difference, since methods share their data."""
     every, squares = study.estimates, []
     for row in rows:
-        keys = ["setting", "n", "method", "quantity"]
-        own = every[np.all([every[key] == row[key] for key in keys], axis=0)]
+        own = every[np.all([every[key] == row[key] for key in KEYS], axis=0)]
         squares.append((own["estimate"] - own["truth"]).to_numpy() ** 2)
     gaps = pd.Series(squares[1] - squares[0]).dropna()
     return bool(gaps.mean() > 2 * gaps.sem())

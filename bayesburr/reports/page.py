@@ -13,6 +13,8 @@ import pandas as pd
 from bayesburr import __version__
 from bayesburr.common.errors import InputError
 from bayesburr.common.text import printable
+from bayesburr.plots.words import speaking_of_lives
+from bayesburr.reports.advice import plain
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -87,6 +89,8 @@ class Page:
     trust, cautions, computation : list of str
         Whether it can be trusted: by the data, by any warnings, and by the arithmetic.
     pictures, facts, details : list
+    lives : bool or None
+        Whether the axes speak of lives; by default the data decide.
     wording : callable
         Puts a warning that is raised while drawing into the page's own words.
     """
@@ -100,13 +104,15 @@ class Page:
     pictures: list[Picture] = field(default_factory=list)
     facts: list[tuple[str, str]] = field(default_factory=list)
     details: list[Listing] = field(default_factory=list)
+    lives: bool | None = None
     wording: Callable[[str], str] = str
 
 
 def html_of(page: Page, title: str | None, raised: Sequence[str]) -> str:
     """`raised` is the list that collects warnings, to which drawing may add."""
-    pictures = "".join(map(_picture, page.pictures))
-    cautions = _items([*page.cautions, *map(page.wording, raised)])
+    with speaking_of_lives(page.lives):
+        pictures = "".join(map(_picture, page.pictures))
+    cautions = _items(map(plain, [*page.cautions, *map(page.wording, raised)]))
     facts = "".join(_tag("dt", label) + _tag("dd", text) for label, text in page.facts)
     trust = [_items(page.trust), cautions and "<h3>Cautions</h3>" + cautions]
     sections = {

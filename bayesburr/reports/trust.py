@@ -20,15 +20,24 @@ _FAR, _WIDE, _MUCH_PRIOR, _MISFIT = 1.5, 10, 0.3, 0.05
 _CONFLICT = re.compile("conflicts? with the data")
 _LITTLE_PRIOR = 0.05
 _MOST_SAID, _MOST_TESTED = 4, 20_000
-_AT_A_VALUE = ("pdf", "cdf", "sf", "hazard", "cumhazard", "restricted_mean", "incidence")
-_OF_THE_TAIL = ("mean", "var", "std", "tail_mean", "mean_residual_life")
-WEAKNESSES = {
-    "outside the data": "this reaches outside the data",
+_AT_A_VALUE = {"pdf", "cdf", "sf", "logpdf", "logcdf", "logsf", "hazard", "cumhazard", "incidence"}
+_AT_A_VALUE |= {"reversed_hazard", "restricted_mean", "mean_inactivity_time", "cause_probability"}
+_OF_THE_TAIL = {"mean", "var", "std", "tail_mean", "mean_residual_life", "moment", "central_moment"}
+_OF_THE_TAIL |= {"cv", "dispersion_index", "skewness", "kurtosis", "mean_deviation", "gini"}
+OUTSIDE = "outside the data"
+_WEAKNESSES = {
+    OUTSIDE: "this reaches outside the data",
     "very uncertain": "it is very uncertain",
     "much prior": "the priors have a large say in it",
     "see the cautions": "see the cautions below",
 }
-SEE = f"Take care: {WEAKNESSES['see the cautions']}."
+
+
+def take_care(weaknesses: Sequence[str]) -> str:
+    return f"Take care: {listed([_WEAKNESSES[each] for each in weaknesses])}." if weaknesses else ""
+
+
+SEE = take_care(["see the cautions"])
 
 
 class Support(NamedTuple):
@@ -37,14 +46,6 @@ class Support(NamedTuple):
     remarks: list[str]
     weaknesses: list[str]
     prior: float
-
-    @property
-    def weakness(self) -> str:
-        return (
-            f"Take care: {listed([WEAKNESSES[each] for each in self.weaknesses])}."
-            if self.weaknesses
-            else ""
-        )
 
 
 def events(found: Findings) -> float:
@@ -113,6 +114,8 @@ def _point(answer: Answer) -> float:
         return answer.estimate
     if method == "layer":
         return float(sum(args)) if len(args) > 1 else np.inf
+    if method == "cause_probability" and len(args) == 1:
+        return np.inf
     return float(args[-1]) if method in _AT_A_VALUE else np.nan
 
 
@@ -132,29 +135,30 @@ def reach(topic: str, point: float, found: Findings, words: Words) -> tuple[str,
 
 
 def _unseen_tail(answer: Answer, words: Words) -> tuple[str, bool]:
-    found, last = answer.found, _extent(answer.found)[1]
+    found, quantity, last = answer.found, answer.quantity, _extent(answer.found)[1]
     try:
         with silenced():
             share = float(found.fit.estimate("sf", last))
+            # The share of the law over which the quantity averages.
+            tail = 1 - quantity.args[0] if quantity.method == "tail_mean" else 1.0
+            if quantity.method in ("mean_residual_life", "layer"):
+                tail = float(found.fit.estimate("sf", quantity.args[0]))
     except BayesBurrError:
         return "", False
-    quantity = answer.quantity
-    tail = 1 - quantity.args[0] if quantity.method == "tail_mean" else 1.0
     text = (
         f"{answer.topic}: this depends on what lies beyond {words.amount(last, 6)}, where the data "
         f"end. The fit puts {figure(100 * share, 2)}% of the law there."
     )
-    return text, share > tail / 10
+    return text, share >= tail / 10
 
 
 def _unseen_settings(found: Findings, words: Words) -> Iterator[str]:
     if not found.setting:
         return
     seen = found.covariates[~found.rows.right_censored[found.rows.count > 0]]
-    factors = {n for p in found.model.regression.predictors.values() for n in p.terms.levels}
     for name in found.model.regression.columns if len(seen) else ():
         value = found.setting.values[name]
-        if name in factors:
+        if name in found.model.regression.factors:
             if not _among(value, seen[name]):
                 yield f"No {words.event} was seen at {name} = {value}."
         elif not found.task.has_trend or float(value) > seen[name].max() * _FAR:
@@ -174,7 +178,7 @@ def _among(value: object, column: pd.Series) -> bool:
     return str(value).lower() in set(levels.astype(str).str.lower()) or number in set(levels)
 
 
-def prior_share(answer: Answer) -> float:
+def _prior_share(answer: Answer) -> float:
     found = answer.found
     if found.task.method != "bayes" or answer.quantity.parameter in found.task.fixed:
         return np.nan
@@ -192,17 +196,22 @@ def prior_share(answer: Answer) -> float:
     return float(prior_shares(known, values)[0])
 
 
-def support(answer: Answer, words: Words, bounds: Bounds) -> Support:
+def outside(answer: Answer, words: Words) -> tuple[list[str], bool]:
+    """Sentences on where an answer lies beyond the data, and whether it lies far beyond."""
     point, quantity = _point(answer), answer.quantity
     if quantity.method in _OF_THE_TAIL or point == np.inf:
         remark, far = _unseen_tail(answer, words)
     else:
         remark, far = reach(answer.topic, point, answer.found, words)
     settings = [] if quantity.setting is None else [*_unseen_settings(answer.found, words)]
-    remarks, prior = [*settings, *filter(None, [remark])], prior_share(answer)
-    weaknesses = ["outside the data"] * bool(far or settings)
+    return [*settings, *filter(None, [remark])], bool(far or settings)
+
+
+def support(answer: Answer, words: Words, bounds: Bounds) -> Support:
+    (remarks, far), prior = outside(answer, words), _prior_share(answer)
+    weaknesses = [OUTSIDE] * far
     ends = np.array([answer.estimate, *(getattr(answer, end) for end in bounds.ends)])
-    positive = quantity.range == (0, np.inf) and not np.isnan(ends).any()
+    positive = answer.quantity.range == (0, np.inf) and not np.isnan(ends).any()
     if positive and ends.max() > ends.min() * (np.sqrt(_WIDE) if bounds.side else _WIDE):
         weaknesses.append("very uncertain")
     if prior >= _MUCH_PRIOR or (answer.found.posterior and not events(answer.found)):
@@ -247,7 +256,7 @@ def remarks_on_priors(
     if with_priors and not all(map(events, with_priors)):
         said.append("With no failure, they decide how long the lives are.")
     if "map" in methods and not pairs:
-        said.append("A posterior's mode does not show their share; method='bayes' does.")
+        said.append("A posterior's mode does not show their share; a full Bayesian fit does.")
     if "eb" in methods:
         said.append("Empirical Bayes estimates its prior from these same data.")
     return [" ".join(said)]

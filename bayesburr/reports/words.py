@@ -14,6 +14,7 @@ from bayesburr.results.extrapolation import window_of
 from bayesburr.results.findings import Findings
 from bayesburr.results.quantity import Quantity
 from bayesburr.results.table import percent
+from bayesburr.results.task import WITH_POSTERIOR
 
 _SHARES = ("sf", "cdf", "incidence", "cause_probability")
 _OF_THE_VALUES = {"ppf", "isf", "median", "mean", "std", "tail_mean", "layer", "restricted_mean"}
@@ -188,7 +189,7 @@ class Words(NamedTuple):
         if np.isnan([getattr(answer, end) for end in bounds.ends]).any():
             return "It has no interval here." * (not np.isnan(answer.estimate))
         bare, full = (self.spelt(answer.quantity, figures, unit) for unit in (False, True))
-        sure = "probability" if answer.found.task.method in ("bayes", "eb") else "confidence"
+        sure = "probability" if answer.found.task.method in WITH_POSTERIOR else "confidence"
         if answer.lower == np.inf:
             return f"That holds with {percent(bounds.prob)} {sure}."
         ends = range_in_words(bare[1], full[1], full[2], bounds.side)

@@ -31,12 +31,12 @@ def shown(result: "Displayed", prob: float) -> Shown:
     return Shown(result._title, result._facts(), cells, legend_of(numbers))
 
 
-def printed(result: "Displayed", prob: float) -> str:
+def printed(result: "Displayed", prob: float, wording: Callable[[str], str] = str) -> str:
     """The repr, with intervals of this probability."""
     facts, table = result._facts(), result._table(prob)
     width = max((len(label) for label, _ in facts), default=0)
     lines = [result._title, *(f"  {label:{width}}  {text}" for label, text in facts)]
-    notes = [textwrap.fill(f"Note: {note}", 88, subsequent_indent="  ") for note in result.notes]
+    notes = [textwrap.fill(f"Note: {wording(n)}", 88, subsequent_indent="  ") for n in result.notes]
     parts = ["\n".join(lines), *([table.to_string()] if len(table) else []), *notes]
     return printable("\n\n".join(parts))
 

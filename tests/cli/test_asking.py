@@ -100,6 +100,40 @@ def test_causes(run):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("side", "share", "other"), [("upper", 0.9, 0), ("lower", 0.1, 200)])
+def test_failures_to_come_take_a_side(run, side, share, other):
+    Path("fleet.csv").write_text("time,counts\n0,200\n")
+    found = run(f"{EXPONENTIAL} --horizon 1 --fleet fleet.csv --prob 0.9 --side {side}")
+    (row,) = found["predicted_failures"]
+    assert row[side] == stats.binom(200, -np.expm1(-0.2)).ppf(share)
+    assert row["lower" if side == "upper" else "upper"] == other
+
+
+def test_text_marks_what_is_far_and_names_no_argument(run, capsys):
+    main(shlex.split(f"{FIT} --family weibull --quantities 'sf(3),sf(60)' --horizon 1"))
+    out, err = capsys.readouterr()
+    marked = [line.split()[0] for line in out.splitlines() if line.endswith("outside the data")]
+    assert marked == ["sf(60)"]
+    assert "Wald's" in out
+    assert "=" not in out + err
+
+
+def test_text_does_not_warn_again_of_what_its_notes_say(run, capsys):
+    Path("x.csv").write_text("t,failed,n\n1,1,1\n5,1,1\n20,1,1\n30,0,900\n")
+    data = "x.csv --time t --event failed --counts n"
+    main(shlex.split(f"fit {data} --family weibull --engine importance --seed 1"))
+    out, err = capsys.readouterr()
+    assert "extreme draws" in out
+    assert "extreme draws" not in err
+
+
+def test_a_warning_names_its_group_and_the_quantity_as_asked(run):
+    Path("x.csv").write_text("x,from,lot\n1,0,A\n2,0,A\n6,5,B\n9,5,B\n")
+    options = "--time x --entry from --group lot --family exponential --method mle"
+    found = run(f"fit x.csv {options} --quantities 'VaR(0.5)'")
+    assert "warning: B: VaR(0.5) is that of the whole law" in found["stderr"]
+
+
 def test_groups_have_quantities_a_picture_and_a_report(run):
     files = "--plot g.svg --report g.html --latex g.tex --title 'A <&> B'"
     found = run(f"{EXPONENTIAL} --group lot --quantities mean {files}")

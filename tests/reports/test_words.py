@@ -10,6 +10,7 @@ from scipy import stats
 
 import bayesburr as bb
 from bayesburr.reports import page as pages
+from bayesburr.reports.groups import Separate
 from bayesburr.reports.words import are_lives, digits_for, figure
 from tests.storage import kinds
 
@@ -249,6 +250,76 @@ def test_a_comparison_is_asked_anew(said):
         f"from {three(lognormal.ppf(0.9))} (lognormal by mle) to {three(3.2 * np.log(10))} (exp",
         "80% interval",
         "up to 2 parameters",
+    )
+
+
+def test_a_comparison_marks_the_answers_that_warn(said):
+    claims = bb.Sample(np.geomspace(1.2, 26, 35), entry=1, name="claim")
+    fits = {"whole": (fit := bb.fit(claims, "exponential", "mle")), "seen": fit.given()}
+    text = said(bb.compare(fits, quantities=["median"]))
+    whole, seen = re.findall(r"(?:whole|seen) by mle [\d. ]+(see the cautions)?", text)
+    assert (whole, seen) == ("see the cautions", "")
+    assert "ask about those alone" in text
+    assert "given()" not in text
+
+
+def test_a_comparison_does_not_speak_of_intervals_that_it_does_not_show():
+    assert any("summary's" in note for note in bb.fit(TEST, "weibull", "mle").notes)
+    assert not any("summary's" in note for note in bb.compare(TEST, ["weibull"], ["mle"]).notes)
+
+
+def test_a_comparison_says_where_it_was_asked(said):
+    sample = bb.Sample([4, 8, 12, 1, 2, 3], covariates={"volts": [1, 1, 1, 2, 2, 2]})
+    asked = {"formula": "volts", "at": {"volts": 3}, "given": {"above": 0.2}}
+    both = bb.compare(sample, ["exponential"], ["mle"], **asked)
+    assert "B10, at volts = 3 Every estimate is" in said(both)
+    assert both.plot("sf").get_title() == "all units moved to volts = 3 by each fit"
+    text = both.to_latex(parameters=True)
+    assert "estimates: at volts = 3}" in text
+    assert "interval); at volts = 3; given a value above 0.2}" in text
+
+
+def test_cautions_name_no_argument(said):
+    text = said(bb.fit(TEST, "weibull", "mle"), quantities="B10", horizon=100, units=[0] * 900)
+    cautions = text.split("Cautions")[1].split("Computation")[0]
+    assert "Use calibration, or a Bayesian fit." in cautions
+    assert "=" not in cautions
+
+
+def test_what_rests_on_the_unseen_tail_is_marked(said):
+    far = "Take care: this reaches outside the data"
+    # The fit puts exp(-3.9) beyond these data, which is exp(-0.9) of what outlasts 30.
+    fit = bb.fit(np.r_[np.arange(1.0, 12), 34, 39, 1], "exponential", "mle")
+    assert far not in said(fit, quantities=["mean", ("mean_residual_life", 1)])
+    assert far in said(fit, quantities=[("mean_residual_life", 30)])
+    assert far in said(fit, quantities=[("layer", 30, np.inf)])
+    sample = bb.Sample([1, 2, 3, 4], event=[1, 1, 1, 0], counts=[1, 1, 1, 50], cause=[*"aba", None])
+    modes = bb.fit(sample, bb.competing(a="exponential", b="exponential"), "mle")
+    assert far in said(modes, quantities=[("cause_probability", "a")])
+    assert far not in said(modes, quantities=[("cause_probability", "a", 2)])
+
+
+@pytest.mark.parametrize(("unit", "lives"), [("hours", False), ("kg", True)])
+def test_the_axes_speak_as_the_page_does(tmp_path, monkeypatch, unit, lives):
+    labels = []
+    monkeypatch.setattr(pages, "_picture", lambda p: labels.append(p.draw().get_ylabel()) or "")
+    fit = bb.fit(bb.Sample([1, 2, 4], unit=unit), "exponential", "mle")
+    fit.report(tmp_path / "page.html", lives=lives)
+    assert ("survival" if lives else "probability of exceeding") in labels
+    assert fit.plot("sf").get_ylabel() == ("probability of exceeding" if lives else "survival")
+
+
+def test_the_paper_of_groups_reaches_what_is_asked(tmp_path, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(pages, "_picture", lambda picture: drawn.append(picture.draw()) or "")
+    unfailed = bb.Sample([400, 500], event=[0, 0], unit="hours")
+    fits = {"a": bb.fit(TEST, "exponential", "mle")}
+    with pytest.warns(bb.BayesBurrWarning, match="no unit has failed"):
+        fits["b"] = bb.fit(unfailed, "exponential", engine="importance", seed=1)
+    Separate(fits).report(tmp_path / "page.html", quantities=["B90"])
+    assert drawn[1].get_xlim()[1] > 1000 * np.log(10)
+    assert "leaves out the groups with no failure: b." in (tmp_path / "page.html").read_text(
+        "utf-8"
     )
 
 

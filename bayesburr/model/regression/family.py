@@ -158,6 +158,10 @@ class Regression(Family):
         )
 
     @property
+    def factors(self) -> set[str]:
+        return {name for each in self.predictors.values() for name in each.terms.levels}
+
+    @property
     def example(self) -> str:
         """Arguments of `at`, for messages."""
         levels = {c: v[0] for p in self.predictors.values() for c, v in p.terms.levels.items()}

@@ -1,0 +1,26 @@
+"""The package's advice, for a reader who makes no Python calls."""
+
+import re
+
+PROFILE = "Use kind='profile', which is interval's default here."
+_PLAIN = {
+    PROFILE: "The quantities have profile intervals by default, which do better.",
+    "The summary's": "The parameters'",
+    "method='bayes' or 'eb'": "a Bayesian fit",
+    "method='bayes'": "a Bayesian fit",
+    "method='mps'": "the maximum product of spacings",
+    "calibrate=True": "calibration",
+    "ask fit.given()": "ask about those alone",
+    ": use loss=bb.Absolute()": "",
+    "; see .maxima": "",
+    " with fixed=": " fixed",
+    " with side=": "",
+    "its cause=": "its causes",
+}
+KIND = re.compile("kind='(wald|profile|calibrated|bootstrap|exact)'")
+
+
+def plain(message: str) -> str:
+    for call, words in _PLAIN.items():
+        message = message.replace(call, words)
+    return KIND.sub(r"the \1 interval", message)
