@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from textwrap import wrap
 from typing import Any
 
 import pandas as pd
@@ -30,6 +31,7 @@ for _name in f"{_GREEK} upsilon phi chi psi omega {_CAPITALS}".split():
 
 _NUMBER = r"-?(?:inf|\d+(?:\.\d+)?(?:e[+-]\d+)?)"
 _FIGURES = re.compile(rf"{_NUMBER}(?: \({_NUMBER}(?: to {_NUMBER})?\))?|n/a|")
+_FOOT = 80  # characters: a longer footnote would make the table wider than a page
 _KEY = re.compile(r"[A-Za-z0-9:._/ -]+")
 
 
@@ -86,7 +88,8 @@ def latex(
         lines.append(_row([*map(escaped, stub), *texts]))
     lines.append(r"\hline")
     across = rf"\multicolumn{{{len(form)}}}{{l}}"
-    lines += [_row([rf"{across}{{\footnotesize {escaped(text)}}}"]) for text in foot]
+    feet = (line for text in foot for line in wrap(text, _FOOT, break_on_hyphens=False))
+    lines += [_row([rf"{across}{{\footnotesize {escaped(line)}}}"]) for line in feet]
     lines.append(r"\end{tabular}")
     if caption is not None or label is not None:
         head = [r"\begin{table}", r"\centering", rf"\caption{{{escaped(caption or '')}}}"]

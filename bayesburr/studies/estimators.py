@@ -13,7 +13,7 @@ from bayesburr.methods.bayes.full import fit_bayes
 from bayesburr.methods.bayes.groundwork import Groundwork, groundwork
 from bayesburr.methods.classical import wald
 from bayesburr.methods.classical.bootstrap import search_batch, values_of
-from bayesburr.methods.classical.criteria import DISTANCES, problem_of
+from bayesburr.methods.classical.criteria import problem_of
 from bayesburr.methods.fitting import fit_task
 from bayesburr.methods.formula import with_variation
 from bayesburr.model.regression.family import Regression
@@ -28,6 +28,7 @@ from bayesburr.studies.forecasts import Forecast
 from bayesburr.studies.varying import is_a_parameter
 
 STATUSES = ("ok", "limit", "warned", "failed")
+BY_WALD = ("mle", "map", "mps")  # the methods whose intervals in a study are Wald's
 
 Asked = Mapping[str, tuple[Any, tuple[Any, ...]]]
 
@@ -107,7 +108,7 @@ class Estimator:
         for j, quantity in enumerate(quantities):
             found[:, j, 0] = values_of(optima, quantity)
         found[..., 3] = optima.at_limit[:, None]
-        if task.method not in DISTANCES:
+        if task.method in BY_WALD:
             regular = np.flatnonzero(~(optima.at_limit | optima.failed))
             found[regular, :, 1:3] = wald.intervals(problem, optima, regular, quantities, prob)
 
@@ -128,7 +129,7 @@ class Estimator:
     ) -> Floats:
         found = np.full((len(asked) + len(self.forecasts), 4), np.nan)
         loss = self.loss if self.task.method in WITH_POSTERIOR else None
-        kind = "wald" if self.task.method in ("mle", "map") else None
+        kind = "wald" if self.task.method in BY_WALD else None
         with collected() as caught:
             try:
                 result = self.fit(data, seed, known)

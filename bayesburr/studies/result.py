@@ -1,6 +1,6 @@
 """What a study found."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -71,13 +71,22 @@ class Study(Displayed):
         seed: int,
         about: Mapping[str, str],
         losses: Mapping[str, Loss],
+        by_wald: Sequence[str],
     ) -> None:
-        """`losses` are those of the methods that have a posterior."""
+        """`losses` are those of the methods that have a posterior; `by_wald` names others."""
         self._cells, self._loss, self._prob, self._about, self.seed = cells, loss, prob, about, seed
         rows = [dict(zip(KEYS, key, strict=True)) | _summary(c, loss) for key, c in cells.items()]
-        said = [f"{label} gives the {estimate_under(each)}" for label, each in losses.items()]
+        alike: dict[str, list[str]] = {}
+        for label, each in losses.items():
+            alike.setdefault(estimate_under(each), []).append(label)
+        said = [
+            f"{', '.join(labels)} give{'s' * (len(labels) == 1)} the {estimate}"
+            for estimate, labels in alike.items()
+        ]
         predicted = [bool(np.ndim(cell.truth)) for cell in cells.values()]
         said = said * (not all(predicted)) + ["a prediction is its median"] * any(predicted)
+        if by_wald and not all(predicted):
+            said.append(f"the intervals of {', '.join(by_wald)} are Wald's")
         self._legend = {"method": "; ".join(said)} if said else {}
         self.table = explained(pd.DataFrame(rows), self._legend)
         remarks = {

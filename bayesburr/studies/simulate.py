@@ -33,7 +33,7 @@ from bayesburr.results.quantity import named_quantities
 from bayesburr.results.task import WITH_POSTERIOR
 from bayesburr.studies.checkpoint import Checkpoint, format_of
 from bayesburr.studies.design import Design
-from bayesburr.studies.estimators import Estimator
+from bayesburr.studies.estimators import BY_WALD, Estimator
 from bayesburr.studies.forecasts import Forecast, forecasts_of
 from bayesburr.studies.result import Cell, Study
 from bayesburr.studies.varying import design_table, true_regression, true_trend, true_value
@@ -235,9 +235,10 @@ def simulate(
     )
     about |= {"search": "one climb from the truth"} if search == "local" else {}
     about |= {"loss": repr(loss), "seed": str(number)}
-    pairs = zip(specs, estimators[0], strict=True)
+    pairs = [*zip(specs, estimators[0], strict=True)]
     losses = {label: each.loss for label, each in pairs if each.task.method in WITH_POSTERIOR}
-    return Study(cells, loss, prob, number, about, losses)
+    by_wald = [label for label, each in pairs if each.task.method in BY_WALD]
+    return Study(cells, loss, prob, number, about, losses, by_wald)
 
 
 def _require_estimable(law: Distribution, design: Design, held: Mapping[str, float]) -> None:
