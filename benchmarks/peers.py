@@ -119,23 +119,16 @@ def regression() -> None:
 
 
 def many_fits() -> None:
-    from bayesburr.optimise import direct
-    from bayesburr.optimise.problem import Problem
     from bayesburr.studies.design import Design
 
     def study():
         return bb.simulate(TRUTH, 100, "mle", 1000, seed=1, n_jobs=1, progressbar=False)
 
-    # One watched run hands the peer the very same samples, and counts density evaluations.
-    samples, evaluations = [], []
-    draw, evaluate, sums = Design.draw, Problem.evaluate, direct._sums
+    # One watched run hands the peer the very same samples.
+    samples, draw = [], Design.draw
     Design.draw = lambda *args: samples.append(draw(*args)) or samples[-1]
-    Problem.evaluate = lambda problem, params, which, count: (
-        evaluations.append(len(which) * count) or evaluate(problem, params, which, count)
-    )
-    direct._sums = lambda *args: evaluations.append(len(args[1])) or sums(*args)
     found = study().estimates.pivot(index="replicate", columns="quantity", values="estimate")
-    Design.draw, Problem.evaluate, direct._sums = draw, evaluate, sums
+    Design.draw = draw
     data = np.concatenate([batch.lower for batch in samples[1:]])
 
     ours, _ = timed(study, 3)
@@ -144,9 +137,7 @@ def many_fits() -> None:
         own = -scipy.stats.burr12.nnlf((c, k, 0, scale), x) if np.isfinite(c * k) else None
         assert (own or bb.fit(x, "burr12", "mle").loglik) >= loglik - 1e-6
     one_pass, _ = timed(lambda: [TRUTH.logpdf(part) for part in np.split(data, 8)], 0.3)
-    remark = (
-        f"{sum(evaluations) / 1000:.0f} likelihoods a fit; time of {ours / one_pass:.0f} passes"
-    )
+    remark = f"time of {ours / one_pass:.0f} passes of logpdf"
     report("1,000 Burr XII MLEs, n = 100", ours, theirs, 50, remark)
 
 
