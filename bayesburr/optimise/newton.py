@@ -2,7 +2,7 @@
 
 `scipy.optimize` solves one problem a call and evaluates one point at a time, so nearly all of a
 fit's time goes to Python. Here each step of every start and replicate is a few vectorised calls;
-docs/benchmarks.md has the measured gain.
+docs/benchmarks.md has the times.
 """
 
 from collections.abc import Callable
