@@ -1,6 +1,7 @@
 """Set-up shared by the tests and the docstring examples."""
 
 import json
+import random
 import sys
 import warnings
 from collections import Counter
@@ -32,6 +33,8 @@ def _names_in_examples(doctest_namespace):
 def _leave_nothing_behind(request, tmp_path, monkeypatch):
     if isinstance(request.node, pytest.DoctestItem):
         monkeypatch.chdir(tmp_path)
+    # A call that is given no seed draws one here, and so gets the same on every run.
+    monkeypatch.setattr("secrets.randbits", random.Random(0).getrandbits)
     with warnings.catch_warnings():
         yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):

@@ -173,6 +173,10 @@ class Predictions:
         """The value that is not exceeded with probability `q`."""
         return np.array([each.ppf(q) for each in self._each])
 
+    def isf(self, q: ArrayLike) -> Floats:
+        """The value that is exceeded with probability `q`."""
+        return np.array([each.isf(q) for each in self._each])
+
     def __repr__(self) -> str:
         more = [f"and {len(self._each) - _SHOWN:,} more"] * (len(self._each) > _SHOWN)
         return "\n".join([*map(repr, self._each[:_SHOWN]), *more])

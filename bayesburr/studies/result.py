@@ -85,8 +85,8 @@ class Study(Displayed):
         ]
         predicted = [bool(np.ndim(cell.truth)) for cell in cells.values()]
         said = said * (not all(predicted)) + ["a prediction is its median"] * any(predicted)
-        if by_wald and not all(predicted):
-            said.append(f"the intervals of {', '.join(by_wald)} are Wald's")
+        wald = f", Wald's for {', '.join(by_wald)}" if by_wald and not all(predicted) else ""
+        self._intervals = f"{percent(prob)} intervals{wald}"
         self._legend = {"method": "; ".join(said)} if said else {}
         self.table = explained(pd.DataFrame(rows), self._legend)
         remarks = {
@@ -122,7 +122,7 @@ class Study(Displayed):
         ranks = table[order].apply(lambda column: pd.factorize(column)[0])
         ordered = table.loc[ranks.sort_values(order).index].set_index(order)
         legend = dict.fromkeys(_AVERAGES, "means over the replicates")
-        legend |= dict.fromkeys(["coverage", "width"], f"means, of {percent(self._prob)} intervals")
+        legend |= dict.fromkeys(["coverage", "width"], f"means, of {self._intervals}")
         return explained(ordered[shown], self._legend | legend)
 
     @also(kind="metric")
@@ -159,7 +159,7 @@ class Study(Displayed):
         return "Simulation study"
 
     def _facts(self) -> list[tuple[str, str]]:
-        figures = f"{_WITH_ERRORS}; {percent(self._prob)} intervals"
+        figures = f"{_WITH_ERRORS}; {self._intervals}"
         estimates = [("estimates", text) for text in self._legend.values()]
         return [*self._about.items(), *estimates, ("figures", figures)]
 

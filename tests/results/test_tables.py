@@ -126,5 +126,5 @@ def test_a_study_shows_the_mse_with_its_error():
     assert cell in repr(study)
     assert cell in study.to_latex(columns=["mse"]).replace("$", "")
     assert all("B gives the posterior median" in t for t in (repr(study), study.to_latex()))
-    assert "are Wald's" in repr(study)
+    assert "Wald's for mle" in repr(study)
     assert isinstance(study.summary(), pd.DataFrame)

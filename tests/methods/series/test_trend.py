@@ -21,7 +21,8 @@ def records_of(series, **options):
 
 
 def known(values, family, key, slope, **params):
-    return bb.fit(values, family, "mle", trend=key, fixed={f"{key}:position": slope, **params})
+    fixed = {f"{key}:position": slope, **params}
+    return bb.fit(values, family, "mle", trend=key, fixed=fixed, seed=1)
 
 
 def drifting(seed=3, n=70, slope=0.02):
