@@ -6,7 +6,8 @@ import shlex
 from argparse import Namespace
 
 from bayesburr.cli.arguments import COLUMNS
-from bayesburr.reports.advice import KIND, PROFILE, plain
+from bayesburr.common.text import USE_A_PROFILE
+from bayesburr.reports.advice import KIND, plain
 
 _OPTIONS = [*COLUMNS, "sheet", "sep", "decimal", "encoding", "layout", "skip", "method", "fixed"]
 _OPTIONS += ["failure_code", "resolution", "unit", "as_of", "dayfirst", "ignore", "side"]
@@ -19,7 +20,7 @@ _SWITCHES |= {"calibrate=True": "--calibrate", "ask fit.given()": "add --reporte
 
 def in_options(message: str, arguments: Namespace) -> str:
     """What the command has no option for is put in plain words."""
-    message = message.replace(PROFILE, plain(PROFILE))
+    message = message.replace(USE_A_PROFILE, plain(USE_A_PROFILE))
     for keyword, switch in _SWITCHES.items():
         message = message.replace(keyword, switch)
     if "interval" in arguments:

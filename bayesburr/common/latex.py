@@ -46,6 +46,11 @@ def _mathematics(number: re.Match[str]) -> str:
     return "$" + text.replace("inf", r"\infty") + "$"
 
 
+def only_counts(index: pd.Index) -> bool:
+    """Whether it merely numbers the rows, so that no reader needs it."""
+    return index.names == [None] and pd.api.types.is_integer_dtype(index)
+
+
 def _stubs(index: pd.Index) -> list[list[str]]:
     """Each row's labels, of which one that repeats the row above is left blank."""
     rows = [[*map(str, key)] if index.nlevels > 1 else [str(key)] for key in index]
@@ -72,7 +77,7 @@ def latex(
     if label is not None and not _KEY.fullmatch(str(label)):
         raise InputError(f"label is a key for \\ref, such as 'tab:lives'; got {label!r}.")
     index = cells.index
-    counted = index.names == [None] and pd.api.types.is_integer_dtype(index)
+    counted = only_counts(index)
     names = [] if counted else [name or "" for name in index.names]
     stubs = [[] for _ in index] if counted else _stubs(index)
     figures = [all(map(_FIGURES.fullmatch, column)) for _, column in cells.items()]

@@ -7,6 +7,9 @@ from typing import Any
 # Control characters, and those that reorder a line.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
+# Reports and the shell reword this advice, and the shell's help must import nothing heavy.
+USE_A_PROFILE = "Use kind='profile', which is interval's default here."
+
 
 def printable(text: object) -> str:
     """Text that a terminal shows and does not obey."""

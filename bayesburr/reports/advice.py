@@ -2,9 +2,10 @@
 
 import re
 
-PROFILE = "Use kind='profile', which is interval's default here."
+from bayesburr.common.text import USE_A_PROFILE
+
 _PLAIN = {
-    PROFILE: "The quantities have profile intervals by default, which do better.",
+    USE_A_PROFILE: "The quantities have profile intervals by default, which do better.",
     "The summary's": "The parameters'",
     "method='bayes' or 'eb'": "a Bayesian fit",
     "method='bayes'": "a Bayesian fit",

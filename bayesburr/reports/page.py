@@ -12,6 +12,7 @@ import pandas as pd
 
 from bayesburr import __version__
 from bayesburr.common.errors import InputError
+from bayesburr.common.latex import only_counts
 from bayesburr.common.text import printable
 from bayesburr.plots.words import speaking_of_lives
 from bayesburr.reports.advice import plain
@@ -155,9 +156,9 @@ def _finding(finding: Finding) -> str:
 def _listing(listing: Listing) -> str:
     if (cells := listing.cells).empty:
         return ""
-    counted = cells.index.names == [None] and pd.api.types.is_integer_dtype(cells.index)
+    labelled = not only_counts(cells.index)
     with pd.option_context("display.max_colwidth", None):
-        table = printable(cells.to_html(border=0, index=not counted, index_names=False))
+        table = printable(cells.to_html(border=0, index=labelled, index_names=False))
     return _tag("h3", listing.heading) + table + "".join(map(_aside, listing.legend))
 
 

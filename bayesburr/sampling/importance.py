@@ -55,10 +55,9 @@ def adapted(
 ) -> Weighted:
     """Draw from around the modes in `frames`, until the draws are worth `enough`."""
     mixture = overall = _scouting(frames)
-    size = int(max(_ROUND, enough / 2))
     points, values, proposed = np.empty((0, len(problem.names))), np.empty(0), np.empty(0)
     for rounds in range(1, most_rounds + 1):
-        fresh = mixture.draw(size, rng)
+        fresh = mixture.draw(_round_for(enough), rng)
         before = np.logaddexp(proposed, mixture.log_density(points))
         proposed = np.append(before, overall.log_density(fresh))
         points = np.concatenate([points, fresh])
@@ -88,11 +87,15 @@ def afresh(
     mixture = mixture._replace(weights=mixture.weights / len(parts))
     points, log_weights = [], []
     for _ in range(most_rounds):
-        points.append(fresh := mixture.draw(int(max(_ROUND, enough / 2)), rng))
+        points.append(fresh := mixture.draw(_round_for(enough), rng))
         log_weights.append(problem(fresh[None], ONLY)[0] - mixture.log_density(fresh))
         if (found := Weighted(np.concatenate(points), np.concatenate(log_weights))).passes(enough):
             break
     return found
+
+
+def _round_for(enough: float) -> int:
+    return int(max(_ROUND, enough / 2))
 
 
 def _joined(*mixtures: Mixture) -> Mixture:

@@ -1,5 +1,6 @@
 """When there are too few failures for answers that rest on large samples."""
 
+from bayesburr.common.text import USE_A_PROFILE
 from bayesburr.observations import Records
 from bayesburr.results import Task
 
@@ -63,7 +64,7 @@ def too_short(task: Task, kind: str) -> str | None:
     if _are_few(task, kind):
         advice = _advice(task, "an MLE with " * (task.method != "mle") + "kind='calibrated'")
     elif kind == "wald" and needs_a_profile(task):
-        advice = "Use kind='profile', which is interval's default here."
+        advice = USE_A_PROFILE
         if _has_a_threshold(task):
             return f"With a threshold to estimate, a Wald interval may be far too short. {advice}"
     else:

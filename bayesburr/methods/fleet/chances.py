@@ -91,11 +91,12 @@ def _share(
     if family.threshold:
         start = np.maximum(start, values[family.threshold])
 
+    shape = np.shape(last)
     columns = start, end, first, np.minimum(last, spent), *values.values()
-    start, end, first, last, *own = (np.broadcast_to(c, np.shape(last)).ravel() for c in columns)
+    start, end, first, last, *own = (np.broadcast_to(c, shape).ravel() for c in columns)
     flat = dict(zip(values, own, strict=True))
     share = _by_halves(family, flat, number, np.array([start, end, first, last]), _HALVINGS)
-    return np.minimum(share, 1.0).reshape(np.shape(columns[3]))
+    return np.minimum(share, 1.0).reshape(shape)
 
 
 def _by_halves(
