@@ -15,6 +15,7 @@ _KEYWORD = re.compile(rf"(?<![^ ])({'|'.join(_OPTIONS)})=(?=(['\"\d])?)")
 _LIST = re.compile(r"(ignore|skip)=(\[.*?\])(?=\.)")
 _SWITCHES = {"event=False": "--all-failed", "drop_missing=True": "--drop-missing"}
 _SWITCHES |= {"dayfirst=True": "--dayfirst", "dayfirst=False": "--no-dayfirst"}
+_SWITCHES |= {"predict_record(calibrate=True)": "--calibrate"}
 _SWITCHES |= {"calibrate=True": "--calibrate", "ask fit.given()": "add --reported"}
 
 

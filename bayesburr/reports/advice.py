@@ -10,6 +10,7 @@ _PLAIN = {
     "method='bayes' or 'eb'": "a Bayesian fit",
     "method='bayes'": "a Bayesian fit",
     "method='mps'": "the maximum product of spacings",
+    "predict_record(calibrate=True)": "Calibration",
     "calibrate=True": "calibration",
     "ask fit.given()": "ask about those alone",
     ": use loss=bb.Absolute()": "",
