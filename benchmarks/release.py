@@ -70,8 +70,8 @@ def study(family: str, method: str, count: int):
     return estimates, count
 
 
-def bootstrap(family: str):
-    x = drawn(family, "complete", 0)
+def bootstrap(family: str, design: str = "complete"):
+    x = drawn(family, design, 0)
     start = partial(bb.fit, x, family, "mle", seed=1, progressbar=False)
     return lambda: start().interval("median", kind="bootstrap", refits=100, n_jobs=1), 100
 
@@ -112,6 +112,11 @@ for _family in LAWS:
     for _design in ("late entry", "intervals"):
         JOBS[f"{_family} MLE, {_design}"] = partial(fits, _family, _design), 3, as_high
         if len(LAWS[_family]) < 4:
+            JOBS[f"{_family} MLE in a bootstrap, {_design}"] = (
+                partial(bootstrap, _family, _design),
+                3,
+                alike(1e-2),
+            )
             JOBS[f"{_family} MLE of 3,000, {_design}"] = (
                 partial(fits, _family, _design, 3000, 3),
                 3,

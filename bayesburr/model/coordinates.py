@@ -1,6 +1,7 @@
 """Unconstrained, unit-free coordinates in which optimisers and samplers move."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,11 +30,18 @@ def _is_absent(end: Array) -> bool:
     return isinstance(end, float) and bool(np.isinf(end))
 
 
+@cache
+def _normals(*shape: int) -> Array:
+    return np.random.default_rng(0).standard_normal(shape)
+
+
 def law_spread(marks: Landmarks) -> Array:
     """The spread of the log times, made good where nearly all units are censored at one time.
 
     The others then count only by the root of their share, which the level gives.
     """
+    if np.all(abs(marks.level) < 1):  # the usual case, in which neither tail is so small
+        return marks.spread
     log_share = np.minimum(marks.level, mirror(NUMPY, marks.level))
     widened = marks.spread * np.exp(np.maximum(_FEW - log_share, 0.0) / 2)
     return np.maximum(marks.spread, np.minimum(widened, 1.0))
@@ -198,7 +206,7 @@ class Coordinates:
         """Plausible points, of shape (data sets, count, d); the same on every call."""
         parameters = [self.family.parameters[name] for name in self.names]
         spread = [0.5 if p.name == self.pivot else p.spread for p in parameters]
-        points = np.random.default_rng(0).standard_normal((count, len(parameters))) * spread
+        points = _normals(count, len(parameters)) * spread
         points[:2] = 0.0
         # Every other point has shapes that suit the data's own narrowness.
         sharpness = np.outer(np.arange(count) % 2, [p.sharpness for p in parameters])

@@ -1,6 +1,8 @@
 """The one likelihood under NumPy, for many data sets and parameter values at once."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
+from typing import Self
 
 import numpy as np
 
@@ -29,6 +31,16 @@ class Likelihood:
     def size(self) -> int:
         """The number of points at which each data set's law is evaluated."""
         return max(sum(term.weight.shape[1] for term in self.terms), 1)
+
+    def only(self, index: int) -> Self:
+        """That of one data set of the batch, without a formula."""
+        one, place = copy(self), np.s_[index, None]
+        one.offset = self.offset[place]
+        one.terms = [
+            term._replace(times=tuple(t[place] for t in term.times), weight=term.weight[place])
+            for term in self.terms
+        ]
+        return one
 
     def __call__(self, model: Model, params: Parameters, which: Array) -> Floats:
         """Log-likelihoods of shape (p, m) for parameters of shape (p, m, 1) and p data sets."""
@@ -63,7 +75,7 @@ class Likelihood:
 
 def _joined(terms: list[Term]) -> Term:
     columns = zip(*((term.weight, term.setting, *term.times) for term in terms), strict=True)
-    weight, setting, *times = (np.concatenate(column, axis=1) for column in columns)
+    weight, setting, *times = (np.hstack(column) if terms[1:] else column[0] for column in columns)
     return Term(
         terms[0].kind, tuple(times), weight, None, setting.astype(int) if setting.any() else None
     )

@@ -56,7 +56,9 @@ def terms_of(rows: Rows) -> list[Term]:
         terms += _mass_terms(rows, lower, upper, np.where(exact, 0.0, rows.count))
     if rows.cause.any():
         terms += _cause_terms(rows)
-    return terms + _mass_terms(rows, rows.entry, rows.cutoff, -rows.count)
+    if rows.late.any() or rows.cut_off.any():
+        terms += _mass_terms(rows, rows.entry, rows.cutoff, -rows.count)
+    return terms
 
 
 def _cause_terms(rows: Rows) -> list[Term]:

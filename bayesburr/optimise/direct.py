@@ -5,6 +5,9 @@ limits. This answers only where the case is plain, leaves the rest to it, and is
 
 With t the standardised log time and z = a + c t, the cumulative hazard is k exp(z) for the Weibull
 and k softplus(z) for Burr XII. The best k has a closed form, which leaves c, or a and c.
+
+A late entry counts as a survivor of negative weight. That leaves the Weibull one maximum, but gives
+Burr XII others among the entries, so it is for the Weibull alone.
 """
 
 from collections.abc import Callable
@@ -28,6 +31,7 @@ _STARTS = np.array([[0.0, 1.7], [-2.0, 1.3], [3.0, 4.0]])  # a and c
 _NEAR_WEIBULL, _LARGEST_K = 40.0, 2000.0
 _PARETO_MARGIN = 1.0  # a Pareto limit that comes this near may have maxima of its own beside it
 _FEW_CLUMPS = 20  # failures in this many are as good as spread out
+_LEAST_C, _LEAST_LEFT = 0.1, 1e-3  # below this c, or share of the hazard after entry, sums cancel
 _THINNED = 20_000  # about the rows that are kept of a long sample
 
 
@@ -41,9 +45,10 @@ class Found(NamedTuple):
 
 
 def applies(model: Model, rows: Rows) -> bool:
-    plain = (rows.exact | rows.right_censored).all() and not (rows.late | rows.cut_off).any()
+    plain = (rows.exact | rows.right_censored).all() and not rows.cut_off.any()
     known = model.family in (WEIBULL, BURR12) and not model.fixed
-    return known and bool(plain) and not rows.offset.any()
+    late = model.family is BURR12 and rows.late.any()
+    return known and bool(plain) and not (late or rows.offset.any())
 
 
 class _Standard:
@@ -52,14 +57,20 @@ class _Standard:
     def __init__(self, rows: Rows) -> None:
         marks, batch = rows.landmarks, rows.as_batch()
         self.centre, self.spread = np.atleast_1d(np.log(marks.typical), marks.spread)
-        t = (np.log(batch.lower) - self.centre[:, None]) / self.spread[:, None]
-        self.t = t = np.where(batch.count > 0, t, 0.0)
+        times, count, failed = batch.lower, batch.count, batch.exact
+        self.is_late = bool(batch.late.any())
+        if self.is_late:
+            times = np.hstack([np.maximum(times, batch.entry), batch.entry])
+            count = np.hstack([count, -count * batch.late])
+            failed = np.hstack([failed, np.zeros_like(failed)])
+        t = (np.log(times) - self.centre[:, None]) / self.spread[:, None]
+        self.t = t = np.where(count != 0, t, 0.0)
         # 1, t and t^2, for all units and then for the failures alone.
         self.weights = weights = np.empty((len(t), 6, t.shape[1]))
-        weights[:, 0] = batch.count
-        np.multiply(batch.count, t, out=weights[:, 1])
+        weights[:, 0] = count
+        np.multiply(count, t, out=weights[:, 1])
         np.multiply(weights[:, 1], t, out=weights[:, 2])
-        np.multiply(weights[:, :3], batch.exact[:, None], out=weights[:, 3:])
+        np.multiply(weights[:, :3], failed[:, None], out=weights[:, 3:])
         self.failures, self.total = weights[:, 3:5].sum(axis=-1).T
         d, self._first = self.failures, np.where(weights[:, 3] > 0, t, np.inf).min(axis=1)
         self.constant = d * (np.log(d / self.spread) - 1 - self.centre) - self.spread * self.total
@@ -161,6 +172,10 @@ def _weibull(data: _Standard) -> tuple[Found, Flags]:
         return data.parameters(*_nearby([log_k[0], c[0]], information, step))
 
     sure = done & (c < 1e3) & (np.abs(np.log(params["scale"])) < 600)
+    if data.is_late:
+        sure &= (c > _LEAST_C) & (
+            total > _LEAST_LEFT * np.vecdot(np.abs(data.weights[:, 0]), powers)
+        )
     return Found(params, value, sure, nearby), slope < 0
 
 

@@ -20,6 +20,7 @@ _GAIN = 1e-11  # a step that promises less is the last
 _LEAST_CURVATURE = 1e-7  # keeps a step along a level axis finite
 _LONGEST_STEP = 2.0  # the most that the trusted length grows to
 _MULTIPLES, _CUTS = np.array([[1.0, 0.5, 2.5], [1.0, 0.125, 2.0]])[..., None]  # of the three trials
+_CLOSING = 0.03  # a promise that falls to this share of the last shows quadratic convergence
 _CROWD = 3  # fewer climbs than this are not worth comparing
 _MERGED, _ALONGSIDE = 0.1, 0.3  # the most by which merged climbs differ: in height, in a coordinate
 SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
@@ -111,8 +112,12 @@ def ascend(
 
         reach = radius[active]
         steps, axes, hope = _steps(gradient, hessian, reach)
+        lengths = np.abs(steps).max(axis=2)
+        closing = (hope < _CLOSING * np.minimum(promise[active], 1.0)) & (lengths[:, 0] < reach)
         trials = here[:, None] + steps @ axes.mT
-        values = objective(trials, own)
+        trials[closing, 1:] = np.nan  # these would lose, and machine code skips them
+        values = objective(trials[:, :1] if closing.all() else trials, own)
+        values[closing, 1:] = -np.inf
 
         slack = _GAIN + 1e-14 * (1 + np.abs(height))
         last = hope < slack
@@ -122,7 +127,6 @@ def ascend(
         moved, promise[active] = active[better], hope
         point[moved], value[moved] = trials[chosen][better], values[chosen][better]
 
-        lengths = np.abs(steps).max(axis=2)
         grown = np.maximum(2 * lengths[chosen], reach * (choice != 1))
         radius[active] = reach = np.minimum(
             np.where(better, grown, lengths[:, 1] / 2), _LONGEST_STEP

@@ -90,9 +90,11 @@ def refuse_for(reason: str | None) -> None:
 
 def find_optimum(problem: Problem) -> Optimum:
     """Search a problem of one data set, and say what kind of point is the best."""
-    limits, (number,), (height,) = search_limits(problem)
+    limits, (number,), (height,) = search_limits(problem.rough or problem)
     found = problem.search(to_beat=height).only()
     first = found.only(found.value.argmax())
+    if problem.rough and (height == -np.inf or problem.may_reach(height, first.value)):
+        limits, (number,), (height,) = search_limits(problem)
     if np.isfinite(height) and height >= first.value - TIE:
         limit, edge, ends = limits[number]
         optimum = _as_limit(problem.family, limit, _read(edge, ends.only()), first.point)
@@ -339,6 +341,8 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
         trials[:, j] = [*(point[j] + outward), -lengths[j], lengths[j]]
         if problem.family.parameters[problem.names[j]].is_bounded:
             trials[:, j] = trials[:, j].clip(-_LAST_LOGIT, _LAST_LOGIT)
+        if problem.rough and not problem.may_reach(problem.rough(trials[None], ONLY), value):
+            continue
         values = problem(trials[None], ONLY)[0]
         no_worse = (values[:3] >= value - TIE) & ~problem.on_spike(trials[:3], ONLY.repeat(3))
         # A threshold has an effect once it passes the entry, however far off that is.

@@ -10,7 +10,7 @@ from bayesburr.families.parameter import Landmarks
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
 from bayesburr.observations.rows import Rows
-from bayesburr.optimise.condensing import condensed
+from bayesburr.optimise.condensing import FOR_MANY, condensed
 from bayesburr.optimise.needles import NeedleTest
 from bayesburr.optimise.newton import Ascent
 from bayesburr.optimise.posing import posed
@@ -29,6 +29,7 @@ class Searched(NamedTuple):
     """A batch's posterior densities, one data set's place there, and where its climbs ended."""
 
     batch: Problem
+    rough: Likelihood | None  # the batch's likelihood, if that is condensed
     place: int
     ends: Ascent
 
@@ -42,14 +43,25 @@ class LogPosterior:
     def __init__(self, model: Model, rows: Rows, searched: Searched | None = None) -> None:
         self.model, self.rows, self.searched = model, rows, searched
         self.likelihood, self.marks = Likelihood(rows), model.landmarks(rows)
+        self.is_condensed = False
 
-    def condensed(self) -> Self | None:
-        """The posterior of a long sample on a few weighted points, for work that checks it."""
-        long = self.rows.lower.ndim == 1 and is_long(self.model, self.likelihood.size)
-        if not (long and (rough := condensed(self.likelihood))):
+    def condensed(self, eagerly: bool = False) -> Self | None:
+        """The posterior of a long sample on a few weighted points, for work that checks it.
+
+        Importance sampling spends its time on the rows, so asks `eagerly`, of shorter samples too.
+        A family that can spike would mostly fail the check there.
+        """
+        if self.searched:
+            rough = self.searched.rough and self.searched.rough.only(self.searched.place)
+        elif is_long(self.model, self.likelihood.size):
+            rough = condensed(self.likelihood)
+        else:
+            able = eagerly and self.model.family is self.model.base and not self.model.family.spike
+            rough = condensed(self.likelihood, FOR_MANY) if able else None
+        if not rough:
             return None
         posterior = copy(self)
-        posterior.likelihood = rough
+        posterior.likelihood, posterior.is_condensed = rough, True
         return posterior
 
     def placed(self, which: Indices) -> tuple[Model, Landmarks]:
@@ -78,7 +90,7 @@ class LogPosterior:
     def density(self) -> Problem:
         """The posterior as a density of the coordinates."""
         problem = self._problem(self.log_prior, jacobian=True, by_level=not self.rows.complete)
-        if self.searched:
+        if self.searched and self.is_condensed == bool(self.searched.rough):
             problem.borrow_code(self.searched.batch, self.searched.place)
         return problem
 

@@ -29,6 +29,7 @@ Criterion: TypeAlias = Callable[[Model, Parameters, Array], Array]
 Penalty: TypeAlias = Callable[[Parameters, Array], Array]  # of the same parameters and data sets
 
 _WORTH_CONDENSING = 3000  # rows times starts; below this a second search costs more than it saves
+_ROUGH_ERROR = 3.0, 2e-3  # many times what condensing changes a value by: in all, and for each row
 _ORDINARY = 3.0  # no edge lies nearer than this along any coordinate
 _OFF_ROUND = 3e-3  # in natural steps
 _LONG = 2  # the reviews after which a climb counts as long
@@ -175,10 +176,11 @@ class Problem:
 
     def _finished(self, values: Array, params: Parameters, log_jacobian: Array) -> Array:
         values = values + log_jacobian if self.jacobian else values
-        usable = np.isfinite(values)
+        usable: Array = True
         for name in self.names:
             usable = usable & self.family.parameters[name].has_digits(params[name])
-        return np.where(usable, values, -np.inf)
+        # As a choice within a choice, machine code reads no rows where the first fails.
+        return np.where(usable, np.where(np.isfinite(values), values, -np.inf), -np.inf)
 
     def traced(self, function: Callable[..., Array], knobs: int = 0) -> Kernel | None:
         """``function(params, log_jacobian, which, *knobs)`` as machine code, of the coordinates."""
@@ -250,6 +252,10 @@ class Problem:
         rough = copy(self)
         rough.criterion, rough.size, rough.rough = criterion, criterion.size, None
         return rough
+
+    def may_reach(self, rough_values: Floats, height: Floats | float) -> bool:
+        """Whether any of some values of the `rough` problem might be this high on all the rows."""
+        return not np.all(rough_values + np.dot(_ROUGH_ERROR, (1, self.size)) < height)
 
     def starts(self, count: int | None = None) -> Floats:
         """Of shape (data sets, count, d)."""

@@ -30,7 +30,7 @@ def drawn(
     passed: dict[str, Any],
 ) -> tuple[Draws, list[str]]:
     """The draws, and notes on how they came. `sizes` are the draws, tuning steps and chains."""
-    if quick := posterior.condensed():
+    if quick := posterior.condensed(eagerly=engine == "importance"):
         found, notes = _by_engine(quick, rng, engine, sizes, passed)
         if is_faithful(quick, posterior, found.chains):
             return found, notes

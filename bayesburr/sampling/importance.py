@@ -4,7 +4,8 @@ Each round proposes from Student laws fitted to the weighted draws so far, and e
 weighed against all the rounds' proposals together (Cornuet et al., 2012).
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import softmax
@@ -22,20 +23,26 @@ _ENOUGH = 1500  # effective draws
 _COMPONENTS, _OUTPOSTS, _COVERS = 5, 3, 4
 _SCOUTS = {1.0: 0.75, 3.0: 0.15, 8.0: 0.1}  # the first round's shares, by width against a mode's
 _HEAVIEST, _FITTED = 50, 1000  # draws
+# A first round is simply drawn again if it is this efficient, and its Pareto k is below this.
+_EFFICIENT, _LIGHT = 0.6, 0.5
 
 
-class Weighted(NamedTuple):
+@dataclass(frozen=True)
+class Weighted:
     """Points, and the log of the density at each over that of the proposals."""
 
     points: Floats
     log_weights: Floats
 
-    @property
-    def effective(self) -> float:
-        weights = softmax(self.log_weights)
-        return float(1 / (weights @ weights))
+    @cached_property
+    def weights(self) -> Floats:
+        return softmax(self.log_weights)
 
     @property
+    def effective(self) -> float:
+        return float(1 / (self.weights @ self.weights))
+
+    @cached_property
     def pareto_k(self) -> float:
         return pareto_shape(self.log_weights)
 
@@ -43,7 +50,7 @@ class Weighted(NamedTuple):
         return self.effective >= least and self.pareto_k < RELIABLE_K
 
     def resampled(self, count: int, rng: np.random.Generator) -> Floats:
-        return _resampled(self.points, softmax(self.log_weights), count, rng)
+        return _resampled(self.points, self.weights, count, rng)
 
 
 def adapted(
@@ -54,19 +61,23 @@ def adapted(
     most_rounds: int = _MOST_ROUNDS,
 ) -> Weighted:
     """Draw from around the modes in `frames`, until the draws are worth `enough`."""
-    mixture = overall = _scouting(frames)
+    mixture, size = _scouting(frames), _round_for(enough)
     points, values, proposed = np.empty((0, len(problem.names))), np.empty(0), np.empty(0)
-    for rounds in range(1, most_rounds + 1):
-        fresh = mixture.draw(_round_for(enough), rng)
-        before = np.logaddexp(proposed, mixture.log_density(points))
-        proposed = np.append(before, overall.log_density(fresh))
+    used: list[Mixture] = []
+    for rounds in range(most_rounds):
+        fresh = mixture.draw(size, rng)
+        used.append(mixture._replace(weights=mixture.weights * size))
+        before = np.logaddexp(proposed, used[-1].log_density(points)) if rounds else proposed
+        proposed = np.append(before, _joined(*used).log_density(fresh))
         points = np.concatenate([points, fresh])
         values = np.concatenate([values, problem(fresh[None], ONLY)[0]])
-        found = Weighted(points, values - proposed + np.log(rounds))
+        found = Weighted(points, values - proposed + np.log(len(points)))
         if found.passes(enough):
             break
-        mixture = _covering(found, rng)
-        overall = _joined(overall, mixture)
+        if not rounds and found.effective > _EFFICIENT * size and found.pareto_k < _LIGHT:
+            size = int(size * (1.1 * enough / found.effective - 1))
+        else:
+            mixture, size = _covering(found, rng), _round_for(enough)
     return found
 
 
@@ -122,7 +133,7 @@ def _scouting(frames: list[Frame]) -> Mixture:
 
 def _covering(found: Weighted, rng: np.random.Generator) -> Mixture:
     """Several laws, since a ridge of the posterior is often curved."""
-    weights = softmax(found.log_weights)
+    weights = found.weights
     heaviest = np.argpartition(weights, -_HEAVIEST)[-_HEAVIEST:]
     # Capping the weights keeps a few draws from collapsing the next proposal onto themselves.
     capped = np.minimum(weights, weights[heaviest].min() + 1e-300)

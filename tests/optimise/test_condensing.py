@@ -27,6 +27,7 @@ def sample(kind, n=3000):
         "censored": lambda: bb.Sample(np.minimum(x, ends), event=x < ends),
         "truncated": lambda: bb.Sample(x, entry=x * rng.random(n), event=x < ends),
         "tied": lambda: bb.Sample(np.ceil(x / 20), counts=rng.integers(0, 4, n)),
+        "intervals": lambda: bb.Sample.intervals(x * rng.random(n), x + 30 * rng.random(n)),
         "two clusters": lambda: bb.Sample(np.where(x < ends, x, 1000 + x)),
     }[kind]()
 
@@ -49,8 +50,22 @@ def test_the_likelihood_is_close_to_scipys(n):
     assert rough == pytest.approx(stats.weibull_min.logpdf(x, 2.7, scale=130).sum(), abs=0.1)
 
 
+@pytest.mark.parametrize("width", [1e-6, 1, 30])
+def test_that_of_intervals_is_close_to_scipys_for_each_set_of_a_batch(width):
+    law, rng = stats.weibull_min(2.7, scale=130), np.random.default_rng(1)
+    sets = [(x, x + width * rng.uniform(0.1, 1, len(x))) for x in (lives(5000), lives(2000, 2))]
+    rough = condensed(Likelihood(Rows.stacked([Rows.of(*ends) for ends in sets])))
+    assert rough.size < 300
+    model, params = Model(resolve("weibull")), {"shape": 2.7, "scale": 130.0}
+    exact = [np.log(law.sf(lower) - law.sf(upper)).sum() for lower, upper in sets]
+    assert rough(model, params, BOTH)[:, 0] == pytest.approx(exact, abs=0.1)
+    assert rough.only(1)(model, params, BOTH[:1]).item() == pytest.approx(exact[1], abs=0.1)
+
+
 @pytest.mark.filterwarnings("ignore::bayesburr.BayesBurrWarning")
-@pytest.mark.parametrize("kind", ["complete", "censored", "truncated", "tied", "two clusters"])
+@pytest.mark.parametrize(
+    "kind", ["complete", "censored", "truncated", "tied", "intervals", "two clusters"]
+)
 @pytest.mark.parametrize("family", ["burrx", "lomax", "pareto", "exp_weibull", "obbx"])
 def test_a_fit_is_as_good_as_that_of_a_search_on_every_row(family, kind, monkeypatch):
     data = sample(kind, 500 if family == "obbx" else 3000)
@@ -59,3 +74,13 @@ def test_a_fit_is_as_good_as_that_of_a_search_on_every_row(family, kind, monkeyp
     full = bb.fit(data, family, "mle")
     assert quick.loglik == pytest.approx(full.loglik, abs=1e-5)
     assert quick.status == full.status
+
+
+def test_a_limit_that_wins_on_few_points_is_fitted_to_every_row():
+    x = np.random.default_rng(1).uniform(3, 6, 3000)
+    fit = bb.fit(bb.Sample(x, entry=3), "burr12", "mle")
+    assert fit.limit == "weibull"
+    c, scale = fit.distribution.params.values()
+    law = stats.weibull_min(c, scale=scale)
+    assert fit._optimum.value == pytest.approx((law.logpdf(x) - law.logsf(3)).sum(), abs=1e-8)
+    assert ((x / scale) ** c - (3 / scale) ** c).mean() == pytest.approx(1, abs=1e-8)

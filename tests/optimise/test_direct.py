@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 import bayesburr as bb
 from bayesburr.methods.classical.bootstrap import hopeless, refit
@@ -55,3 +56,34 @@ def test_a_long_sample_ends_where_its_gradient_vanishes():
     pull = 1 - (k + 1) / (1 + np.exp(-z))
     scores = 1 + z * pull, 1 - k * np.logaddexp(0, z), pull
     assert np.abs(np.mean(scores, axis=1)).max() < 1e-8
+
+
+@pytest.mark.parametrize("n", [8, 100])
+def test_under_late_entry_the_weibull_reaches_the_same_maxima(n):
+    task, rng = bb.fit([1, 2, 4, 9], "weibull", "mle")._task, np.random.default_rng(n)
+    batch = batch_of(n, 300, seed=n)
+    batch = batch.changed(entry=batch.lower * rng.beta(rng.uniform(0.1, 1, (300, 1)), 1, (300, n)))
+    quick, full = refit(task, batch), best_of_each(problem_of(task, batch), hopeless(task, batch))
+    assert_allclose(quick.value, full.value, atol=1e-6, rtol=0)
+    assert 0.2 < direct.maxima(task.family, batch, False)[task.family].sure.mean() < 1
+
+
+@pytest.mark.parametrize("n", [50, 120_000])
+def test_under_late_entry_the_weibull_solves_its_score_equations(n):
+    rng = np.random.default_rng(1)
+    entry = rng.uniform(0, 80, n) * (rng.random(n) < 0.8)
+    life = 50 * ((entry / 50) ** 2.5 + rng.exponential(size=n)) ** 0.4
+    x, failed = np.minimum(life, 90), life < 90
+    fit = bb.fit(bb.Sample(x, event=failed, entry=entry), "weibull", "mle")
+
+    def loglik(shape, scale):
+        law = stats.weibull_min(shape, scale=scale)
+        return (np.where(failed, law.logpdf(x), law.logsf(x)) - law.logsf(entry)).sum()
+
+    best, se = fit.summary()[["estimate", "se"]].to_numpy().T
+    at = np.array([[loglik(*best + 1e-2 * se * [i, j]) for j in (-1, 0, 1)] for i in (-1, 0, 1)])
+    assert_allclose([at[2, 1] - at[0, 1], at[1, 2] - at[1, 0]], 0, atol=1e-5)
+    mixed = (at[2, 2] - at[2, 0] - at[0, 2] + at[0, 0]) / 4
+    bends = np.diff(at[:, 1], 2).item(), np.diff(at[1], 2).item()
+    covariance = np.linalg.inv(-np.array([[bends[0], mixed], [mixed, bends[1]]]) / 1e-4)
+    assert_allclose(np.diag(covariance), 1, rtol=1e-3)

@@ -42,8 +42,9 @@ def _of(task: Task, batch: Rows) -> Iterator[Groundwork]:
     if is_long(task.model, plain.size):
         return
     model = placed_on(task, batch)
-    ends = climbs(density := LogPosterior(model, batch).density())
+    whole = LogPosterior(model, batch)
+    quick = whole.condensed(eagerly=True)
+    ends, rough = climbs(density := (quick or whole).density()), quick.likelihood if quick else None
     for i, top in enumerate(plain.search().highest().value - batch.offset.sum(axis=1)):
-        yield Groundwork(
-            model.with_default_numbers(itemgetter(i)), Searched(density, i, ends.only(i)), top
-        )
+        searched = Searched(density, rough, i, ends.only(i))
+        yield Groundwork(model.with_default_numbers(itemgetter(i)), searched, top)

@@ -18,7 +18,7 @@ from bayesburr.optimise.posterior import is_long
 from bayesburr.results import Task
 
 _DRAWS = 2000  # from the priors
-_TRIED = 200  # about the draws at which the likelihood is compared with its top
+_TRIED, _BESIDE_A_SPIKE = 50, 200  # about the draws at which the likelihood is held to its top
 _CHANCE_CONFLICT = 1e-4  # how often a prior that knew the truth would be doubted
 _HARDLY = 0.15  # the largest gap between the prior's cdf and the posterior's
 _FAR_OUT = 0.002  # the prior's mass beyond the posterior's median
@@ -62,20 +62,20 @@ def conflict(task: Task, params: Parameters, top: float | None = None) -> str | 
     if len(task.model.effects) > 1:  # whose likelihood no quadrature gives
         return None
     problem = likelihood_problem(task.model, task.rows)
-    if is_long(task.model, problem.size):
-        problem = problem.rough or problem
-    some = {
-        name: np.ravel(params[name])[None, :: max(np.size(params[name]) // _TRIED, 1)]
-        for name in task.free
-    }
-    with np.errstate(all="ignore"):
-        reached = problem.evaluate({**task.fixed, **some}, ONLY, some[task.free[0]].size)
-    # Beside a spike lie narrow maxima that hold no mass, and that no posterior stays near.
-    reached = np.sort(np.where(np.isnan(reached), -np.inf, reached), axis=None)
-    top = problem.search().value.max() if top is None else top + task.rows.offset.sum()
-    gap = top - reached[-1 if problem.is_spike else len(reached) // 2]
-    if not 2 * gap > chdtri(len(task.free), _CHANCE_CONFLICT):
-        return None
+    step = max(
+        np.size(params[task.free[0]]) // (_BESIDE_A_SPIKE if problem.is_spike else _TRIED), 1
+    )
+    some = {name: np.ravel(params[name])[None, ::step] for name in task.free}
+    rough = problem.rough if is_long(task.model, problem.size) else None
+    for each in filter(None, [rough, problem]):  # a conflict on condensed rows is checked on all
+        with np.errstate(all="ignore"):
+            reached = each.evaluate({**task.fixed, **some}, ONLY, some[task.free[0]].size)
+        # Beside a spike lie narrow maxima that hold no mass, and that no posterior stays near.
+        reached = np.sort(np.where(np.isnan(reached), -np.inf, reached), axis=None)
+        best = each.search().value.max() if top is None else top + task.rows.offset.sum()
+        gap = best - reached[-1 if problem.is_spike else len(reached) // 2]
+        if not 2 * gap > chdtri(len(task.free), _CHANCE_CONFLICT):
+            return None
     if not task.given:
         return (
             f"The default priors conflict with the data: they hold the log-likelihood {gap:.3g} "
