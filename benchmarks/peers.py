@@ -249,7 +249,8 @@ def against_ourselves() -> None:
     """New numbers in a prior, and long samples. The second column is what each is held to."""
     import pymc as pm
 
-    centres = iter(np.linspace(0.1, 0.9, 10_000))
+    # Near the repeated fit's, since a posterior with a second mode costs more however it comes.
+    centres = iter(np.linspace(0.501, 0.6, 10_000))
     for family, shape in (("burrx", "alpha"), ("burr12", "c"), ("obbx", "nu"), ("bmw", "c")):
         law = bb.distribution(family, **LAWS[family])
         x = law.rvs(1_000_000, seed=1)

@@ -139,6 +139,12 @@ def prior_shares(scores: Mapping[str, Floats], values: Floats) -> tuple[Floats, 
     from scipy.stats import rankdata
 
     normal = np.nan_to_num(ndtri((rankdata(values, axis=0) - 0.5) / len(values)))
-    shifts = [np.tensordot(z - z.mean(), normal, 1) / len(z) for z in scores.values()]
+    shifts = [np.tensordot(_centred(z), normal, 1) / len(z) for z in scores.values()]
     squares = np.array([*shifts, np.zeros(values.shape[1:])]) ** 2
     return np.minimum(squares.sum(axis=0), 1.0), np.array([*scores, ""])[squares.argmax(axis=0)]
+
+
+def _centred(score: Floats) -> Floats:
+    """A draw that has left the range of floats, as BMW's alpha can, counts for nothing."""
+    finite = np.isfinite(score)
+    return np.where(finite, score - score[finite].mean(), 0.0)

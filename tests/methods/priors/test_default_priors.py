@@ -104,6 +104,8 @@ def test_the_prior_s_share_of_normal_laws():
     share, chief = prior_shares({"a": a, "b": b}, a + b)
     assert (share, chief) == (pytest.approx(1.04 / 1.2, abs=0.02), "b")
     assert prior_shares({"a": a, "b": b}, a)[0] == pytest.approx(0.2, abs=0.01)
+    underflowed = np.append(-np.inf, a[1:])
+    assert prior_shares({"a": underflowed, "b": b}, a)[0] == pytest.approx(0.2, abs=0.01)
 
 
 @pytest.mark.slow
