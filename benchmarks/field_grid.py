@@ -69,7 +69,7 @@ def _replicates(cell: Cell) -> int:
     """By likelihood, groups cost about as much as two further shapes, and a formula as one."""
     varying, cost = REGRESSIONS.get(cell.design), _COST.get(cell.family, 0)
     if varying and cell.route in ("mle", "tests"):
-        cost = min(cost + 1 + bool(varying.sd), 2)
+        cost = 3 if cost == 2 else min(cost + 1 + bool(varying.sd), 2)
     return _REPLICATES[cell.route][cost]
 
 
