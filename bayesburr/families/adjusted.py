@@ -99,7 +99,7 @@ def _stretched(base: Family) -> Family:
         log_quantile=log_quantile,
     )
     family.exact_tails, family.scale = base.exact_tails, None
-    if base.late_start:
+    if base.late_start or base.threshold:
         family.late_start = lambda xp, params: params[name] * base.support_start(xp, params)
     if modes := base.modes:
         family.modes = modes.within(

@@ -49,3 +49,10 @@ def test_what_is_made_from_them_starts_there_too():
 def test_their_inverse_would_end_at_no_parameter():
     with pytest.raises(bb.InputError, match="all the positive numbers"):
         bb.generated("inverse", FAMILY)
+
+
+@pytest.mark.parametrize("shifts", [{"time": np.log(3)}, {"time": np.log(3), "hazard": 0.3}])
+def test_a_time_ratio_moves_the_threshold_of_a_law_without_a_scale(shifts):
+    own = {"alpha": 0.7, "beta": 0.5, "lam": 1, "threshold": 2}
+    law = Distribution(*adjusted(NUMPY, resolve(bb.shifted("modified_weibull")), own, shifts))
+    assert [law.ppf(0), law.support()[0], law.modes()[0]] == pytest.approx([6, 6, 6])
