@@ -32,6 +32,11 @@ class Likelihood:
         """The number of points at which each data set's law is evaluated."""
         return max(sum(term.weight.shape[1] for term in self.terms), 1)
 
+    @property
+    def has_windows(self) -> bool:
+        """Whether any row is truncated on both sides."""
+        return any(term.kind == "between" and (term.weight < 0).any() for term in self.terms)
+
     def only(self, index: int) -> Self:
         """That of one data set of the batch, without a formula."""
         one, place = copy(self), np.s_[index, None]

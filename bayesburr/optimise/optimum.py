@@ -93,8 +93,11 @@ def find_optimum(problem: Problem) -> Optimum:
     limits, (number,), (height,) = search_limits(problem.rough or problem)
     found = problem.search(to_beat=height).only()
     first = found.only(found.value.argmax())
-    if problem.rough and (height == -np.inf or problem.may_reach(height, first.value)):
+    if problem.rough and _limits_need_every_row(problem, bar := height, first):
         limits, (number,), (height,) = search_limits(problem)
+        if bar > max(height, first.value) + problem.rough_error:  # climbs were given up unfairly
+            found = problem.search(to_beat=height).only()
+            first = found.only(found.value.argmax())
     if np.isfinite(height) and height >= first.value - TIE:
         limit, edge, ends = limits[number]
         optimum = _as_limit(problem.family, limit, _read(edge, ends.only()), first.point)
@@ -123,6 +126,12 @@ def find_optimum(problem: Problem) -> Optimum:
             f"{gap:.3g} lower; see .maxima.",
         ) * (gap < 10)
     return replace(optimum, others=others, remarks=remarks)
+
+
+def _limits_need_every_row(problem: Problem, rough_height: Floats, first: Ascent) -> bool:
+    if rough_height == -np.inf or problem.may_reach(rough_height, first.value):
+        return True
+    return bool(problem.is_misjudged(first.point[None], first.value).item())
 
 
 def _without_pivot(problem: Problem, end: Ascent) -> Optimum | None:
@@ -335,13 +344,16 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
     idle: list[int] = []
     if problem.is_plain_summit(end):
         return end, edges, idle
+    rough = (
+        problem.rough if problem.rough and not problem.is_misjudged(point[None], value) else None
+    )
     for j in np.argsort(-np.abs(point / lengths)):
         outward = np.sign(point[j]) * lengths[j] * np.array([30.0, 15.0, 8.0])
         trials = np.tile(point, (5, 1))
         trials[:, j] = [*(point[j] + outward), -lengths[j], lengths[j]]
         if problem.family.parameters[problem.names[j]].is_bounded:
             trials[:, j] = trials[:, j].clip(-_LAST_LOGIT, _LAST_LOGIT)
-        if problem.rough and not problem.may_reach(problem.rough(trials[None], ONLY), value):
+        if rough and not problem.may_reach(rough(trials[None], ONLY), value):
             continue
         values = problem(trials[None], ONLY)[0]
         no_worse = (values[:3] >= value - TIE) & ~problem.on_spike(trials[:3], ONLY.repeat(3))

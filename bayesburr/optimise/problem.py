@@ -29,7 +29,8 @@ Criterion: TypeAlias = Callable[[Model, Parameters, Array], Array]
 Penalty: TypeAlias = Callable[[Parameters, Array], Array]  # of the same parameters and data sets
 
 _WORTH_CONDENSING = 3000  # rows times starts; below this a second search costs more than it saves
-_ROUGH_ERROR = 3.0, 2e-3  # many times what condensing changes a value by: in all, and for each row
+_ROUGH_ERROR = 0.3, 2e-4  # the most that condensing may change a value by: in all, and for each row
+_MARGIN = 10  # the times that error by which a law must lose on condensed rows, to be dismissed
 _ORDINARY = 3.0  # no edge lies nearer than this along any coordinate
 _OFF_ROUND = 3e-3  # in natural steps
 _LONG = 2  # the reviews after which a climb counts as long
@@ -246,6 +247,8 @@ class Problem:
         """The same problem on condensed data, where that is much cheaper."""
         work = self.size * len(self.marks.spread) * usual_count(self)
         likelihood = self.plain_likelihood if work > _WORTH_CONDENSING else None
+        if likelihood and self.family.threshold and likelihood.has_windows:
+            return None  # a threshold can peak among the least entries, which condensing blurs
         criterion = likelihood and condensed(likelihood)
         if criterion is None:
             return None
@@ -253,9 +256,23 @@ class Problem:
         rough.criterion, rough.size, rough.rough = criterion, criterion.size, None
         return rough
 
+    @property
+    def rough_error(self) -> float:
+        """The most by which the `rough` problem may be out, and still be trusted."""
+        return float(np.dot(_ROUGH_ERROR, (1, self.size)))
+
+    def is_misjudged(self, points: Floats, values: Floats) -> Flags:
+        """Whether the `rough` problem is far out at each data set's point, whose value is known.
+
+        Wide intervals of unequal widths can make it so, and large counts.
+        """
+        assert self.rough
+        rough = self.rough(points[:, None], np.arange(len(points)))[:, 0]
+        return ~np.isclose(rough, values, rtol=0, atol=self.rough_error)
+
     def may_reach(self, rough_values: Floats, height: Floats | float) -> bool:
         """Whether any of some values of the `rough` problem might be this high on all the rows."""
-        return not np.all(rough_values + np.dot(_ROUGH_ERROR, (1, self.size)) < height)
+        return not np.all(rough_values + _MARGIN * self.rough_error < height)
 
     def starts(self, count: int | None = None) -> Floats:
         """Of shape (data sets, count, d)."""
@@ -271,7 +288,7 @@ class Problem:
             ends = self.unfolded().search(starts, to_beat)
             return ends._replace(point=self.twins.in_order(ends.point))
         if self.rough and self.names:
-            starts = best_distinct(self.rough.search(starts, to_beat))
+            starts = self._shortlisted(starts, best_distinct(self.rough.search(starts, to_beat)))
         if not self.family.exact_tails:
             # A user's formula may treat a round value apart, and its exact slope there is then 0.
             starts = starts + _OFF_ROUND * self.lengths[:, None]
@@ -297,6 +314,13 @@ class Problem:
         if self.is_spike:
             ends.value[self.on_spike(ends.point, which) | (ends.promise > CLIMBING)] = -np.inf
         return Ascent(*(part.reshape(sets, count, *part.shape[1:]) for part in ends))
+
+    def _shortlisted(self, starts: Floats, ends: Floats) -> Floats:
+        """The best `ends` on condensed rows; and where those rows mislead, the starts again."""
+        misled = self.is_misjudged(ends[:, 0], self(ends[:, :1], np.arange(len(ends)))[:, 0])
+        if not misled.any():
+            return ends
+        return np.concatenate([ends, np.where(misled[:, None, None], starts, np.nan)], axis=1)
 
     def on_spike(self, points: Floats, which: Indices) -> Flags:
         if not self.is_spike:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 import bayesburr as bb
 from bayesburr.families import resolve
@@ -84,3 +84,52 @@ def test_a_limit_that_wins_on_few_points_is_fitted_to_every_row():
     law = stats.weibull_min(c, scale=scale)
     assert fit._optimum.value == pytest.approx((law.logpdf(x) - law.logsf(3)).sum(), abs=1e-8)
     assert ((x / scale) ** c - (3 / scale) ** c).mean() == pytest.approx(1, abs=1e-8)
+
+
+def unequal_intervals(law, n=1500):
+    """Widths from next to nothing to ten times the spread, which condense badly."""
+    rng = np.random.default_rng(1)
+    x = law.rvs(n, random_state=rng)
+    widths, places = np.log(x).std() * 10 ** rng.uniform(-4, 1, n), rng.random(n)
+    return x * np.exp(-widths * places), x * np.exp(widths * (1 - places))
+
+
+@pytest.mark.parametrize(
+    ("family", "limit", "law"),
+    [("exp_weibull", "frechet", stats.invweibull), ("burr12", "pareto", stats.pareto)],
+)
+@pytest.mark.filterwarnings("ignore:divide by zero:RuntimeWarning:.*test_condensing")
+def test_a_limit_is_found_where_condensed_rows_mislead(family, limit, law):
+    lower, upper = unequal_intervals(stats.pareto(0.7))
+
+    def loss(p):
+        return -np.log(law.sf(lower, p[0], scale=p[1]) - law.sf(upper, p[0], scale=p[1])).sum()
+
+    best = optimize.minimize(loss, [0.8, 0.95], method="Nelder-Mead", options={"fatol": 1e-8})
+    fit = bb.fit(bb.Sample.intervals(lower, upper), family, "mle")
+    assert fit.limit == limit
+    assert fit.loglik == pytest.approx(-best.fun, abs=1e-5)
+
+
+def test_a_threshold_is_found_among_the_least_entries_of_windows():
+    rng, n = np.random.default_rng(12), 1200
+    start = rng.uniform(0.01, 0.6, n)
+    stop = start + rng.uniform(0.05, 0.39, n)
+    entry, cutoff, x = stats.lognorm(2).ppf([start, stop, rng.uniform(start, stop)])
+    widths, places = 2 * 10 ** rng.uniform(-1, 1, n), rng.random(n)
+    lower = np.maximum(x * np.exp(-widths * places), entry)
+    upper = np.minimum(x * np.exp(widths * (1 - places)), cutoff)
+    # At an index of 0, log time is uniform above the threshold.
+    scale = np.geomspace(entry.min(), upper.min(), 2000, endpoint=False)[:, None]
+    shares = np.log(upper / np.maximum(lower, scale)) / np.log(cutoff / np.maximum(entry, scale))
+    fit = bb.fit(bb.Sample.intervals(lower, upper, entry=entry, cutoff=cutoff), "pareto", "mle")
+    assert fit.loglik == pytest.approx(np.log(shares).sum(axis=1).max(), abs=0.01)
+
+
+def test_sensitivity_reads_every_row_where_condensed_rows_mislead():
+    data = bb.Sample.intervals(*unequal_intervals(stats.weibull_min(2)))
+    wide = bb.fit(data, "weibull", engine="importance", seed=1, progressbar=False)
+    # Every normal posterior that the data decide is as sensitive as any other.
+    plain = bb.fit(lives(500), "weibull", engine="importance", seed=1, progressbar=False)
+    found, usual = (fit.sensitivity()["likelihood"].to_numpy() for fit in (wide, plain))
+    assert found == pytest.approx(usual, rel=0.25)

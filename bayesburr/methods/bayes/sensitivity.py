@@ -11,6 +11,7 @@ from bayesburr.families.namespace import NUMPY, Array, Parameters
 from bayesburr.model.likelihood import ONLY
 from bayesburr.optimise.posterior import LogPosterior
 from bayesburr.results import Task
+from bayesburr.sampling.engines import is_faithful
 
 _POWER, _SENSITIVE = 1.01, 0.05  # a power near 1 gives a slope; the least sensitivity that counts
 _AT_ONCE = 2_000_000  # draws times rows
@@ -61,8 +62,11 @@ def _log_likelihood(task: Task, draws: Parameters) -> Floats:
         return sum(task.model.pointwise(rows, draws).sum(axis=-1) for rows in parts)  # type: ignore[return-value]
     posterior = LogPosterior(task.model, task.rows)
     params = {**task.fixed, **{name: draws[name][None, :, None] for name in task.free}}
+    quick = posterior.condensed()
+    if quick and is_faithful(quick, posterior, {name: draws[name] for name in task.free}):
+        posterior = quick
     with np.errstate(all="ignore"):
-        return (posterior.condensed() or posterior).likelihood(task.model, params, ONLY)[0]
+        return posterior.likelihood(task.model, params, ONLY)[0]
 
 
 def _sensitivity(values: Floats, log_density: Floats) -> float:
