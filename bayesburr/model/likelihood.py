@@ -38,13 +38,13 @@ class Likelihood:
         return any(term.kind == "between" and (term.weight < 0).any() for term in self.terms)
 
     def only(self, index: int) -> Self:
-        """That of one data set of the batch, without a formula."""
-        one, place = copy(self), np.s_[index, None]
-        one.offset = self.offset[place]
-        one.terms = [
-            term._replace(times=tuple(t[place] for t in term.times), weight=term.weight[place])
-            for term in self.terms
-        ]
+        """That of one data set of the batch, without its padding, and without a formula."""
+        one = copy(self)
+        one.offset, one.terms = self.offset[index, None], []
+        for term in self.terms:
+            if (real := term.weight[index] != 0).any():
+                weight, *times = (each[index, real][None] for each in (term.weight, *term.times))
+                one.terms.append(term._replace(times=tuple(times), weight=weight))
         return one
 
     def __call__(self, model: Model, params: Parameters, which: Array) -> Floats:

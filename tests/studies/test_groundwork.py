@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bayesburr as bb
+from bayesburr.sampling import engines
 from bayesburr.studies import estimators
 
 LAWS = [bb.distribution("burrx", alpha=0.4, lam=1e-5), bb.distribution("burr12", c=8, k=0.7)]
@@ -27,3 +28,17 @@ def test_a_batch_gives_what_single_fits_do(law, n, design, monkeypatch):
     assert together["status"].tolist() == alone["status"].tolist()
     ends = ["lower", "upper"]
     assert_allclose(together[ends], alone[ends], rtol=1e-3)
+
+
+@pytest.mark.slow
+def test_nuts_takes_over_from_a_padded_and_condensed_batch(monkeypatch):
+    """Padding lies at a time of 1, to which this law gives no density."""
+    law = bb.distribution("weibull", shape=200, scale=1e-5)
+    watch = bb.distribution("weibull", shape=200, scale=1.01e-5)
+    options = {"censor_at": watch, "seed": 1, "n_jobs": 1, "progressbar": False}
+    weighted = bb.simulate(law, 200, "bayes", 3, **options).estimates
+    monkeypatch.setattr(engines, "_by_importance", lambda *_: "failed")
+    sampled = bb.simulate(law, 200, "bayes", 3, **options).estimates
+    assert (sampled["status"] == "ok").all()
+    gaps = (sampled["estimate"] - weighted["estimate"]) / (weighted["upper"] - weighted["lower"])
+    assert 0 < gaps.abs().max() < 0.05
