@@ -31,6 +31,7 @@ _DISCERNIBLE = 3.0  # the gain from a threshold that chance exceeds one time in 
 _FAR = 5.0  # a coordinate beyond this may be running away
 _LAST_LOGIT = 28.0  # further out, a share is soon rounded to its end
 _NUDGE = 1e-4  # in standard errors
+_SCREENED = 1000  # rows, from which limits are tried on condensed ones before they are finished
 _MOST_OTHERS = 5  # lower maxima that are kept
 
 
@@ -90,10 +91,11 @@ def refuse_for(reason: str | None) -> None:
 
 def find_optimum(problem: Problem) -> Optimum:
     """Search a problem of one data set, and say what kind of point is the best."""
-    limits, (number,), (height,) = search_limits(problem.rough or problem)
+    rough = problem.rough if problem.size > _SCREENED else None
+    limits, (number,), (height,) = search_limits(rough or problem)
     found = problem.search(to_beat=height).only()
     first = found.only(found.value.argmax())
-    if problem.rough and _limits_need_every_row(problem, bar := height, first):
+    if rough and _limits_need_every_row(problem, bar := height, first):
         limits, (number,), (height,) = search_limits(problem)
         if bar > max(height, first.value) + problem.rough_error:  # climbs were given up unfairly
             found = problem.search(to_beat=height).only()
