@@ -71,6 +71,11 @@ class Optimum:
     remarks: tuple[str, ...] = ()
     others: Array = ()
 
+    def __post_init__(self) -> None:
+        # Laid out as a file gives it back, so that a loaded fit's products round the same way.
+        if self.root_covariance is not None:
+            object.__setattr__(self, "root_covariance", np.ascontiguousarray(self.root_covariance))
+
     @property
     def distribution(self) -> Distribution:
         """The law of the data as a whole, from which replicates are drawn."""
