@@ -129,8 +129,11 @@ def _mirrored(distance: np.ndarray) -> np.ndarray:
 
 
 def _records(n: int, kind: str, clock: Clock, rng: np.random.Generator) -> bb.Records:
-    distances = rng.standard_exponential(n).cumsum()
-    return bb.Records(clock(distances if kind == "upper" else _mirrored(distances)), kind=kind)
+    while True:  # lower records can come nearer to a threshold than floats can tell
+        distances = rng.standard_exponential(n).cumsum()
+        values = clock(distances if kind == "upper" else _mirrored(distances))
+        if np.diff(values).all():
+            return bb.Records(values, kind=kind)
 
 
 class Design(NamedTuple):
