@@ -135,7 +135,8 @@ def _describe(task: Task) -> str:
 
 def _ratios(small: Task, large: Task, batch: Rows) -> Floats:
     inner, outer = refit(small, batch), refit(large, batch)
-    return 2 * np.maximum(outer.value - inner.value, 0.0)[~(inner.failed | outer.failed)]
+    fitted = ~(inner.failed | outer.failed)
+    return 2 * np.maximum(outer.value[fitted] - inner.value[fitted], 0.0)
 
 
 def _bootstrapped(
