@@ -36,8 +36,8 @@ LEAST_COVERAGE, MOST_SIZE, MOST_WARNED = 0.85, 0.08, 0.1
 CHANCE = 0.01  # of blaming a cell that is exactly on its target
 # Replicates for each unit of effort, with two parameters, with three, with more, and if made.
 _REPLICATES = {
-    "mle": (50, 15, 3, 1),
-    "eb": (20, 10, 3, 1),
+    "mle": (200, 15, 3, 1),
+    "eb": (40, 20, 6, 1),
     "bayes": (10, 5, 1, 1),
     "importance": (20, 15, 3, 3),
     "tests": (15, 5, 1, 1),
