@@ -49,7 +49,7 @@ class LogPosterior:
         """The posterior of a long sample on a few weighted points, for work that checks it.
 
         Importance sampling spends its time on the rows, so asks `eagerly`, of shorter samples too.
-        A family that can spike would mostly fail the check there.
+        Families that can spike are left out, since BMW mostly fails the check there.
         """
         if self.searched:
             rough = self.searched.rough and self.searched.rough.only(self.searched.place)
