@@ -11,7 +11,7 @@ from bayesburr.families.adjusted import HAZARD, absorbers
 from bayesburr.model.model import Model
 from bayesburr.observations.reach import reach
 from bayesburr.observations.rows import Rows
-from bayesburr.optimise.optimum import search_limits
+from bayesburr.optimise.limits import search_limits
 from bayesburr.optimise.posing import likelihood_problem
 from bayesburr.optimise.twins import Twins
 from bayesburr.results import Fit

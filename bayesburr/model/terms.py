@@ -88,6 +88,10 @@ def _term(rows: Rows, kind: str, where: Array, ends: list[Array], weight: Array)
         return []
     if where.all():
         return [Term(kind, tuple(ends), weight, np.arange(where.shape[-1]), rows.setting)]
+    if where.size == where.shape[-1]:  # one data set, which needs no padding
+        index = np.flatnonzero(where)
+        weight, setting, *ends = (each[..., index] for each in (weight, rows.setting, *ends))
+        return [Term(kind, tuple(ends), weight, index.reshape(weight.shape), setting)]
     # Each data set's own rows come first; the rest is padding, of weight zero.
     index = np.argsort(~where, axis=-1, kind="stable")[..., : where.sum(axis=-1).max()]
 

@@ -5,7 +5,7 @@ would remove both, but take seconds to compile where a whole fit takes a hundred
 steps straight to LLVM takes milliseconds; docs/benchmarks.md has the figures.
 """
 
-from bayesburr.native.kernel import Kernel, compiled
+from bayesburr.native.kernel import Climbs, Kernel, Standing, compiled
 from bayesburr.native.tracing import Symbol
 
-__all__ = ["Kernel", "Symbol", "compiled"]
+__all__ = ["Climbs", "Kernel", "Standing", "Symbol", "compiled"]

@@ -9,9 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesburr.common.arrays import Indices
-from bayesburr.native.registers import Listing, Register
-
-_LANES = 4  # LLVM makes poor code for vectors that are longer than a register
+from bayesburr.native.registers import LANES, Listing, Register
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +47,7 @@ class Jet(NamedTuple):
 def sizes(unknowns: int) -> list[int]:
     """The lanes of each part of a `Change`."""
     pairs = unknowns * (unknowns + 1) // 2
-    return [max(1 << (unknowns - 1).bit_length(), _LANES), *[_LANES] * -(-pairs // _LANES)]
+    return [max(1 << (unknowns - 1).bit_length(), LANES), *[LANES] * -(-pairs // LANES)]
 
 
 @cache
@@ -76,7 +74,7 @@ class Rules:
     """Operations on jets, named as NumPy names them."""
 
     def __init__(self, listing: Listing, unknowns: int) -> None:
-        shape = len(sizes(unknowns)) - 1, _LANES
+        shape = len(sizes(unknowns)) - 1, LANES
         self._pairs = [np.resize(side, shape).tolist() for side in np.triu_indices(unknowns)]
         self._listing = listing
         self.zero = Change([listing.zero(size) for size in sizes(unknowns)])
@@ -140,4 +138,4 @@ def _log1p(x: Register) -> Register:
     """The log, mended for the rounding of 1 + x: as exact as C's log1p, in half its time."""
     rounded = x + 1.0
     mend = (x - (rounded - 1.0)) / rounded
-    return rounded.call("log") + mend.compared("ord", 0.0).choose(mend, x.listing.constant(0.0))
+    return rounded.call("log") + mend.compared("ord", 0.0).choose(mend, 0.0)

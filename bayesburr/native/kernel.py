@@ -3,17 +3,18 @@
 import ctypes
 from collections.abc import Callable
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesburr.common.arrays import Floats, Indices
+from bayesburr.common.arrays import Flags, Floats, Indices
+from bayesburr.native import closing, machine
 from bayesburr.native.jets import hessian_lanes, sizes
 from bayesburr.native.program import source
-from bayesburr.native.registers import in_c
-from bayesburr.native.tracing import FUNCTIONS, Step, Trace, UntraceableError
+from bayesburr.native.tracing import Step, Trace, UntraceableError
 
 _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 2, *[ctypes.c_void_p] * 5)
+_OF_CLOSING = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 5)
 _ROWS_A_CALL = 2**21  # Python hears an interrupt only between calls
 
 
@@ -25,7 +26,7 @@ def compiled(
     The function may read arrays with a value for each of `sets` data sets, and sum over arrays of
     shape (sets, 1, rows) by `np.vecdot`. Knobs are numbers that `Kernel.turned` gives later.
     """
-    if not (unknowns and _llvm()):
+    if not (unknowns and machine.llvm()):
         return None
     trace = Trace(sets)
     point = [trace.leaf("unknown", j) for j in range(unknowns)]
@@ -40,6 +41,26 @@ def compiled(
         return Kernel(program, *trace.packed())
     finally:
         vars(trace).clear()  # its symbols point back at it, which would keep the data alive
+
+
+class Climbs(NamedTuple):
+    """Some climbs under way, as the first fields of a `closing.Line`."""
+
+    point: Floats
+    height: Floats
+    reach: Floats
+    promise: Floats
+    slack: Floats
+
+
+class Standing(NamedTuple):
+    """Where some climbs stand, the derivatives there, and which are known to be on a summit."""
+
+    point: Floats
+    height: Floats
+    gradient: Floats
+    hessian: Floats
+    at_rest: Flags
 
 
 class Kernel:
@@ -70,8 +91,21 @@ class Kernel:
     def slopes(self, point: Floats, which: Indices) -> tuple[Floats, Floats]:
         """The gradients (p, d) and Hessians (p, d, d) at points of shape (p, d)."""
         p, d = point.shape
-        change = self._run(True, point[:, None], which, np.empty((p, 1 + sum(sizes(d)))))[:, 1:]
-        return change[:, :d], change.take(hessian_lanes(d), axis=1)
+        return _slopes(self._run(True, point[:, None], which, np.empty((p, 1 + sum(sizes(d))))), d)
+
+    def closed_in(self, climbs: Climbs, which: Indices) -> Standing:
+        """Take as many Newton steps as are plain."""
+        line, which = closing.line_for(d := self._program.unknowns), self._numbered[which]
+        lines = np.empty((len(which), line[-1].stop))
+        for place, given in zip(line, climbs, strict=False):
+            lines[:, place] = given.reshape(len(which), -1)
+        close, run = _closing(d)[0], self._program.function(True)
+        for first in range(0, len(which), most := max(self._at_once // closing.MOST_STEPS, 1)):
+            numbers, own = _address(which[first:]), _address(lines[first:])
+            close(min(most, len(which) - first), run, numbers, *self._data, own)
+        point, height = lines[:, line.point], lines[:, line.height.start]
+        at_rest = lines[:, line.left.start] < closing.AT_REST
+        return Standing(point, height, *_slopes(lines[:, line.jet], d), at_rest)
 
     def _run(self, derivatives: bool, points: Floats, which: Indices, out: Floats) -> Floats:
         if not out.size:
@@ -90,6 +124,11 @@ class Kernel:
         return out
 
 
+def _slopes(jets: Floats, unknowns: int) -> tuple[Floats, Floats]:
+    change = jets[:, 1:]
+    return change[:, :unknowns], change.take(hessian_lanes(unknowns), axis=1)
+
+
 def _address(array: Any) -> int:
     """`array.ctypes.data`, in a third of the time."""
     return ctypes.addressof(ctypes.c_char.from_buffer(array))
@@ -101,7 +140,7 @@ class _Program:
     def __init__(self, answer: int, recorded: tuple[Any, ...], unknowns: int) -> None:
         steps = tuple(Step(*each) for each in recorded)
         self._stated, self.unknowns = (answer, steps, unknowns), unknowns
-        self._of_values = source(*self._stated, derivatives=False)
+        self._of_values = source(*self._stated, derivatives=False, lanes=machine.rows_at_once())
         self._functions: dict[bool, tuple[Any, Any]] = {}
         reads: list[set[int]] = []
         for name, inputs, slot in steps:
@@ -120,7 +159,7 @@ class _Program:
     def function(self, derivatives: bool) -> Any:
         if derivatives not in self._functions:
             text = source(*self._stated, derivatives=True) if derivatives else self._of_values
-            self._functions.setdefault(derivatives, _machine_code(text))
+            self._functions.setdefault(derivatives, _machine_code(text, "run", _SIGNATURE))
         return self._functions[derivatives][0]
 
 
@@ -129,31 +168,12 @@ def _program(answer: int, steps: tuple[Any, ...], unknowns: int) -> _Program:
     return _Program(answer, steps, unknowns)
 
 
-def _machine_code(text: str) -> tuple[Any, Any]:
-    """The function, and the engine that owns its memory."""
-    engine = _engine(_llvm(), text)
-    return _SIGNATURE(engine.get_function_address("run")), engine
-
-
-def _engine(llvm: Any, text: str) -> Any:
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    features = llvm.get_host_cpu_features().flatten()
-    machine = target.create_target_machine(features=features, opt=1, jit=True)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(text), machine)
-    engine.finalize_object()
-    return engine
-
-
 @cache
-def _llvm() -> Any:
-    """LLVM, if it may run code here and finds every function."""
-    try:
-        from llvmlite import binding as llvm
+def _closing(unknowns: int) -> tuple[Any, Any]:
+    return _machine_code(closing.source(unknowns), "close", _OF_CLOSING)
 
-        llvm.initialize_native_target()
-        llvm.initialize_native_asmprinter()
-        llvm.check_jit_execution()
-        _engine(llvm, "")  # which makes the process's symbols known
-    except (ImportError, OSError, RuntimeError):
-        return None
-    return llvm if all(llvm.address_of_symbol(in_c(name)) for name in FUNCTIONS) else None
+
+def _machine_code(text: str, name: str, signature: Any) -> tuple[Any, Any]:
+    """The function, and the engine that owns its memory."""
+    engine = machine.engine_for(text)
+    return signature(engine.get_function_address(name)), engine

@@ -2,15 +2,16 @@
 
 ``run(count, each, points, which, table, layout, out)`` takes `count` points, `each` at a time
 from the data set that `which` numbers. A data set's line of `table` has its numbers and then its
-columns. `layout` has the length of a line, and then each column's start and length.
+columns, each padded with zeros to whole vectors. `layout` has the length of a line, and then each
+column's start and length.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TypeAlias
 
 from bayesburr.native.jets import Change, Jet, Rules
-from bayesburr.native.registers import Listing, Register, in_c
+from bayesburr.native.registers import Listing, Register, declared
 from bayesburr.native.tracing import FUNCTIONS, Step, UntraceableError
 
 # The sums and branches within which a step is needed, each as a step and one of its inputs.
@@ -24,11 +25,16 @@ _HEAD = (
 )
 
 
-def source(answer: int, steps: Sequence[Step], unknowns: int, derivatives: bool) -> str:
-    """The function, which writes each point's value and then any derivatives."""
-    declared = [f"declare double @{in_c(name)}(double) nounwind memory(none)" for name in FUNCTIONS]
-    body = _Writer(steps, answer, unknowns, derivatives).listing.lines
-    return "\n".join([*declared, _HEAD, *body, "ret void", "}"])
+def source(
+    answer: int, steps: Sequence[Step], unknowns: int, derivatives: bool, lanes: int = 1
+) -> str:
+    """The function, which writes each point's value and then any derivatives.
+
+    It takes `lanes` rows at a time, which must be one where the derivatives fill the vectors.
+    """
+    functions = [declared(name, size) for name in FUNCTIONS for size in sorted({1, lanes})]
+    body = _Writer(steps, answer, unknowns, derivatives, lanes).listing.lines
+    return "\n".join([*functions, _HEAD, *body, "ret void", "}"])
 
 
 def _schedule(steps: Sequence[Step], answer: int) -> dict[Scope, list[int]]:
@@ -65,12 +71,13 @@ def _common(one: Scope, other: Scope) -> Scope:
 
 class _Writer:
     def __init__(
-        self, steps: Sequence[Step], answer: int, unknowns: int, derivatives: bool
+        self, steps: Sequence[Step], answer: int, unknowns: int, derivatives: bool, lanes: int
     ) -> None:
         self.listing = listing = Listing()
         self._steps, self._order = steps, _schedule(steps, answer)
         self._rules, self._derivatives = Rules(listing, unknowns), derivatives
         self._jets: dict[int, Jet] = {}
+        self._rows_at_once, self._lanes = lanes, 1  # the second, of what is being written
 
         def one_point(number: Register, _: list[Register]) -> list[Register]:
             place = number.combined("udiv", listing.integer("%each"))
@@ -81,16 +88,18 @@ class _Writer:
             parts = self._parts(self._jets[answer])
             place = number * sum(part.size for part in parts)
             for part in parts:
-                listing.write(
-                    f"store {part}, ptr {listing.address('%out', 'double', place)}, align 8"
-                )
+                listing.store(part, "%out", place)
                 place = place + part.size
             return []
 
-        self._loop(listing.integer("%count"), [], one_point)
+        listing.loop(listing.integer("%count"), [], one_point)
 
     def _parts(self, jet: Jet) -> list[Register]:
         return self._rules.parts(jet) if self._derivatives else [jet.value]
+
+    def _read(self, index: int) -> Jet:
+        value, change = self._jets[index]
+        return Jet(value.spread(self._lanes), change)
 
     def _write(self, scope: Scope) -> None:
         for index in self._order.get(scope, ()):
@@ -109,34 +118,39 @@ class _Writer:
             return self._where(index, scope)
         if name == "total":
             return self._total(index, scope)
-        jets = [self._jets[each] for each in inputs]
+        jets = [self._read(each) for each in inputs]
         if name in _RELATIONS:
             return Jet(jets[0].value.compared(_RELATIONS[name], jets[1].value))
         if name in _CONNECTIVES:
             return Jet(jets[0].value.combined(_CONNECTIVES[name], jets[1].value))
         if name == "invert":
-            return Jet(jets[0].value.combined("xor", Register(listing, "i1", "true")))
+            return Jet(~jets[0].value)
         if name in FUNCTIONS:
             return self._rules.function(name, *jets)
         return getattr(self._rules, name)(*jets)
 
     def _in_row(self, slot: int) -> Register:
         start = self.listing.load("%layout", "i64", 1 + 2 * slot)
-        return self.listing.load(self._line, "double", start + self._row)
+        return self.listing.load(self._line, "double", start + self._row, self._lanes)
 
     def _where(self, index: int, scope: Scope) -> Jet:
         inputs = self._steps[index].inputs
-        flag = self._jets[inputs[0]].value
+        flag = self._read(inputs[0]).value
 
         def side(place: int) -> list[Register]:
             self._write((*scope, (index, place)))
-            return self._parts(self._jets[inputs[place]])
+            return self._parts(self._read(inputs[place]))
 
         waiting = [i for place in (1, 2) for i in self._order.get((*scope, (index, place)), ())]
         if all(self._steps[i].name in ("number", "column", "negative") for i in waiting):
             parts = [flag.choose(*pair) for pair in zip(side(1), side(2), strict=True)]
+        elif flag.size > 1:  # each side is computed if any row takes it
+            unused = [self.listing.zero(flag.size)]
+            (one,) = self.listing.branch(flag.any(), lambda: side(1), lambda: unused)
+            (other,) = self.listing.branch((~flag).any(), lambda: side(2), lambda: unused)
+            parts = [flag.choose(one, other)]
         else:
-            parts = self._branch(flag, lambda: side(1), lambda: side(2))
+            parts = self.listing.branch(flag, lambda: side(1), lambda: side(2))
         varies = any(self._jets[each].change for each in inputs[1:])
         return Jet(parts[0], Change(parts[1:]) if varies else None)
 
@@ -145,57 +159,24 @@ class _Writer:
         slot = self._steps[weights].slot
 
         def one_row(row: Register, before: list[Register]) -> list[Register]:
-            self._row = row
+            self._row = row * self._lanes
             weight = self._in_row(slot)
 
             def after() -> list[Register]:
                 self._write((*scope, (index, 1)))
-                (value, change), (total, lost, *rest) = self._jets[values], before
+                (value, change), (total, lost, *rest) = self._read(values), before
                 # Kahan's sum, since the search compares totals of a million rows to 1e-14.
                 higher = total + (added := value * weight - lost)
                 slopes = (Change(rest) + change * weight).parts if change else rest
                 return [higher, (higher - total) - added, *slopes]
 
-            return self._branch(weight.compared("une", 0.0), after, lambda: before)
+            counts = weight.compared("une", 0.0)
+            found = listing.branch(counts.any(), after, lambda: before)
+            return found if counts.size == 1 else [*map(counts.choose, found, before)]
 
-        start = [zero := listing.constant(0.0), *self._parts(Jet(zero))]
-        total, _, *change = self._loop(listing.load("%layout", "i64", 2 + 2 * slot), start, one_row)
-        return Jet(total, Change(change) if change else None)
-
-    def _branch(self, flag: Register, *sides: Callable[[], list[Register]]) -> list[Register]:
-        listing, found = self.listing, []
-        *labels, joined = (listing.name() for _ in range(3))
-        listing.write(f"br {flag}, label %{labels[0]}, label %{labels[1]}")
-        for label, side in zip(labels, sides, strict=True):
-            listing.enter(label)
-            found.append([(part, listing.block) for part in side()])
-            listing.write(f"br label %{joined}")
-        listing.enter(joined)
-        return [listing.result(pair[0][0].kind, _phi(*pair)) for pair in zip(*found, strict=True)]
-
-    def _loop(
-        self,
-        count: Register,
-        start: list[Register],
-        body: Callable[[Register, list[Register]], list[Register]],
-    ) -> list[Register]:
-        """Carry some values through ``body(counter, values)``, at least once."""
-        listing, start = self.listing, [self.listing.integer(0), *start]
-        before, top, done = listing.block, listing.name(), listing.name()
-        listing.write(f"br label %{top}")
-        listing.enter(top)
-        place = len(listing.lines)
-        carried = [Register(listing, each.kind, f"%{listing.name()}") for each in start]
-        ends = [carried[0] + 1, *body(carried[0], carried[1:])]
-        listing.lines[place:place] = [
-            f"{own.name} = {_phi((first, before), (last, listing.block))}"
-            for own, first, last in zip(carried, start, ends, strict=True)
-        ]
-        listing.write(f"br {ends[0].compared('slt', count)}, label %{top}, label %{done}")
-        listing.enter(done)
-        return ends[1:]
-
-
-def _phi(*sources: tuple[Register, str]) -> str:
-    listed = ", ".join(f"[{value.name}, %{block}]" for value, block in sources)
-    return f"phi {sources[0][0].kind} {listed}"
+        self._lanes = lanes = self._rows_at_once
+        start = [zero := listing.constant(0.0).spread(lanes), *self._parts(Jet(zero))]
+        turns = (listing.load("%layout", "i64", 2 + 2 * slot) + (lanes - 1)).combined("udiv", lanes)
+        total, _, *change = listing.loop(turns, start, one_row)
+        self._lanes = 1
+        return Jet(total.sum(), Change(change) if change else None)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bayesburr.common.arrays import Floats, Indices
+from bayesburr.native.registers import LANES
 
 COMPARISONS = ("less", "less_equal", "equal", "not_equal")
 CONNECTIVES = ("bitwise_and", "bitwise_or", "invert")
@@ -159,8 +160,9 @@ class Trace:
     def packed(self) -> tuple[Floats, Indices]:
         """The data as the `table` and `layout` that a program reads."""
         lengths = [column.shape[1] for column in self.columns]
-        *starts, width = accumulate(lengths, initial=len(self.numbers))
-        table = np.empty((self.sets, width))
+        padded = (length + -length % LANES for length in lengths)
+        *starts, width = accumulate(padded, initial=len(self.numbers))
+        table = np.zeros((self.sets, width))
         for slot, number in enumerate(self.numbers):
             table[:, slot] = number
         for column, start, length in zip(self.columns, starts, lengths, strict=True):

@@ -11,7 +11,7 @@ from bayesburr.families.namespace import Array, Parameters
 from bayesburr.observations.rows import Rows
 from bayesburr.observations.windows import in_rows
 from bayesburr.optimise import direct
-from bayesburr.optimise.optimum import TIE, search_limits, shown_at
+from bayesburr.optimise.limits import TIE, search_limits, shown_at
 from bayesburr.optimise.problem import Problem
 
 

@@ -208,12 +208,12 @@ def _newton(data: _Standard, point: Floats, which: Indices) -> tuple[Floats, Flo
     aa, ac = second[0] - pull * by_a * by_a, second[1] - pull * by_a * by_c
     cc = second[2] + d / (c * c) - pull * by_c * by_c
     # Eliminate c, in which the surface is nearly always concave, and turn both curvatures down.
-    ratio = ac / np.abs(cc)
+    ratio = ac / (bend := np.abs(cc))
     step_a = (slope_a - ratio * slope_c) / np.abs(reduced := aa - ratio * ac)
     step_a = np.minimum(np.maximum(step_a, -1.5), 1.5)
-    step = np.stack([step_a, slope_c / np.abs(cc) - ratio * step_a], axis=1)
-    step /= np.maximum(np.abs(step[:, 1]) / (0.6 * c), 1.0)[:, None]
-    return value, k, step, (cc > 0) & (reduced > 0)
+    step = np.array([step_a, step_c := slope_c / bend - ratio * step_a])
+    step /= np.maximum(np.abs(step_c) / (0.6 * c), 1.0)
+    return value, k, step.T, (cc > 0) & (reduced > 0)
 
 
 def _burr(data: _Standard, point: Floats, which: Indices, is_peak: Flags) -> tuple[Array, ...]:

@@ -13,8 +13,9 @@ import numpy as np
 
 from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.namespace import Array
+from bayesburr.native import Climbs
 from bayesburr.optimise.differences import STEP
-from bayesburr.optimise.objectives import Objective, Through, derivatives, exact_slopes, slopes
+from bayesburr.optimise.objectives import Objective, Through, derivatives, exact_slopes, standing
 
 _GAIN = 1e-11  # a step that promises less is the last
 _LEAST_CURVATURE = 1e-7  # keeps a step along a level axis finite
@@ -98,9 +99,14 @@ def ascend(
             active = active[~abandon(Ascent(point, value, promise), active)]
         if not active.size:
             break
-        here, height, own = point[active], value[active], which[active]
-        gradient, hessian = slopes(objective, here, height, own)
-        going = np.isfinite(hessian).all(axis=(1, 2))
+        height, own = value[active], which[active]
+        reach = (radius[active, None] / 2).repeat(point.shape[1], axis=1)  # these get no second try
+        climbs = Climbs(point[active], height, reach, promise[active], _slack(height))
+        here, height, gradient, hessian, at_rest = standing(objective, climbs, own)
+        point[active], value[active], promise[active[at_rest]] = here, height, 0.0
+        if at_rest.all():
+            break
+        going = np.isfinite(hessian).all(axis=(1, 2)) & ~at_rest
         if merging and active.size > _CROWD:
             behind, ahead = _merged(point, value, which, active, hessian, leader)
             leader[active[behind]], going[behind] = ahead, False
@@ -119,7 +125,7 @@ def ascend(
         values = objective(trials[:, :1] if closing.all() else trials, own)
         values[closing, 1:] = -np.inf
 
-        slack = _GAIN + 1e-14 * (1 + np.abs(height))
+        slack = _slack(height)
         last = hope < slack
         choice = values.argmax(axis=1) * ~last
         chosen = np.arange(len(active)), choice
@@ -135,6 +141,10 @@ def ascend(
     while (leader[leader] != leader).any():
         leader[:] = leader[leader]
     return Ascent(point[leader], value[leader], promise[leader])
+
+
+def _slack(height: Floats) -> Floats:
+    return (_GAIN + 1e-14) + 1e-14 * np.abs(height)
 
 
 def _steps(gradient: Floats, hessian: Floats, reach: Floats) -> tuple[Floats, Floats, Floats]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from bayesburr.common.arrays import Floats, Indices
 from bayesburr.families.namespace import Array
+from bayesburr.native import Climbs, Standing
 from bayesburr.optimise.differences import STEP, Slopes, differences, offsets, stencil
 
 # objective(points, which): values of shape (p, m) at points of shape (p, m, d), for the p
@@ -53,7 +54,19 @@ class Scaled:
     def slopes(self, point: Floats, which: Indices) -> Slopes | None:
         lengths = self.lengths[which]
         found = exact_slopes(self.objective, point * lengths, which)
-        return found and (found[0] * lengths, found[1] * lengths[:, None] * lengths[..., None])
+        return found and _stretched(*found, lengths)
+
+    def closed_in(self, climbs: Climbs, which: Indices) -> Standing | None:
+        lengths, (point, height, reach, *rest) = self.lengths[which], climbs
+        inner = Climbs(point * lengths, height, reach * lengths, *rest)
+        if (found := plain_steps(self.objective, inner, which)) is None:
+            return None
+        slopes = _stretched(found.gradient, found.hessian, lengths)
+        return Standing(found.point / lengths, found.height, *slopes, found.at_rest)
+
+
+def _stretched(gradient: Floats, hessian: Floats, lengths: Floats) -> Slopes:
+    return gradient * lengths, hessian * lengths[:, None] * lengths[..., None]
 
 
 @dataclass(frozen=True)
@@ -88,17 +101,27 @@ def exact_slopes(objective: Objective, point: Floats, which: Indices) -> Slopes 
     return own(point, which) if own else None
 
 
-def slopes(objective: Objective, point: Floats, value: Floats, which: Indices) -> Slopes:
-    """Exact derivatives where there are any, and differences elsewhere."""
-    if (found := exact_slopes(objective, point, which)) is None:
-        return derivatives(objective, point, value, which)
-    gradient, hessian = found
+def plain_steps(objective: Objective | None, climbs: Climbs, which: Indices) -> Standing | None:
+    """Where the climbs stand after the Newton steps that machine code can take, if it can."""
+    own = getattr(objective, "closed_in", None)
+    return own(climbs, which) if own else None
+
+
+def standing(objective: Objective, climbs: Climbs, which: Indices) -> Standing:
+    """After any `plain_steps`; with exact derivatives where there are any, else differences."""
+    if (found := plain_steps(objective, climbs, which)) is None:
+        place, none = (climbs.point, climbs.height), np.zeros(len(which), bool)
+        if (exact := exact_slopes(objective, climbs.point, which)) is None:
+            return Standing(*place, *derivatives(objective, *place, which), none)
+        found = Standing(*place, *exact, none)
+    point, value, gradient, hessian, at_rest = found
     if not np.isfinite(hessian).all():
         lost = ~np.isfinite(hessian).all(axis=(1, 2))
+        at_rest[lost] = False
         gradient[lost], hessian[lost] = derivatives(
             objective, point[lost], value[lost], which[lost]
         )
-    return gradient, hessian
+    return found
 
 
 def derivatives(

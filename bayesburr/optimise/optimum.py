@@ -1,24 +1,23 @@
 """Reading the end of a search: a regular maximum, an edge of the family, or a flat ridge."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from bayesburr.common.arrays import Floats, Indices
+from bayesburr.common.arrays import Floats
 from bayesburr.common.errors import NoMaximumError
 from bayesburr.distributions import Distribution
 from bayesburr.families import Family
 from bayesburr.families.family import Limit
 from bayesburr.families.namespace import NUMPY, Array, Parameters
-from bayesburr.model.coordinates import law_spread
 from bayesburr.model.likelihood import ONLY
 from bayesburr.model.model import Model
 from bayesburr.model.obstacles import why_no_maximum
 from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
+from bayesburr.optimise.limits import TIE, search_with_limits, shown_at
 from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
 from bayesburr.optimise.objectives import Through
 from bayesburr.optimise.problem import CLIMBING, SETTLED, Problem
@@ -26,12 +25,10 @@ from bayesburr.optimise.starts import DISTINCT
 
 Status: TypeAlias = Literal["interior", "limit", "flat"]
 
-TIE = 1e-7  # criteria this close are equal, and the simpler law wins
 _DISCERNIBLE = 3.0  # the gain from a threshold that chance exceeds one time in twenty
 _FAR = 5.0  # a coordinate beyond this may be running away
 _LAST_LOGIT = 28.0  # further out, a share is soon rounded to its end
 _NUDGE = 1e-4  # in standard errors
-_SCREENED = 1000  # rows, from which limits are tried on condensed ones before they are finished
 _MOST_OTHERS = 5  # lower maxima that are kept
 
 
@@ -96,17 +93,10 @@ def refuse_for(reason: str | None) -> None:
 
 def find_optimum(problem: Problem) -> Optimum:
     """Search a problem of one data set, and say what kind of point is the best."""
-    rough = problem.rough if problem.size > _SCREENED else None
-    limits, (number,), (height,) = search_limits(rough or problem)
-    found = problem.search(to_beat=height).only()
+    found, winner = search_with_limits(problem)
     first = found.only(found.value.argmax())
-    if rough and _limits_need_every_row(problem, bar := height, first):
-        limits, (number,), (height,) = search_limits(problem)
-        if bar > max(height, first.value) + problem.rough_error:  # climbs were given up unfairly
-            found = problem.search(to_beat=height).only()
-            first = found.only(found.value.argmax())
-    if np.isfinite(height) and height >= first.value - TIE:
-        limit, edge, ends = limits[number]
+    if winner:
+        limit, edge, ends = winner
         optimum = _as_limit(problem.family, limit, _read(edge, ends.only()), first.point)
     elif np.isfinite(first.value):
         optimum = _without_pivot(problem, first) or _read(problem, first)
@@ -133,12 +123,6 @@ def find_optimum(problem: Problem) -> Optimum:
             f"{gap:.3g} lower; see .maxima.",
         ) * (gap < 10)
     return replace(optimum, others=others, remarks=remarks)
-
-
-def _limits_need_every_row(problem: Problem, rough_height: Floats, first: Ascent) -> bool:
-    if rough_height == -np.inf or problem.may_reach(rough_height, first.value):
-        return True
-    return bool(problem.is_misjudged(first.point[None], first.value).item())
 
 
 def _without_pivot(problem: Problem, end: Ascent) -> Optimum | None:
@@ -191,51 +175,6 @@ def _lower_maxima(found: Ascent, best: float) -> Floats:
         if found.promise[i] < SETTLED and -np.inf < found.value[i] < above - DISTINCT:
             kept.append(i)
     return found.point[kept[:_MOST_OTHERS]]
-
-
-def limit_problems(problem: Problem) -> Iterator[tuple[Limit, Problem]]:
-    """The family's named limits that the data and the fixed values leave within reach."""
-    for limit in filter(problem.reaches, problem.family.limits):
-        names = [limit.values[name] for name in problem.fixed]
-        if not all(isinstance(name, str) for name in names):
-            continue
-        fixed = dict(zip(map(str, names), problem.fixed.values(), strict=True))
-        if limit.truncated:
-            if not problem.least_entry:
-                continue
-            if limit.law.threshold:
-                fixed[limit.law.threshold] = _far_below(problem)
-        # At a threshold that is itself a data point, the limit's density is only half.
-        if not np.any(fixed.get(limit.law.threshold or "") == problem.marks.first_failure):
-            yield limit, problem.under(limit.law, fixed)
-
-
-def search_limits(problem: Problem) -> tuple[list[tuple[Limit, Problem, Ascent]], Indices, Floats]:
-    """Each limit's best ends; and for each data set, which limit is highest, and how high."""
-    height = np.full(len(problem.marks.spread), -np.inf)
-    number = np.zeros(len(height), int)
-    limits: list[tuple[Limit, Problem, Ascent]] = []
-    for limit, edge in limit_problems(problem):
-        ends = edge.search(to_beat=height).highest()
-        wins = ends.value > height + TIE
-        number[wins], height = len(limits), np.where(wins, ends.value, height)
-        limits.append((limit, edge, ends))
-    return limits, number, height
-
-
-def _far_below(problem: Problem) -> float:
-    """A threshold that leaves next to no mass above the entry, yet enough for a float."""
-    depth = 100 * np.min(law_spread(problem.marks))
-    return max(problem.least_entry * float(np.exp(-depth)), 1e-300)
-
-
-def shown_at(limit: Limit, values: Parameters) -> dict[str, Array]:
-    """A family's parameters at one of its limits, from those of the limiting law."""
-    with np.errstate(all="ignore"):
-        return {
-            name: values[to] if isinstance(to, str) else to(**values) if callable(to) else to
-            for name, to in limit.values.items()
-        }
 
 
 def _as_limit(family: Family, limit: Limit, optimum: Optimum, point: Floats) -> Optimum:

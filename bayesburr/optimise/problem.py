@@ -14,12 +14,18 @@ from bayesburr.families.namespace import BLOCK, NUMPY, TRACED, Array, Namespace,
 from bayesburr.families.parameter import Landmarks
 from bayesburr.model.likelihood import Likelihood
 from bayesburr.model.model import Model
-from bayesburr.native import Kernel, Symbol, compiled
+from bayesburr.native import Climbs, Kernel, Standing, Symbol, compiled
 from bayesburr.optimise.condensing import condensed
 from bayesburr.optimise.differences import Slopes
 from bayesburr.optimise.needles import NeedleTest
 from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
-from bayesburr.optimise.objectives import Objective, Scaled, Sum, exact_slopes
+from bayesburr.optimise.objectives import (
+    Objective,
+    Scaled,
+    Sum,
+    exact_slopes,
+    plain_steps,
+)
 from bayesburr.optimise.spikes import SpikeTest
 from bayesburr.optimise.starts import best_distinct, chosen_starts, usual_count
 from bayesburr.optimise.twins import Twins
@@ -35,6 +41,7 @@ _ORDINARY = 3.0  # no edge lies nearer than this along any coordinate
 _OFF_ROUND = 3e-3  # in natural steps
 _LONG = 2  # the reviews after which a climb counts as long
 _PATIENCE = 6  # the further reviews for which a long climb is trusted to keep its pace
+_STALLED = 1e-7  # a climb that gains less between reviews is moved only by rounding
 CLIMBING = 1e-2  # an end that promises more is on its way to infinity
 SETTLED = 1e-6  # the most that a further step may promise at a maximum
 
@@ -168,6 +175,9 @@ class Problem:
     def slopes(self, point: Floats, which: Indices) -> Slopes | None:
         return exact_slopes(self._compiled, point, which) if self._compiled else None
 
+    def closed_in(self, climbs: Climbs, which: Indices) -> Standing | None:
+        return None if self.twins.groups else plain_steps(self._compiled, climbs, which)
+
     def _interpreted(self, points: Floats, which: Indices) -> Floats:
         with np.errstate(all="ignore"):
             params, log_jacobian = self._map(points, which[:, None])
@@ -288,7 +298,7 @@ class Problem:
             ends = self.unfolded().search(starts, to_beat)
             return ends._replace(point=self.twins.in_order(ends.point))
         if self.rough and self.names:
-            starts = self._shortlisted(starts, best_distinct(self.rough.search(starts, to_beat)))
+            starts = self._shortlisted(starts, self.rough.search(starts, to_beat))
         if not self.family.exact_tails:
             # A user's formula may treat a round value apart, and its exact slope there is then 0.
             starts = starts + _OFF_ROUND * self.lengths[:, None]
@@ -305,7 +315,7 @@ class Problem:
                 return spikes[active]
             pace = history[-1][active] - history[-2][active]
             slow = ends.value[active] + _PATIENCE * pace < bar[active]
-            return spikes[active] | (slow & (ends.promise[active] > SETTLED))
+            return spikes[active] | slow | (pace < _STALLED)
 
         history: list[Floats] = []
         steps = starts.reshape(sets * count, d) / lengths
@@ -315,8 +325,11 @@ class Problem:
             ends.value[self.on_spike(ends.point, which) | (ends.promise > CLIMBING)] = -np.inf
         return Ascent(*(part.reshape(sets, count, *part.shape[1:]) for part in ends))
 
-    def _shortlisted(self, starts: Floats, ends: Floats) -> Floats:
-        """The best `ends` on condensed rows; and where those rows mislead, the starts again."""
+    def _shortlisted(self, starts: Floats, found: Ascent) -> Floats:
+        """The best ends on condensed rows; and where those rows mislead, the starts again."""
+        outrun = found.value < found.value.max(axis=1, keepdims=True) - _MARGIN * self.rough_error
+        given_up = outrun & (found.promise > SETTLED)
+        ends = best_distinct(found._replace(value=np.where(given_up, -np.inf, found.value)))
         misled = self.is_misjudged(ends[:, 0], self(ends[:, :1], np.arange(len(ends)))[:, 0])
         if not misled.any():
             return ends

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special
 
 from bayesburr.families.namespace import TRACED
-from bayesburr.native import compiled, kernel
+from bayesburr.native import compiled, kernel, machine
 
 ONE = np.zeros(1, int)
 EXACT = SimpleNamespace(
@@ -70,6 +70,39 @@ def test_each_data_set_reads_its_own_rows_and_skips_its_padding(monkeypatch):
     assert_allclose(found(points, which), wanted)
     with pytest.raises(IndexError):
         found(points, np.array([0, 2]))
+
+
+@pytest.fixture(params=["as the machine allows", "one row at a time"])
+def either_width(request, monkeypatch):
+    if request.param == "one row at a time":
+        monkeypatch.setattr(machine, "rows_at_once", lambda: 1)
+    monkeypatch.setattr(kernel, "_program", kernel._Program)  # the cache has the other width's
+
+
+@pytest.mark.parametrize("formula", CASES.values(), ids=CASES)
+def test_sums_of_any_length_whose_rows_take_different_branches(formula, either_width):
+    rng = np.random.default_rng(5)
+    for length in (2, 3, 4, 5, 11):
+        rows, weights = rng.uniform(0.1, 1.9, (2, 1, 1, length))
+        found = compiled(
+            lambda u, b=rows, w=weights: np.vecdot(formula(TRACED, u[0], u[1] * b), w), 2, 1
+        )
+        with mp.workdps(60):
+            wanted = mp.fdot(
+                [formula(EXACT, mp.mpf(0.9), mp.mpf(b)) for b in rows.flat], weights.flat
+            )
+        assert found(np.array([[[0.9, 1.0]]]), ONE).item() == pytest.approx(float(wanted), 1e-12)
+
+
+@pytest.mark.parametrize("function", [np.exp, np.expm1, np.log, np.log1p, np.sqrt, special.erfc])
+def test_an_extreme_row_counts_as_in_numpy_and_not_at_all_without_weight(function, either_width):
+    extremes = [-np.inf, -800, -740, -1, -1e-310, 0, 1e-310, 26, 709.7, 1e308, np.inf, np.nan]
+    rows = np.array([[[1.0, each, np.nan, -np.inf, np.inf]] for each in extremes])
+    weights = np.broadcast_to([0.0, 1, 0, 0, 0], rows.shape)
+    found = compiled(lambda u: np.vecdot(function(u[0] * rows), weights), 1, len(rows))
+    with np.errstate(all="ignore"):
+        wanted = function(rows[..., 1])
+    assert_allclose(found(np.ones((len(rows), 1, 1)), np.arange(len(rows))), wanted, 1e-14, 1e-322)
 
 
 def test_a_long_sum_keeps_its_digits():

@@ -11,7 +11,7 @@ import bayesburr as bb
 from bayesburr.common.errors import silenced
 from bayesburr.methods.classical.criteria import problem_of
 from bayesburr.model.model import Model
-from bayesburr.native import kernel
+from bayesburr.native import machine
 from bayesburr.optimise.objectives import derivatives
 from bayesburr.optimise.posing import likelihood_problem
 from tests.families.test_properties import every_family
@@ -76,7 +76,7 @@ def test_a_machine_that_runs_no_such_code_gives_the_same_answers(family, monkeyp
             return [fit.loglik, *np.ravel([fit.interval(*q, kind="profile") for q in asked])]
 
     quick = answers()
-    monkeypatch.setattr(kernel, "_llvm", lambda: None)
+    monkeypatch.setattr(machine, "llvm", lambda: None)
     assert_allclose(quick, answers(), rtol=1e-4)
 
 

@@ -17,9 +17,9 @@ from bayesburr.families.namespace import NUMPY, TRACED, Array, Parameters
 from bayesburr.methods.classical.wald import Unbounded
 from bayesburr.model.likelihood import ONLY
 from bayesburr.native import Kernel
+from bayesburr.optimise.limits import limit_problems, shown_at
 from bayesburr.optimise.newton import Ascent, ascend
 from bayesburr.optimise.objectives import Scaled, Sum, derivatives
-from bayesburr.optimise.optimum import limit_problems, shown_at
 from bayesburr.optimise.problem import Problem
 from bayesburr.results.quantity import Quantity
 

@@ -17,9 +17,10 @@ from bayesburr.methods.classical.criteria import DISTANCES
 from bayesburr.model.regression.setting import Setting, laws_at
 from bayesburr.observations import Records
 from bayesburr.optimise.batch import Optima
+from bayesburr.optimise.limits import limit_problems
 from bayesburr.optimise.newton import SINGULAR, curvatures
 from bayesburr.optimise.objectives import derivatives
-from bayesburr.optimise.optimum import Optimum, limit_problems
+from bayesburr.optimise.optimum import Optimum
 from bayesburr.optimise.problem import Problem
 from bayesburr.results import Task
 from bayesburr.results.quantity import Quantity
