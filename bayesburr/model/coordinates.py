@@ -202,6 +202,15 @@ class Coordinates:
         )
         return value, log_width - xp.softplus(u) - xp.softplus(-u)
 
+    def threshold_at(self, value: Array, marks: Landmarks) -> Array:
+        """The coordinate at which `within_bounds` gives the threshold this value; or nan."""
+        low, high, _ = self.bounds.get(str(self.family.threshold), Range(0.0, np.inf))
+        high = np.minimum(high, marks.first_failure)
+        with np.errstate(all="ignore"):
+            return np.log((value - low) / (high - value)) - np.minimum(
+                np.log(marks.typical / high), 0
+            )
+
     def scatter(self, count: int, marks: Landmarks) -> Array:
         """Plausible points, of shape (data sets, count, d); the same on every call."""
         parameters = [self.family.parameters[name] for name in self.names]

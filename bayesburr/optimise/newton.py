@@ -24,6 +24,7 @@ _MULTIPLES, _CUTS = np.array([[1.0, 0.5, 2.5], [1.0, 0.125, 2.0]])[..., None]  #
 _CLOSING = 0.03  # a promise that falls to this share of the last shows quadratic convergence
 _CROWD = 3  # fewer climbs than this are not worth comparing
 _MERGED, _ALONGSIDE = 0.1, 0.3  # the most by which merged climbs differ: in height, in a coordinate
+SETTLED = 1e-6  # the most that a further step may promise at a maximum
 SINGULAR = 1e-5  # curvature: a standard error above 300 on a log scale
 
 

@@ -17,10 +17,11 @@ from bayesburr.model.obstacles import why_no_maximum
 from bayesburr.observations import Data
 from bayesburr.observations.rows import Rows
 from bayesburr.optimise import direct
+from bayesburr.optimise.kinks import on_a_kink
 from bayesburr.optimise.limits import TIE, search_with_limits, shown_at
-from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
+from bayesburr.optimise.newton import SETTLED, SINGULAR, Ascent, ascend, curvatures
 from bayesburr.optimise.objectives import Through
-from bayesburr.optimise.problem import CLIMBING, SETTLED, Problem
+from bayesburr.optimise.problem import CLIMBING, Problem
 from bayesburr.optimise.starts import DISTINCT
 
 Status: TypeAlias = Literal["interior", "limit", "flat"]
@@ -216,12 +217,13 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
             f"{family.title} has no usable optimum on these data. Try another family, hold "
             f"{runaway} with fixed=, or use method='bayes'."
         )
-    end, edges, idle = _push_to_edges(problem, end)
+    kinked = on_a_kink(problem, end)
+    end, edges, idle = _push_to_edges(problem, end, kinked)
     values = _numbers(problem.parameters(end.point))
     runs = _runaways(problem, end.point, edges)
     optimum = Optimum(float(end.value), end.point, family, values, values, law_point=end.point)
 
-    moving = [j for j in range(len(names)) if j not in edges + idle]
+    moving = [j for j in range(len(names)) if j not in edges + idle + kinked]
     root, level_axes = _root_covariance(problem, end, moving)
     far = [j for j in moving if abs(end.point[j]) > _FAR * lengths[j]]
     outward = _runaways(problem, end.point, far) if root is None else {}
@@ -257,6 +259,9 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
         )
         return replace(optimum, shown=shown, status="flat", remarks=(remark,))
     at_bounds = tuple(f"{names[j]} lies on its bound, so has no standard error." for j in edges)
+    at_bounds += tuple(
+        f"{names[j]} lies on the end of an interval, so has no standard error." for j in kinked
+    )
     return replace(optimum, root_covariance=root, remarks=at_bounds)
 
 
@@ -280,8 +285,10 @@ def _numbers(params: Parameters) -> dict[str, float]:
     return {name: float(value) for name, value in params.items()}
 
 
-def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], list[int]]:
-    """Send to the far distance each coordinate that loses nothing by it.
+def _push_to_edges(
+    problem: Problem, end: Ascent, held: list[int]
+) -> tuple[Ascent, list[int], list[int]]:
+    """Send to the far distance each coordinate that loses nothing by it, and is not `held`.
 
     Returns the new end, the coordinates sent, and those that have no effect at all.
     """
@@ -294,6 +301,8 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
         problem.rough if problem.rough and not problem.is_misjudged(point[None], value) else None
     )
     for j in np.argsort(-np.abs(point / lengths)):
+        if j in held:
+            continue
         outward = np.sign(point[j]) * lengths[j] * np.array([30.0, 15.0, 8.0])
         trials = np.tile(point, (5, 1))
         trials[:, j] = [*(point[j] + outward), -lengths[j], lengths[j]]
@@ -310,9 +319,9 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
             if not _is_threshold(problem, j) or point[j] > 0 or problem.family.location:
                 point, value = trials[no_worse.argmax()], values[no_worse.argmax()]
             edges.append(j)
-    if not edges:
+    if not edges + held:
         return end, edges, idle
-    moving = [j for j in range(len(point)) if j not in edges + idle]
+    moving = [j for j in range(len(point)) if j not in edges + idle + held]
     axes = np.diag(lengths)[moving]
     start = np.zeros((1, len(moving)))
     step, values, promise = ascend(Through(problem, lambda z, _: point + z @ axes), start, ONLY)

@@ -17,8 +17,9 @@ from bayesburr.model.model import Model
 from bayesburr.native import Climbs, Kernel, Standing, Symbol, compiled
 from bayesburr.optimise.condensing import condensed
 from bayesburr.optimise.differences import Slopes
+from bayesburr.optimise.kinks import starts_among_kinks
 from bayesburr.optimise.needles import NeedleTest
-from bayesburr.optimise.newton import SINGULAR, Ascent, ascend, curvatures
+from bayesburr.optimise.newton import SETTLED, SINGULAR, Ascent, ascend, curvatures
 from bayesburr.optimise.objectives import (
     Objective,
     Scaled,
@@ -43,7 +44,6 @@ _LONG = 2  # the reviews after which a climb counts as long
 _PATIENCE = 6  # the further reviews for which a long climb is trusted to keep its pace
 _STALLED = 1e-7  # a climb that gains less between reviews is moved only by rounding
 CLIMBING = 1e-2  # an end that promises more is on its way to infinity
-SETTLED = 1e-6  # the most that a further step may promise at a maximum
 
 
 class Problem:
@@ -124,7 +124,7 @@ class Problem:
         is_spike = self.is_spike and self.is_spike.under(family)
         return {"log_prior": self.log_prior, "least_entry": self.least_entry, "is_spike": is_spike}
 
-    def _marks_of(self, which: Any) -> Landmarks:
+    def marks_of(self, which: Any) -> Landmarks:
         return Landmarks(*(mark[which] for mark in self.marks))
 
     def unpivoted(self) -> "Problem | None":
@@ -148,7 +148,7 @@ class Problem:
     def converted(self, points: Array, source: "Problem", which: Array = 0) -> Array:
         """The coordinates here of the laws at another problem's `points`."""
         with np.errstate(all="ignore"):
-            return self.coordinates.locate(source.parameters(points, which), self._marks_of(which))
+            return self.coordinates.locate(source.parameters(points, which), self.marks_of(which))
 
     def parameters(self, points: Array, which: Array = 0) -> dict[str, Array]:
         """All the parameters at `points`, whose last axis holds the coordinates."""
@@ -164,7 +164,7 @@ class Problem:
         self, xp: Namespace, point: Sequence[Array], which: Indices | int
     ) -> tuple[dict[str, Array], Array]:
         """The parameters and the log Jacobian, from a list of the coordinates."""
-        return self.coordinates.parameters(xp, point, self.fixed, self._marks_of(which))
+        return self.coordinates.parameters(xp, point, self.fixed, self.marks_of(which))
 
     def __call__(self, points: Array, which: Array) -> Floats:
         values = (self._compiled or self._interpreted)(points, which)
@@ -299,6 +299,12 @@ class Problem:
             return ends._replace(point=self.twins.in_order(ends.point))
         if self.rough and self.names:
             starts = self._shortlisted(starts, self.rough.search(starts, to_beat))
+        ends = self._climbed(starts, to_beat)
+        if (more := starts_among_kinks(self, ends)) is None:
+            return ends
+        return Ascent(*map(np.hstack, zip(ends, self._climbed(more, to_beat), strict=True)))
+
+    def _climbed(self, starts: Floats, to_beat: Floats | float) -> Ascent:
         if not self.family.exact_tails:
             # A user's formula may treat a round value apart, and its exact slope there is then 0.
             starts = starts + _OFF_ROUND * self.lengths[:, None]

@@ -20,9 +20,9 @@ from bayesburr.optimise import rowwise
 from bayesburr.optimise.corner import corner
 from bayesburr.optimise.differences import STEP, offsets
 from bayesburr.optimise.effects import Integrated, finest
-from bayesburr.optimise.newton import Ascent
+from bayesburr.optimise.newton import SETTLED, Ascent
 from bayesburr.optimise.objectives import Objective, derivatives
-from bayesburr.optimise.problem import SETTLED, Problem, as_columns
+from bayesburr.optimise.problem import Problem, as_columns
 from bayesburr.optimise.spikes import spike_test
 from bayesburr.optimise.starts import best_distinct
 
@@ -77,7 +77,7 @@ class RegressionProblem(Problem):
         )
 
     def _map(self, points: Floats, which: Any) -> tuple[dict[str, Floats], Floats]:
-        marks = self._marks_of(which)
+        marks = self.marks_of(which)
         earliest = None if self.earliest is None else self.earliest[which]
         point = [points[..., j] for j in range(points.shape[-1])]
         return self.coordinates.parameters(NUMPY, point, self.fixed, marks, earliest)
@@ -160,7 +160,7 @@ class RegressionProblem(Problem):
     def _derivatives(self, point: Floats, which: Indices) -> tuple[Floats, Floats]:
         own = len(self.coordinates.base.names)
         params = as_columns(self.parameters(point[:, None], which[:, None]))
-        marks = self._marks_of(which[:, None])
+        marks = self.marks_of(which[:, None])
         steps = self._steps(params, which)
         moved = point[:, None, :own] + (steps[:, None] * offsets(steps.shape[1]))[..., :own]
         around, _ = self.coordinates.own(NUMPY, [*np.moveaxis(moved, -1, 0)], self.fixed, marks)

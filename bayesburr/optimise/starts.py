@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _STARTS = (1, 1, 2, 3, 24, 40)
 _CANDIDATES_A_START = 8  # a value costs far less than a climb
 _POLISHED = 6  # the most ends of a rough search that go on to the full data
-_PINNED = 60.0  # the coordinate of an end of the support that lies on the extreme value
+PINNED = 60.0  # the coordinate of an end of the support that lies on the extreme value
 _GAPS = (1.0, 0.2, 0.02, 0.001)  # below the first failure, against the spread of the failures
 DISTINCT = 2e-3  # ends whose criteria are closer than this are one optimum
 
@@ -51,9 +51,10 @@ def _at_an_end(problem: "Problem", points: Floats, j: int, count: int) -> Floats
     """
     points[..., j] = np.linspace(10.0, -2.0, points.shape[1])
     short = _ranked(problem, points)[0][:, :count]
-    points[..., j] = _PINNED
+    points[..., j] = PINNED
     pinned, values = (part[:, :count] for part in _ranked(problem, points))
-    # A likelihood that lets the threshold reach the first failure gains all the way there.
+    # A likelihood that lets the threshold reach the first failure gains all the way there,
+    # but for the intervals that `kinks` sees to.
     sure = problem.family.threshold and problem.plain_likelihood
     use = np.isfinite(values) & ((np.arange(count) > 0) | bool(sure))
     return np.where(use[..., None], pinned, short)
