@@ -24,7 +24,10 @@ LAST = 1e300  # a time by which every life that ends has ended
 
 def shaped(value: Array, shape: tuple[int, ...]) -> Array:
     """A read-only view, as from `np.broadcast_to`, which is slow even with nothing to do."""
-    if not isinstance(value, np.ndarray) or value.shape != shape:
+    value = np.asarray(value)
+    if not value.ndim and value.dtype == float:  # bytes are read-only
+        return np.ndarray(shape, float, value.tobytes(), strides=(0,) * len(shape))
+    if value.shape != shape:
         return np.broadcast_to(value, shape)
     if not value.flags.writeable:
         return value

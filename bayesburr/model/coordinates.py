@@ -40,7 +40,7 @@ def law_spread(marks: Landmarks) -> Array:
 
     The others then count only by the root of their share, which the level gives.
     """
-    if np.all(abs(marks.level) < 1):  # the usual case, in which neither tail is so small
+    if (np.abs(marks.level) < 1).all():  # the usual case, in which neither tail is so small
         return marks.spread
     log_share = np.minimum(marks.level, mirror(NUMPY, marks.level))
     widened = marks.spread * np.exp(np.maximum(_FEW - log_share, 0.0) / 2)

@@ -19,7 +19,7 @@ from bayesburr.native.registers import Listing, Register
 
 MOST_STEPS = 10
 AT_REST = 1e-18  # a step that promises less is a billionth of a standard error
-_CONTRACTION = 1 / 3  # of the promise from step to step; along a ridge to a limit it is 1 / e
+_CONTRACTION = 1 / 3  # of a small promise from step to step; on a ridge to a limit it is 1 / e
 _MOST_CUT = 6.0  # a step that is so many times too long may be shortened
 _LEAST_GAIN = 0.25  # of what was promised
 _HEAD = (
@@ -97,7 +97,8 @@ class _Climb:
             excess = excess.maximum(share).maximum(-share)
         (promise,), (slack,) = self._read(line.promise), self._read(line.slack)
         self._write(line.left, [left := concave.choose(hope, inf)])
-        plain = left.compared("oge", AT_REST) & left.compared("olt", promise * _CONTRACTION)
+        most = promise.compared("ogt", 1.0).choose(promise, promise * _CONTRACTION)
+        plain = left.compared("oge", AT_REST) & left.compared("olt", most)
         plain &= excess.compared("olt", _MOST_CUT)
 
         def tried() -> list[Register]:

@@ -6,7 +6,6 @@ numbers, and are the same for every data set of one kind.
 
 from collections.abc import Callable, Hashable, Sequence
 from itertools import accumulate, chain
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -106,19 +105,21 @@ class Trace:
         return symbol
 
     def _of(self, name: str, *inputs: Symbol) -> Symbol:
-        step = name, tuple(map(_index, inputs)), 0
-        if (symbol := self.steps.get(step)) is None:
-            by_row = name != "total" and any(map(_by_row, inputs))
-            self.steps[step] = symbol = Symbol(self, name, inputs, by_row)
+        indices: tuple[int, ...] = ()
+        by_row = False
+        for each in inputs:
+            indices, by_row = (*indices, each.index), by_row or each.by_row
+        if (symbol := self.steps.get(step := (name, indices, 0))) is None:
+            self.steps[step] = symbol = Symbol(self, name, inputs, by_row and name != "total")
         return symbol
 
     def apply(self, name: str, *inputs: Any) -> Symbol:
-        if name in _OF_FLAGS and all(map(_is_flag, inputs)):
+        if name in _OF_FLAGS and _is_flag(inputs[0]) and _is_flag(inputs[1]):
             name = _OF_FLAGS[name]
         if name in _COMPOSED:
             return _COMPOSED[name](self, *inputs)
         if name in _PRIMITIVE:
-            return self._of(name, *map(self.value, inputs))
+            return self._of(name, *[self.value(each) for each in inputs])
         if name in CONNECTIVES:
             return self._of(name, *map(self._flag, inputs))
         raise UntraceableError(name)
@@ -242,7 +243,6 @@ def _log_ndtr(trace: Trace, z: Any) -> Any:
     return np.where(z > 0, np.log1p(-tail), np.where(z < -30, far, np.log(tail)))
 
 
-_index, _by_row = attrgetter("index"), attrgetter("by_row")
 _FLAGS = frozenset(COMPARISONS + CONNECTIVES)
 _OF_FLAGS = {"add": "bitwise_or", "multiply": "bitwise_and"}  # in NumPy, True + True is True
 _OF_FLAGS |= {"maximum": "bitwise_or", "minimum": "bitwise_and"}

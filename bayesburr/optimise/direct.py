@@ -184,15 +184,18 @@ def _sums(data: _Standard, point: Floats, which: Indices) -> Floats:
     n = data.t.shape[1]
     sums, down = np.zeros((len(which), 3, 6)), max(BLOCK // n, 1)
     for row in range(0, len(which), down):
-        these = np.s_[row : row + down]
+        these = slice(row, row + down)
+        own: Array = (
+            which[these] if len(data.t) > 1 else slice(None)
+        )  # one data set needs no copies
         for start in range(0, n, BLOCK):
-            part = np.s_[start : start + BLOCK]
-            power = np.exp(point[these, :1] + point[these, 1:] * data.t[which[these], part])
+            part = slice(start, start + BLOCK)
+            power = np.exp(point[these, :1] + point[these, 1:] * data.t[own, part])
             terms = np.empty((len(power), 3, power.shape[1]))
             np.log1p(power, out=terms[:, 0])
             rest = 1 / (1 + power)
             np.multiply(np.multiply(power, rest, out=terms[:, 1]), rest, out=terms[:, 2])
-            sums[these] += terms @ data.weights[which[these], :, part].mT
+            sums[these] += terms @ data.weights[own, :, part].mT
     return sums.transpose(1, 2, 0)
 
 
@@ -203,10 +206,10 @@ def _newton(data: _Standard, point: Floats, which: Indices) -> tuple[Floats, Flo
     exposure, (by_a, by_c) = sums[0, 0], sums[1, :2]
     k = d / exposure
     value = data.constant[which] + d * (np.log(c / exposure) + a) + c * total - sums[0, 3]
-    first, second = k * sums[1:, :3] + sums[1:, 3:]
-    slope_a, slope_c, pull = d - first[0], d / c + total - first[1], k / exposure
-    aa, ac = second[0] - pull * by_a * by_a, second[1] - pull * by_a * by_c
-    cc = second[2] + d / (c * c) - pull * by_c * by_c
+    (first, second), pull, rise = k * sums[1:, :3] + sums[1:, 3:], k / exposure, d / c
+    slope_a, slope_c = d - first[0], rise + total - first[1]
+    aa, ac = second[:2] - pull * by_a * sums[1, :2]
+    cc = second[2] + rise / c - pull * by_c * by_c
     # Eliminate c, in which the surface is nearly always concave, and turn both curvatures down.
     ratio = ac / (bend := np.abs(cc))
     step_a = (slope_a - ratio * slope_c) / np.abs(reduced := aa - ratio * ac)
@@ -224,14 +227,15 @@ def _burr(data: _Standard, point: Floats, which: Indices, is_peak: Flags) -> tup
     for _ in range(_STEPS):
         if not active.size:
             break
-        trial = point[active] + step[active]
+        trial = point[active] + (taken := step[active])
         higher, its_k, next_step, concave = _newton(data, trial, which[active])
-        short = np.abs(step[active]).max(axis=1) < 30 * _DONE
+        short = np.abs(taken).max(axis=1) < 30 * _DONE
         better = (higher >= value[active]) | short
-        step[active] /= 3
+        step[active] = taken / 3
         moved = active[better]
         point[moved], value[moved] = trial[better], higher[better]
         k[moved], step[moved] = its_k[better], next_step[better]
-        done[active] = short & concave & (np.abs(next_step).max(axis=1) < _DONE)
+        if short.any():
+            done[active] = short & concave & (np.abs(next_step).max(axis=1) < _DONE)
         active = active[~short & (k[active] < furthest[active]) & (point[active, 1] < 100)]
     return *point.T, k, value, done

@@ -128,8 +128,8 @@ def find_optimum(problem: Problem) -> Optimum:
 
 def _without_pivot(problem: Problem, end: Ascent) -> Optimum | None:
     """The regular maximum, if any, that a climb which ended far out had not made sure of."""
-    plain = problem.unpivoted()
-    if plain is None or problem.is_regular(Ascent(*(np.array([part]) for part in end))).item():
+    is_regular = problem.is_regular(Ascent(*(np.array([part]) for part in end))).item()
+    if is_regular or (plain := problem.unpivoted()) is None:
         return None
     point, value, regular = plain.best(plain.converted(end.point, problem)[None, None])
     if not regular.item():
@@ -295,19 +295,14 @@ def _push_to_edges(
     point, value, lengths = end.point.copy(), end.value, problem.lengths[0]
     edges: list[int] = []
     idle: list[int] = []
-    if problem.is_plain_summit(end):
-        return end, edges, idle
-    rough = (
-        problem.rough if problem.rough and not problem.is_misjudged(point[None], value) else None
-    )
-    for j in np.argsort(-np.abs(point / lengths)):
-        if j in held:
-            continue
-        outward = np.sign(point[j]) * lengths[j] * np.array([30.0, 15.0, 8.0])
-        trials = np.tile(point, (5, 1))
-        trials[:, j] = [*(point[j] + outward), -lengths[j], lengths[j]]
-        if problem.family.parameters[problem.names[j]].is_bounded:
-            trials[:, j] = trials[:, j].clip(-_LAST_LOGIT, _LAST_LOGIT)
+    rough = problem.rough
+    if rough and problem.is_misjudged(point[None], value):
+        rough = None
+    order = np.argsort(-np.abs(point / lengths))
+    if problem.is_plain_summit(end) or not (rough or _any_as_high(problem, end)):
+        order = order[:0]
+    for j in [each for each in order if each not in held]:
+        trials = _trials(problem, point)[j]
         if rough and not problem.may_reach(rough(trials[None], ONLY), value):
             continue
         values = problem(trials[None], ONLY)[0]
@@ -328,6 +323,22 @@ def _push_to_edges(
     return Ascent(point + step[0] @ axes, values[0], promise[0]), edges, idle
 
 
+def _any_as_high(problem: Problem, end: Ascent) -> bool:
+    trials = _trials(problem, end.point).reshape(1, 5 * len(end.point), len(end.point))
+    return bool((problem(trials, ONLY) >= end.value - TIE).any())
+
+
+def _trials(problem: Problem, point: Floats) -> Floats:
+    """For each coordinate, the point moved three distances outward, and to either side of zero."""
+    lengths, d = problem.lengths[0], len(point)
+    places = np.outer(np.sign(point) * lengths, [30.0, 15.0, 8.0, 0.0, 0.0]) + point[:, None]
+    places[:, 3], places[:, 4] = -lengths, lengths
+    for j, name in enumerate(problem.names):
+        if problem.family.parameters[name].is_bounded:
+            places[j] = places[j].clip(-_LAST_LOGIT, _LAST_LOGIT)
+    return np.where(np.eye(d, dtype=bool)[:, None], places[..., None], point)
+
+
 def _is_threshold(problem: Problem, j: int) -> bool:
     return problem.names[j] == problem.family.threshold
 
@@ -345,11 +356,13 @@ def _growth(problem: Problem, start: Floats, stop: Floats) -> dict[str, float]:
 
 def _runaways(problem: Problem, point: Floats, edges: list[int]) -> dict[str, float]:
     """The parameters that are still moving out on the edges, and where to."""
+    if not edges:
+        return {}
     nearer, parameters = point.copy(), problem.family.parameters
     nearer[edges] -= 4 * np.sign(point[edges]) * problem.lengths[0, edges]
     return {
         name: parameters[name].ends[int(growth > 0)]
-        for name, growth in (_growth(problem, nearer, point) if edges else {}).items()
+        for name, growth in _growth(problem, nearer, point).items()
         if name != problem.family.threshold or (growth < 0 and name == problem.family.location)
     }
 

@@ -27,6 +27,7 @@ from bayesburr.optimise.objectives import (
     exact_slopes,
     plain_steps,
 )
+from bayesburr.optimise.patience import Review
 from bayesburr.optimise.spikes import SpikeTest
 from bayesburr.optimise.starts import best_distinct, chosen_starts, usual_count
 from bayesburr.optimise.twins import Twins
@@ -40,9 +41,6 @@ _ROUGH_ERROR = 0.3, 2e-4  # the most that condensing may change a value by: in a
 _MARGIN = 10  # the times that error by which a law must lose on condensed rows, to be dismissed
 _ORDINARY = 3.0  # no edge lies nearer than this along any coordinate
 _OFF_ROUND = 3e-3  # in natural steps
-_LONG = 2  # the reviews after which a climb counts as long
-_PATIENCE = 6  # the further reviews for which a long climb is trusted to keep its pace
-_STALLED = 1e-7  # a climb that gains less between reviews is moved only by rounding
 CLIMBING = 1e-2  # an end that promises more is on its way to infinity
 
 
@@ -291,7 +289,7 @@ class Problem:
     def search(self, starts: Floats | None = None, to_beat: Floats | float = -np.inf) -> Ascent:
         """Climb from every start; the results have the data sets along their first axis.
 
-        A long climb is given up once it is too slow to pass `to_beat`, or another's summit.
+        A long climb is given up once it cannot pass `to_beat`, or another's summit.
         """
         starts = self.starts() if starts is None else starts
         if self.twins.groups:  # climbs must be free to cross the fold
@@ -314,16 +312,10 @@ class Problem:
 
         def abandon(ends: Ascent, active: Indices) -> Flags:
             spikes = self.on_spike(ends.point * lengths, which)
-            summits = np.where((ends.promise < SETTLED) & ~spikes, ends.value, -np.inf)
-            bar = np.maximum(summits.reshape(sets, count).max(axis=1), to_beat)[which]
-            history.append(ends.value.copy())
-            if len(history) < _LONG or self.jacobian:  # a sampler needs the lesser modes too
-                return spikes[active]
-            pace = history[-1][active] - history[-2][active]
-            slow = ends.value[active] + _PATIENCE * pace < bar[active]
-            return spikes[active] | slow | (pace < _STALLED)
+            # A sampler needs the lesser modes too.
+            return (spikes if self.jacobian else spikes | review.given_up(ends, spikes))[active]
 
-        history: list[Floats] = []
+        review = Review(sets, to_beat)
         steps = starts.reshape(sets * count, d) / lengths
         ends = ascend(self.in_steps, steps, which, abandon=abandon, merging=True)
         ends = ends._replace(point=ends.point * lengths)

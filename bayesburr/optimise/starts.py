@@ -74,9 +74,9 @@ def _below_a_spike(problem: "Problem", points: Floats, j: int, count: int) -> Fl
 
 def _ranked(problem: "Problem", points: Floats) -> tuple[Floats, Floats]:
     """Each data set's points and their values, best first."""
-    values = (problem.rough or problem)(points, np.arange(len(points)))
+    values = (problem.rough or problem)(points, sets := np.arange(len(points)))
     order = np.argsort(-values, axis=1, kind="stable")
-    return np.take_along_axis(points, order[..., None], 1), np.take_along_axis(values, order, 1)
+    return points[sets[:, None], order], values[sets[:, None], order]
 
 
 def best_distinct(ends: Ascent) -> Floats:
