@@ -33,7 +33,7 @@ costs: $(READY)  ## time every test, and so sort them into these subsets
 quick: $(READY)  ## the first case of each test that takes under a second
 	$(PYTEST) -m "not slow and not further"
 
-quick-scalar: $(READY)  ## the same without NumPy's vector extensions, which move the last bits
+quick-scalar: $(READY)  ## the same without vector extensions, which move the last bits
 	NPY_DISABLE_CPU_FEATURES="$$($(BIN)/python scripts/vector_extensions.py)" $(MAKE) quick
 
 field-grid: $(READY)  ## the defaults on simulated field data; ARGS=--help for its options

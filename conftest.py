@@ -1,6 +1,7 @@
 """Set-up shared by the tests and the docstring examples."""
 
 import json
+import os
 import random
 import sys
 import warnings
@@ -11,8 +12,11 @@ import matplotlib
 import pytest
 
 import bayesburr
+from bayesburr.native import machine
 
 matplotlib.use("agg")
+if "NPY_DISABLE_CPU_FEATURES" in os.environ:  # `make quick-scalar` stands for other processors
+    machine.rows_at_once = lambda: 1
 
 
 class _PyMCOnFirstUse:
