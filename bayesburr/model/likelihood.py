@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from copy import copy
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from bayesburr.common.arrays import Floats, Indices
-from bayesburr.families.namespace import BLOCK, NUMPY, TRACED, Array, Parameters
+from bayesburr.families.namespace import BLOCK, NUMPY, TRACED, Array, Namespace, Parameters
 from bayesburr.model.model import Model
 from bayesburr.model.terms import Term, terms_of
 from bayesburr.observations.rows import Rows
 
 ONLY = np.zeros(1, dtype=int)  # the `which` of a batch of one data set
+LOST_DIGITS = 1e9  # truncation subtracts log probabilities, which is noise once they pass this
 
 
 class Likelihood:
@@ -50,13 +52,13 @@ class Likelihood:
     def __call__(self, model: Model, params: Parameters, which: Array) -> Floats:
         """Log-likelihoods of shape (p, m) for parameters of shape (p, m, 1) and p data sets."""
         block = max(BLOCK // max(np.size(value) for value in params.values()), 1024)
-        total = self.total(lambda term: model.log_chances(NUMPY, params, term), which, block)
+        total = self.total(partial(_log_chances, NUMPY, model, params), which, block)
         return total + self.offset[which, None]
 
     def traced(self, model: Model, params: Parameters, which: Indices) -> Array:
         """The same for symbols, with one sum for each kind of term."""
         terms = self.blocks(which, self.size)
-        sums = (np.vecdot(model.log_chances(TRACED, params, term), term.weight) for term in terms)
+        sums = (np.vecdot(_log_chances(TRACED, model, params, term), term.weight) for term in terms)
         return sum(sums, self.offset[which, None])
 
     def total(self, function: Callable[[Term], Array], which: Array, block: int = BLOCK) -> Array:
@@ -76,6 +78,14 @@ class Likelihood:
                 part = np.s_[which, None, start : start + block]
                 own = None if setting is None else setting[part]
                 yield Term(kind, tuple(time[part] for time in times), weight[part], None, own)
+
+
+def _log_chances(xp: Namespace, model: Model, params: Parameters, term: Term) -> Array:
+    """A law that makes a window too unlikely is ruled out, or a search would climb the noise."""
+    values = model.log_chances(xp, params, term)
+    if not (window := term.weight < 0).any():
+        return values
+    return xp.where(values < np.where(window, -LOST_DIGITS, -np.inf), np.inf, values)
 
 
 def _joined(terms: list[Term]) -> Term:

@@ -6,6 +6,7 @@ each such lower end and each entry. Newton's method sticks on a kink, and every 
 maxima, so the kinks and the stretches between them are tried in turn.
 """
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
@@ -19,40 +20,56 @@ from bayesburr.optimise.starts import PINNED
 if TYPE_CHECKING:
     from bayesburr.optimise.problem import Problem
 
-_MOST_KINKS = 64  # of more, those nearest the first failure are tried, and a spread of the rest
-_HELD, _FREED = 8, 3  # the places at which the other parameters are fitted; those that go on
+# Of more kinks than these allow, those nearest the first failure are tried, and some of the rest.
+_KINKS_TIMES_ROWS, _ALWAYS_TRIED = 500_000, 32
+_SHARES = np.arange(4) / 4  # of the way from each kink to the next
+_HELD = 8  # the places at which the other parameters are fitted
 _ON = 1e-7  # the gap, against the spread of the log times, within which a climb sticks
 
 
-def starts_among_kinks(problem: "Problem", ends: Ascent) -> Floats | None:
-    """Further starts for the data sets whose best end may be beaten, and nan for the rest."""
+def among_kinks(problem: "Problem", ends: Ascent, climb: Callable[[Floats], Ascent]) -> Ascent:
+    """The ends of a search, and further ones if kinks may have kept it from the best."""
     if (j := _place_of_threshold(problem)) is None:
-        return None
+        return ends
     reaching, entering, times = _below(problem)
     best = ends.highest()
     doubtful = entering | ~(best.promise < SETTLED) | (best.point[:, j] > PINNED / 2)
     if not (sets := np.flatnonzero(reaching & doubtful & np.isfinite(best.value))).size:
-        return None
+        return ends
+    held = _held(problem, _best_places(problem, best.point[sets], times[sets], sets, j), sets, j)
+    starts = np.full((len(times), *held.shape[1:]), np.nan)
+    starts[sets] = held
+    point, value, promise = climb(starts)
+    # A climb that has stuck on another kink has left the other parameters short.
+    point[sets] = _held(problem, point[sets], sets, j)
+    value[sets] = np.where(np.isfinite(value[sets]), problem(point[sets], sets), -np.inf)
+    return Ascent(*map(np.hstack, zip(ends, (point, value, promise), strict=True)))
 
+
+def _best_places(problem: "Problem", best: Floats, kinks: Floats, sets: Indices, j: int) -> Floats:
+    """For each of some data sets, its `best` point with the most promising thresholds."""
     marks = problem.marks_of(sets[:, None])
-    trials = _trials(times[sets], marks.spread)
+    most = max(_KINKS_TIMES_ROWS // problem.size, _ALWAYS_TRIED)
+    trials = _trials(kinks, marks.spread, most)
     places = cast(Coordinates, problem.coordinates).threshold_at(trials, marks)
-    points = best.point[sets, None].repeat(places.shape[1], axis=1)
-    points[..., j] = np.minimum(places, PINNED)
-    points = _highest(points, problem(points, sets), _HELD)
-    kept = _highest(*_held(problem, points, sets, j), _FREED)
-    starts = np.full((len(times), *kept.shape[1:]), np.nan)
-    starts[sets] = kept
-    return starts
+    points = best[:, None].repeat(count := places.shape[1], axis=1)
+    points[..., j] = places = np.minimum(places, PINNED)
+    if count > _HELD:
+        # The other parameters drift with the threshold, so each stretch is judged with its own.
+        stretch = -(-count // _HELD)
+        points = _held(problem, points[:, ::stretch], sets, j)[:, np.arange(count) // stretch]
+        points[..., j] = places
+        order = np.argsort(-problem(points, sets), kind="stable")
+        points = np.take_along_axis(points, order[:, :_HELD, None], 1)
+    return points
 
 
-def on_a_kink(problem: "Problem", end: Ascent) -> list[int]:
-    """The threshold's coordinate, if a kink is what holds the end of one data set's search."""
-    if end.promise < SETTLED or (j := _place_of_threshold(problem)) is None:
-        return []
-    threshold = problem.parameters(end.point)[problem.names[j]]
-    gaps = np.abs(np.log(_below(problem)[2][0, 1:] / threshold))
-    return [j] * bool((gaps < _ON * problem.marks.spread).any())
+def on_a_kink(problem: "Problem", point: Floats) -> bool:
+    """Whether the threshold at a point of one data set's problem lies on one."""
+    if (j := _place_of_threshold(problem)) is None:
+        return False
+    gaps = np.log(_below(problem)[2][0, 1:] / problem.parameters(point)[problem.names[j]])
+    return bool((np.abs(gaps) < _ON * problem.marks.spread).any())
 
 
 def _place_of_threshold(problem: "Problem") -> int | None:
@@ -78,25 +95,22 @@ def _below(problem: "Problem") -> tuple[Flags, Flags, Floats]:
     return reaching, entering, np.hstack(kinks)
 
 
-def _trials(kinks: Floats, spread: Floats) -> Floats:
-    """Each data set's distinct kinks, the middles between them, and a point below them all."""
+def _trials(kinks: Floats, spread: Floats, most: int) -> Floats:
+    """Each data set's distinct kinks, points between them, and some beneath, falling."""
     kinks = -np.sort(-kinks)
     kinks[:, 1:][kinks[:, 1:] == kinks[:, :-1]] = np.nan
     kinks = -np.sort(-kinks)
     last = np.isfinite(kinks).sum(axis=1, keepdims=True) - 1
-    ranks = np.arange(min(last.max() + 1, _MOST_KINKS))
-    ranks = np.maximum(ranks, (last * (ranks / (_MOST_KINKS - 1)) ** 3).astype(int))
+    ranks = np.arange(min(last.max() + 1, most))
+    ranks = np.maximum(ranks, (last * (ranks / (most - 1)) ** 3).astype(int))
     kinks = np.take_along_axis(kinks, ranks, 1)
-    beneath = np.nanmin(kinks, axis=1, keepdims=True) * np.exp(-spread / 10)
-    return np.hstack([kinks, (kinks[:, 1:] + kinks[:, :-1]) / 2, beneath])
+    floor = np.nanmin(kinks, axis=1, keepdims=True) * np.exp(-spread / 5)
+    below = np.fmax(np.hstack([kinks[:, 1:], floor]), floor)
+    return (kinks[..., None] + (below - kinks)[..., None] * _SHARES).reshape(len(kinks), -1)
 
 
-def _highest(points: Floats, values: Floats, count: int) -> Floats:
-    return np.take_along_axis(points, np.argsort(-values, kind="stable")[:, :count, None], 1)
-
-
-def _held(problem: "Problem", points: Floats, sets: Indices, j: int) -> tuple[Floats, Floats]:
-    """The points and values at which climbs end that may not move coordinate `j`."""
+def _held(problem: "Problem", points: Floats, sets: Indices, j: int) -> Floats:
+    """The points at which climbs end that may not move coordinate `j`."""
     which = sets.repeat(points.shape[1])
     origins = points.reshape(len(which), 1, -1)
     axes = np.delete(np.eye(points.shape[2]), j, axis=0) * problem.lengths[which, None]
@@ -105,9 +119,9 @@ def _held(problem: "Problem", points: Floats, sets: Indices, j: int) -> tuple[Fl
         return origins[climbs] + steps @ axes[climbs]
 
     every = np.arange(len(which))
-    steps, values, _ = ascend(
+    steps, _, _ = ascend(
         lambda steps, climbs: problem(moved(steps, climbs), which[climbs]),
         np.zeros(axes.shape[:2]),
         every,
     )
-    return moved(steps[:, None], every).reshape(points.shape), values.reshape(points.shape[:2])
+    return moved(steps[:, None], every).reshape(points.shape)

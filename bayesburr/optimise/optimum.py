@@ -217,13 +217,12 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
             f"{family.title} has no usable optimum on these data. Try another family, hold "
             f"{runaway} with fixed=, or use method='bayes'."
         )
-    kinked = on_a_kink(problem, end)
-    end, edges, idle = _push_to_edges(problem, end, kinked)
+    end, edges, idle = _push_to_edges(problem, end)
     values = _numbers(problem.parameters(end.point))
     runs = _runaways(problem, end.point, edges)
     optimum = Optimum(float(end.value), end.point, family, values, values, law_point=end.point)
 
-    moving = [j for j in range(len(names)) if j not in edges + idle + kinked]
+    moving = [j for j in range(len(names)) if j not in edges + idle]
     root, level_axes = _root_covariance(problem, end, moving)
     far = [j for j in moving if abs(end.point[j]) > _FAR * lengths[j]]
     outward = _runaways(problem, end.point, far) if root is None else {}
@@ -251,6 +250,12 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
         shown = {**shown, str(family.threshold): np.nan}
         optimum = replace(optimum, root_covariance=root, shown=shown)
         return replace(optimum, status="flat", remarks=(hidden,))
+    if not idle and on_a_kink(problem, end.point):
+        remark = (
+            f"The best {family.threshold} lies on the end of an interval, where the likelihood has "
+            "a kink, so there are no standard errors. Use kind='profile' for intervals."
+        )
+        return replace(optimum, shown=shown, status="flat", remarks=(remark,))
     if root is None or idle:
         which = ", ".join(name for name in family.parameters if name in unknown)
         remark = (
@@ -259,9 +264,6 @@ def _read(problem: Problem, end: Ascent) -> Optimum:
         )
         return replace(optimum, shown=shown, status="flat", remarks=(remark,))
     at_bounds = tuple(f"{names[j]} lies on its bound, so has no standard error." for j in edges)
-    at_bounds += tuple(
-        f"{names[j]} lies on the end of an interval, so has no standard error." for j in kinked
-    )
     return replace(optimum, root_covariance=root, remarks=at_bounds)
 
 
@@ -285,10 +287,8 @@ def _numbers(params: Parameters) -> dict[str, float]:
     return {name: float(value) for name, value in params.items()}
 
 
-def _push_to_edges(
-    problem: Problem, end: Ascent, held: list[int]
-) -> tuple[Ascent, list[int], list[int]]:
-    """Send to the far distance each coordinate that loses nothing by it, and is not `held`.
+def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], list[int]]:
+    """Send to the far distance each coordinate that loses nothing by it.
 
     Returns the new end, the coordinates sent, and those that have no effect at all.
     """
@@ -301,7 +301,7 @@ def _push_to_edges(
     order = np.argsort(-np.abs(point / lengths))
     if problem.is_plain_summit(end) or not (rough or _any_as_high(problem, end)):
         order = order[:0]
-    for j in [each for each in order if each not in held]:
+    for j in order:
         trials = _trials(problem, point)[j]
         if rough and not problem.may_reach(rough(trials[None], ONLY), value):
             continue
@@ -314,9 +314,9 @@ def _push_to_edges(
             if not _is_threshold(problem, j) or point[j] > 0 or problem.family.location:
                 point, value = trials[no_worse.argmax()], values[no_worse.argmax()]
             edges.append(j)
-    if not edges + held:
+    if not edges:
         return end, edges, idle
-    moving = [j for j in range(len(point)) if j not in edges + idle + held]
+    moving = [j for j in range(len(point)) if j not in edges + idle]
     axes = np.diag(lengths)[moving]
     start = np.zeros((1, len(moving)))
     step, values, promise = ascend(Through(problem, lambda z, _: point + z @ axes), start, ONLY)

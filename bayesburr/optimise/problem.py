@@ -17,7 +17,7 @@ from bayesburr.model.model import Model
 from bayesburr.native import Climbs, Kernel, Standing, Symbol, compiled
 from bayesburr.optimise.condensing import condensed
 from bayesburr.optimise.differences import Slopes
-from bayesburr.optimise.kinks import starts_among_kinks
+from bayesburr.optimise.kinks import among_kinks
 from bayesburr.optimise.needles import NeedleTest
 from bayesburr.optimise.newton import SETTLED, SINGULAR, Ascent, ascend, curvatures
 from bayesburr.optimise.objectives import (
@@ -297,12 +297,10 @@ class Problem:
             return ends._replace(point=self.twins.in_order(ends.point))
         if self.rough and self.names:
             starts = self._shortlisted(starts, self.rough.search(starts, to_beat))
-        ends = self._climbed(starts, to_beat)
-        if (more := starts_among_kinks(self, ends)) is None:
-            return ends
-        return Ascent(*map(np.hstack, zip(ends, self._climbed(more, to_beat), strict=True)))
+        apart = partial(self._climbed, to_beat=to_beat, merging=False)  # a kink may part neighbours
+        return among_kinks(self, self._climbed(starts, to_beat), apart)
 
-    def _climbed(self, starts: Floats, to_beat: Floats | float) -> Ascent:
+    def _climbed(self, starts: Floats, to_beat: Floats | float, merging: bool = True) -> Ascent:
         if not self.family.exact_tails:
             # A user's formula may treat a round value apart, and its exact slope there is then 0.
             starts = starts + _OFF_ROUND * self.lengths[:, None]
@@ -317,7 +315,7 @@ class Problem:
 
         review = Review(sets, to_beat)
         steps = starts.reshape(sets * count, d) / lengths
-        ends = ascend(self.in_steps, steps, which, abandon=abandon, merging=True)
+        ends = ascend(self.in_steps, steps, which, abandon=abandon, merging=merging)
         ends = ends._replace(point=ends.point * lengths)
         if self.is_spike:
             ends.value[self.on_spike(ends.point, which) | (ends.promise > CLIMBING)] = -np.inf

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, special, stats
 
 import bayesburr as bb
+from bayesburr.common.errors import silenced
 from bayesburr.methods.classical.bootstrap import refit
 from bayesburr.observations.rows import Rows
 from benchmarks.field.search import best_loglik
@@ -237,3 +238,26 @@ def test_a_fit_at_a_limit_is_saved_and_passed_on(family, data, tmp_path):
     for copy in (bb.load(tmp_path / "fit.nc"), pickle.loads(pickle.dumps(fit))):
         assert copy._optimum.law is fit._optimum.law is not fit._family
         assert (copy.limit, copy.loglik) == (fit.limit, fit.loglik)
+
+
+def test_a_ridge_under_truncation_is_not_followed_into_rounding_noise():
+    lower = [0.3366, 0.604, 0.7087, 0.7258, 0.7924, 0.8836, 0.9376, 0.9726, 0.9858, 1.0055, 1.022]
+    upper = [0.508, 0.699, 0.9018, 0.8497, 0.9269, 1.0158, 1.0684, 1.216, 1.2126, 1.2377, 1.1745]
+    entry = [0.3366, 0.604, 0.7087, 0.7258, 0.6152, 0.6392, 0.6243, 0.8246, 0.6502, 1.0055, 0.3527]
+    lower += [1.0708, 1.0982, 1.1343, 1.1996, 1.2414, 1.5946, 1.6146, 1.8975]
+    upper += [1.3025, 1.183, 1.4131, 1.3723, 1.4991, 1.9438, 1.7008, np.inf]
+    entry += [0.6853, 0.9184, 1.0032, 0.3724, 0.8519, 0.7344, 0.3861, 0.7123]
+    counts = [3, 2, 2, 2, 2, 1, 1, 1, 2, 1, 1, 1, 2, 2, 1, 2, 2, 1, 1]
+    with silenced():
+        fit = bb.fit(bb.Sample.intervals(lower, upper, entry=entry, counts=counts), "obbx", "mle")
+    with mpmath.workdps(400):
+        nu, theta, alpha, lam = map(mpmath.mpf, fit.params.values())
+
+        def sf(x):
+            log_cdf = alpha * mpmath.log1p(-mpmath.exp(-((lam * x) ** 2)))
+            return (1 + mpmath.expm1(-log_cdf) ** -nu) ** -theta if x < np.inf else 0
+
+        chances = (
+            mpmath.log((sf(a) - sf(b)) / sf(e)) for a, b, e in zip(lower, upper, entry, strict=True)
+        )
+        assert fit.loglik == pytest.approx(float(mpmath.fdot(chances, counts)), abs=1e-3)

@@ -58,16 +58,27 @@ def test_no_threshold_beats_the_fit_alone_or_in_a_batch(design):
     assert_allclose(best_of_each(problem, np.zeros(len(sets), bool)).value, heights, atol=1e-6)
 
 
-def test_a_threshold_on_a_kink_leaves_the_index_its_standard_error():
-    for seed in range(16):
-        rows = drawn("intervals", seed)
-        fit = bb.fit(sample(*rows), "pareto", "mle")
-        index, scale = fit.params["index"], fit.params["scale"]
-        if np.isclose(rows[0], scale, rtol=1e-8).any():
-            break
-    assert fit.status == "interior"
-    assert "scale lies on the end of an interval" in fit.notes[0]
-    below, at, above = (loglik(index + step, scale, *rows) for step in (-1e-3, 0, 1e-3))
-    errors = fit.summary()["se"]
-    assert errors["index"] == pytest.approx(1e-3 / np.sqrt(2 * at - below - above), rel=1e-4)
-    assert np.isnan(errors["scale"])
+def test_hundreds_of_entries_below_the_first_failure():
+    for seed in range(2):
+        rng = np.random.default_rng(seed)
+        entry = np.exp(rng.uniform(1, 2.6, 200))
+        looks = np.ceil(np.maximum(entry, 10) * rng.random(200) ** (-1 / 3) / 14) * 14
+        rows = np.maximum(looks - 14, entry), looks, entry, np.full(200, np.inf)
+        with silenced():
+            assert bb.fit(sample(*rows), "pareto", "mle").loglik > highest_on_a_grid(*rows) - 1e-7
+
+
+def test_a_threshold_on_a_kink_is_not_taken_as_known():
+    rng, truth = np.random.default_rng(1), 0.9**-0.5
+    covered = []
+    while len(covered) < 20:
+        looks = rng.uniform(0.5, 3, 60)
+        failed = rng.random(60) ** -0.5 < looks
+        inspected = bb.Sample.intervals(np.where(failed, 0, looks), np.where(failed, looks, np.inf))
+        with silenced():
+            fit = bb.fit(inspected, "pareto", "mle")
+            if np.isclose(looks[~failed], fit.params["scale"], rtol=1e-8).any():
+                assert "scale lies on the end of an interval" in fit.notes[0]
+                lower, upper = fit.interval("B10")
+                covered.append(lower < truth < upper)
+    assert sum(covered) >= 16

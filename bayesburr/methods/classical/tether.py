@@ -15,7 +15,7 @@ from bayesburr.families.family import Limit
 from bayesburr.families.logspace import level_from_logcdf
 from bayesburr.families.namespace import NUMPY, TRACED, Array, Parameters
 from bayesburr.methods.classical.wald import Unbounded
-from bayesburr.model.likelihood import ONLY
+from bayesburr.model.likelihood import LOST_DIGITS, ONLY
 from bayesburr.native import Kernel
 from bayesburr.optimise.limits import limit_problems, shown_at
 from bayesburr.optimise.newton import Ascent, ascend
@@ -27,7 +27,6 @@ _NEAR = 3.0  # a coordinate further out than this may have lost its effect
 _SLACK = 0.3  # the spring's width, in standard errors
 _WIDEST_LEVEL = 0.3  # a standard error of the level beyond this would blur which quantile is held
 _ELASTIC = 10.0  # the stretch, in widths, beyond which the spring's force stops growing
-_LOST_DIGITS = 1e9  # truncation subtracts log probabilities, which is noise once they pass this
 
 
 class Pulled(NamedTuple):
@@ -154,7 +153,7 @@ class Tether(Unbounded):
         with np.errstate(all="ignore"):
             own = {name: params[name] for name in problem.model.base.parameters}
             first, last = problem.model.base.level(NUMPY, ends.clip(max=ends[1]), **own)
-        noise = (first > np.log(_LOST_DIGITS)) | (np.isfinite(last) & (last < -_LOST_DIGITS))
+        noise = (first > np.log(LOST_DIGITS)) | (np.isfinite(last) & (last < -LOST_DIGITS))
         return noise | problem.on_spike(points, which)
 
     def pull(
