@@ -24,16 +24,21 @@ if TYPE_CHECKING:
 _KINKS_TIMES_ROWS, _ALWAYS_TRIED = 500_000, 32
 _SHARES = np.arange(4) / 4  # of the way from each kink to the next
 _HELD = 8  # the places at which the other parameters are fitted
+_AMPLE = 10.0  # times the promise: more than a stuck climb has left to gain
 _ON = 1e-7  # the gap, against the spread of the log times, within which a climb sticks
 
 
-def among_kinks(problem: "Problem", ends: Ascent, climb: Callable[[Floats], Ascent]) -> Ascent:
+def among_kinks(
+    problem: "Problem", ends: Ascent, to_beat: Floats | float, climb: Callable[[Floats], Ascent]
+) -> Ascent:
     """The ends of a search, and further ones if kinks may have kept it from the best."""
     if (j := _place_of_threshold(problem)) is None:
         return ends
     reaching, entering, times = _below(problem)
     best = ends.highest()
-    doubtful = entering | ~(best.promise < SETTLED) | (best.point[:, j] > PINNED / 2)
+    # Without entries there is one maximum, and a climb's promise says how far off it can be.
+    stuck = ~(best.promise < SETTLED) & ~(best.value < to_beat - _AMPLE * (1 + best.promise))
+    doubtful = entering | stuck | (best.point[:, j] > PINNED / 2)
     if not (sets := np.flatnonzero(reaching & doubtful & np.isfinite(best.value))).size:
         return ends
     held = _held(problem, _best_places(problem, best.point[sets], times[sets], sets, j), sets, j)

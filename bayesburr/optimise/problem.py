@@ -298,7 +298,7 @@ class Problem:
         if self.rough and self.names:
             starts = self._shortlisted(starts, self.rough.search(starts, to_beat))
         apart = partial(self._climbed, to_beat=to_beat, merging=False)  # a kink may part neighbours
-        return among_kinks(self, self._climbed(starts, to_beat), apart)
+        return among_kinks(self, self._climbed(starts, to_beat), to_beat, apart)
 
     def _climbed(self, starts: Floats, to_beat: Floats | float, merging: bool = True) -> Ascent:
         if not self.family.exact_tails:
