@@ -325,7 +325,7 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
 
 def _any_as_high(problem: Problem, end: Ascent) -> bool:
     trials = _trials(problem, end.point).reshape(1, 5 * len(end.point), len(end.point))
-    return bool((problem(trials, ONLY) >= end.value - TIE).any())
+    return bool(trials.size and (problem(trials, ONLY) >= end.value - TIE).any())
 
 
 def _trials(problem: Problem, point: Floats) -> Floats:

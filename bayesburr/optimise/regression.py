@@ -103,7 +103,8 @@ class RegressionProblem(Problem):
         if count or self.jacobian or (self.size < _COSTLY and not self.family.effects):
             return self.coordinates.padded(starts)
         plain = plain.rough or plain
-        ends = plain.search(starts)
+        # Any further ends are on kinks, which the coefficients will move.
+        ends = Ascent(*(part[:, : starts.shape[1]] for part in plain.search(starts)))
         # What runs to an edge on the residuals may not once the coefficients move.
         reach = np.where([name == self.family.threshold for name in plain.names], np.inf, _DRAWN_IN)
         reach = reach * plain.lengths[:, None]
