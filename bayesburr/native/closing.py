@@ -20,6 +20,7 @@ from bayesburr.native.registers import Listing, Register
 MOST_STEPS = 10
 AT_REST = 1e-18  # a step that promises less is a billionth of a standard error
 _CONTRACTION = 1 / 3  # of a small promise from step to step; on a ridge to a limit it is 1 / e
+_NEAR = 30.0  # further below its summit a climb is still exploring, by trials of several lengths
 _MOST_CUT = 6.0  # a step that is so many times too long may be shortened
 _LEAST_GAIN = 0.25  # of what was promised
 _HEAD = (
@@ -99,7 +100,7 @@ class _Climb:
         self._write(line.left, [left := concave.choose(hope, inf)])
         most = promise.compared("ogt", 1.0).choose(promise, promise * _CONTRACTION)
         plain = left.compared("oge", AT_REST) & left.compared("olt", most)
-        plain &= excess.compared("olt", _MOST_CUT)
+        plain &= excess.compared("olt", _MOST_CUT) & left.compared("olt", _NEAR)
 
         def tried() -> list[Register]:
             trial = [here + move / excess for here, move in zip(point, step, strict=True)]

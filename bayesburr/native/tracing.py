@@ -33,9 +33,20 @@ class Step(NamedTuple):
 
 def _operator(name: str, reflected: bool = False) -> Callable[..., "Symbol"]:
     # NumPy's mixin would write these, but its dispatch doubles the time of a trace.
-    if reflected:
-        return lambda self, other: self.trace.apply(name, other, self)
-    return lambda self, *other: self.trace.apply(name, self, *other)
+    is_plain = name in COMPARISONS + ARITHMETIC
+
+    def operate(self: "Symbol", other: Any) -> "Symbol":
+        trace = self.trace
+        if is_plain and self.name not in _FLAGS:
+            other = trace.value(other)
+            return trace.step(name, other, self) if reflected else trace.step(name, self, other)
+        return trace.apply(name, other, self) if reflected else trace.apply(name, self, other)
+
+    return operate
+
+
+def _unary(name: str) -> Callable[..., "Symbol"]:
+    return lambda self: self.trace.apply(name, self)
 
 
 class Symbol:
@@ -57,7 +68,7 @@ class Symbol:
     __lt__, __gt__ = _operator("less"), _operator("less", True)
     __le__, __ge__ = _operator("less_equal"), _operator("less_equal", True)
     __eq__, __ne__ = _operator("equal"), _operator("not_equal")  # type: ignore[assignment]
-    __neg__, __abs__, __invert__ = map(_operator, ("negative", "absolute", "invert"))
+    __neg__, __abs__, __invert__ = map(_unary, ("negative", "absolute", "invert"))
 
     def _in_place(self, other: Any) -> Any:
         raise UntraceableError("a change in place, which NumPy makes under an array's every name")
@@ -104,7 +115,7 @@ class Trace:
         self.steps[name, (), slot] = symbol = Symbol(self, name, (), name == "column")
         return symbol
 
-    def _of(self, name: str, *inputs: Symbol) -> Symbol:
+    def step(self, name: str, *inputs: Symbol) -> Symbol:
         indices: tuple[int, ...] = ()
         by_row = False
         for each in inputs:
@@ -119,19 +130,19 @@ class Trace:
         if name in _COMPOSED:
             return _COMPOSED[name](self, *inputs)
         if name in _PRIMITIVE:
-            return self._of(name, *[self.value(each) for each in inputs])
+            return self.step(name, *[self.value(each) for each in inputs])
         if name in CONNECTIVES:
-            return self._of(name, *map(self._flag, inputs))
+            return self.step(name, *map(self._flag, inputs))
         raise UntraceableError(name)
 
     def where(self, condition: Any, one: Any, other: Any) -> Symbol:
         if isinstance(condition, bool | np.bool_):
             return self.value(one if condition else other)
-        return self._of("where", self._flag(condition), self.value(one), self.value(other))
+        return self.step("where", self._flag(condition), self.value(one), self.value(other))
 
     def total(self, values: Any, weights: Floats) -> Symbol:
         """A weighted sum over rows, which leaves out those of no weight."""
-        found = self._of("total", self._column(np.asarray(weights, float)), self.value(values))
+        found = self.step("total", self._column(np.asarray(weights, float)), self.value(values))
         # The next sum's rows are its own, even if they are equal to these.
         self._kept = {key: each for key, each in self._kept.items() if not each.by_row}
         return found
@@ -186,8 +197,8 @@ class Trace:
         symbol = self.value(given)
         name, parts = symbol.name, symbol.inputs
         if name == "where":
-            return self._of(name, parts[0], self.exp(parts[1]), self.exp(parts[2]))
-        return parts[0] if name == "log" else self._of("exp", symbol)
+            return self.step(name, parts[0], self.exp(parts[1]), self.exp(parts[2]))
+        return parts[0] if name == "log" else self.step("exp", symbol)
 
     def log(self, given: Any) -> Symbol:
         """The log of a time over a scale needs no logarithm a row."""
@@ -196,7 +207,7 @@ class Trace:
             # Measured from one of the times, both logs keep the digits of the quotient.
             if times is not None and np.isfinite(logs := np.log(times / times[..., :1])).all():
                 return self.apply("subtract", logs, self.log(scale / times[..., :1]))
-        return self._of("log", symbol)
+        return self.step("log", symbol)
 
 
 def _is_flag(given: Any) -> bool:
