@@ -185,9 +185,8 @@ def _sums(data: _Standard, point: Floats, which: Indices) -> Floats:
     sums, down = np.zeros((len(which), 3, 6)), max(BLOCK // n, 1)
     for row in range(0, len(which), down):
         these = slice(row, row + down)
-        own: Array = (
-            which[these] if len(data.t) > 1 else slice(None)
-        )  # one data set needs no copies
+        # One data set needs no copies.
+        own: Array = which[these] if len(data.t) > 1 else slice(None)
         for start in range(0, n, BLOCK):
             part = slice(start, start + BLOCK)
             power = np.exp(point[these, :1] + point[these, 1:] * data.t[own, part])

@@ -101,8 +101,9 @@ def ascend(
         if not active.size:
             break
         height, own = value[active], which[active]
-        reach = (radius[active, None] / 2).repeat(point.shape[1], axis=1)  # these get no second try
-        climbs = Climbs(point[active], height, reach, promise[active], _slack(height))
+        # Plain steps get no second try, so go only half as far as is trusted.
+        shorter = (radius[active, None] / 2).repeat(point.shape[1], axis=1)
+        climbs = Climbs(point[active], height, shorter, promise[active], _slack(height))
         here, height, gradient, hessian, at_rest = standing(objective, climbs, own)
         point[active], value[active], promise[active[at_rest]] = here, height, 0.0
         if at_rest.all():
@@ -145,7 +146,7 @@ def ascend(
 
 
 def _slack(height: Floats) -> Floats:
-    return (_GAIN + 1e-14) + 1e-14 * np.abs(height)
+    return _GAIN + 1e-14 * (1 + np.abs(height))
 
 
 def _steps(gradient: Floats, hessian: Floats, reach: Floats) -> tuple[Floats, Floats, Floats]:

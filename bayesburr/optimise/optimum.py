@@ -295,13 +295,14 @@ def _push_to_edges(problem: Problem, end: Ascent) -> tuple[Ascent, list[int], li
     point, value, lengths = end.point.copy(), end.value, problem.lengths[0]
     edges: list[int] = []
     idle: list[int] = []
+    if problem.is_plain_summit(end):
+        return end, edges, idle
     rough = problem.rough
     if rough and problem.is_misjudged(point[None], value):
         rough = None
-    order = np.argsort(-np.abs(point / lengths))
-    if problem.is_plain_summit(end) or not (rough or _any_as_high(problem, end)):
-        order = order[:0]
-    for j in order:
+    if not (rough or _any_as_high(problem, end)):
+        return end, edges, idle
+    for j in np.argsort(-np.abs(point / lengths)):
         trials = _trials(problem, point)[j]
         if rough and not problem.may_reach(rough(trials[None], ONLY), value):
             continue

@@ -20,13 +20,7 @@ from bayesburr.optimise.differences import Slopes
 from bayesburr.optimise.kinks import among_kinks
 from bayesburr.optimise.needles import NeedleTest
 from bayesburr.optimise.newton import SETTLED, SINGULAR, Ascent, ascend, curvatures
-from bayesburr.optimise.objectives import (
-    Objective,
-    Scaled,
-    Sum,
-    exact_slopes,
-    plain_steps,
-)
+from bayesburr.optimise.objectives import Objective, Scaled, Sum, exact_slopes, plain_steps
 from bayesburr.optimise.patience import Review
 from bayesburr.optimise.spikes import SpikeTest
 from bayesburr.optimise.starts import best_distinct, chosen_starts, usual_count
